@@ -1,0 +1,7 @@
+//! Rebuilds when a file is added to an embedded folder, which cargo would not notice.
+
+fn main() {
+    for folder in ["suites", "spec-vectors", "adapters"] {
+        println!("cargo::rerun-if-changed={folder}");
+    }
+}

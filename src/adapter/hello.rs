@@ -1,0 +1,192 @@
+//! What an adapter declares about its product.
+
+use serde::{Deserialize, Serialize};
+
+use crate::boskrypt::message::{MAX_TEXT, MIN_TEXT};
+use crate::boskrypt::receiver::{Device, OnExpired, null_as_empty};
+use crate::text;
+
+pub(crate) const PROTOCOL: u32 = 1;
+pub(crate) const ALL_INDEX_KEYS: usize = 256;
+
+/// The standard that a role or a case belongs to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Profile {
+    #[default]
+    Boskrypt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Role {
+    Sender,
+    Decoder,
+    Receiver,
+}
+
+impl Role {
+    pub(crate) const ALL: [Role; 3] = [Role::Sender, Role::Decoder, Role::Receiver];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Role::Sender => "sender",
+            Role::Decoder => "decoder",
+            Role::Receiver => "receiver",
+        }
+    }
+
+    pub(crate) fn profile(self) -> Profile {
+        Profile::Boskrypt
+    }
+
+    /// Whether the role belongs to the product given as `--sender`.
+    pub(crate) fn sends(self) -> bool {
+        self == Role::Sender
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Feature {
+    SetTime,
+    FixedIv,
+    FastText,
+    CryptoOnly,
+    Lock,
+    LockErasesKeys,
+    TimeMenu,
+    Password,
+    KeyFile,
+}
+
+impl Feature {
+    pub(crate) const ALL: [Feature; 9] = {
+        use Feature::*;
+        [SetTime, FixedIv, FastText, CryptoOnly, Lock, LockErasesKeys, TimeMenu, Password, KeyFile]
+    };
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Feature::SetTime => "set_time",
+            Feature::FixedIv => "fixed_iv",
+            Feature::FastText => "fast_text",
+            Feature::CryptoOnly => "crypto_only",
+            Feature::Lock => "lock",
+            Feature::LockErasesKeys => "lock_erases_keys",
+            Feature::TimeMenu => "time_menu",
+            Feature::Password => "password",
+            Feature::KeyFile => "key_file",
+        }
+    }
+
+    pub(crate) fn concerns(self, role: Role) -> bool {
+        match self {
+            Feature::SetTime | Feature::FixedIv => role == Role::Sender,
+            Feature::FastText | Feature::KeyFile => matches!(role, Role::Sender | Role::Receiver),
+            _ => role == Role::Receiver,
+        }
+    }
+}
+
+/// The reply to `hello`. Roles and features stay text, because later versions may add some.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Hello {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) protocol: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) name: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) version: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) vendor: Option<String>,
+    pub(crate) roles: Vec<String>,
+    #[serde(default, deserialize_with = "null_as_empty")]
+    pub(crate) features: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) device: Option<Device>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) max_text: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) index_keys: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) on_expired: Option<Vec<OnExpired>>,
+}
+
+impl Hello {
+    pub(crate) fn plays(&self, role: Role) -> bool {
+        self.roles.iter().any(|name| name == role.name())
+    }
+
+    pub(crate) fn has(&self, feature: Feature) -> bool {
+        self.features.iter().any(|name| name == feature.name())
+    }
+
+    pub(crate) fn device(&self) -> Device {
+        self.device.unwrap_or_default()
+    }
+
+    pub(crate) fn max_text(&self) -> usize {
+        self.max_text.unwrap_or(MAX_TEXT).min(MAX_TEXT)
+    }
+
+    pub(crate) fn index_keys(&self) -> usize {
+        self.index_keys.unwrap_or(ALL_INDEX_KEYS).clamp(1, ALL_INDEX_KEYS)
+    }
+
+    pub(crate) fn reactions_to_expiry(&self) -> &[OnExpired] {
+        match (self.on_expired.as_deref(), self.device()) {
+            (Some(declared @ [_, ..]), _) => declared,
+            (_, Device::Pager) => &[OnExpired::Warn],
+            (_, Device::Siren) => &[OnExpired::Discard],
+        }
+    }
+
+    /// The reaction that a case programs unless it names one: the most telling, or a siren's.
+    pub(crate) fn usual_reaction_to_expiry(&self) -> OnExpired {
+        let declared = self.reactions_to_expiry().iter().copied();
+        match self.device() {
+            Device::Pager => declared.min(),
+            Device::Siren => declared.max(),
+        }
+        .unwrap_or_default()
+    }
+
+    /// Name and version for a report.
+    pub(crate) fn title(&self) -> String {
+        let name = self.name.as_deref().unwrap_or("unnamed product");
+        self.version.as_ref().map_or_else(|| name.to_owned(), |version| format!("{name} {version}"))
+    }
+
+    /// Refuses a declaration under which no sound run is possible.
+    pub(crate) fn validate(&self) -> Result<(), String> {
+        if let Some(other) = self.protocol.filter(|&protocol| protocol != PROTOCOL) {
+            return Err(format!("it speaks protocol {other}, but this release speaks {PROTOCOL}"));
+        }
+        if !Role::ALL.iter().any(|&role| self.plays(role)) {
+            return Err(format!("`roles` needs one of {}", Role::ALL.map(Role::name).join(", ")));
+        }
+        if self.max_text() < MIN_TEXT {
+            return Err(format!("`max_text` is {}, but Part 1 B18 asks for at least {MIN_TEXT}", self.max_text()));
+        }
+        if self.has(Feature::FixedIv) && !self.has(Feature::SetTime) {
+            return Err("the feature `fixed_iv` needs `set_time`".into());
+        }
+        if self.has(Feature::FastText) && self.index_keys == Some(0) {
+            return Err("the feature `fast_text` needs `index_keys` of at least 1".into());
+        }
+        Ok(())
+    }
+
+    /// A misspelt role or feature would skip its cases in silence.
+    pub(crate) fn unknown_names(&self) -> Vec<String> {
+        let known = [Role::ALL.map(Role::name).as_slice(), &Feature::ALL.map(Feature::name)].concat();
+        let unknown = self.roles.iter().chain(&self.features).filter(|name| !known.contains(&name.as_str()));
+        let describe = |name: &String| {
+            let likely = text::closest(name, known.iter().copied());
+            let hint = likely.map(|likely| format!("; did you mean `{likely}`?")).unwrap_or_default();
+            format!("hello declares {}, which this release does not know and ignores{hint}", text::quoted(name))
+        };
+        unknown.map(describe).collect()
+    }
+}

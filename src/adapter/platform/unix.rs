@@ -1,0 +1,119 @@
+//! A child in its own process group, served by `poll` so that an exchange needs no second thread.
+
+use std::collections::VecDeque;
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::Errno;
+use rustix::process::{Pid, Signal};
+
+use super::Output;
+
+/// A child and all that it starts. Dropping it kills them.
+pub(crate) struct ProcessTree {
+    child: Child,
+    stdin: Option<ChildStdin>,
+    stdout: ChildStdout,
+    unsent: VecDeque<u8>,
+}
+
+impl ProcessTree {
+    pub(crate) fn spawn(mut command: Command) -> io::Result<(ProcessTree, ChildStderr)> {
+        INHERITED.get_or_init(children);
+        // A descendant that leaves the group then becomes our child, where `kill_orphans` finds it.
+        #[cfg(target_os = "linux")]
+        let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
+
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
+        let mut child = command.spawn()?;
+        let (Some(stdin), Some(stdout), Some(stderr)) = (child.stdin.take(), child.stdout.take(), child.stderr.take())
+        else {
+            return Err(ErrorKind::BrokenPipe.into());
+        };
+        rustix::io::ioctl_fionbio(&stdin, true)?;
+        Ok((ProcessTree { child, stdin: Some(stdin), stdout, unsent: VecDeque::new() }, stderr))
+    }
+
+    pub(crate) fn queue_line(&mut self, line: &str) {
+        self.unsent.extend(line.as_bytes());
+        self.unsent.push_back(b'\n');
+    }
+
+    /// Writes what the child will take, and appends what it prints within `wait` to `received`.
+    pub(crate) fn pump(&mut self, wait: Duration, received: &mut Vec<u8>) -> Output {
+        self.write_some();
+        let mut watched = vec![PollFd::new(&self.stdout, PollFlags::IN)];
+        if let Some(stdin) = self.stdin.as_ref().filter(|_| !self.unsent.is_empty()) {
+            watched.push(PollFd::new(stdin, PollFlags::OUT));
+        }
+        if poll(&mut watched, Timespec::try_from(wait).ok().as_ref()).is_err() || watched[0].revents().is_empty() {
+            return Output::Nothing;
+        }
+        received.reserve(1 << 16);
+        match rustix::io::read(&self.stdout, rustix::buffer::spare_capacity(received)) {
+            Ok(1..) => Output::Data,
+            Err(Errno::INTR | Errno::AGAIN) => Output::Nothing,
+            _ => Output::Closed,
+        }
+    }
+
+    fn write_some(&mut self) {
+        let Some(stdin) = self.stdin.as_mut().filter(|_| !self.unsent.is_empty()) else {
+            return;
+        };
+        match stdin.write(self.unsent.make_contiguous()) {
+            Ok(count) => drop(self.unsent.drain(..count)),
+            Err(error) if matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
+            // The reader reports the exit or the silence that follows.
+            Err(_) => self.close_stdin(),
+        }
+    }
+
+    pub(crate) fn close_stdin(&mut self) {
+        self.stdin = None;
+    }
+
+    pub(crate) fn exit_status(&mut self) -> Option<ExitStatus> {
+        self.child.try_wait().ok().flatten()
+    }
+}
+
+impl Drop for ProcessTree {
+    fn drop(&mut self) {
+        let _ = rustix::process::kill_process_group(Pid::from_child(&self.child), Signal::KILL);
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+/// The children that this process had before its first adapter, such as the `tee` of a shell's `exec`.
+static INHERITED: OnceLock<Vec<Pid>> = OnceLock::new();
+
+/// Kills the descendants that left their process group. Call it when no adapter runs any more.
+pub(crate) fn kill_orphans() {
+    const GENERATIONS: usize = 100;
+    let Some(inherited) = INHERITED.get() else {
+        return;
+    };
+    for _ in 0..GENERATIONS {
+        let orphans: Vec<Pid> = children().into_iter().filter(|pid| !inherited.contains(pid)).collect();
+        if orphans.is_empty() {
+            return;
+        }
+        for pid in orphans {
+            if rustix::process::kill_process(pid, Signal::KILL).is_ok() {
+                let _ = rustix::process::waitpid(Some(pid), rustix::process::WaitOptions::empty());
+            }
+        }
+    }
+}
+
+/// Empty except on Linux, which alone lists them and hands orphans to us.
+fn children() -> Vec<Pid> {
+    let list = std::fs::read_to_string(format!("/proc/self/task/{}/children", std::process::id()));
+    list.unwrap_or_default().split_whitespace().filter_map(|pid| Pid::from_raw(pid.parse().ok()?)).collect()
+}

@@ -1,0 +1,142 @@
+//! The requests and replies of adapter protocol 1.
+
+use serde::{Deserialize, Serialize};
+
+use super::hello::{Hello, PROTOCOL, Role};
+use crate::boskrypt::address::{Address, Sub};
+use crate::boskrypt::receiver::{Reaction, Settings};
+use crate::boskrypt::{Decrypted, Key};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "op", rename_all = "snake_case")]
+pub(crate) enum Request {
+    Hello { protocol: u32 },
+    Encrypt(Encrypt),
+    Decrypt { key: Key, message: String },
+    Reset(Settings),
+    Advance { seconds: u32 },
+    Receive(Receive),
+    Confirm,
+    Clock,
+}
+
+impl Request {
+    pub(crate) const HELLO: Request = Request::Hello { protocol: PROTOCOL };
+
+    pub(crate) fn op(&self) -> &'static str {
+        match self {
+            Request::Hello { .. } => "hello",
+            Request::Encrypt(_) => "encrypt",
+            Request::Decrypt { .. } => "decrypt",
+            Request::Reset(_) => "reset",
+            Request::Advance { .. } => "advance",
+            Request::Receive(_) => "receive",
+            Request::Confirm => "confirm",
+            Request::Clock => "clock",
+        }
+    }
+}
+
+/// The two random bytes of an IV as four hex digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct RandomBits(#[serde(with = "hex")] pub(crate) [u8; 2]);
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Encrypt {
+    pub(crate) ric: u32,
+    pub(crate) sub: Sub,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) key: Option<Key>,
+    #[serde(default)]
+    pub(crate) key_index: u8,
+    pub(crate) text: String,
+    #[serde(default)]
+    pub(crate) pad: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) time: Option<i64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) random: Option<RandomBits>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) padding: Option<usize>,
+}
+
+impl Encrypt {
+    /// A request for the test address that uses no test hook.
+    pub(crate) fn new(key: Key, text: &str) -> Encrypt {
+        let Address { ric, sub } = Address::TEST;
+        let text = text.to_owned();
+        Encrypt { ric, sub, key: Some(key), key_index: 0, text, pad: false, time: None, random: None, padding: None }
+    }
+
+    pub(crate) fn address(&self) -> Address {
+        Address { ric: self.ric, sub: self.sub }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Receive {
+    pub(crate) ric: u32,
+    pub(crate) sub: Sub,
+    pub(crate) message: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) bad: Vec<usize>,
+}
+
+impl Receive {
+    pub(crate) fn address(&self) -> Address {
+        Address { ric: self.ric, sub: self.sub }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub(crate) enum Reply {
+    Hello(Hello),
+    Message { message: String },
+    Refused { refused: String },
+    Decoded(Decoded),
+    Reaction(Reaction),
+    Clock { time: i64 },
+    Done {},
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Status {
+    Ok,
+    Damaged,
+    Undecodable,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Decoded {
+    pub(crate) status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) text: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) time: Option<i64>,
+    /// Wider than a byte, so that a signed one is a wrong answer and not a broken adapter.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) key_index: Option<i64>,
+}
+
+impl From<Decrypted> for Decoded {
+    fn from(decrypted: Decrypted) -> Decoded {
+        let (status, text, iv) = match decrypted {
+            Decrypted::Intact { text, iv } => (Status::Ok, Some(text), Some(iv)),
+            Decrypted::Damaged { text, iv } => (Status::Damaged, Some(text), Some(iv)),
+            Decrypted::Undecodable => (Status::Undecodable, None, None),
+        };
+        Decoded { status, text, time: iv.map(|iv| iv.time), key_index: iv.map(|iv| iv.key_index.into()) }
+    }
+}
+
+/// The role whose op this is. `hello` belongs to every role.
+pub(crate) fn role_of(request: &Request) -> Option<Role> {
+    match request {
+        Request::Hello { .. } => None,
+        Request::Encrypt(_) => Some(Role::Sender),
+        Request::Decrypt { .. } => Some(Role::Decoder),
+        _ => Some(Role::Receiver),
+    }
+}

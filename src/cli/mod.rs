@@ -1,0 +1,118 @@
+//! The command line: one file for each command.
+
+mod adapter;
+mod files;
+mod init;
+mod list;
+mod matrix;
+mod output;
+mod report;
+mod run;
+mod selftest;
+mod smoke;
+mod target;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::adapter::platform;
+use crate::redact;
+
+/// The exit codes, which users' scripts rely on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Exit {
+    Pass = 0,
+    Fail = 1,
+    Usage = 2,
+    NoVerdict = 3,
+}
+
+/// An error is wrong usage, or an input that cannot be read.
+type Outcome = anyhow::Result<Exit>;
+
+/// A conformance suite for BOSKRYPT, the encryption of German POCSAG alarms.
+#[derive(Parser)]
+#[command(version, max_term_width = 100, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  boskrypt-iop run --reference
+  boskrypt-iop init --adapter python
+  boskrypt-iop run -- python3 adapter.py
+
+Exit codes:
+  0  everything that binds the declared roles passed
+  1  the implementation or key file does not conform
+  2  wrong usage, or an input that cannot be read
+  3  no verdict: the adapter could not be started or broke down, and no case failed";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Test an implementation, and write the result and the protocol
+    Run(Box<run::Args>),
+    /// Check that an adapter speaks the protocol, and show the raw lines
+    Smoke(smoke::Args),
+    /// Write a details file, a starter adapter or the report templates
+    Init(init::Args),
+    /// List the cases
+    List(list::Args),
+    /// Write the protocol PDF from a saved result
+    Report(report::Args),
+    /// Write the compatibility matrix from saved results
+    Matrix(matrix::Args),
+    /// Serve the reference implementation on stdin and stdout
+    Adapter(adapter::Args),
+    /// Test the suites against faulty and lawful implementations
+    Selftest(selftest::Args),
+    /// Print shell completions
+    #[command(
+        after_help = "Example:\n  boskrypt-iop completions bash > ~/.local/share/bash-completion/completions/boskrypt-iop"
+    )]
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the command line. Not part of the library's API.
+pub fn main() -> ExitCode {
+    let outcome = match parse_arguments().command {
+        Command::Run(args) => run::execute(&args),
+        Command::Smoke(args) => smoke::execute(&args),
+        Command::Init(args) => init::execute(&args),
+        Command::List(args) => list::execute(&args),
+        Command::Report(args) => report::execute(&args),
+        Command::Matrix(args) => matrix::execute(&args),
+        Command::Adapter(args) => adapter::execute(&args),
+        Command::Selftest(args) => selftest::execute(&args),
+        Command::Completions { shell } => completions(shell),
+    };
+    platform::kill_orphans();
+    let exit = outcome.unwrap_or_else(|error| {
+        output::error(&format!("{error:#}"));
+        Exit::Usage
+    });
+    ExitCode::from(exit as u8)
+}
+
+/// Like `Cli::parse`, but an error does not repeat a key that stood in the wrong place.
+fn parse_arguments() -> Cli {
+    Cli::try_parse().unwrap_or_else(|error| {
+        let message = error.render().to_string();
+        let hidden = redact::key_fragments(&message);
+        if hidden == message {
+            error.exit();
+        }
+        output::note(hidden.trim_end());
+        std::process::exit(Exit::Usage as i32)
+    })
+}
+
+fn completions(shell: clap_complete::Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "boskrypt-iop", &mut script);
+    output::print(String::from_utf8_lossy(&script))?;
+    Ok(Exit::Pass)
+}

@@ -1,0 +1,103 @@
+//! `smoke`: is the adapter broken, or is the implementation behind it wrong?
+
+use std::collections::BTreeMap;
+
+use serde_json::value::RawValue;
+
+use super::target::{self, Target};
+use super::{Exit, Outcome, output};
+use crate::adapter::hello::Role;
+use crate::report::terminal::{BAD, BOLD, GOOD};
+use crate::run::case_run::{Manner, run_case};
+use crate::run::lineup::Lineup;
+use crate::run::result::CaseResult;
+use crate::suite::case::{self, Origin};
+use crate::text::{shorten, visible};
+
+/// One small case for each op.
+const CASES: &str = include_str!("smoke.toml");
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  boskrypt-iop smoke -- python3 adapter.py
+
+Exits with 3 if the adapter is broken, and with 1 if it works but an answer is wrong.")]
+pub(super) struct Args {
+    #[command(flatten)]
+    target: Target,
+}
+
+pub(super) fn execute(args: &Args) -> Outcome {
+    let mut party = args.target.party()?;
+    target::catch_interrupts();
+    let greeting = party.greet();
+    if let Some((sent, printed)) = party.adapter.last_lines() {
+        show_exchange(sent, printed)?;
+    }
+    if let Err(breakdown) = greeting {
+        return broken(&breakdown.message);
+    }
+    party.hello.unknown_names().iter().for_each(|unknown| output::warning(unknown));
+
+    let mut lineup = Lineup::unattended(vec![party]);
+    let mut wrong = Vec::new();
+    for case in case::parse("smoke.toml", CASES, Origin::BuiltIn)? {
+        let (result, breakdown) = run_case(&mut lineup, &case, Manner::default());
+        result.exchanges.iter().try_for_each(|exchange| show_recorded(exchange))?;
+        if let Some(reason) = result.reason.as_ref().filter(|_| breakdown.is_some()) {
+            return broken(&reason.text);
+        }
+        wrong.extend((result.failed_checks > 0).then_some(result));
+    }
+    let run = target::own_command(["run".into()].into_iter().chain(args.target.words()));
+    if wrong.is_empty() {
+        let roles: Vec<_> = lineup.parties[0].product().tested_as.into_iter().map(Role::name).collect();
+        output::line(format_args!(
+            "\n{GOOD}The adapter works{GOOD:#} as {}, and these few answers are right.\nNext: {run}",
+            roles.join(", ")
+        ))?;
+        return Ok(Exit::Pass);
+    }
+    output::line(format_args!("\nThe adapter works, but {BAD}the implementation is wrong{BAD:#}:"))?;
+    wrong.iter().try_for_each(show_failure)?;
+    output::line(format_args!("To have the mistake named: {run}"))?;
+    Ok(Exit::Fail)
+}
+
+fn show_recorded(exchange: &RawValue) -> anyhow::Result<()> {
+    let fields: BTreeMap<&str, &RawValue> = serde_json::from_str(exchange.get())?;
+    let printed = match (fields.get("reply"), fields.get("printed")) {
+        (Some(reply), _) => reply.get().to_owned(),
+        (_, printed) => serde_json::from_str(printed.map_or("\"\"", |printed| printed.get()))?,
+    };
+    show_exchange(fields.get("request").map_or("", |request| request.get()), &printed)
+}
+
+fn show_exchange(sent: &str, printed: &str) -> anyhow::Result<()> {
+    output::line(format_args!("{BOLD}>{BOLD:#} {}", visible(sent)))?;
+    if !printed.is_empty() {
+        output::line(format_args!("{BOLD}<{BOLD:#} {}", visible(&shorten(printed, 1000))))?;
+    }
+    Ok(())
+}
+
+fn show_failure(result: &CaseResult) -> anyhow::Result<()> {
+    for failure in result.failures.iter().take(1) {
+        output::line(format_args!(
+            "  {}\n    got:    {}\n    wanted: {}",
+            result.requirement, failure.got, failure.wanted
+        ))?;
+        if failure.got.contains(['Ã', '\u{FFFD}']) || (failure.got.contains('?') && failure.wanted.contains('ü')) {
+            output::line("    hint:   umlauts are garbled; read stdin and write stdout as UTF-8")?;
+        }
+    }
+    Ok(())
+}
+
+fn broken(message: &str) -> Outcome {
+    output::line(format_args!(
+        "\n{BAD}The adapter is broken{BAD:#}, so nothing is known of the implementation:\n{message}"
+    ))?;
+    Ok(Exit::NoVerdict)
+}

@@ -1,0 +1,24 @@
+//! A conformance suite for BOSKRYPT, the encryption of German POCSAG alarms.
+//!
+//! The product is the `boskrypt-iop` command. The library offers the reference codec in [`boskrypt`].
+
+// Much of the crate serves the command line only.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+
+mod adapter;
+pub mod boskrypt;
+#[cfg(feature = "cli")]
+mod cli;
+mod details;
+mod faults;
+mod redact;
+#[cfg(feature = "cli")]
+mod report;
+mod run;
+mod suite;
+mod text;
+mod toml_file;
+
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::main;

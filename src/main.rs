@@ -1,0 +1,5 @@
+//! The `boskrypt-iop` command.
+
+fn main() -> std::process::ExitCode {
+    boskrypt_iop::main()
+}

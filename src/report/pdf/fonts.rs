@@ -1,0 +1,69 @@
+//! The three embedded faces. Liberation has the metrics of the Arial and Courier that Part 3 asks for.
+
+use std::collections::BTreeSet;
+
+use allsorts::binary::read::ReadScope;
+use allsorts::font_data::FontData;
+use allsorts::subset::{CmapTarget, SubsetProfile, subset};
+use anyhow::Context;
+use printpdf::ParsedFont;
+
+/// Stands for a character that a face lacks, which would otherwise vanish.
+const SUBSTITUTE: char = '□';
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Face {
+    #[default]
+    Sans,
+    Bold,
+    Mono,
+}
+
+impl Face {
+    pub(super) fn name(self) -> &'static str {
+        ["LiberationSans", "LiberationSans-Bold", "LiberationMono"][self as usize]
+    }
+
+    fn file(self) -> &'static [u8] {
+        match self {
+            Face::Sans => include_bytes!("../../../report-templates/fonts/LiberationSans-Regular.ttf"),
+            Face::Bold => include_bytes!("../../../report-templates/fonts/LiberationSans-Bold.ttf"),
+            Face::Mono => include_bytes!("../../../report-templates/fonts/LiberationMono-Regular.ttf"),
+        }
+    }
+}
+
+pub(super) struct Fonts([ParsedFont; 3]);
+
+impl Fonts {
+    pub(super) fn load() -> anyhow::Result<Fonts> {
+        Ok(Fonts([parse(Face::Sans.file())?, parse(Face::Bold.file())?, parse(Face::Mono.file())?]))
+    }
+
+    fn glyph(&self, face: Face, character: char) -> Option<u16> {
+        self.0[face as usize].lookup_glyph_index(character.into()).filter(|&glyph| glyph != 0)
+    }
+
+    /// The character that will be drawn, and its width at size 1.
+    pub(super) fn measure(&self, face: Face, character: char) -> (char, f32) {
+        let drawn = if self.glyph(face, character).is_some() { character } else { SUBSTITUTE };
+        let font = &self.0[face as usize];
+        let width = self.glyph(face, drawn).and_then(|glyph| font.get_glyph_width(glyph)).unwrap_or(0);
+        (drawn, f32::from(width) / f32::from(font.units_per_em))
+    }
+
+    /// The face with these characters only. printpdf does not subset without its layout engine.
+    pub(super) fn subset(&self, face: Face, characters: &BTreeSet<char>) -> anyhow::Result<ParsedFont> {
+        let glyphs: BTreeSet<u16> =
+            characters.iter().filter_map(|&character| self.glyph(face, character)).chain([0]).collect();
+        let file = ReadScope::new(face.file()).read::<FontData>()?;
+        let bytes =
+            subset(&file.table_provider(0)?, &Vec::from_iter(glyphs), &SubsetProfile::Minimal, CmapTarget::Unicode)?;
+        // ISO 32000-1 9.6.4 marks a subset with six capitals.
+        Ok(ParsedFont { font_name: Some(format!("BOSIOP+{}", face.name())), ..parse(&bytes)? })
+    }
+}
+
+fn parse(file: &[u8]) -> anyhow::Result<ParsedFont> {
+    ParsedFont::from_bytes(file, 0, &mut Vec::new()).context("an embedded font cannot be read")
+}

@@ -1,0 +1,69 @@
+//! Photos as phones save them, made fit for a protocol: upright, small and without metadata.
+
+use std::io::Cursor;
+use std::path::Path;
+
+use image::codecs::jpeg::JpegEncoder;
+use image::{DynamicImage, ImageDecoder, ImageReader, ImageResult, RgbImage};
+
+use crate::text::FileError;
+
+/// About 400 dpi at the size that a photo is printed in.
+const LONGEST_SIDE: u32 = 1400;
+const JPEG_QUALITY: u8 = 82;
+
+/// A JPEG that was encoded afresh, so no location or other metadata is left in it.
+pub(crate) struct Picture {
+    pub(crate) jpeg: Vec<u8>,
+    pub(crate) width: u32,
+    pub(crate) height: u32,
+}
+
+impl Picture {
+    pub(crate) fn load(path: &Path) -> Result<Picture, FileError> {
+        let bytes = std::fs::read(path).map_err(|error| FileError::unreadable(path, &error))?;
+        // Phones often keep the name .jpg on such a file, so the content decides.
+        if bytes.get(4..8) == Some(b"ftyp") {
+            let advice = "export it as JPEG, or on an iPhone choose Settings > Camera > Formats > Most Compatible";
+            return Err(FileError::new(
+                path.display(),
+                format!("is a HEIC or AVIF picture, which cannot be embedded; {advice}"),
+            ));
+        }
+        Picture::convert(&bytes).map_err(|error| {
+            FileError::new(
+                path.display(),
+                format!("is not a readable JPEG or PNG ({}); save it again as one", error.to_string().trim()),
+            )
+        })
+    }
+
+    fn convert(bytes: &[u8]) -> ImageResult<Picture> {
+        let mut decoder = ImageReader::new(Cursor::new(bytes)).with_guessed_format()?.into_decoder()?;
+        // Room for 200 megapixels, and a clear error for a header that claims far more.
+        let mut limits = image::Limits::no_limits();
+        limits.max_alloc = Some(1 << 30);
+        limits.reserve(decoder.total_bytes())?;
+        let orientation = decoder.orientation()?;
+        let mut image = DynamicImage::from_decoder(decoder)?;
+        if image.width().max(image.height()) > LONGEST_SIDE {
+            image = image.thumbnail(LONGEST_SIDE, LONGEST_SIDE);
+        }
+        image.apply_orientation(orientation);
+        let pixels = on_white(image);
+        let mut jpeg = Vec::new();
+        JpegEncoder::new_with_quality(&mut jpeg, JPEG_QUALITY).encode_image(&pixels)?;
+        Ok(Picture { jpeg, width: pixels.width(), height: pixels.height() })
+    }
+}
+
+fn on_white(image: DynamicImage) -> RgbImage {
+    if !image.color().has_alpha() {
+        return image.into_rgb8();
+    }
+    let rgba = image.into_rgba8();
+    RgbImage::from_fn(rgba.width(), rgba.height(), |x, y| {
+        let [red, green, blue, alpha] = rgba[(x, y)].0.map(u16::from);
+        [red, green, blue].map(|value| (value * alpha / 255 + 255 - alpha) as u8).into()
+    })
+}

@@ -1,0 +1,28 @@
+//! The names of our readings of unclear clauses. `docs/readings.md` explains each.
+
+pub(crate) const NAMES: [&str; 24] = [
+    "counter-block",
+    "printed-vectors",
+    "cut-messages",
+    "test-classes",
+    "test-1-text",
+    "test-2-text",
+    "expiry-boundary",
+    "test-6-length",
+    "unlock-word",
+    "test-9-zone",
+    "test-9-spacing",
+    "time-telegram-age",
+    "test-10-mode",
+    "test-11-lengths",
+    "padding-range",
+    "annex-c",
+    "short-index",
+    "iv-reuse",
+    "siren-password",
+    "key-file-root",
+    "key-file-zeros",
+    "key-file-provider",
+    "key-file-order",
+    "ric-range",
+];

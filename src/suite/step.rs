@@ -1,0 +1,384 @@
+//! The steps of a case.
+
+use serde::{Deserialize, Serialize};
+
+use super::values::{NamedKey, Text, Time};
+use crate::adapter::hello::Role;
+use crate::adapter::protocol::RandomBits;
+use crate::boskrypt::address::Address;
+use crate::boskrypt::message::{self, MAX_TEXT};
+use crate::boskrypt::receiver::{Mode, OnExpired};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "do", rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Step {
+    /// The receiver forgets everything and takes this programming.
+    Program(Program),
+    Wait {
+        seconds: u32,
+        /// The wait serves only a lock-out that a device need not have.
+        #[serde(default, skip_serializing_if = "is_default")]
+        optional: bool,
+    },
+    /// The sender encrypts a text, and the receiver gets what it produced.
+    Send(Send),
+    /// The receiver gets a message that the harness makes.
+    Receive(Transmission<Outcome>),
+    Decrypt(Transmission<Decoding>),
+    Encrypt(Encryption),
+    /// Many messages within one second, whose IVs must differ.
+    Burst(Burst),
+    Clock {
+        expect: ClockReading,
+    },
+}
+
+impl Step {
+    /// The roles that the step puts to work.
+    pub(crate) fn roles(&self) -> &'static [Role] {
+        match self {
+            Step::Send(_) => &[Role::Sender, Role::Receiver],
+            Step::Decrypt(step) if step.from_sender => &[Role::Sender, Role::Decoder],
+            Step::Decrypt(_) => &[Role::Decoder],
+            Step::Encrypt(_) | Step::Burst(_) => &[Role::Sender],
+            Step::Program(_) | Step::Wait { .. } | Step::Receive(_) | Step::Clock { .. } => &[Role::Receiver],
+        }
+    }
+
+    /// Whether an implementation can fail this step.
+    pub(crate) fn asserts(&self) -> bool {
+        match self {
+            Step::Program(_) | Step::Wait { .. } => false,
+            Step::Receive(step) => step.expect != Outcome::Any,
+            Step::Clock { expect } => *expect != ClockReading::Any,
+            _ => true,
+        }
+    }
+
+    pub(crate) fn validate(&self) -> Result<(), String> {
+        match self {
+            Step::Program(program) => program.validate(),
+            Step::Send(send) => validate_text(&send.text, 0),
+            Step::Receive(step) if step.from_sender => Err("`from_sender` is for decrypt; use do = \"send\"".into()),
+            Step::Receive(step) => step.validate(),
+            Step::Decrypt(step) => step.validate(),
+            Step::Encrypt(step) if step.expect == Encrypted::Message => {
+                validate_text(&step.text, step.padding.unwrap_or(0))
+            }
+            Step::Burst(burst)
+                if burst.texts.is_empty() || burst.to.is_empty() || burst.repeats_allowed + 1 >= burst.count =>
+            {
+                Err("a burst needs `texts`, `to`, and a `count` well above `repeats_allowed`".into())
+            }
+            Step::Burst(burst) => burst.texts.iter().try_for_each(|text| validate_text(text, 0)),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn validate_text(text: &Text, padding: usize) -> Result<(), String> {
+    message::check_characters(text.written()).map_err(|why| why.to_string())?;
+    match text.length().saturating_add(padding) {
+        0..=MAX_TEXT => Ok(()),
+        length => Err(message::EncryptError::TooLong { length }.to_string()),
+    }
+}
+
+pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn test_address() -> Address {
+    Address::TEST
+}
+
+fn is_test_address(address: &Address) -> bool {
+    *address == Address::TEST
+}
+
+/// A receiver's programming. What is left out takes the defaults of Part 1 and Part 3.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Program {
+    pub(crate) time: Option<Time>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) mode: Mode,
+    pub(crate) expiry_seconds: Option<u32>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) expiry_off: bool,
+    pub(crate) on_expired: Option<OnExpired>,
+    pub(crate) duplicate_seconds: Option<u32>,
+    pub(crate) time_ric: Option<u32>,
+    pub(crate) lock_word: Option<String>,
+    pub(crate) password: Option<String>,
+    pub(crate) keys: Option<Vec<ProgrammedKey>>,
+}
+
+impl Program {
+    fn validate(&self) -> Result<(), String> {
+        match self.expiry_seconds {
+            Some(..600) => Err("Part 1 B7 allows no `expiry_seconds` under 600".into()),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// On sub-address `E` it stands for all the fast-text keys that the receiver holds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, deny_unknown_fields, expecting = "expected \"1234568-A\", or { to = \"1234568-A\", key = \"...\" }")]
+pub(crate) enum ProgrammedKey {
+    Usual(Address),
+    Named { to: Address, key: NamedKey },
+}
+
+impl ProgrammedKey {
+    pub(crate) fn address(&self) -> Address {
+        match self {
+            ProgrammedKey::Usual(to) | ProgrammedKey::Named { to, .. } => *to,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Send {
+    pub(crate) text: Text,
+    #[serde(default = "test_address")]
+    pub(crate) to: Address,
+    #[serde(default)]
+    pub(crate) index: u8,
+    /// Moves the index past a short key store, as test 12 asks.
+    #[serde(default)]
+    pub(crate) beyond_store: bool,
+    /// Seconds by which the sender's clock is ahead of the receiver's.
+    #[serde(default)]
+    pub(crate) offset: i32,
+    /// Seconds that the message spends on air.
+    #[serde(default)]
+    pub(crate) late: u32,
+    #[serde(default)]
+    pub(crate) pad: bool,
+    /// What must differ from every earlier message of the case.
+    pub(crate) new: Option<Novelty>,
+    #[serde(default)]
+    pub(crate) cut: usize,
+    pub(crate) expect: Outcome,
+    pub(crate) starts_with: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Novelty {
+    Ciphertext,
+    Length,
+}
+
+/// A message that the harness makes, what happens to it on the way, and what must come of it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Transmission<Expect> {
+    #[serde(default)]
+    pub(crate) text: Text,
+    #[serde(default = "test_address", skip_serializing_if = "is_test_address")]
+    pub(crate) to: Address,
+    pub(crate) key: Option<NamedKey>,
+    pub(crate) index: Option<u8>,
+    pub(crate) time: Option<Time>,
+    /// Seconds by which the timestamp is ahead of the receiver's clock.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) offset: i64,
+    pub(crate) random: Option<RandomBits>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) padding: usize,
+
+    /// The text goes on air unencrypted.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) plain: bool,
+    /// This goes on air; `text`, `time` and `index` then say what it holds.
+    pub(crate) message: Option<String>,
+    /// The sender under test makes the message.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) from_sender: bool,
+
+    /// Changes the CRC before encryption, so that all else still holds.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) crc_xor: u8,
+    /// Takes the place of `ENCR`.
+    pub(crate) marker: Option<String>,
+    /// Bits to invert before Base64, counted from the first byte's lowest.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) flip: Vec<usize>,
+    pub(crate) replace: Option<Replacement>,
+    /// Characters that are flagged as bad.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) bad: Vec<usize>,
+    /// Characters to drop from the end.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) cut: usize,
+    /// Characters to keep from the start.
+    pub(crate) keep: Option<usize>,
+
+    pub(crate) expect: Expect,
+    pub(crate) starts_with: Option<String>,
+    /// The wearer leaves a request for confirmation unanswered.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) unconfirmed: bool,
+}
+
+impl<Expect> Transmission<Expect> {
+    /// An undamaged message to the test address.
+    pub(crate) fn new(text: Text, expect: Expect) -> Transmission<Expect> {
+        Transmission {
+            text,
+            to: Address::TEST,
+            key: None,
+            index: None,
+            time: None,
+            offset: 0,
+            random: None,
+            padding: 0,
+            plain: false,
+            message: None,
+            from_sender: false,
+            crc_xor: 0,
+            marker: None,
+            flip: Vec::new(),
+            replace: None,
+            bad: Vec::new(),
+            cut: 0,
+            keep: None,
+            expect,
+            starts_with: None,
+            unconfirmed: false,
+        }
+    }
+
+    fn validate(&self) -> Result<(), String> {
+        validate_text(&self.text, self.padding)?;
+        let is_given = self.plain || self.message.is_some() || self.from_sender;
+        if is_given && (self.crc_xor != 0 || self.marker.is_some() || !self.flip.is_empty()) {
+            return Err("`crc_xor`, `marker` and `flip` need a message that the harness encrypts".into());
+        }
+        let bits = (message::HEADER_BITS + 7 * (self.text.length() + self.padding)).next_multiple_of(8);
+        match self.flip.iter().find(|&&bit| bit >= bits) {
+            Some(bit) => Err(format!("cannot flip bit {bit} of a message of {bits} bits")),
+            None => Ok(()),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Replacement {
+    pub(crate) at: Vec<usize>,
+    pub(crate) with: char,
+}
+
+/// What a receiver must do with a message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Outcome {
+    Alarm,
+    /// An alarm with the text's start, whatever follows and whatever the warnings.
+    Start,
+    Damaged,
+    /// Whatever is due for as much of the message as arrives.
+    WhatSurvives,
+    AsReceived,
+    NotDecrypted,
+    Hidden,
+    NoAlarm,
+    Duplicate,
+    /// The programmed reaction to an expired message.
+    Expired,
+    ExpiryNoticed,
+    /// An alarm after an unlock, which a receiver that erased its keys cannot decrypt.
+    Unlocked,
+    AsksConfirmation,
+    NoConfirmation,
+    Any,
+}
+
+/// What a decoder must say of a message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Decoding {
+    Ok,
+    Damaged,
+    Undecodable,
+    NotOk,
+    WhatSurvives,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Encryption {
+    pub(crate) text: Text,
+    #[serde(default = "test_address", skip_serializing_if = "is_test_address")]
+    pub(crate) to: Address,
+    pub(crate) key: Option<NamedKey>,
+    /// Any index but 0 makes it a fast text alarm.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) index: u8,
+    pub(crate) time: Option<Time>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) pad: bool,
+    pub(crate) random: Option<RandomBits>,
+    pub(crate) padding: Option<usize>,
+    /// The exact message, from a source other than our reference.
+    pub(crate) message: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) expect: Encrypted,
+}
+
+impl Encryption {
+    pub(crate) fn new(text: Text) -> Encryption {
+        let expect = Encrypted::Message;
+        Encryption {
+            text,
+            to: Address::TEST,
+            key: None,
+            index: 0,
+            time: None,
+            pad: false,
+            random: None,
+            padding: None,
+            message: None,
+            expect,
+        }
+    }
+}
+
+/// What a sender must make of a text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Encrypted {
+    #[default]
+    Message,
+    Unpadded,
+    RefusedOrShortened,
+    Substituted,
+    RefusedOrSubstituted,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Burst {
+    pub(crate) count: usize,
+    /// As many as 16 random bits can repeat by chance.
+    pub(crate) repeats_allowed: usize,
+    /// Taken in turn, like the addresses, which all get the test key.
+    pub(crate) texts: Vec<Text>,
+    pub(crate) to: Vec<Address>,
+}
+
+/// What a receiver's clock must show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum ClockReading {
+    Unchanged,
+    Any,
+    /// The last message set it to this time.
+    #[serde(untagged)]
+    SetTo(Time),
+}
