@@ -1,7 +1,7 @@
 {# One IOP test. #}
 {% set about = words.tests[test.number] %}
-{% if test.number == "1" %}<h1>Einzeltests</h1>{% endif %}
 <together>
+  {% if test.number == "1" %}<h1>Einzeltests</h1>{% endif %}
   <h2 bookmark="">Test {{ test.number }}: {{ about.title }}</h2>
   <table widths="20 80">
     <tr><td>Klassifizierung</td><td><e>{{ test.class or about.class }}</e></td></tr>
@@ -31,9 +31,9 @@
       <e>{% for verdict in test.earlier_attempts %}{{ words.status[verdict] }}{% if not loop.last %}, {% endif %}{% endfor %}</e></td></tr>
     {% endif %}
   </table>
-</together>
-
+{# The first table stays with the heading, and each further one stays in one piece. #}
 {% for leg in test.legs %}
+{% if not loop.first %}</together><together>{% endif %}
 <table widths="44 21 35" grid="" size="8">
   <tr heading="">
     <td>Gesendet ({% if not leg.sender_under_test %}Referenz{% else %}Prüfling{% endif %})</td>
@@ -83,6 +83,7 @@
   {% endfor %}
 </table>
 {% endfor %}
+</together>
 
 {% set shows_how_met = test.how_met or (test.class == "B" and test.status == "pass") %}
 {% if shows_how_met or test.remark %}
