@@ -11,6 +11,7 @@ pub mod boskrypt;
 mod cli;
 mod details;
 mod faults;
+mod fuzz;
 mod redact;
 #[cfg(feature = "cli")]
 mod report;
@@ -22,3 +23,6 @@ mod toml_file;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
+#[cfg(any(test, feature = "fuzzing"))]
+#[doc(hidden)]
+pub use fuzz::properties;

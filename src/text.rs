@@ -1,7 +1,7 @@
 //! Reading text as people save it, and showing foreign text safely.
 
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use jiff::Timestamp;
@@ -59,6 +59,16 @@ impl FileError {
 
 pub(crate) fn read_file(path: &Path) -> Result<String, FileError> {
     std::fs::read(path).map(decode).map_err(|error| FileError::unreadable(path, &error))
+}
+
+/// The entries of a folder in order, without the hidden ones that editors and macOS leave there.
+pub(crate) fn folder_entries(folder: &Path) -> Result<Vec<PathBuf>, FileError> {
+    let entries = std::fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let entries = entries.map_err(|error| FileError::unreadable(folder, &error))?;
+    let shown = entries.iter().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
+    let mut paths: Vec<PathBuf> = shown.map(std::fs::DirEntry::path).collect();
+    paths.sort();
+    Ok(paths)
 }
 
 /// Escapes the characters that would steer a terminal or reorder a line.

@@ -27,6 +27,9 @@ pub(crate) trait Adapter {
         replies
     }
 
+    /// Drops whatever state the implementation has gathered.
+    fn restart(&mut self) {}
+
     /// The request and reply of the last call as they went over a pipe, if they did.
     fn last_lines(&self) -> Option<(&str, &str)> {
         None

@@ -116,6 +116,10 @@ impl Adapter for ProcessAdapter {
         replies
     }
 
+    fn restart(&mut self) {
+        self.running = None;
+    }
+
     fn last_lines(&self) -> Option<(&str, &str)> {
         Some((self.last_request.as_str(), self.last_reply.as_str())).filter(|(request, _)| !request.is_empty())
     }

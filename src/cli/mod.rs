@@ -2,6 +2,7 @@
 
 mod adapter;
 mod files;
+mod fuzz;
 mod init;
 mod list;
 mod matrix;
@@ -57,6 +58,8 @@ enum Command {
     Run(Box<run::Args>),
     /// Check that an adapter speaks the protocol, and show the raw lines
     Smoke(smoke::Args),
+    /// Look for crashes, hangs and wrong answers with generated inputs
+    Fuzz(fuzz::Args),
     /// Write a details file, a starter adapter or the report templates
     Init(init::Args),
     /// List the cases
@@ -81,6 +84,7 @@ pub fn main() -> ExitCode {
     let outcome = match parse_arguments().command {
         Command::Run(args) => run::execute(&args),
         Command::Smoke(args) => smoke::execute(&args),
+        Command::Fuzz(args) => fuzz::execute(&args),
         Command::Init(args) => init::execute(&args),
         Command::List(args) => list::execute(&args),
         Command::Report(args) => report::execute(&args),

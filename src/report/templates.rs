@@ -45,16 +45,14 @@ impl Templates {
         let mut logo = None;
         if let Some(folder) = folder {
             let mut has_any = false;
-            for path in files_in(folder)? {
+            for path in text::folder_entries(folder)? {
                 let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
                 match name.to_lowercase().as_str() {
                     WORDING => {
                         merge(&mut wording, toml_file::parse(&path.display().to_string(), &text::read_file(&path)?, 1)?)
                     }
                     "logo.png" | "logo.jpg" | "logo.jpeg" => logo = Some(path),
-                    _ if name.ends_with(".xml") && !name.starts_with('.') => {
-                        _ = sources.insert(name, text::read_file(&path)?)
-                    }
+                    _ if name.ends_with(".xml") => _ = sources.insert(name, text::read_file(&path)?),
                     _ => continue,
                 }
                 has_any = true;
@@ -89,13 +87,6 @@ impl Templates {
         context.insert("has_logo", &self.logo.is_some());
         self.tera.render(name, &context).with_context(|| format!("the template {name} cannot be filled in"))
     }
-}
-
-fn files_in(folder: &Path) -> Result<Vec<PathBuf>, text::FileError> {
-    let entries = std::fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<PathBuf> = entries.map_err(|error| text::FileError::unreadable(folder, &error))?;
-    paths.sort();
-    Ok(paths)
 }
 
 fn merge(into: &mut toml::Table, from: toml::Table) {

@@ -4,13 +4,12 @@ use sha2::{Digest, Sha256};
 
 use super::applicability;
 use super::judge::Note;
-use super::lineup::{Lineup, Pairing, Party, Side};
+use super::lineup::{Lineup, Pairing};
 use super::play::{self, Cast};
 use super::result::{CaseResult, CaseVerdict, Leg, Reason, ReasonKind};
 use super::scene::START;
 use super::tally::Tally;
 use crate::adapter::hello::{Feature, Role};
-use crate::adapter::reference::Blueprint;
 use crate::adapter::{Breakdown, BreakdownKind};
 use crate::boskrypt::address::{Address, Sub};
 use crate::boskrypt::control;
@@ -77,8 +76,7 @@ fn run_leg(
     // A case draws its own numbers, so it gets the same ones when it is run alone.
     let digest = Sha256::new().chain_update(manner.seed.to_le_bytes()).chain_update(&case.id).finalize();
     let case_seed = u64::from_le_bytes(std::array::from_fn(|at| digest[at]));
-    let mut cast =
-        Cast { lineup, pairing, counterpart: Party::built_in(Blueprint::reference(), Side::Both, case_seed) };
+    let mut cast = Cast::new(lineup, pairing, case_seed);
     for (trial, number) in case.trials.iter().zip(0u64..) {
         if let Err(reason) = applicability::check(case, trial, cast.hello(Role::Sender), cast.hello(Role::Receiver)) {
             result.reason.get_or_insert(reason);
@@ -107,7 +105,7 @@ fn run_leg(
 /// Whether neither a small nor a large correction moves the clock. A device that follows some telegrams must follow all.
 fn ignores_time_telegrams(lineup: &mut Lineup, manner: Manner) -> Result<bool, Breakdown> {
     let pairing = Pairing { sending: None, receiving: lineup.find(Role::Receiver) };
-    let mut cast = Cast { lineup, pairing, counterpart: Party::built_in(Blueprint::reference(), Side::Both, 0) };
+    let mut cast = Cast::new(lineup, pairing, 0);
     if cast.is_manual(Role::Receiver) {
         // A tester is spared the probe; the class is C either way.
         return Ok(false);

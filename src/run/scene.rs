@@ -100,7 +100,7 @@ impl Scene {
     /// The request for a step, with only the test hooks that the sender has.
     pub(crate) fn encrypt_request(&mut self, step: &Encryption, sender: &Hello) -> Encrypt {
         let to = if step.index == 0 { step.to } else { Address { sub: Sub::E, ..step.to } };
-        // The two hooks are always sent together, so that no adapter meets one alone.
+        // A fixed count comes with fixed random bits, and those with a count unless the sender is to choose one.
         let is_fixed = step.random.is_some() || step.padding.is_some();
         Encrypt {
             ric: to.ric,
@@ -111,7 +111,7 @@ impl Scene {
             pad: step.pad || step.padding.is_some_and(|count| count > 0),
             time: sender.has(Feature::SetTime).then_some(step.time.map_or(self.now, |time| time.0)),
             random: is_fixed.then(|| step.random.unwrap_or_else(|| RandomBits(self.rng.random()))),
-            padding: is_fixed.then_some(step.padding.unwrap_or(0)),
+            padding: step.padding.or((is_fixed && !step.pad).then_some(0)),
         }
     }
 }

@@ -52,13 +52,8 @@ fn suite_files(path: &Path) -> Result<Vec<PathBuf>, FileError> {
     if path.is_file() {
         return Ok(vec![path.to_owned()]);
     }
-    let entries = std::fs::read_dir(path).and_then(Iterator::collect::<Result<Vec<_>, _>>);
-    let mut entries = entries.map_err(|error| FileError::unreadable(path, &error))?;
-    entries.sort_by_key(|entry| entry.file_name());
     let mut files = Vec::new();
-    // Editors and macOS leave hidden files beside the real ones.
-    for entry in entries.iter().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.')) {
-        let path = entry.path();
+    for path in text::folder_entries(path)? {
         if path.is_dir() {
             files.extend(suite_files(&path)?);
         } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {

@@ -132,6 +132,13 @@ pub(crate) enum ProgrammedKey {
 }
 
 impl ProgrammedKey {
+    /// Changes a key that is written out.
+    pub(crate) fn set_key(&mut self, new: NamedKey) {
+        if let ProgrammedKey::Named { key, .. } = self {
+            *key = new;
+        }
+    }
+
     pub(crate) fn address(&self) -> Address {
         match self {
             ProgrammedKey::Usual(to) | ProgrammedKey::Named { to, .. } => *to,
@@ -308,6 +315,8 @@ pub(crate) enum Decoding {
     Undecodable,
     NotOk,
     WhatSurvives,
+    /// Any answer, but an answer.
+    Any,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -85,8 +85,10 @@ impl<'a> Prober<'a> {
             (Check::FirstBlock, text) => !text.contains(['+', '/']),
             _ => true,
         };
-        let bytes =
-            (0..512).map(|attempt| bytes_with(attempt + 4099 * (plaintext.codes.len() as u16 % 8))).find(suits).unwrap_or_else(|| bytes_with(0));
+        let bytes = (0..512)
+            .map(|attempt| bytes_with(attempt + 4099 * (plaintext.codes.len() as u16 % 8)))
+            .find(suits)
+            .unwrap_or_else(|| bytes_with(0));
         self.read((codec.armor)(&bytes), check == Check::Timestamp)
             .filter(|reading| reading.status != Status::Undecodable)
     }

@@ -10,6 +10,7 @@ use crate::text::{name_of, quoted, utc};
 pub(crate) fn judge(expect: Decoding, sent: &Composed, got: &Decoded) -> Judgement {
     use Status::{Damaged, Ok as Intact, Undecodable};
     let statuses: &[Status] = match (expect, sent.extent) {
+        (Decoding::Any, _) => return Ok(None),
         (Decoding::Ok, _) | (Decoding::WhatSurvives, Extent::Whole) => &[Intact],
         (Decoding::Damaged, _) | (Decoding::WhatSurvives, Extent::PartOfText) => &[Damaged],
         (Decoding::Undecodable, _) | (Decoding::WhatSurvives, Extent::PartOfHeader) => &[Undecodable],

@@ -3,26 +3,34 @@
 mod receiving;
 mod sending;
 
+pub(crate) use receiving::{CLOCK_TOLERANCE, receive_request};
+
 use super::judge::{Aspect, Judgement};
-use super::lineup::{Lineup, Pairing, Party};
+use super::lineup::{Lineup, Pairing, Party, Side};
 use super::result::ProductKind;
 use super::scene::{self, Scene};
 use super::tally::{Checked, Tally};
 use crate::adapter::hello::{Feature, Hello, Role};
 use crate::adapter::protocol::{Reply, Request};
+use crate::adapter::reference::Blueprint;
 use crate::adapter::{Breakdown, BreakdownKind, interrupt};
 use crate::suite::case::{Condition, PlannedStep, Trial};
 use crate::suite::step::{Program, Step};
 
 /// The parties on both sides of a trial.
 pub(crate) struct Cast<'a> {
-    pub(crate) lineup: &'a mut Lineup,
-    pub(crate) pairing: Pairing,
+    lineup: &'a mut Lineup,
+    pairing: Pairing,
     /// Plays the side that is not under test.
-    pub(crate) counterpart: Party,
+    counterpart: Party,
 }
 
-impl Cast<'_> {
+impl<'a> Cast<'a> {
+    /// `seed` decides the randomness of the reference counterpart.
+    pub(crate) fn new(lineup: &'a mut Lineup, pairing: Pairing, seed: u64) -> Cast<'a> {
+        Cast { lineup, pairing, counterpart: Party::built_in(Blueprint::reference(), Side::Both, seed) }
+    }
+
     fn place(&self, role: Role) -> Option<usize> {
         if role.sends() { self.pairing.sending } else { self.pairing.receiving }
     }

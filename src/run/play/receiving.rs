@@ -15,7 +15,7 @@ use crate::suite::step::{ClockReading, Decoding, Encryption, Outcome, Program, T
 use crate::text::{quoted, utc};
 
 /// Clocks are compared to the minute, and to two where a person reads them.
-const CLOCK_TOLERANCE: u64 = 59;
+pub(crate) const CLOCK_TOLERANCE: u64 = 59;
 const BENCH_CLOCK_TOLERANCE: u64 = 120;
 
 impl Play<'_, '_> {

@@ -188,7 +188,7 @@ pub(super) fn composed_from<Expect>(request: &Encrypt, message: &str, on_air: &T
     Composed { time: iv.map(|iv| iv.time), key_index: iv.map(|iv| iv.key_index), ..arrived }
 }
 
-pub(crate) fn describe(request: &Encrypt) -> String {
+fn describe(request: &Encrypt) -> String {
     let mut parts = vec![format!("encrypt {} for {}", quoted(&request.text), request.address())];
     parts.extend(request.key.filter(|key| *key != Key::TEST).map(|key| format!("key {}", key.to_hex())));
     parts.extend((request.key_index != 0).then(|| format!("key index {}", request.key_index)));
