@@ -6,6 +6,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
 mod adapter;
+mod alert2;
 pub mod boskrypt;
 #[cfg(feature = "cli")]
 mod cli;

@@ -1,6 +1,7 @@
 //! Reading text as people save it, and showing foreign text safely.
 
 use std::fmt::Write;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -58,7 +59,26 @@ impl FileError {
 }
 
 pub(crate) fn read_file(path: &Path) -> Result<String, FileError> {
-    std::fs::read(path).map(decode).map_err(|error| FileError::unreadable(path, &error))
+    read_file_within(path, 1 << 30)
+}
+
+/// Refuses a file of more than `limit` bytes, and an endless stream.
+pub(crate) fn read_file_within(path: &Path, limit: usize) -> Result<String, FileError> {
+    let unreadable = |error| FileError::unreadable(path, &error);
+    let file = std::fs::File::open(path).map_err(unreadable)?;
+    let size = file.metadata().map_err(unreadable)?.len();
+    let mut bytes = Vec::new();
+    if size <= limit as u64 {
+        bytes.reserve(size as usize + 1);
+        file.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    }
+    if size.max(bytes.len() as u64) > limit as u64 {
+        return Err(FileError::new(
+            path.display(),
+            format!("is larger than the limit of {} MiB; check that it is the right file", limit >> 20),
+        ));
+    }
+    Ok(decode(bytes))
 }
 
 /// The entries of a folder in order, without the hidden ones that editors and macOS leave there.

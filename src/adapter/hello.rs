@@ -15,6 +15,7 @@ pub(crate) const ALL_INDEX_KEYS: usize = 256;
 pub(crate) enum Profile {
     #[default]
     Boskrypt,
+    Alert2,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -23,26 +24,31 @@ pub(crate) enum Role {
     Sender,
     Decoder,
     Receiver,
+    Alert2Sender,
+    Alert2Receiver,
 }
 
 impl Role {
-    pub(crate) const ALL: [Role; 3] = [Role::Sender, Role::Decoder, Role::Receiver];
+    pub(crate) const ALL: [Role; 5] =
+        [Role::Sender, Role::Decoder, Role::Receiver, Role::Alert2Sender, Role::Alert2Receiver];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
             Role::Sender => "sender",
             Role::Decoder => "decoder",
             Role::Receiver => "receiver",
+            Role::Alert2Sender => "alert2_sender",
+            Role::Alert2Receiver => "alert2_receiver",
         }
     }
 
     pub(crate) fn profile(self) -> Profile {
-        Profile::Boskrypt
+        if matches!(self, Role::Alert2Sender | Role::Alert2Receiver) { Profile::Alert2 } else { Profile::Boskrypt }
     }
 
     /// Whether the role belongs to the product given as `--sender`.
     pub(crate) fn sends(self) -> bool {
-        self == Role::Sender
+        matches!(self, Role::Sender | Role::Alert2Sender)
     }
 }
 
@@ -164,7 +170,7 @@ impl Hello {
             return Err(format!("it speaks protocol {other}, but this release speaks {PROTOCOL}"));
         }
         if !Role::ALL.iter().any(|&role| self.plays(role)) {
-            return Err(format!("`roles` needs one of {}", Role::ALL.map(Role::name).join(", ")));
+            return Err("`roles` needs a known role, such as sender, decoder or receiver".into());
         }
         if self.max_text() < MIN_TEXT {
             return Err(format!("`max_text` is {}, but Part 1 B18 asks for at least {MIN_TEXT}", self.max_text()));

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::hello::{Hello, PROTOCOL, Role};
+use crate::alert2::{self, Bytes, node};
 use crate::boskrypt::address::{Address, Sub};
 use crate::boskrypt::receiver::{Reaction, Settings};
 use crate::boskrypt::{Decrypted, Key};
@@ -10,14 +11,40 @@ use crate::boskrypt::{Decrypted, Key};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "op", rename_all = "snake_case")]
 pub(crate) enum Request {
-    Hello { protocol: u32 },
+    Hello {
+        protocol: u32,
+    },
     Encrypt(Encrypt),
-    Decrypt { key: Key, message: String },
+    Decrypt {
+        key: Key,
+        message: String,
+    },
     Reset(Settings),
-    Advance { seconds: u32 },
+    Advance {
+        seconds: u32,
+    },
     Receive(Receive),
     Confirm,
     Clock,
+    ImportKeys {
+        xml: String,
+    },
+    Alert2Reset(node::Settings),
+    Alert2SetKey {
+        key: alert2::Key,
+        /// Unix seconds.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        from: Option<u64>,
+    },
+    Alert2Send {
+        quarter_seconds: u64,
+        payload: Bytes,
+        encrypt: bool,
+    },
+    Alert2Receive {
+        quarter_seconds: u64,
+        frame: Bytes,
+    },
 }
 
 impl Request {
@@ -33,6 +60,11 @@ impl Request {
             Request::Receive(_) => "receive",
             Request::Confirm => "confirm",
             Request::Clock => "clock",
+            Request::ImportKeys { .. } => "import_keys",
+            Request::Alert2Reset(_) => "alert2_reset",
+            Request::Alert2SetKey { .. } => "alert2_set_key",
+            Request::Alert2Send { .. } => "alert2_send",
+            Request::Alert2Receive { .. } => "alert2_receive",
         }
     }
 }
@@ -97,6 +129,9 @@ pub(crate) enum Reply {
     Decoded(Decoded),
     Reaction(Reaction),
     Clock { time: i64 },
+    Frame { frame: Bytes },
+    Payload { payload: Bytes },
+    Rejected { rejected: String },
     Done {},
 }
 
@@ -131,10 +166,14 @@ impl From<Decrypted> for Decoded {
     }
 }
 
-/// The role whose op this is. `hello` belongs to every role.
+/// The role whose op this is. `None` if several share it.
 pub(crate) fn role_of(request: &Request) -> Option<Role> {
     match request {
-        Request::Hello { .. } => None,
+        Request::Hello { .. } | Request::ImportKeys { .. } | Request::Alert2Reset(_) | Request::Alert2SetKey { .. } => {
+            None
+        }
+        Request::Alert2Send { .. } => Some(Role::Alert2Sender),
+        Request::Alert2Receive { .. } => Some(Role::Alert2Receiver),
         Request::Encrypt(_) => Some(Role::Sender),
         Request::Decrypt { .. } => Some(Role::Decoder),
         _ => Some(Role::Receiver),

@@ -6,7 +6,10 @@ use rand::rngs::ChaCha8Rng;
 use super::hello::{Feature, Hello, PROTOCOL, Role};
 use super::protocol::{self, Encrypt, Reply, Request};
 use super::{Adapter, Breakdown, BreakdownKind};
-use crate::boskrypt::key_store::KeyStore;
+use crate::alert2::Bytes;
+use crate::alert2::node::{self, Node};
+use crate::boskrypt::key_file;
+use crate::boskrypt::key_store::{KeyEntry, KeyStore};
 use crate::boskrypt::message::{self, Codec};
 use crate::boskrypt::receiver::rules::Rules;
 use crate::boskrypt::receiver::{OnExpired, Receiver, Settings};
@@ -21,6 +24,8 @@ pub(crate) struct Blueprint {
     pub(crate) hello: Hello,
     pub(crate) codec: Codec,
     pub(crate) rules: Rules,
+    pub(crate) import: fn(&str) -> Result<Vec<KeyEntry>, String>,
+    pub(crate) alert2: node::Rules,
     /// Stands between the adapter and the implementation.
     pub(crate) serve: fn(&mut Implementation, &Request) -> Reply,
 }
@@ -37,14 +42,22 @@ impl Blueprint {
             on_expired: Some(vec![OnExpired::Warn, OnExpired::Silent, OnExpired::WarningOnly, OnExpired::Discard]),
             ..Hello::default()
         };
-        Blueprint { hello, codec: Codec::STANDARD, rules: Rules::STANDARD, serve: Implementation::answer }
+        Blueprint {
+            hello,
+            codec: Codec::STANDARD,
+            rules: Rules::STANDARD,
+            import: key_file::import,
+            alert2: node::Rules::STANDARD,
+            serve: Implementation::answer,
+        }
     }
 
     pub(crate) fn build(self, seed: u64) -> Implementation {
         Implementation {
             receiver: Receiver::new(self.codec, self.rules, self.hello.device(), Settings::default()),
             sender: Sender::new(ChaCha8Rng::seed_from_u64(seed)),
-            sender_keys: KeyStore::default(),
+            imported: Vec::new(),
+            node: Node::new(self.alert2, node::Settings::default()),
             blueprint: self,
             memo: 0,
         }
@@ -54,8 +67,10 @@ impl Blueprint {
 pub(crate) struct Implementation {
     pub(crate) blueprint: Blueprint,
     pub(crate) sender: Sender,
-    pub(crate) sender_keys: KeyStore,
+    /// The sender's keys. A receiver's `reset` leaves them alone.
+    pub(crate) imported: Vec<KeyEntry>,
     pub(crate) receiver: Receiver,
+    pub(crate) node: Node,
     /// Memory for a replaced `serve`. A reset clears it.
     pub(crate) memo: i64,
 }
@@ -83,12 +98,37 @@ impl Implementation {
             }
             Request::Advance { seconds } => self.receiver.advance(*seconds),
             Request::Confirm => self.receiver.confirm(),
+            Request::Alert2Reset(settings) => self.node = Node::new(self.blueprint.alert2, settings.clone()),
+            Request::Alert2SetKey { key, from } => self.node.set_key(*key, *from),
+            Request::Alert2Send { quarter_seconds, payload, encrypt } => {
+                let sent = self.node.send(*quarter_seconds, &payload.0, *encrypt);
+                return sent.map_or_else(
+                    |why| Reply::Refused { refused: why.into() },
+                    |frame| Reply::Frame { frame: Bytes(frame) },
+                );
+            }
+            Request::Alert2Receive { quarter_seconds, frame } => {
+                let received = self.node.receive(*quarter_seconds, &frame.0);
+                return received.map_or_else(
+                    |why| Reply::Rejected { rejected: why.into() },
+                    |payload| Reply::Payload { payload: Bytes(payload) },
+                );
+            }
+            Request::ImportKeys { xml } => match (self.blueprint.import)(xml) {
+                Ok(entries) => self.store_keys(entries),
+                Err(refused) => return Reply::Refused { refused },
+            },
         }
         Reply::Done {}
     }
 
+    pub(crate) fn store_keys(&mut self, entries: Vec<KeyEntry>) {
+        self.receiver.keys = KeyStore::new(&entries);
+        self.imported = entries;
+    }
+
     fn encrypt(&mut self, request: &Encrypt) -> Result<String, String> {
-        let key = request.key.or_else(|| self.sender_keys.get(request.address(), request.key_index));
+        let key = request.key.or_else(|| KeyStore::new(&self.imported).get(request.address(), request.key_index));
         let key = key.ok_or_else(|| format!("no key for {}", request.address()))?;
         let (iv, padding) = self.choose_iv_and_padding(request).map_err(|why| why.to_string())?;
         let codec = &self.blueprint.codec;

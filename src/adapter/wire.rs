@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::protocol::{Reply, Request};
 use super::{Breakdown, BreakdownKind};
+use crate::alert2::Bytes;
 use crate::{redact, text};
 
 /// A request or reply with its `id`.
@@ -74,6 +75,16 @@ fn parse_body(request: &Request, line: &str) -> Result<Reply, String> {
         refused: Option<String>,
     }
     #[derive(Deserialize)]
+    struct Framed {
+        frame: Option<Bytes>,
+        refused: Option<String>,
+    }
+    #[derive(Deserialize)]
+    struct Unframed {
+        payload: Option<Bytes>,
+        rejected: Option<String>,
+    }
+    #[derive(Deserialize)]
     struct Clock {
         time: i64,
     }
@@ -87,10 +98,24 @@ fn parse_body(request: &Request, line: &str) -> Result<Reply, String> {
             Sent { message: None, refused: Some(refused) } => Reply::Refused { refused },
             _ => return Err("expected either `message` or `refused`".into()),
         },
+        Request::ImportKeys { .. } => {
+            body::<Sent>(line)?.refused.map_or(Reply::Done {}, |refused| Reply::Refused { refused })
+        }
         Request::Decrypt { .. } => Reply::Decoded(body(line)?),
         Request::Receive(_) => Reply::Reaction(body(line)?),
         Request::Clock => Reply::Clock { time: body::<Clock>(line)?.time },
+        Request::Alert2Send { .. } => match body(line)? {
+            Framed { frame: Some(frame), refused: None } => Reply::Frame { frame },
+            Framed { frame: None, refused: Some(refused) } => Reply::Refused { refused },
+            _ => return Err("expected either `frame` or `refused`".into()),
+        },
+        Request::Alert2Receive { .. } => match body(line)? {
+            Unframed { payload: Some(payload), rejected: None } => Reply::Payload { payload },
+            Unframed { payload: None, rejected: Some(rejected) } => Reply::Rejected { rejected },
+            _ => return Err("expected either `payload` or `rejected`".into()),
+        },
         Request::Reset(_) | Request::Advance { .. } | Request::Confirm => Reply::Done {},
+        Request::Alert2Reset(_) | Request::Alert2SetKey { .. } => Reply::Done {},
     })
 }
 

@@ -22,6 +22,10 @@ impl Sub {
     /// The sub-addresses in the order of their POCSAG function bits.
     pub(crate) const ON_AIR: [Sub; 4] = [Sub::A, Sub::B, Sub::C, Sub::D];
 
+    pub(crate) fn letter(self) -> char {
+        char::from(b'A' + self as u8)
+    }
+
     pub(crate) fn from_letter(letter: char) -> Option<Sub> {
         let all = [Sub::A, Sub::B, Sub::C, Sub::D, Sub::E];
         "ABCDE".find(letter).map(|at| all[at])

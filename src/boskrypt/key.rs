@@ -17,7 +17,7 @@ impl Key {
     pub(crate) const TEST_10: Key =
         Key::from_words([0x4b22_0ba8_2db7_0c70, 0x65a2_a9db_fa23_8886, 0x9e5f_8f7f_ee56_b35b, 0xd992_0a31_c836_6621]);
 
-    const fn from_words(words: [u64; 4]) -> Key {
+    pub(crate) const fn from_words(words: [u64; 4]) -> Key {
         let mut bytes = [0; 32];
         let mut at = 0;
         while at < 32 {

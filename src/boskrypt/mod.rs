@@ -16,6 +16,7 @@ pub(crate) mod cipher;
 pub(crate) mod control;
 pub(crate) mod iv;
 mod key;
+pub(crate) mod key_file;
 pub(crate) mod key_store;
 pub(crate) mod message;
 pub(crate) mod receiver;

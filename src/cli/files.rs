@@ -7,6 +7,8 @@ use std::path::Path;
 use anyhow::{Context, bail};
 use tempfile::NamedTempFile;
 
+use crate::adapter::platform;
+
 /// The folder that holds `path`.
 pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
@@ -39,6 +41,25 @@ pub(super) fn replace(path: &Path, content: impl AsRef<[u8]>) -> anyhow::Result<
     write().with_context(|| {
         format!("cannot write {}; close it if a viewer has it open, or choose another path", path.display())
     })
+}
+
+/// Writes a file that only its owner can read, from its first byte on.
+pub(super) fn write_secret(path: &Path, content: &[u8], may_replace: bool) -> anyhow::Result<()> {
+    let write = || {
+        let mut draft = NamedTempFile::new_in(folder_of(path))?;
+        platform::restrict_to_owner(draft.path())?;
+        draft.write_all(content)?;
+        draft.as_file().sync_all()?;
+        if may_replace { draft.persist(path) } else { draft.persist_noclobber(path) }
+            .map(drop)
+            .map_err(|failure| failure.error)
+    };
+    match write() {
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+            bail!("{} exists and stays as it is; choose another name, or add --force to lose its keys", path.display())
+        }
+        written => written.with_context(|| format!("cannot write {}; check its folder", path.display())),
+    }
 }
 
 /// Writes all of `files` into `folder`, or none if one of them exists.

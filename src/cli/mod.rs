@@ -4,6 +4,7 @@ mod adapter;
 mod files;
 mod fuzz;
 mod init;
+mod keys;
 mod list;
 mod matrix;
 mod output;
@@ -68,6 +69,8 @@ enum Command {
     Report(report::Args),
     /// Write the compatibility matrix from saved results
     Matrix(matrix::Args),
+    /// Check, generate and extract key exchange files
+    Keys(keys::Args),
     /// Serve the reference implementation on stdin and stdout
     Adapter(adapter::Args),
     /// Test the suites against faulty and lawful implementations
@@ -89,6 +92,7 @@ pub fn main() -> ExitCode {
         Command::List(args) => list::execute(&args),
         Command::Report(args) => report::execute(&args),
         Command::Matrix(args) => matrix::execute(&args),
+        Command::Keys(args) => keys::execute(&args),
         Command::Adapter(args) => adapter::execute(&args),
         Command::Selftest(args) => selftest::execute(&args),
         Command::Completions { shell } => completions(shell),

@@ -26,6 +26,9 @@ pub(crate) static ALL: &[Variant] = &[
     variant("sender-only", "it only sends", |b| keep_roles(&mut b.hello, &[Role::Sender])),
     variant("decoder-only", "it only decodes", |b| keep_roles(&mut b.hello, &[Role::Decoder])),
     variant("receiver-only", "it only receives", |b| keep_roles(&mut b.hello, &[Role::Receiver])),
+    variant("alert2-only", "it has the two ALERT2 roles only", |b| {
+        keep_roles(&mut b.hello, &[Role::Alert2Sender, Role::Alert2Receiver])
+    }),
     variant("no-features", "it has no optional feature and one reaction to expiry", |b| {
         (b.hello.features, b.hello.on_expired) = (Vec::new(), None)
     }),

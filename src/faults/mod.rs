@@ -1,8 +1,10 @@
 //! Named departures from the reference. Wrong ones serve diagnosis and `selftest`; lawful ones guard against false failures.
 
+mod alert2_faults;
 mod decoder_faults;
 pub(crate) mod diagnosis;
 mod hooks;
+mod import_faults;
 pub(crate) mod lawful;
 pub(crate) mod misreadings;
 mod receiver_faults;
@@ -35,7 +37,14 @@ pub(crate) enum Fault {
 
 impl Fault {
     pub(crate) fn all() -> impl Iterator<Item = Fault> {
-        let behaviours = [sender_faults::ALL, decoder_faults::ALL, receiver_faults::ALERTING, receiver_faults::CONTROL];
+        let behaviours = [
+            sender_faults::ALL,
+            decoder_faults::ALL,
+            receiver_faults::ALERTING,
+            receiver_faults::CONTROL,
+            import_faults::ALL,
+            alert2_faults::ALL,
+        ];
         misreadings::ALL.iter().map(Fault::Codec).chain(behaviours.into_iter().flatten().map(Fault::Behaviour))
     }
 

@@ -5,6 +5,7 @@ use crate::adapter::hello::{ALL_INDEX_KEYS, Feature, Hello, Role};
 use crate::boskrypt::address::{Address, Sub};
 use crate::boskrypt::receiver::{Device, Mode};
 use crate::suite::case::{Case, Need, Trial};
+use crate::suite::key_steps::Holder;
 use crate::suite::step::{Encrypted, Program, Step};
 use crate::text::name_of;
 
@@ -36,7 +37,16 @@ fn check_need(need: Need, receiver: &Hello) -> Covered {
 
 fn check_step(step: &Step, sender: &Hello, receiver: &Hello) -> Covered {
     let is_fast = |to: &Address| to.sub == Sub::E;
+    let holder = |role: Holder| if role == Holder::Sender { sender } else { receiver };
     match step {
+        Step::ImportKeys(step) => {
+            feature_if(true, Feature::KeyFile, holder(step.role))?;
+            feature_if(step.xml.contains("SubRic=\"E\""), Feature::FastText, holder(step.role))
+        }
+        Step::LookUp(step) => {
+            feature_if(true, Feature::KeyFile, holder(step.role))?;
+            feature_if(is_fast(&step.to), Feature::FastText, holder(step.role))
+        }
         Step::Program(program) => check_program(program, receiver),
         Step::Send(send) => feature_if(is_fast(&send.to), Feature::FastText, sender),
         Step::Receive(step) => length(step.text.length() + step.padding, receiver),
@@ -55,6 +65,7 @@ fn check_step(step: &Step, sender: &Hello, receiver: &Hello) -> Covered {
         }
         Step::Burst(burst) => feature_if(burst.to.iter().any(is_fast), Feature::FastText, sender),
         Step::Wait { .. } | Step::Clock { .. } => Ok(()),
+        Step::Alert2Setup(_) | Step::Alert2Key { .. } | Step::Alert2Send(_) | Step::Alert2Receive(_) => Ok(()),
     }
 }
 

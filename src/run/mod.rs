@@ -90,6 +90,8 @@ pub(crate) fn conclude(lineup: &Lineup, course: Course, manner: Manner, unmet_re
         details: Details::default(),
         cases,
     };
+    let profiles: Vec<_> = result.cases.iter().map(|case| case.profile).collect();
+    result.products.iter_mut().for_each(|product| product.tested_as.retain(|role| profiles.contains(&role.profile())));
     (result.verdict, result.iop) = (verdict(&result), iop_verdict(&result));
     result
 }

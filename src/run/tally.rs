@@ -93,6 +93,11 @@ impl Tally {
                 &reply.as_ref().map(|reply| wire::to_line(0, reply)).unwrap_or_default(),
             ),
         };
+        // A key file may hold mistyped keys, which no pattern finds for sure.
+        let json = match request {
+            Request::ImportKeys { .. } if self.hides_keys => redact::key_fragments(&json),
+            _ => json,
+        };
         // Hiding a very long number leaves no valid JSON, so such an exchange is kept as one string.
         let raw = RawValue::from_string(self.censor(json.clone())).or_else(|_| RawValue::from_string(as_json(&json)));
         self.exchanges.get_or_insert_default().extend(raw);

@@ -16,8 +16,8 @@ use crate::toml_file;
 
 pub(crate) const FORMAT: u32 = 1;
 
-/// The first parts of built-in ids. A user's case there could collide with a later release.
-const RESERVED: [&str; 7] = ["iop", "vector", "sender", "decoder", "receiver", "key-file", "alert2"];
+/// The first parts of built-in ids, in the order of a run. A user's case there could collide with a later release.
+pub(super) const GROUPS: [&str; 7] = ["iop", "vector", "sender", "decoder", "receiver", "key-file", "alert2"];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -117,8 +117,7 @@ impl Case {
     }
 
     pub(crate) fn roles(&self) -> BTreeSet<Role> {
-        let steps = self.trials.iter().take(1).flat_map(|trial| &trial.steps);
-        steps.flat_map(|planned| planned.step.roles()).copied().collect()
+        self.trials.first().map(Trial::roles).unwrap_or_default()
     }
 }
 
@@ -130,6 +129,10 @@ pub(crate) struct Trial {
 }
 
 impl Trial {
+    fn roles(&self) -> BTreeSet<Role> {
+        self.steps.iter().flat_map(|planned| planned.step.roles()).copied().collect()
+    }
+
     pub(crate) fn of(steps: impl IntoIterator<Item = Step>) -> Trial {
         let plan = |(step, number)| PlannedStep { number, label: String::new(), only_if: None, step };
         Trial { label: String::new(), steps: steps.into_iter().zip(1..).map(plan).collect() }
@@ -155,7 +158,7 @@ struct SuiteFile {
     case: Vec<WrittenCase>,
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct WrittenCase {
     id: toml::Spanned<String>,
@@ -170,6 +173,9 @@ struct WrittenCase {
     needs: Vec<Need>,
     #[serde(default)]
     optional_with_time_menu: bool,
+    /// Makes one case for each, with the role at the end of its id and as `${role}` in its steps.
+    #[serde(default)]
+    for_roles: Vec<Role>,
     #[serde(default)]
     for_each: toml::Table,
     steps: Vec<toml::Spanned<toml::Table>>,
@@ -183,10 +189,24 @@ pub(crate) fn parse(name: &str, source: &str, origin: Origin) -> Result<Vec<Case
     let located = |(offset, reason): Misplaced| {
         FileError::new(format!("{name}, line {}", toml_file::line_at(source, offset)), toml_file::explain(&reason))
     };
-    file.case.into_iter().map(|written| written.into_case(origin).map_err(located)).collect()
+    file.case
+        .into_iter()
+        .flat_map(WrittenCase::for_each_role)
+        .map(|written| written.into_case(origin).map_err(located))
+        .collect()
 }
 
 impl WrittenCase {
+    fn for_each_role(self) -> Vec<WrittenCase> {
+        let for_role = |role: &Role| {
+            let mut case = self.clone();
+            case.id.get_mut().extend(["/", role.name()]);
+            case.for_each.insert("role".into(), vec![role.name()].into());
+            case
+        };
+        if self.for_roles.is_empty() { vec![self] } else { self.for_roles.iter().map(for_role).collect() }
+    }
+
     fn into_case(self, origin: Origin) -> Result<Case, Misplaced> {
         let at = self.id.span().start;
         self.validate(origin).map_err(|reason| (at, reason))?;
@@ -201,6 +221,14 @@ impl WrittenCase {
             }
             if !trial.steps.iter().any(|planned| planned.step.asserts()) {
                 return Err((at, "the case checks nothing; add a step with an `expect`".into()));
+            }
+            let roles = trial.roles();
+            let is_alert2 =
+                |planned: &PlannedStep| planned.step.roles().iter().all(|role| role.profile() == Profile::Alert2);
+            let mixes_alert2 =
+                trial.steps.iter().any(is_alert2) && (roles.len() > 1 || !trial.steps.iter().all(is_alert2));
+            if mixes_alert2 || trials.first().is_some_and(|first: &Trial| first.roles() != roles) {
+                return Err((at, "the steps are for roles that cannot share a case; split it".into()));
             }
             step_count += trial.steps.len();
             if step_count > 10 * sweep::MAX_INPUTS {
@@ -234,7 +262,7 @@ impl WrittenCase {
             ));
         }
         if origin == Origin::User {
-            if let Some(group) = RESERVED.iter().find(|&&group| id.split('/').next() == Some(group)) {
+            if let Some(group) = GROUPS.iter().find(|&&group| id.split('/').next() == Some(group)) {
                 return Err(format!(
                     "ids under {group}/ are reserved for built-in cases; start yours with your own name"
                 ));

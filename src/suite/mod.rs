@@ -1,6 +1,8 @@
 //! Loading and checking cases. `docs/writing-cases.md` describes the file format.
 
+pub(crate) mod alert2_steps;
 pub(crate) mod case;
+pub(crate) mod key_steps;
 pub(crate) mod readings;
 pub(crate) mod step;
 mod sweep;
@@ -10,7 +12,7 @@ pub(crate) mod vectors;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use case::{Case, Origin};
+use case::{Case, GROUPS, Origin};
 use globset::{Glob, GlobMatcher};
 use include_dir::{Dir, include_dir};
 
@@ -21,7 +23,7 @@ static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/suites");
 /// The built-in cases, the IOP tests first, then those in `folders`.
 pub(crate) fn load(folders: &[PathBuf]) -> Result<Vec<Case>, FileError> {
     let mut files: Vec<_> = BUILT_IN.dirs().flat_map(Dir::files).collect();
-    files.sort_by_key(|file| (!file.path().starts_with("iop"), file.path()));
+    files.sort_by_key(|file| (GROUPS.iter().position(|group| file.path().starts_with(group)), file.path()));
     let mut cases = Vec::new();
     for file in files {
         let source = String::from_utf8_lossy(file.contents());

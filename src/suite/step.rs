@@ -2,9 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::alert2_steps::{Frame, Reception, Sending, Setup};
+use super::key_steps::{Import, LookUp};
 use super::values::{NamedKey, Text, Time};
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::RandomBits;
+use crate::alert2;
 use crate::boskrypt::address::Address;
 use crate::boskrypt::message::{self, MAX_TEXT};
 use crate::boskrypt::receiver::{Mode, OnExpired};
@@ -31,6 +34,15 @@ pub(crate) enum Step {
     Clock {
         expect: ClockReading,
     },
+    ImportKeys(Import),
+    LookUp(LookUp),
+    Alert2Setup(Setup),
+    Alert2Key {
+        key: alert2::Key,
+        from: Option<Time>,
+    },
+    Alert2Send(Frame<Sending>),
+    Alert2Receive(Frame<Reception>),
 }
 
 impl Step {
@@ -40,6 +52,11 @@ impl Step {
             Step::Send(_) => &[Role::Sender, Role::Receiver],
             Step::Decrypt(step) if step.from_sender => &[Role::Sender, Role::Decoder],
             Step::Decrypt(_) => &[Role::Decoder],
+            Step::Alert2Send(_) => &[Role::Alert2Sender],
+            Step::Alert2Receive(_) => &[Role::Alert2Receiver],
+            // These go to whichever ALERT2 role the case has.
+            Step::Alert2Setup(_) | Step::Alert2Key { .. } => &[],
+            Step::ImportKeys(Import { role, .. }) | Step::LookUp(LookUp { role, .. }) => role.roles(),
             Step::Encrypt(_) | Step::Burst(_) => &[Role::Sender],
             Step::Program(_) | Step::Wait { .. } | Step::Receive(_) | Step::Clock { .. } => &[Role::Receiver],
         }
@@ -48,7 +65,7 @@ impl Step {
     /// Whether an implementation can fail this step.
     pub(crate) fn asserts(&self) -> bool {
         match self {
-            Step::Program(_) | Step::Wait { .. } => false,
+            Step::Program(_) | Step::Wait { .. } | Step::Alert2Setup(_) | Step::Alert2Key { .. } => false,
             Step::Receive(step) => step.expect != Outcome::Any,
             Step::Clock { expect } => *expect != ClockReading::Any,
             _ => true,
@@ -62,6 +79,8 @@ impl Step {
             Step::Receive(step) if step.from_sender => Err("`from_sender` is for decrypt; use do = \"send\"".into()),
             Step::Receive(step) => step.validate(),
             Step::Decrypt(step) => step.validate(),
+            Step::Alert2Send(step) => step.validate(),
+            Step::Alert2Receive(step) => step.validate(),
             Step::Encrypt(step) if step.expect == Encrypted::Message => {
                 validate_text(&step.text, step.padding.unwrap_or(0))
             }

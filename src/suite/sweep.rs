@@ -69,8 +69,8 @@ impl Binding {
     /// Names the input in a failure, such as `length = 17`.
     pub(super) fn label(&self) -> String {
         let describe = |(name, value): &(String, Value)| format!("{name} = {}", value.get("id").unwrap_or(value));
-        let label = self.0.iter().map(describe).collect::<Vec<_>>().join(", ");
-        text::visible(&text::shorten(&redact::keys(&label), 120))
+        let label = self.0.iter().filter(|(name, _)| name != "role").map(describe).collect::<Vec<_>>().join(", ");
+        text::visible(&text::shorten(&redact::key_fragments(&label), 120))
     }
 
     /// Replaces each `${name}` and `${name.field}`. A string that is just that takes the value's type.

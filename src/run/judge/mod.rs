@@ -28,6 +28,9 @@ pub(crate) enum Aspect {
     Display,
     Warning,
     Clock,
+    Import,
+    Frame,
+    Payload,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

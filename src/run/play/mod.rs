@@ -1,5 +1,7 @@
 //! Playing one trial against a pairing of parties.
 
+mod alert2;
+mod key_files;
 mod receiving;
 mod sending;
 
@@ -72,6 +74,8 @@ struct Play<'a, 'b> {
     attempts: usize,
     /// The true time of the first and of the last message that the receiver got.
     deliveries: Option<(i64, i64)>,
+    /// The settings of the ALERT2 node, once it has some.
+    node: Option<crate::alert2::node::Settings>,
 }
 
 /// Runs every step. A failed check is counted and the trial goes on; a breakdown ends it.
@@ -101,6 +105,7 @@ pub(crate) fn play(
         sent: Vec::new(),
         attempts: 0,
         deliveries: None,
+        node: None,
     };
     for planned in &trial.steps {
         if planned.only_if.is_none_or(|condition| play.cast.meets(condition)) {
@@ -124,6 +129,12 @@ impl Play<'_, '_> {
             Step::Receive(step) => self.receive(step),
             Step::Decrypt(step) => self.decrypt(step),
             Step::Encrypt(step) => self.encrypt(step).map(drop),
+            Step::ImportKeys(step) => self.import_keys(step),
+            Step::LookUp(step) => self.look_up(step),
+            Step::Alert2Setup(setup) => self.set_up_node(setup),
+            Step::Alert2Key { key, from } => self.set_node_key(*key, *from),
+            Step::Alert2Send(step) => self.send_frame(step),
+            Step::Alert2Receive(step) => self.receive_frame(step),
             Step::Burst(burst) => self.burst(burst),
             Step::Clock { expect } => self.read_clock(*expect),
         }

@@ -33,11 +33,19 @@ pub(super) struct Produced {
 
 impl Play<'_, '_> {
     pub(super) fn encrypt(&mut self, step: &Encryption) -> Result<Produced, Breakdown> {
+        self.encrypt_with(step, true)
+    }
+
+    /// Unless it is given the key, the sender must find it in what it has imported.
+    pub(super) fn encrypt_with(&mut self, step: &Encryption, is_given_key: bool) -> Result<Produced, Breakdown> {
         let request = self.scene.encrypt_request(step, self.cast.hello(Role::Sender));
         let exact_time = request.time.filter(|_| !self.cast.is_manual(Role::Sender));
         let wall_clock = |play: &mut Self| exact_time.unwrap_or_else(|| play.cast.lineup.surroundings.wall_clock());
         let before = wall_clock(self);
-        let reply = self.call(Role::Sender, &Request::Encrypt(request.clone()))?;
+        let reply = self.call(
+            Role::Sender,
+            &Request::Encrypt(Encrypt { key: request.key.filter(|_| is_given_key), ..request.clone() }),
+        )?;
         let elapsed = wall_clock(self) - before;
         let (asked, slack) = (request.time.unwrap_or(before), if exact_time.is_some() { 0 } else { CLOCK_TOLERANCE });
 

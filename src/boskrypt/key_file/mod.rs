@@ -1,0 +1,95 @@
+//! The key exchange file of Part 2. No value from a file is ever quoted, since any may be a misplaced key.
+
+mod check;
+mod provider;
+mod reader;
+mod rule;
+mod writer;
+
+pub(crate) use check::check;
+pub(crate) use reader::{MAX_BYTES, MAX_ELEMENTS};
+pub(crate) use rule::{Finding, Rule};
+pub(crate) use writer::{Frame, write};
+
+use super::Key;
+use super::address::{Address, Sub};
+use super::key_store::KeyEntry;
+
+/// A file that could be read, with all that is wrong in it.
+#[derive(Default)]
+pub(crate) struct KeyFile {
+    pub(crate) frame: Frame,
+    pub(crate) groups: Vec<Group>,
+    /// In the order of their lines.
+    pub(crate) findings: Vec<Finding>,
+}
+
+/// One `RicCryptoInfo`.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Group {
+    pub(crate) ric: u32,
+    pub(crate) remark: Option<String>,
+    pub(crate) keys: Keys,
+}
+
+#[derive(Clone, PartialEq)]
+pub(crate) enum Keys {
+    Boskrypt(Vec<Definition>),
+    /// Another maker's, with the attributes of each definition as they stand.
+    Foreign {
+        provider: String,
+        definitions: Vec<Attributes>,
+    },
+}
+
+pub(crate) type Attributes = Vec<(String, String)>;
+
+/// One `KeyDefinition` for BOSKRYPT.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Definition {
+    pub(crate) sub: Sub,
+    pub(crate) index: u8,
+    pub(crate) enabled: bool,
+    pub(crate) key: Key,
+}
+
+impl Group {
+    pub(crate) fn key_count(&self) -> usize {
+        match &self.keys {
+            Keys::Boskrypt(definitions) => definitions.len(),
+            Keys::Foreign { definitions, .. } => definitions.len(),
+        }
+    }
+}
+
+impl KeyFile {
+    pub(crate) fn errors(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(|finding| finding.rule.is_error())
+    }
+
+    /// The BOSKRYPT keys, enabled or not.
+    pub(crate) fn definitions(&self) -> impl Iterator<Item = (Address, &Definition)> {
+        self.groups.iter().flat_map(|group| {
+            let definitions = if let Keys::Boskrypt(definitions) = &group.keys { definitions.as_slice() } else { &[] };
+            definitions.iter().map(|definition| (Address { ric: group.ric, sub: definition.sub }, definition))
+        })
+    }
+
+    /// What a device takes from the file, or why it must refuse it.
+    pub(crate) fn import(&self) -> Result<Vec<KeyEntry>, String> {
+        if let Some(error) = self.errors().next() {
+            return Err(error.to_string());
+        }
+        let entry = |(Address { ric, sub }, definition): (Address, &Definition)| KeyEntry {
+            ric,
+            sub,
+            index: (sub == Sub::E).then_some(definition.index),
+            key: definition.key,
+        };
+        Ok(self.definitions().filter(|(_, definition)| definition.enabled).map(entry).collect())
+    }
+}
+
+pub(crate) fn import(xml: &str) -> Result<Vec<KeyEntry>, String> {
+    check(xml).map_err(|error| error.to_string())?.import()
+}
