@@ -7,12 +7,16 @@
 
 mod adapter;
 mod alert2;
+mod bench;
 pub mod boskrypt;
 #[cfg(feature = "cli")]
 mod cli;
 mod details;
 mod faults;
 mod fuzz;
+mod inspect;
+mod json_file;
+mod pocsag;
 mod redact;
 #[cfg(feature = "cli")]
 mod report;

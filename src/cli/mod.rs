@@ -1,9 +1,13 @@
 //! The command line: one file for each command.
 
 mod adapter;
+mod air;
+mod decode;
+mod encode;
 mod files;
 mod fuzz;
 mod init;
+mod key_source;
 mod keys;
 mod list;
 mod matrix;
@@ -71,6 +75,10 @@ enum Command {
     Matrix(matrix::Args),
     /// Check, generate and extract key exchange files
     Keys(keys::Args),
+    /// Encrypt a text, and show the stages or write a POCSAG signal
+    Encode(encode::Args),
+    /// Decrypt a message or a monitor's log, and name known mistakes
+    Decode(decode::Args),
     /// Serve the reference implementation on stdin and stdout
     Adapter(adapter::Args),
     /// Test the suites against faulty and lawful implementations
@@ -93,6 +101,8 @@ pub fn main() -> ExitCode {
         Command::Report(args) => report::execute(&args),
         Command::Matrix(args) => matrix::execute(&args),
         Command::Keys(args) => keys::execute(&args),
+        Command::Encode(args) => encode::execute(&args),
+        Command::Decode(args) => decode::execute(&args),
         Command::Adapter(args) => adapter::execute(&args),
         Command::Selftest(args) => selftest::execute(&args),
         Command::Completions { shell } => completions(shell),

@@ -1,16 +1,28 @@
 //! What must hold for any bytes at all. Each function is one cargo-fuzz target, and panics if it does not.
 
+use serde_json::json;
+
 use super::generate::{self, Generator};
 use super::plan;
 use crate::adapter::protocol::{Encrypt, Receive, Reply, Request};
 use crate::adapter::reference::{Blueprint, Implementation};
 use crate::adapter::{serve, wire};
+use crate::alert2::mant;
+use crate::alert2::node::{self, Node, NonceMode};
+use crate::bench::answers;
+use crate::bench::saved::SavedRun;
 use crate::boskrypt::address::Sub;
+use crate::boskrypt::key_file;
 use crate::boskrypt::message::{Codec, HEADER_BITS};
 use crate::boskrypt::{Decrypted, Key, armor, control, decrypt};
 use crate::details::Details;
+use crate::inspect::{Arrival, Inspector, Status};
+use crate::pocsag::log_line::{self, Page};
+use crate::pocsag::log_reader::{LogReader, MAX_LINE_BYTES};
 use crate::run::baseline::Baseline;
 use crate::run::result::RunResult;
+use crate::run::scene::START;
+use crate::suite::alert2_steps::USUAL_KEY;
 use crate::suite::case::{self, Origin};
 use crate::suite::step::Step;
 use crate::{redact, text};
@@ -28,7 +40,7 @@ fn play(generator: Generator, data: &[u8], mut watch: impl FnMut(&Step, &Request
         if plan::awaits_confirmation(&reply) {
             reference.answer(&Request::Confirm);
         }
-        assert_eq!(exchange.judge(&reply, &hello, &(0..=0)), Ok(()), "{step:?} in {steps:#?}");
+        assert_eq!(exchange.judge(&reply, &hello, &(0..=0)), Ok(()), "{} in {}", json!(step), json!(steps));
         watch(step, &exchange.request, &reply, &reference);
     }
 }
@@ -161,8 +173,72 @@ pub fn user_files(data: &[u8]) {
         }
     }
     errors.extend(RunResult::parse("file", &source).err());
+    errors.extend(SavedRun::parse("file", &source).err());
+    assert!(answers::clock(&source, &jiff::tz::TimeZone::UTC).is_none() || source.contains(':'));
     for message in errors.iter().map(ToString::to_string) {
         assert_eq!(redact::keys(&message), message);
+    }
+}
+
+/// A key file is read or refused without a word of its content, and what is written from a sound one is sound and the same.
+pub fn key_file(data: &[u8]) {
+    let xml = text::decode(data.to_vec());
+    let file = match key_file::check(&xml) {
+        Ok(file) => file,
+        Err(error) => return assert!(error.line as usize <= xml.matches('\n').count() + 1),
+    };
+    for finding in &file.findings {
+        let message = finding.to_string();
+        assert!(!message.as_bytes().windows(8).any(|run| run.iter().all(u8::is_ascii_hexdigit)), "{message}");
+    }
+    if file.errors().next().is_none() {
+        let again = key_file::check(&key_file::write(&file.frame, &file.groups)).expect("a written file is XML");
+        assert!(again.errors().next().is_none() && again.groups == file.groups);
+    }
+}
+
+/// Every line of a log is bounded; a page is inspected without panic, and reads the same in multimon-ng's form.
+pub fn monitor_log(data: &[u8]) {
+    let mut reader = LogReader::new(data).expect("memory does not fail");
+    let mut inspector = Inspector::new();
+    while let Some(line) = reader.next_line().expect("memory does not fail") {
+        let line = line.unwrap_or_default();
+        assert!(line.chars().count() <= MAX_LINE_BYTES && !line.contains(['\r', '\n']));
+        let Some(page) = log_line::parse(&line) else {
+            continue;
+        };
+        let inspection = inspector.inspect(Some(&Key::TEST), &page.text, Arrival::Before(START));
+        assert_eq!(
+            inspection.status == Status::Ok,
+            matches!(decrypt(&Key::TEST, &page.text), Decrypted::Intact { .. })
+        );
+        if let Some(address) = page.address.filter(|_| log_line::looks_encrypted(&page.text)) {
+            let printed = format!(
+                "POCSAG1200: Address: {:7}  Function: {}  Alpha:   {}<NUL>",
+                address.ric, address.sub as u8, page.text
+            );
+            assert_eq!(log_line::parse(&printed), Some(Page { time: None, ..page }));
+        }
+    }
+}
+
+/// A rejected frame changes nothing, an accepted one with a token is not accepted twice, and what is sent is received.
+pub fn alert2_frame(data: &[u8]) {
+    for nonce in [NonceMode::Token, NonceMode::Time] {
+        let mut node = Node::new(node::Rules::STANDARD, node::Settings { nonce, ..node::Settings::default() });
+        node.set_key(USUAL_KEY, None);
+        let sent = node.clone().send(4, data, true).ok();
+        for frame in [Some(data), sent.as_deref()].into_iter().flatten() {
+            let mut node = node.clone();
+            let before = node.state.clone();
+            match node.receive(4, frame) {
+                Ok(payload) if frame != data => assert_eq!(payload, data),
+                Ok(payload) => assert!(mant::sources(&payload).is_some()),
+                Err(_) => assert!(frame == data && node.state == before),
+            }
+            let has_token = nonce == NonceMode::Token && frame.first().is_some_and(|first| first & 0x20 != 0);
+            assert!(!has_token || node.receive(4, frame).is_err());
+        }
     }
 }
 
@@ -190,6 +266,9 @@ mod tests {
     #[case::decode_raw("decode_raw", decode_raw)]
     #[case::adapter_reply("adapter_reply", adapter_reply)]
     #[case::user_files("user_files", user_files)]
+    #[case::key_file("key_file", key_file)]
+    #[case::monitor_log("monitor_log", monitor_log)]
+    #[case::alert2_frame("alert2_frame", alert2_frame)]
     fn holds_for_seeded_mutations_of_the_corpus(#[case] target: &str, #[case] property: fn(&[u8])) {
         let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/corpus").join(target);
         let mut seeds: Vec<_> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();

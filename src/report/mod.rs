@@ -79,6 +79,7 @@ fn describe_note(note: Note) -> &'static str {
         Note::ShortenedText => "the text was cut to the declared max_text",
         Note::ReceiverClockShifted => "the receiver's clock was moved, since the sender's cannot be",
         Note::NoTimeTelegrams => "the device has a clock menu and does not use ZEIT telegrams",
+        Note::AnswerCorrected => "the tester corrected an answer",
         Note::KeysErased => "the lock erased the keys, so the alarm was not decrypted",
     }
 }

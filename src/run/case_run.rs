@@ -124,8 +124,16 @@ fn ignores_time_telegrams(lineup: &mut Lineup, manner: Manner) -> Result<bool, B
     Ok(tally.failed_checks == 0)
 }
 
-/// The result of a case that has not run.
-pub(crate) fn unrun(case: &Case, verdict: CaseVerdict, reason: Option<Reason>) -> CaseResult {
+/// The result of a case that the run did not reach.
+pub(crate) fn not_run(case: &Case) -> CaseResult {
+    unrun(
+        case,
+        CaseVerdict::Error,
+        Some(Reason { kind: ReasonKind::NotRun, text: "not run, because the run ended early".into() }),
+    )
+}
+
+fn unrun(case: &Case, verdict: CaseVerdict, reason: Option<Reason>) -> CaseResult {
     CaseResult {
         id: case.id.clone(),
         verdict,

@@ -18,6 +18,8 @@ pub(crate) struct Composed {
     pub(crate) spared_start: String,
     pub(crate) spared_end: String,
     pub(crate) extent: Extent,
+    /// Whether text and padding arrive as they were sent.
+    pub(crate) is_untouched: bool,
     /// Whether a repair, or filling up after a cut, may restore the text by luck.
     pub(crate) may_heal: bool,
 }
@@ -99,6 +101,7 @@ pub(crate) fn transmit<Expect>(step: &Transmission<Expect>, key: Key, text: Stri
         spared_start: step.starts_with.clone().unwrap_or_else(|| characters.iter().take(first_lost).collect()),
         spared_end,
         extent,
+        is_untouched: !is_cut && touched.is_empty(),
         may_heal: is_cut || !replaced.is_empty(),
         text,
     }

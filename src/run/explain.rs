@@ -87,17 +87,15 @@ fn may_follow(check: Check, outcome: &CaseResult) -> bool {
 
 /// A tester is not asked for more messages; those of the tests must do.
 fn recorded_samples(result: &RunResult) -> Vec<Sample> {
-    let midday = |date: jiff::civil::Date| {
-        date.at(12, 0, 0, 0).to_zoned_datetime(jiff::tz::TimeZone::UTC).map_or(0, |time| time.timestamp().as_second())
-    };
-    let times = midday(result.first_date.unwrap_or(result.date)) - 86_400..=midday(result.date) + 86_400;
+    /// A line is pasted some minutes after the alarm, but a wrong zone is an hour off.
+    const SLACK: i64 = 20 * 60;
     let sample = |sent: &MessageEvent| {
-        let message = sent.message.clone()?;
+        let (message, time) = (sent.message.clone()?, sent.time?);
         Some(Sample {
             key: Key::TEST,
             message,
             text: Some(sent.text.clone()),
-            times: times.clone(),
+            times: time - SLACK..=time + SLACK,
             key_index: Some(sent.key_index),
         })
     };

@@ -14,7 +14,7 @@ pub(crate) mod tally;
 
 use case_run::Manner;
 use lineup::Lineup;
-use result::{CaseResult, CaseVerdict, Reason, ReasonKind, RunResult, Verdict};
+use result::{CaseResult, CaseVerdict, ReasonKind, RunResult, Verdict};
 
 use crate::adapter::BreakdownKind;
 use crate::details::Details;
@@ -33,10 +33,7 @@ pub(crate) struct Course {
 impl Course {
     /// Marks the rest of `cases` as not run.
     pub(crate) fn stop(mut done: Vec<CaseResult>, cases: &[Case], why: String) -> Course {
-        let reason = Reason { kind: ReasonKind::NotRun, text: "not run, because the run ended early".into() };
-        done.extend(
-            cases[done.len()..].iter().map(|case| case_run::unrun(case, CaseVerdict::Error, Some(reason.clone()))),
-        );
+        done.extend(cases[done.len()..].iter().map(case_run::not_run));
         Course { cases: done, stopped: Some(why) }
     }
 }

@@ -9,10 +9,10 @@ use crate::adapter::reference;
 use crate::boskrypt::address::Address;
 use crate::boskrypt::receiver::{Mode, OnExpired, Reaction};
 use crate::details::Details;
+use crate::json_file;
 use crate::suite::case::{Class, Level};
 use crate::suite::step::{Outcome, is_default};
 use crate::text::FileError;
-use crate::toml_file;
 
 pub(crate) const FORMAT: u32 = 1;
 
@@ -60,16 +60,7 @@ pub(crate) struct RunResult {
 
 impl RunResult {
     pub(crate) fn parse(name: &str, json: &str) -> Result<RunResult, FileError> {
-        #[derive(Deserialize)]
-        struct Version {
-            format: u32,
-        }
-        let unreadable = |error: serde_json::Error| {
-            let reason = toml_file::explain(&error.to_string());
-            FileError::new(name, format!("is not a result.json ({reason}); `boskrypt-iop run` writes one"))
-        };
-        toml_file::check_format(name, serde_json::from_str::<Version>(json).map_err(unreadable)?.format, FORMAT)?;
-        serde_json::from_str(json).map_err(unreadable)
+        json_file::parse(name, json, FORMAT, "a result.json")
     }
 
     /// The product under test in this role, if any is.
@@ -276,6 +267,8 @@ pub(crate) struct MessageEvent {
     pub(crate) to: Address,
     pub(crate) key_index: u8,
     pub(crate) offset: i64,
+    /// The time that the sender's clock should have shown.
+    pub(crate) time: Option<i64>,
     /// `None` if the sender produced none.
     pub(crate) message: Option<String>,
     /// Whether the message is a stored one and not the sender's.

@@ -84,6 +84,11 @@ pub(crate) struct Case {
 }
 
 impl Case {
+    /// An IOP test's number in Part 3, and 0 for any other case.
+    pub(crate) fn number(&self) -> u8 {
+        self.id.strip_prefix("iop/").and_then(|number| number.parse().ok()).unwrap_or(0)
+    }
+
     pub(crate) fn profile(&self) -> Profile {
         self.roles().first().map_or(Profile::Boskrypt, |role| role.profile())
     }

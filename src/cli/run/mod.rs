@@ -2,6 +2,7 @@
 
 mod gate;
 mod store;
+mod workplace;
 
 use std::path::PathBuf;
 
@@ -10,8 +11,11 @@ use gate::GateFile;
 use store::Store;
 
 use super::target::{self, Target};
-use super::{Exit, Outcome, output};
+use super::{Exit, Outcome, air, output};
 use crate::adapter::hello::{Feature, Profile, Role};
+use crate::bench::desk::Desk;
+use crate::bench::saved::Arrangement;
+use crate::bench::session;
 use crate::report::terminal::Summary;
 use crate::run::baseline::{Change, Gate};
 use crate::run::case_run::Manner;
@@ -22,19 +26,21 @@ use crate::suite::{self, case::Case};
 use crate::text;
 
 const DEFAULT_SEED: u64 = 1;
+const MANUAL: &str = "manual";
 
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   boskrypt-iop run -- ./adapter                         one product against the reference
   boskrypt-iop run --sender ./els --receiver ./pager    two products against each other
+  boskrypt-iop run --receiver manual                    a real pager, with a tester at the bench
   boskrypt-iop run --baseline baseline.toml -- ./adapter
   boskrypt-iop run --filter 'iop/*' --details details.toml -- ./adapter")]
 pub(super) struct Args {
-    /// The sending product's adapter, as one quoted command
+    /// The sending product's adapter as one quoted command, or `manual` for a real device
     #[arg(long, value_name = "CMD", conflicts_with_all = ["reference", "command"])]
     sender: Option<String>,
-    /// The receiving product's adapter, as one quoted command
+    /// The receiving product's adapter as one quoted command, or `manual` for a real device
     #[arg(long, value_name = "CMD", conflicts_with_all = ["reference", "command"])]
     receiver: Option<String>,
     /// Where result.json, junit.xml, summary.md and pruefprotokoll.pdf go
@@ -69,21 +75,40 @@ pub(super) struct Args {
     suites: Vec<PathBuf>,
     #[command(flatten)]
     target: Target,
+    #[command(flatten)]
+    air: air::Args,
 }
 
 pub(super) fn execute(args: &Args) -> Outcome {
-    let mut lineup = Lineup::unattended(args.parties()?);
+    let parties = args.parties()?;
     check_requirement_names(&args.require)?;
-    let mut cases = suite::select(suite::load(&args.suites)?, &args.filter).map_err(|why| anyhow!(why))?;
+    let mut cases = args.cases()?;
     let gate_file = GateFile::open(args)?;
-    let store = Store::prepare(args)?;
+    let mut store = Store::prepare(args)?;
     if let Some(address) = store.details.ric {
         cases.iter_mut().for_each(|case| case.readdress(address));
     }
 
     target::catch_interrupts();
-    let mut result = test(&mut lineup, &mut cases, args);
-    drop(lineup);
+    let mut result = if args.is_at_bench() {
+        let arrangement = Arrangement {
+            sender: args.sender.clone(),
+            receiver: args.receiver.clone(),
+            seed: args.seed,
+            ric: store.details.ric,
+        };
+        let desk = workplace::open_desk(&args.out, arrangement, &args.air)?;
+        let mut result = test_at_bench(&desk, parties, &mut cases, args);
+        desk.run(|saved| store.add_observations(saved, &cases, &mut result))?;
+        result
+    } else {
+        test(Lineup::unattended(parties), &mut cases, args, |lineup, cases, manner| {
+            let mut progress = output::Progress::new();
+            run::run_cases(lineup, cases, manner, |done, case| {
+                progress.show(&format!("[{done}/{}] {}", cases.len(), case.id))
+            })
+        })
+    };
     for case in
         result.cases.iter_mut().filter(|case| case.was_reached() && (case.failed_checks > 0 || case.is_unfinished()))
     {
@@ -98,20 +123,34 @@ pub(super) fn execute(args: &Args) -> Outcome {
     Ok(exit_code(&result, gate.as_ref()))
 }
 
-fn test(lineup: &mut Lineup, cases: &mut Vec<Case>, args: &Args) -> RunResult {
-    let manner = Manner { seed: args.seed, strict: args.strict, verdict_only: false };
-    let greeting = greet(lineup);
-    keep_declared_profiles(cases, lineup);
-    if let Err(why) = greeting {
-        return run::conclude(lineup, Course::stop(Vec::new(), cases, why), manner, Vec::new());
+fn test_at_bench(desk: &Desk, others: Vec<Party>, tests: &mut Vec<Case>, args: &Args) -> RunResult {
+    let [sender, receiver] = [&args.sender, &args.receiver].map(|command| command.as_deref() == Some(MANUAL));
+    match session::line_up(desk, others, sender, receiver) {
+        Ok(lineup) => test(lineup, tests, args, |lineup, tests, manner| session::run(desk, lineup, tests, manner)),
+        Err(why) => run::conclude(
+            &Lineup::unattended(Vec::new()),
+            Course::stop(Vec::new(), tests, why),
+            args.manner(),
+            Vec::new(),
+        ),
     }
-    let mut progress = output::Progress::new();
-    let course = run::run_cases(lineup, cases, manner, |done, case| {
-        progress.show(&format!("[{done}/{}] {}", cases.len(), case.id))
-    });
-    let mut result = run::conclude(lineup, course, manner, unmet_requirements(&args.require, lineup));
-    progress.show("looking for the cause");
-    explain::add_diagnoses(lineup, cases, &mut result);
+}
+
+/// Greets the parties, lets `conduct` run the cases, and looks for the causes of failures.
+fn test(
+    mut lineup: Lineup,
+    cases: &mut Vec<Case>,
+    args: &Args,
+    conduct: impl FnOnce(&mut Lineup, &[Case], Manner) -> Course,
+) -> RunResult {
+    let greeting = greet(&mut lineup);
+    keep_declared_profiles(cases, &lineup);
+    if let Err(why) = greeting {
+        return run::conclude(&lineup, Course::stop(Vec::new(), cases, why), args.manner(), Vec::new());
+    }
+    let course = conduct(&mut lineup, cases, args.manner());
+    let mut result = run::conclude(&lineup, course, args.manner(), unmet_requirements(&args.require, &lineup));
+    explain::add_diagnoses(&mut lineup, cases, &mut result);
     result
 }
 
@@ -186,12 +225,37 @@ fn exit_code(result: &RunResult, gate: Option<&Gate>) -> Exit {
 }
 
 impl Args {
+    fn manner(&self) -> Manner {
+        Manner { seed: self.seed, strict: self.strict, verdict_only: false }
+    }
+
+    fn is_at_bench(&self) -> bool {
+        [&self.sender, &self.receiver].iter().any(|command| command.as_deref() == Some(MANUAL))
+    }
+
+    /// The parties behind adapters.
     fn parties(&self) -> anyhow::Result<Vec<Party>> {
-        let sides = [(&self.sender, Side::Sending), (&self.receiver, Side::Receiving)];
-        let named =
-            sides.into_iter().filter_map(|(command, side)| Some(self.target.party_from(command.as_ref()?, side)));
-        let parties: Vec<Party> = named.collect::<Result<_, _>>()?;
-        if parties.is_empty() { Ok(vec![self.target.party()?]) } else { Ok(parties) }
+        if self.air.transmits() && self.receiver.as_deref() != Some(MANUAL) {
+            bail!("--transmit sends to a real device; add --receiver manual");
+        }
+        if self.sender.is_none() && self.receiver.is_none() {
+            return Ok(vec![self.target.party()?]);
+        }
+        let sides = [(&self.sender, Side::Sending), (&self.receiver, Side::Receiving)].into_iter();
+        sides
+            .filter_map(|(command, side)| {
+                Some(self.target.party_from(command.as_deref().filter(|&command| command != MANUAL)?, side))
+            })
+            .collect()
+    }
+
+    fn cases(&self) -> anyhow::Result<Vec<Case>> {
+        let mut cases = suite::select(suite::load(&self.suites)?, &self.filter).map_err(|why| anyhow!(why))?;
+        cases.retain(|case| case.class.is_some() || !self.is_at_bench());
+        if cases.is_empty() {
+            bail!("a bench run has the twelve IOP tests only; use a filter such as 'iop/0[1-6]'");
+        }
+        Ok(cases)
     }
 
     fn repeat_command(&self, id: &str) -> String {

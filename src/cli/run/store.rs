@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Args;
+use crate::bench::saved::SavedRun;
 use crate::cli::{files, report};
 use crate::details::Details;
 use crate::report::picture::Picture;
@@ -11,6 +12,7 @@ use crate::report::templates::Templates;
 use crate::report::{junit, markdown};
 use crate::run::baseline::Gate;
 use crate::run::result::RunResult;
+use crate::suite::case::Case;
 
 const PROTOCOL: &str = "pruefprotokoll.pdf";
 
@@ -43,7 +45,25 @@ impl<'a> Store<'a> {
         Ok(store)
     }
 
-    pub(super) fn add_photo(&mut self, test: u8, path: &Path) -> anyhow::Result<()> {
+    /// Takes over the days, remarks and photos of a bench run.
+    pub(super) fn add_observations(
+        &mut self,
+        saved: &SavedRun,
+        tests: &[Case],
+        result: &mut RunResult,
+    ) -> anyhow::Result<()> {
+        if let Some((first, last)) = saved.days {
+            (result.first_date, result.date) = (Some(first).filter(|&first| first != last), last);
+        }
+        for (number, observed) in tests.iter().filter_map(|test| Some((test.number(), saved.tests.get(&test.id)?))) {
+            let remark = &mut self.details.test_mut(number).remark;
+            *remark = [remark.as_str(), &observed.remark].join("\n").trim().to_owned();
+            observed.photos.iter().try_for_each(|photo| self.add_photo(number, &self.folder.join(photo)))?;
+        }
+        Ok(())
+    }
+
+    fn add_photo(&mut self, test: u8, path: &Path) -> anyhow::Result<()> {
         let picture = Picture::load(path)?;
         let listed = &mut self.details.test_mut(test).photos;
         // Not `photos/`, where a user's originals may well be.

@@ -9,7 +9,6 @@ use crate::adapter::protocol::{Encrypt, Reply, Request};
 use crate::boskrypt::address::Sub;
 use crate::boskrypt::message::{Codec, Plaintext};
 use crate::boskrypt::{Key, charset};
-use crate::faults::misreadings::Misreading;
 use crate::faults::stage::Stage;
 use crate::run::judge::sender::CLOCK_TOLERANCE;
 use crate::run::scene::START;
@@ -81,13 +80,6 @@ impl Witness for Vec<Sample> {
 
     fn holds(&mut self, check: Check, codec: &Codec) -> bool {
         self.iter().all(|sample| sample.fits(check, codec).unwrap_or(false))
-    }
-
-    /// Within a vague time, some combination would fit by chance.
-    fn admits(&self, check: Check, hypothesis: &[&Misreading]) -> bool {
-        let is_vague = self.iter().any(|sample| sample.times.end() - sample.times.start() > 7 * 86_400);
-        let about_time = hypothesis.iter().filter(|m| matches!(m.stage, Stage::Epoch | Stage::Zone | Stage::ByteOrder));
-        check != Check::Timestamp || !is_vague || about_time.count() <= 1
     }
 }
 

@@ -141,7 +141,7 @@ impl Witness for Prober<'_> {
         probes.iter().all(|(codes, padding)| self.reads_alike(codec, codes, *padding, check))
     }
 
-    fn admits(&self, _check: Check, hypothesis: &[&Misreading]) -> bool {
+    fn admits(&self, hypothesis: &[&Misreading]) -> bool {
         !self.gave_up && hypothesis.iter().all(|misreading| !misreading.sender_only)
     }
 }

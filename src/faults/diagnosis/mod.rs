@@ -73,7 +73,7 @@ pub(crate) trait Witness {
     fn holds(&mut self, check: Check, codec: &Codec) -> bool;
 
     /// Whether the search may try this combination.
-    fn admits(&self, _check: Check, _hypothesis: &[&Misreading]) -> bool {
+    fn admits(&self, _hypothesis: &[&Misreading]) -> bool {
         true
     }
 }
@@ -99,8 +99,7 @@ pub(crate) fn explain(witness: &mut dyn Witness) -> Explanation {
             misreadings::ALL.iter().filter(|misreading| stages.contains(&misreading.stage)).collect();
         let mut fits = |hypothesis: &[&Misreading]| {
             let codec = misreadings::codec_with(hypothesis);
-            witness.admits(check, hypothesis)
-                && [check].iter().chain(&holding).all(|&check| witness.holds(check, &codec))
+            witness.admits(hypothesis) && [check].iter().chain(&holding).all(|&check| witness.holds(check, &codec))
         };
         match (0..=MOST_AT_ONCE).find_map(|count| search(&explanation.misreadings, &candidates, count, &mut fits)) {
             Some(found) => {

@@ -60,6 +60,8 @@ pub(crate) enum Note {
     NoTimeTelegrams,
     /// The alarm after the unlock was not decrypted, because the lock erased the keys.
     KeysErased,
+    /// The tester took an answer back.
+    AnswerCorrected,
 }
 
 /// A pass, perhaps with a note, or the first thing that is wrong.

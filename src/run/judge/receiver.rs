@@ -87,8 +87,7 @@ fn wanted_reaction<'a>(
         Outcome::NoAlarm | Outcome::Duplicate => NO_ALARM,
         Outcome::Expired if is_siren => NO_ALARM,
         Outcome::Expired => {
-            let is_whole = sent.spared_start == sent.text;
-            let shown = if is_whole { WantedText::Exactly(&sent.text) } else { spared };
+            let shown = if sent.is_untouched { WantedText::Exactly(&sent.text) } else { spared };
             let (alarm, display) = match on_expired {
                 OnExpired::Warn => (true, shown),
                 OnExpired::Silent => (false, shown),

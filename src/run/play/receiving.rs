@@ -52,9 +52,14 @@ impl Play<'_, '_> {
     pub(super) fn wait(&mut self, seconds: u32, optional: bool) -> Result<(), Breakdown> {
         let skipped =
             optional && self.cast.is_manual(Role::Receiver) && self.cast.lineup.surroundings.skips_wait(seconds)?;
+        self.follow_real_time();
+        let before = self.scene.now;
         if !skipped {
             self.advance(seconds)?;
         }
+        self.follow_real_time();
+        // At the bench the protocol states how long the tester really waited.
+        let seconds = if skipped { seconds } else { u32::try_from(self.scene.now - before).unwrap_or(0) };
         self.tally.events.push(Event::Waited { seconds, skipped });
         Ok(())
     }
@@ -73,7 +78,10 @@ impl Play<'_, '_> {
     }
 
     pub(super) fn await_ready(&mut self) -> Result<(), Breakdown> {
-        self.cast.lineup.surroundings.await_ready()?;
+        // A manual sender's own prompt is the tester's cue.
+        if self.cast.is_manual(Role::Receiver) && !self.cast.is_manual(Role::Sender) {
+            self.cast.lineup.surroundings.await_ready()?;
+        }
         self.follow_real_time();
         Ok(())
     }
@@ -88,6 +96,7 @@ impl Play<'_, '_> {
             to: step.to,
             key_index: sent.key_index.unwrap_or(0),
             offset: step.offset,
+            time: sent.time,
             given: true,
             cut: step.cut,
             attempts: 1,
@@ -193,7 +202,7 @@ impl Play<'_, '_> {
     pub(super) fn decrypt(&mut self, step: &Transmission<Decoding>) -> Result<(), Breakdown> {
         let sent = if step.from_sender {
             let order = Encryption { to: step.to, key: step.key, ..Encryption::new(step.text.clone()) };
-            let Produced { request, message: Some(message), fault: None } = self.encrypt(&order)? else {
+            let Produced { request, message: Some(message), fault: None, .. } = self.encrypt(&order)? else {
                 return Ok(());
             };
             composed_from(&request, &message, step)

@@ -27,6 +27,8 @@ const BENCH_MARGIN_SECONDS: i64 = 60;
 /// A sender's answer, and what was wrong with it.
 pub(super) struct Produced {
     pub(super) request: Encrypt,
+    /// The latest time that the sender's clock should have shown.
+    pub(super) time: i64,
     pub(super) message: Option<String>,
     pub(super) fault: Option<(Role, Aspect)>,
 }
@@ -54,7 +56,7 @@ impl Play<'_, '_> {
         let order = Order { request: &request, key, times, expect: step.expect, message: step.message.as_deref() };
         let fault = self.check(Role::Sender, sender::judge(&order, &reply).map(|()| None), || describe(&request));
         let message = if let Reply::Message { message } = reply { Some(message) } else { None };
-        Ok(Produced { request, message, fault })
+        Ok(Produced { request, time: asked + elapsed, message, fault })
     }
 
     pub(super) fn burst(&mut self, burst: &Burst) -> Result<(), Breakdown> {
@@ -98,6 +100,7 @@ impl Play<'_, '_> {
             to: send.to,
             key_index: index,
             offset,
+            time: Some(produced.time),
             message: produced.message.clone(),
             given: false,
             cut: send.cut,
@@ -151,7 +154,9 @@ impl Play<'_, '_> {
                     Mismatch::new(Aspect::IvReuse, format!("{} again", quoted(&message)), "a different ciphertext")
                 }
                 Some(Novelty::Length) if self.sent.iter().any(|earlier| earlier.len() == message.len()) => {
-                    if self.attempts < ATTEMPTS_FOR_LENGTHS && self.cast.lineup.surroundings.tries_again()? {
+                    if self.attempts < ATTEMPTS_FOR_LENGTHS
+                        && (!self.cast.is_manual(Role::Sender) || self.cast.lineup.surroundings.tries_again()?)
+                    {
                         continue;
                     }
                     self.attempts_exhausted()
