@@ -209,7 +209,7 @@ impl Desk {
             self.take_back(position - 1);
         }
         loop {
-            self.0.borrow_mut().held.extend(["  ", prompt, " "]);
+            self.0.borrow_mut().held.extend(["  ", prompt, "\n  > "]);
             self.flush();
             let answer = self.read_answer(is_pasted)?;
             match parse(&answer) {

@@ -72,8 +72,8 @@ impl ManualSender {
         let desk = &self.desk;
         let prompt = tr!(
             desk,
-            "Paste the monitor's line or the ciphertext, then an empty line (- if nothing was sent):\n ",
-            "Zeile des Monitors oder Geheimtext einfügen, dann eine Leerzeile (- wenn nichts gesendet wurde):\n ",
+            "Paste the monitor's line or the ciphertext, then an empty line (- if nothing was sent):",
+            "Zeile des Monitors oder Geheimtext einfügen, dann eine Leerzeile (- wenn nichts gesendet wurde):",
         );
         let reply = desk.ask_lines("message", &prompt, true, |pasted| {
             let page = log_line::parse(pasted)

@@ -203,8 +203,9 @@ struct Counter {
 impl Counter {
     fn totals(&self, campaign: &Campaign) -> String {
         let seconds = self.started.elapsed().as_secs_f64();
-        let (inputs, findings) = (campaign.inputs, counted(campaign.findings.len(), "finding"));
-        format!("{inputs} inputs in {seconds:.1} s, {:.0} a second, {findings}", inputs as f64 / seconds)
+        let (inputs, findings) =
+            (counted(campaign.inputs as usize, "input"), counted(campaign.findings.len(), "finding"));
+        format!("{inputs} in {seconds:.1} s, {:.0} a second, {findings}", campaign.inputs as f64 / seconds)
     }
 
     fn show(&mut self, campaign: &Campaign) {

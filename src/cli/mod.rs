@@ -20,6 +20,7 @@ mod target;
 
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ContextValue};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::adapter::platform;
@@ -119,7 +120,14 @@ pub fn main() -> ExitCode {
 fn parse_arguments() -> Cli {
     Cli::try_parse().unwrap_or_else(|error| {
         let message = error.render().to_string();
-        let hidden = redact::key_fragments(&message);
+        let mut hidden = redact::key_fragments(&message);
+        // A key in groups that was not quoted arrives as several arguments.
+        if let Some(ContextValue::String(stray)) = error.get(ContextKind::InvalidArg)
+            && stray.trim_start_matches("0x").chars().all(|c| c.is_ascii_hexdigit())
+        {
+            hidden =
+                hidden.replace(&format!("'{stray}'"), "'<hex digits>'") + "A key with blanks needs quotes around it.";
+        }
         if hidden == message {
             error.exit();
         }

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{
-    counts, describe_product, gate_lines, is_explained, is_known, mistakes, particulars, run_problems, troubled,
-    verdict_word,
+    counts, describe_product, gate_lines, is_explained, is_known, mistakes, particulars, profile_notice, run_problems,
+    troubled, verdict_word,
 };
 use crate::run::baseline::Gate;
 use crate::run::result::RunResult;
@@ -36,6 +36,7 @@ impl fmt::Display for Summary<'_> {
         for product in &result.products {
             writeln!(f, "- Tested: {}", escape(&describe_product(product)))?;
         }
+        profile_notice(result).map_or(Ok(()), |notice| writeln!(f, "- {notice}"))?;
         writeln!(f, "- Cases: {}", counts(result))?;
         if result.concerns_boskrypt() {
             writeln!(f, "- IOP: **{}**", name_of(&result.iop))?;

@@ -93,6 +93,12 @@ fn describe_product(product: &Product) -> String {
     format!("{} as {}{observed}", hello.title(), if roles.is_empty() { "nothing".into() } else { roles.join(", ") })
 }
 
+/// What a reader of ALERT2 results must know.
+fn profile_notice(result: &RunResult) -> Option<&'static str> {
+    let notice = "The ALERT2 cases test the AirLink proposal, not the scheme that ALERT2 later adopted.";
+    result.cases.iter().any(|case| !case.is_boskrypt()).then_some(notice)
+}
+
 fn counts(result: &RunResult) -> String {
     use CaseVerdict::{Error, Fail, NotApplicable, Pass, Warn};
     let not_run = result.cases.iter().filter(|case| !case.was_reached()).count();

@@ -6,7 +6,7 @@ use clap::builder::styling::{AnsiColor, Style};
 
 use super::{
     Mistake, counts, describe_note, describe_product, gate_lines, is_explained, is_known, mistakes, particulars,
-    run_problems, troubled, verdict_word,
+    profile_notice, run_problems, troubled, verdict_word,
 };
 use crate::run::baseline::Gate;
 use crate::run::result::{CaseResult, CaseVerdict, RunResult, Verdict};
@@ -40,6 +40,7 @@ impl fmt::Display for Summary<'_> {
         for line in run_problems(result).iter().flat_map(|problem| problem.lines()) {
             writeln!(f, "{BAD}{}{BAD:#}", visible(line))?;
         }
+        profile_notice(result).map_or(Ok(()), |notice| writeln!(f, "{notice}"))?;
         writeln!(f, "Cases:    {}", counts(result))?;
         if result.concerns_boskrypt() {
             writeln!(f, "IOP:      {}", painted(result.iop))?;

@@ -210,3 +210,54 @@ fn describe(request: &Encrypt) -> String {
     parts.extend(request.padding.map(|count| format!("padding {count}")).or(request.pad.then(|| "padding on".into())));
     parts.join(", ")
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+    use crate::boskrypt::{Iv, encrypt};
+    use crate::suite::step::Step;
+
+    const ONE_IN_A_BILLION: f64 = 1e-9;
+
+    /// For each range of paddings that gives five lengths, the sum of the chances to miss each.
+    #[test]
+    fn no_even_padding_fails_test_11_by_chance() {
+        let iv = Iv { time: crate::run::scene::START, key_index: 0, random: [0; 2] };
+        let lengths: Vec<usize> =
+            (0..=60).map(|padding| encrypt(&Key::TEST, iv, "Test", padding).unwrap().len()).collect();
+        for window in (1..=20).flat_map(|width| lengths.windows(width)) {
+            let mut counts = BTreeMap::new();
+            window.iter().for_each(|length| *counts.entry(length).or_insert(0.0) += 1.0);
+            let miss = |count: &f64| (1.0 - count / window.len() as f64).powi(ATTEMPTS_FOR_LENGTHS as i32);
+            assert!(
+                counts.len() != 5 || counts.values().map(miss).sum::<f64>() < ONE_IN_A_BILLION / 10.0,
+                "{window:?}"
+            );
+        }
+    }
+
+    /// The exact distribution of repeats among draws of 16 bits, summed over all bursts.
+    #[test]
+    fn no_random_sender_fails_a_burst_by_chance() {
+        let cases = crate::suite::load(&[]).unwrap();
+        let steps = cases.iter().flat_map(|case| &case.trials).flat_map(|trial| &trial.steps);
+        let chance_of = |burst: &Burst| {
+            let mut chances = vec![0.0; burst.count + 1];
+            chances[0] = 1.0;
+            for drawn in 0..burst.count {
+                for repeats in (0..=drawn).rev() {
+                    let repeating = chances[repeats] * (drawn - repeats) as f64 / 65_536.0;
+                    chances[repeats + 1] += repeating;
+                    chances[repeats] -= repeating;
+                }
+            }
+            chances[burst.repeats_allowed + 1..].iter().sum::<f64>()
+        };
+        let total: f64 = steps
+            .filter_map(|planned| if let Step::Burst(burst) = &planned.step { Some(chance_of(burst)) } else { None })
+            .sum();
+        assert!(total > 0.0 && total < ONE_IN_A_BILLION / 10.0, "{total}");
+    }
+}

@@ -257,3 +257,6 @@ fn observe_in(lineup: &mut Lineup, steps: &[Step], role: Role) -> Option<Observa
         _ => None,
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,102 @@
+mod tester;
+
+use rstest::rstest;
+use serde_json::json;
+use tester::Tester;
+
+use crate::support::{Folder, Ran, case, phone_photo};
+
+/// Whether the last prompt holds `words`, during the test of this number.
+fn is_at(screen: &str, test: u8, words: &str) -> bool {
+    let is_current = screen.rsplit_once("\nTest ").is_some_and(|(_, rest)| rest.starts_with(&format!("{test} of")));
+    is_current && screen.lines().nth_back(1).is_some_and(|question| question.contains(words))
+}
+
+#[rstest]
+fn a_tester_completes_the_twelve_tests(
+    #[values(
+        "--receiver manual",
+        "--sender manual",
+        "--sender manual --receiver manual",
+        "--sender 'IOP adapter --variant no-hooks' --receiver manual"
+    )]
+    sides: &str,
+) {
+    let folder = Folder::new();
+    Tester::new(&folder, "").operate(&folder, sides, |_| None).exits(0).says("12 passed").says("IOP:      pass");
+    let text = folder.protocol();
+    assert!(
+        text.contains("ein reales Gerät")
+            && text.contains("Von der prüfenden Person am Gerät beobachtet")
+            && !text.contains("Die Prüfung lief über Software")
+    );
+}
+
+#[test]
+fn a_run_is_interrupted_resumed_corrected_and_repeated_and_ends_with_photos() {
+    let folder = Folder::new();
+    folder.write("my photo.jpg", phone_photo());
+    let mut tester = Tester::new(&folder, "");
+    let mut script = [
+        (1, "remark", "gut lesbar"),
+        (1, "photo", "missing.jpg"),
+        (1, "photo", "'my photo.jpg'"),
+        (2, "Did it ring", "n"),
+        (2, "show exactly", "<"),
+        (3, "Did it ring", "n"),
+        (3, "repeat this test", "r"),
+        (4, "Any warning", "EOF"),
+    ]
+    .into_iter()
+    .peekable();
+    let ran = tester.operate(&folder, "--receiver manual", |screen| {
+        script.next_if(|(test, words, _)| is_at(screen, *test, words)).map(|step| step.2)
+    });
+    ran.exits(3).says("the same command resumes it").says("3 passed");
+    assert!(script.next().is_none() && tester.screen.contains("missing.jpg: cannot be read"));
+    assert!(folder.protocol().contains("Gesamtergebnis: unvollständig"));
+    // The message of test 2 went out once, though an answer about it was taken back.
+    assert_eq!(tester.screen.split("\nTest 3 of").next().unwrap().matches("Or play").count(), 2);
+
+    tester.screen.clear();
+    std::fs::remove_file(folder.path("my photo.jpg")).unwrap();
+    tester.operate(&folder, "--receiver manual", |_| None).exits(0).says("IOP:      pass");
+    assert!(
+        tester.screen.split("\n  > ").nth(1).unwrap().contains("Any warning") && !tester.screen.contains("Test 1 of")
+    );
+    let result = folder.result();
+    assert_eq!(
+        [&case(&result, "iop/02")["notes"], &case(&result, "iop/03")["earlier_attempts"]],
+        [&json!(["answer_corrected"]), &json!(["fail"])]
+    );
+    let text = folder.protocol();
+    assert!(
+        ["gut lesbar", "Foto zu Test 1", "Gewertet ist Durchgang 2", "berichtigt", "übersprungen"]
+            .iter()
+            .all(|words| text.contains(words)),
+        "{text}"
+    );
+    assert!(folder.bytes("iop-results/bench-message.wav").starts_with(b"RIFF"));
+    folder.run("run --sender manual").exits(2).says("another --sender");
+}
+
+#[rstest]
+#[case("--receiver manual", "expiry-past-only", "FAIL iop/05")]
+#[case("--sender manual", "counter-big-endian", "[counter-big-endian]")]
+#[case("--sender manual", "zone-winter-time", "[zone-winter-time]")]
+fn a_wrong_device_fails_at_the_bench(#[case] side: &str, #[case] fault: &str, #[case] message: &str) {
+    let folder = Folder::new();
+    Tester::new(&folder, &format!("--fault {fault}"))
+        .operate(&folder, &format!("{side} --filter iop/0[15]"), |_| None)
+        .exits(1)
+        .says(message);
+}
+
+#[test]
+fn prompts_follow_the_locale_and_no_answer_is_no_pass() {
+    let folder = Folder::new();
+    Ran::from(folder.command("run --receiver manual").env("LC_ALL", "de_DE.UTF-8").output().unwrap())
+        .exits(3)
+        .says("Produktname");
+    folder.run_with_input("run --receiver manual", "\n".repeat(500)).exits(3).says("Type y or n").says("0 passed");
+}

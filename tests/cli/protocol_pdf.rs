@@ -1,0 +1,201 @@
+use rstest::rstest;
+
+use crate::support::{Folder, SECRET_KEY, as_saved, assert_no_secret, phone_photo, project_text};
+
+const PDF: &str = "iop-results/pruefprotokoll.pdf";
+
+fn with_result(options: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("details.toml", project_text("docs/sample/details.toml"));
+    assert_ne!(folder.run(&format!("run --details details.toml {options}")).code, Some(2));
+    folder
+}
+
+/// Renders the result as of a fixed day and version, so that the digest is fixed too.
+fn stable_text(folder: &Folder) -> String {
+    let mut result = folder.result();
+    result["date"] = "2026-01-15".into();
+    result["cases"].as_array_mut().unwrap().iter_mut().for_each(|case| case["repeat"] = "".into());
+    folder.write("stable.json", result.to_string().replace(env!("CARGO_PKG_VERSION"), "0.0.0"));
+    folder.run("report stable.json --out stable.pdf").exits(0);
+    folder
+        .pdf_lines("stable.pdf")
+        .lines()
+        .map(str::trim_end)
+        .filter(|line| !line.is_empty())
+        .collect::<Vec<_>>()
+        .join("\n")
+}
+
+#[rstest]
+#[case(
+    "passing",
+    "--filter iop/* --filter vector/* --sender 'IOP adapter' --receiver 'IOP adapter --variant short-key-store'"
+)]
+#[case(
+    "failing",
+    "--filter iop/0[259] --receiver 'IOP adapter --fault charset-no-sharp-s,expiry-past-only,time-single-copy'"
+)]
+#[case("incomplete", "--filter iop/0[137] --receiver 'IOP adapter --variant no-features,siren'")]
+fn the_text_is_as_reviewed(#[case] name: &str, #[case] options: &str) {
+    insta::assert_snapshot!(name, stable_text(&with_result(options)));
+}
+
+#[test]
+fn report_gives_the_run_s_bytes_with_bookmarks_and_the_result_s_digest() {
+    let folder = with_result("--filter iop/01 --reference");
+    folder.run("report iop-results --out again.pdf").exits(0);
+    assert!(folder.bytes("again.pdf") == folder.bytes(PDF));
+    let digest = hex::encode(<sha2::Sha256 as sha2::Digest>::digest(folder.bytes("iop-results/result.json")));
+    assert!(folder.protocol().contains(&digest));
+    let bookmarks = lopdf::Document::load(folder.path(PDF)).unwrap().get_toc().unwrap().toc;
+    assert!(
+        ["Test 12: Schnelle Textalarmierung mit Index", "Zusammenfassung"]
+            .iter()
+            .all(|title| bookmarks.iter().any(|mark| mark.title == *title))
+    );
+}
+
+#[test]
+fn missing_fields_are_listed_and_nothing_is_invented() {
+    let folder = Folder::new();
+    folder.run("init").exits(0);
+    folder.run("init").exits(2).says("stays as it is");
+    folder.run("run --filter iop/01 --details details.toml --reference").exits(0).says("receiver.serial").says("place");
+    let text = folder.protocol();
+    assert!(
+        ["Prüfort nicht angegeben", "Produktname boskrypt-iop reference", "Selbsttest", "nicht ausgewählt"]
+            .iter()
+            .all(|words| text.contains(words)),
+        "{text}"
+    );
+}
+
+#[test]
+fn the_first_page_owns_up_to_failures_outside_the_iop() {
+    let text =
+        with_result("--filter iop/* --filter receiver/lock/* -- IOP adapter --fault lock-from-plain,index-7-bits")
+            .protocol();
+    let first_page = text.split("Seite 1 von").next().unwrap();
+    assert!(
+        ["Gesamtergebnis: bestanden", "Gesamtergebnis: Test 12", "ist einer nicht bestanden"]
+            .iter()
+            .all(|words| first_page.contains(words)),
+        "{first_page}"
+    );
+}
+
+#[test]
+fn details_read_alike_however_they_were_saved() {
+    let folder = with_result("--filter iop/01 --reference");
+    for saved in as_saved(&folder.read("details.toml")) {
+        folder.write("saved.toml", saved);
+        folder.run("report iop-results --details saved.toml --out saved.pdf").exits(0);
+        assert!(folder.bytes("saved.pdf") == folder.bytes(PDF));
+    }
+}
+
+#[test]
+fn foreign_text_stays_text_and_long_text_is_all_there() {
+    let folder = with_result("--filter iop/01 --reference");
+    let (long_word, many_lines) = ("Ω".repeat(3000), "Zeile\\n".repeat(200));
+    let details = format!(
+        "place = \"{{{{ 7*7 }}}} </e><b> & \\u001b 火\"\nnumber = \"{long_word}\"\n[tests.1]\nremark = \"{SECRET_KEY} {many_lines}Ende\""
+    );
+    folder.write("odd.toml", details);
+    folder.run("report iop-results --details odd.toml --out odd.pdf").exits(0);
+    let text = folder.pdf_text("odd.pdf");
+    assert!(text.contains(r"{{ 7*7 }} </e><b> & \u{1b} □") && text.contains("Ende"), "{text}");
+    assert!(text.matches('Ω').count() >= 3000 && text.matches("Zeile ").count() >= 200);
+    assert_no_secret(&text);
+}
+
+#[test]
+fn photos_are_upright_small_and_without_location() {
+    let folder = Folder::new();
+    folder.write("in/fotos/test 1.JPG", phone_photo());
+    image::RgbaImage::new(40, 30).save(folder.path("in/fotos/clear.png")).unwrap();
+    folder.write("in/details.toml", "[tests.1]\nphotos = [\"fotos\\test 1.JPG\", \"fotos/clear.png\"]");
+    folder.run("run --filter iop/01 --details in/details.toml --reference").exits(0);
+
+    let pdf = lopdf::Document::load(folder.path(PDF)).unwrap();
+    let jpegs = pdf
+        .objects
+        .values()
+        .filter_map(|object| object.as_stream().ok())
+        .filter(|stream| stream.content.starts_with(&[0xFF, 0xD8]));
+    let photos: Vec<_> = jpegs.map(|stream| image::load_from_memory(&stream.content).unwrap().into_rgb8()).collect();
+    assert_eq!(photos.iter().map(|photo| photo.dimensions()).collect::<Vec<_>>(), [(175, 1400), (40, 30)]);
+    assert!(photos[0][(80, 10)][0] > 200 && photos[0][(80, 1390)][2] > 200 && photos[1][(0, 0)].0 == [255; 3]);
+    assert!(!folder.bytes(PDF).windows(4).any(|bytes| bytes == b"GPS " || bytes == b"Exif"));
+
+    std::fs::remove_dir_all(folder.path("in")).unwrap();
+    folder.run("report iop-results --out again.pdf").exits(0);
+    assert!(folder.bytes("again.pdf") == folder.bytes(PDF));
+}
+
+#[rstest]
+#[case("plcae = \"x\"", "line 1: unknown field `plcae`; did you mean `place`?")]
+#[case("[tests.1]\nphotos = \"heic.jpg\"", "export it as JPEG")]
+#[case("[tests.1]\nphotos = \"details.toml\"", "not a readable JPEG or PNG")]
+#[case("[tests.1]\nphotos = \"missing.jpg\"", "missing.jpg: cannot be read")]
+fn bad_details_stop_the_run_before_it_starts(#[case] details: &str, #[case] message: &str) {
+    let folder = Folder::new();
+    folder.write("details.toml", details);
+    folder.write("heic.jpg", b"\0\0\0\x18ftypheic\0\0\0\0");
+    folder.run("run --details details.toml --reference").exits(2).says(message);
+    assert!(!folder.path("iop-results").exists());
+}
+
+#[test]
+fn the_details_ric_is_the_one_that_is_tested() {
+    let folder = Folder::new();
+    folder.write("details.toml", "ric = \"4711-C\"");
+    folder.run("run --filter iop/* --details details.toml --reference").exits(0);
+    assert!(
+        folder.read("iop-results/result.json").contains(r#""ric":4711,"sub":"C""#)
+            && !folder.protocol().contains("1234568")
+    );
+}
+
+#[test]
+fn a_vendor_can_change_wording_and_logo_and_a_broken_template_loses_nothing() {
+    let folder = with_result("--filter iop/01 --reference");
+    folder.run("init --templates own").exits(0);
+    folder.run("report iop-results --templates own --out own.pdf").exits(0);
+    assert!(folder.bytes("own.pdf") == folder.bytes(PDF));
+
+    folder.write("own/wording.toml", "[tests.1]\naim = \"Unser Prüfziel.\"");
+    folder.write("own/logo.jpg", phone_photo());
+    folder.run("report iop-results --templates own --out own.pdf").exits(0);
+    let good = folder.bytes("own.pdf");
+    assert!(
+        folder.pdf_text("own.pdf").contains("Unser Prüfziel.") && good.windows(9).any(|bytes| bytes == b"DCTDecode")
+    );
+
+    for (template, message) in [
+        ("{% if", "annex.xml"),
+        ("<p>{{ nothing }}</p>", "nothing"),
+        ("<p>A & B</p>", "write & as &amp;"),
+        ("<div/>", "<div>"),
+    ] {
+        folder.write("own/annex.xml", template);
+        folder.run("report iop-results --templates own --out own.pdf").exits(2).says(message);
+        assert!(folder.bytes("own.pdf") == good);
+    }
+    folder.run("report iop-results --out iop-results/result.json").exits(2).says("is an input");
+}
+
+#[test]
+#[ignore = "needs qpdf"]
+fn qpdf_finds_nothing_wrong() {
+    let folder = Folder::new();
+    folder.write("photo.jpg", phone_photo());
+    folder.write("details.toml", "[tests.1]\nphotos = \"photo.jpg\"");
+    folder.run("run --filter iop/* --details details.toml -- IOP adapter --fault counter-big-endian").exits(1);
+    folder.run("matrix iop-results").exits(0);
+    for file in [PDF, "matrix.pdf"] {
+        let checked = std::process::Command::new("qpdf").arg("--check").arg(folder.path(file)).output().unwrap();
+        assert!(checked.status.success(), "{checked:?}");
+    }
+}

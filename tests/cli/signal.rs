@@ -1,0 +1,92 @@
+//! Our signal against an independent decoder.
+
+use std::process::Command;
+
+use rstest::rstest;
+use serde_json::Value;
+
+use crate::support::Folder;
+
+fn samples(folder: &Folder, options: &str) -> Vec<i16> {
+    folder.run(&format!("encode {options} --wav signal.wav")).exits(0);
+    let wav = hound::WavReader::open(folder.path("signal.wav")).unwrap();
+    assert_eq!((wav.spec().channels, wav.spec().sample_rate), (1, 22_050));
+    wav.into_samples().map(Result::unwrap).collect()
+}
+
+/// What `decode` makes of multimon-ng's output for the signal.
+fn heard(folder: &Folder, options: &str, baud: u32) -> Vec<Value> {
+    folder.write(
+        "signal.raw",
+        samples(folder, &format!("{options} --baud {baud}"))
+            .iter()
+            .flat_map(|sample| sample.to_le_bytes())
+            .collect::<Vec<u8>>(),
+    );
+    let mut multimon = Command::new("multimon-ng");
+    multimon.args(["-q", "-c", "-a", &format!("POCSAG{baud}"), "-f", "alpha", "-t", "raw"]);
+    let log = multimon
+        .args(options.contains("--invert").then_some("-i"))
+        .arg(folder.path("signal.raw"))
+        .output()
+        .unwrap()
+        .stdout;
+    folder
+        .run_with_input("decode --key test --json", log)
+        .stdout
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect()
+}
+
+#[test]
+fn a_one_is_a_negative_sample_unless_inverted() {
+    let folder = Folder::new();
+    let (normal, inverted) = (samples(&folder, "--as-is Brand"), samples(&folder, "--as-is Brand --invert"));
+    assert!(normal.iter().find(|&&sample| sample != 0).is_some_and(|&first| first < 0));
+    assert!(normal.iter().map(|sample| -sample).eq(inverted));
+}
+
+#[rstest]
+#[ignore = "needs multimon-ng"]
+fn every_frame_and_sub_address_is_heard(#[values(512, 1200, 2400)] baud: u32) {
+    let folder = Folder::new();
+    for address in (1_234_568..1_234_576).flat_map(|ric| ['A', 'B', 'C', 'D'].map(|sub| format!("{ric}-{sub}"))) {
+        let pages = heard(&folder, &format!("--key test --ric {address} 'Türöffnung Musterweg 5'"), baud);
+        let pages: Vec<_> = pages.iter().map(|page| [&page["address"], &page["status"], &page["text"]]).collect();
+        assert_eq!(pages, [[&address, "ok", "Türöffnung Musterweg 5"]]);
+    }
+}
+
+#[rstest]
+#[ignore = "needs multimon-ng"]
+fn pages_that_end_on_a_batch_boundary_are_heard(#[values(512, 1200, 2400)] baud: u32) {
+    let folder = Folder::new();
+    for frame in 0..8usize {
+        // A message has a multiple of four characters; its address word takes one slot.
+        let fills_batch = |length: &usize| {
+            (2 * frame + 1 + (((132 + 7 * length).div_ceil(8).div_ceil(3) * 4) * 7).div_ceil(20)).is_multiple_of(16)
+        };
+        let lengths: Vec<_> = (1..=180).filter(fills_batch).step_by(3).collect();
+        assert!(!lengths.is_empty());
+        for text in lengths.iter().map(|&length| "x".repeat(length)) {
+            assert_eq!(heard(&folder, &format!("--key test --ric {}-A {text}", 8000 + frame), baud)[0]["text"], text);
+        }
+    }
+}
+
+#[rstest]
+#[case("--invert", true)]
+#[case("--bit-errors 1", true)]
+#[case("--bit-errors 2", true)]
+#[case("--bit-errors 12:3", false)]
+#[case("--stop-after 14", false)]
+#[ignore = "needs multimon-ng"]
+fn two_bit_errors_are_corrected_and_three_or_a_cut_are_not(#[case] options: &str, #[case] is_intact: bool) {
+    let pages = heard(
+        &Folder::new(),
+        &format!("--key test --time 1522540800 --random 0001 {options} 'Brand in der Lagerhalle am Musterweg'"),
+        1200,
+    );
+    assert_eq!(pages.iter().any(|page| page["status"] == "ok"), is_intact, "{pages:?}");
+}
