@@ -144,12 +144,13 @@ impl ManualReceiver {
             return Ok(());
         }
         let (address, message) = (received.address(), visible(&received.message));
-        desk.say(&tr!(
-            desk,
-            "\n  Send this to {address} now, with the encoder's own encryption off:\n\n{message}\n",
-            "\n  Dies jetzt an {address} senden, ohne eigene Verschlüsselung des Alarmgebers:\n\n{message}\n",
-        ));
+        // When the journal is replayed, the tester must not be told to send it again.
         desk.once(|| {
+            desk.say(&tr!(
+                desk,
+                "\n  Send this to {address} now, with the encoder's own encryption off:\n\n{message}\n",
+                "\n  Dies jetzt an {address} senden, ohne eigene Verschlüsselung des Alarmgebers:\n\n{message}\n",
+            ));
             let (wav, is_transmitted) = desk
                 .workplace(|workplace| workplace.put_on_air(address, &received.message))
                 .map_err(|why| Breakdown::new(BreakdownKind::Declined, why))?;

@@ -11,11 +11,11 @@ use crate::adapter::hello::{Feature, Role};
 use crate::adapter::protocol::{RandomBits, Reply, Request};
 use crate::adapter::reference::{Blueprint, Implementation};
 use crate::boskrypt::address::Sub;
+use crate::boskrypt::armor;
 use crate::boskrypt::control::{self, TIME_PREFIX};
 use crate::boskrypt::message::{self, MAX_TEXT, length_without};
 use crate::boskrypt::receiver::rules::{Rules, repair_with};
 use crate::boskrypt::receiver::{OnExpired, Reaction};
-use crate::boskrypt::{armor, charset};
 
 pub(crate) fn named(name: &str) -> Option<&'static Variant> {
     ALL.iter().find(|variant| variant.name == name)
@@ -98,7 +98,12 @@ pub(crate) static ALL: &[Variant] = &[
         b.serve = |p, r| after_decrypt(p, r, |d| (d.time, d.key_index) = (None, None))
     }),
     variant("at-sign", "code 40 is shown as @", |b| {
-        b.codec.decode_text = |codes| charset::decode(codes).replace('§', "@")
+        b.serve = |p, r| match r {
+            Request::Decrypt { .. } => {
+                after_decrypt(p, r, |d| d.text = d.text.take().map(|text| text.replace('§', "@")))
+            }
+            _ => after_receive(p, r, |r, _| change_display(r, |text| text.replace('§', "@"))),
+        }
     }),
     variant("line-feeds", "the display has LF for CR LF, and nothing blank at its end", |b| {
         b.serve = |p, r| {

@@ -40,6 +40,7 @@ fn state<Expect>(step: &Transmission<Expect>, sent: &Composed) -> State {
             State::Unreadable
         }
         _ if step.flip.iter().any(|bit| *bit < whole_bits) => State::Damaged,
+        _ if step.replace.is_some() && step.bad.iter().all(|at| 6 * at + 14 <= whole_bits) => State::Damaged,
         _ if !step.flip.is_empty() || step.replace.is_some() => State::Open,
         Extent::Whole => State::Intact,
         Extent::WholeText => State::Open,
@@ -158,8 +159,8 @@ impl ReceiverModel {
         let command = settings.lock_word.as_deref().and_then(|word| control::lock_command(&sent.text, word));
         let is_time_address = Some(step.to) == settings.time_ric.map(|ric| Address { ric, sub: Sub::D });
         let time = control::parse_time(&sent.text).filter(|_| is_time_address);
-        // A cut or a repair may turn a near miss into the real thing, but never gives it the right hash.
-        if state == State::Open && (command.is_some() || time.is_some()) {
+        // A repair, or filling up after a cut, may restore a command by luck.
+        if (state == State::Open || step.replace.is_some()) && (command.is_some() || time.is_some()) {
             self.is_lost = true;
         }
         if state != State::Intact {

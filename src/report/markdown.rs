@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{
-    counts, describe_product, gate_lines, is_explained, is_known, mistakes, particulars, profile_notice, run_problems,
-    troubled, verdict_word,
+    counts, describe_product, gate_lines, is_known, mistakes, particulars, profile_notice, run_problems, troubled,
+    verdict_word,
 };
 use crate::run::baseline::Gate;
 use crate::run::result::RunResult;
@@ -67,7 +67,7 @@ impl fmt::Display for Summary<'_> {
         for (test, class) in result.cases.iter().filter_map(|case| Some((case, case.class?))) {
             writeln!(f, "| `{}` | {class:?} | {} | {} |", test.id, verdict_word(test), escape(&test.requirement))?;
         }
-        for case in troubled(result).filter(|case| !is_explained(result, case) && !is_known(gate, case)) {
+        for case in troubled(result).filter(|case| !is_known(gate, case)) {
             writeln!(f, "\n## `{}`: {}\n\nRequirement: {}\n", case.id, verdict_word(case), escape(&case.requirement))?;
             // An indented block is literal.
             particulars(case)

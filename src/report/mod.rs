@@ -35,13 +35,6 @@ fn mistakes(result: &RunResult) -> Vec<Mistake<'_>> {
     merged
 }
 
-/// Whether the case failed only in ways that a mistake at the top explains.
-fn is_explained(result: &RunResult, case: &CaseResult) -> bool {
-    let explains =
-        |role| result.diagnoses.iter().any(|diagnosis| diagnosis.role == role && diagnosis.cases.contains(&case.id));
-    !case.at_fault.is_empty() && !case.is_unfinished() && case.at_fault.iter().all(|&role| explains(role))
-}
-
 /// The cases that failed, warned or broke down, without those that were never reached.
 fn troubled(result: &RunResult) -> impl Iterator<Item = &CaseResult> {
     let is_troubled = |case: &&CaseResult| !matches!(case.verdict, CaseVerdict::Pass | CaseVerdict::NotApplicable);

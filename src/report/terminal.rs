@@ -5,8 +5,8 @@ use std::fmt::{self, Write};
 use clap::builder::styling::{AnsiColor, Style};
 
 use super::{
-    Mistake, counts, describe_note, describe_product, gate_lines, is_explained, is_known, mistakes, particulars,
-    profile_notice, run_problems, troubled, verdict_word,
+    Mistake, counts, describe_note, describe_product, gate_lines, is_known, mistakes, particulars, profile_notice,
+    run_problems, troubled, verdict_word,
 };
 use crate::run::baseline::Gate;
 use crate::run::result::{CaseResult, CaseVerdict, RunResult, Verdict};
@@ -72,6 +72,13 @@ fn write_mistake<'a>(
         writeln!(f, "\n  The others that follow from it, and how to repeat each:")?;
     }
     rest.iter().try_for_each(|case| writeln!(f, "    {}", visible(case.repeat.as_ref().unwrap_or(&case.id))))
+}
+
+/// Whether the case failed only in ways that a mistake at the top explains.
+fn is_explained(result: &RunResult, case: &CaseResult) -> bool {
+    let explains =
+        |role| result.diagnoses.iter().any(|diagnosis| diagnosis.role == role && diagnosis.cases.contains(&case.id));
+    !case.at_fault.is_empty() && !case.is_unfinished() && case.at_fault.iter().all(|&role| explains(role))
 }
 
 fn write_case(f: &mut impl Write, case: &CaseResult) -> fmt::Result {

@@ -53,7 +53,8 @@ pub(crate) fn run_case(lineup: &mut Lineup, case: &Case, manner: Manner) -> (Cas
         (true, _) if is_binding => CaseVerdict::Fail,
         (_, Err(_)) => CaseVerdict::Error,
         (true, _) => CaseVerdict::Warn,
-        _ if tally.checks > 0 => CaseVerdict::Pass,
+        // A pager without a lock must not pass test 7 because its sender can send the command.
+        _ if tally.checks > 0 && (case.class.is_none() || result.legs.len() == pairings.len()) => CaseVerdict::Pass,
         _ => CaseVerdict::NotApplicable,
     };
     if result.verdict != CaseVerdict::NotApplicable {
@@ -61,6 +62,9 @@ pub(crate) fn run_case(lineup: &mut Lineup, case: &Case, manner: Manner) -> (Cas
             .as_ref()
             .err()
             .map(|breakdown| Reason { kind: ReasonKind::Breakdown, text: breakdown.message.clone() });
+    }
+    if result.verdict == CaseVerdict::NotApplicable {
+        result.legs.clear();
     }
     (with_tally(result, tally), outcome.err().map(|breakdown| breakdown.kind))
 }

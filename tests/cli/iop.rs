@@ -99,6 +99,13 @@ fn less_than_the_whole_iop_is_no_iop_pass(#[case] options: &str) {
 }
 
 #[test]
+fn a_product_that_can_send_a_lock_command_but_has_no_lock_does_not_pass_test_7() {
+    let folder = Folder::new();
+    folder.run("run --filter iop/* -- IOP adapter --variant no-features").exits(0);
+    assert_eq!([&case(&folder.result(), "iop/07")["verdict"], &folder.result()["iop"]], ["not_applicable", "pass"]);
+}
+
+#[test]
 fn a_clock_menu_makes_test_9_class_c() {
     let folder = Folder::new();
     folder.run("run --filter iop/* -- IOP adapter --variant menu-without-telegrams").exits(0);

@@ -25,8 +25,7 @@ pub(crate) struct Sample {
 }
 
 /// A text that every misread character set carries alike, over several cipher blocks.
-pub(super) const PLAIN_TEXT: &str =
-    "Brand in der Lagerhalle, Musterweg 5, Zufahrt von Norden, zwei Personen vermisst, Probe";
+pub(super) const PLAIN_TEXT: &str = "Brand in der Lagerhalle, Musterweg 5, Zufahrt von Norden";
 
 /// Asks a sender for messages that bring out each stage. A breakdown ends the asking.
 pub(crate) fn collect_samples(sender: &mut dyn Adapter, hello: &Hello) -> Vec<Sample> {

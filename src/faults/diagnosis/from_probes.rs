@@ -11,7 +11,7 @@ use crate::boskrypt::address::Address;
 use crate::boskrypt::key_store::KeyEntry;
 use crate::boskrypt::message::{Codec, Plaintext};
 use crate::boskrypt::receiver::{Settings, Warning};
-use crate::boskrypt::{Iv, Key, armor, charset};
+use crate::boskrypt::{Iv, Key, armor};
 use crate::faults::misreadings::Misreading;
 use crate::faults::stage::Stage;
 use crate::run::scene::START;
@@ -127,7 +127,6 @@ impl Witness for Prober<'_> {
 
     fn holds(&mut self, check: Check, codec: &Codec) -> bool {
         let all_codes: Vec<u8> = (0x20..=0x7E).chain(*b"C$ x").collect();
-        let umlauts: Vec<u8> = charset::encode("Tür");
         let probes: &[(&[u8], usize)] = match check {
             // Two texts, so that a CRC cannot fit by chance.
             Check::FirstBlock => &[(b"Brand", 0), (b"Probe1", 0)],
@@ -135,7 +134,7 @@ impl Witness for Prober<'_> {
             Check::LaterBlocks => &[(PLAIN_TEXT.as_bytes(), 0)],
             Check::Charset => &[(&all_codes, 0)],
             Check::Padding => &[(b"Test", 7), (b"Test", 10)],
-            Check::Hash => &[(b"Brand", 0), (b"Test", 7), (&umlauts, 0)],
+            Check::Hash => &[(b"Brand", 0), (b"Test", 7), (&all_codes, 0)],
             Check::Crc | Check::Timestamp | Check::KeyIndex => &[(b"Brand", 0)],
         };
         probes.iter().all(|(codes, padding)| self.reads_alike(codec, codes, *padding, check))
