@@ -3,7 +3,7 @@
 //! The product is the `boskrypt-iop` command. The library offers the reference codec in [`boskrypt`].
 
 // Much of the crate serves the command line only.
-#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod adapter;
 mod alert2;
