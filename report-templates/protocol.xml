@@ -26,6 +26,8 @@
     <tr><td>Prüfzeitraum</td><td><e>{{ from | day }}{% if to != from %} bis {{ to | day }}{% endif %}</e></td></tr>
     <tr><td>Prüfort</td><td><e>{{ details.place or words.missing }}</e></td></tr>
     <tr><td>Prüfer/Prüferin</td><td>{% for tester in details.testers %}<e>{{ tester }}</e>{% if not loop.last %}<br/>{% endif %}{% else %}<e>{{ words.missing }}</e>{% endfor %}</td></tr>
+    <tr><td>Sender</td><td><e>{% if sender.reference_only %}{{ words.reference }}{% else %}{{ details.sender.name or words.missing }}{% endif %}</e></td></tr>
+    <tr><td>Empfänger</td><td><e>{% if receiver.reference_only %}{{ words.reference }}{% else %}{{ details.receiver.name or words.missing }}{% endif %}</e></td></tr>
   </table>
 
   {% include "verdict.xml" %}

@@ -85,7 +85,7 @@
 {% endfor %}
 </together>
 
-{% set shows_how_met = test.how_met or (test.class == "B" and test.status == "pass") %}
+{% set shows_how_met = test.status == "pass" and (test.how_met or test.class == "B") %}
 {% if shows_how_met or test.remark %}
 <table widths="20 80">
   {% if shows_how_met %}<tr><td>Art der Erfüllung</td><td><e>{{ test.how_met or words.missing }}</e></td></tr>{% endif %}

@@ -1,5 +1,6 @@
 //! Reading text as people save it, and showing foreign text safely.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -11,11 +12,7 @@ use jiff::Timestamp;
 pub(crate) fn decode(bytes: Vec<u8>) -> String {
     let text = match utf16_encoding(&bytes) {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|invalid| {
-            let bytes = invalid.as_bytes();
-            let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
-            bytes.split_inclusive(|&byte| byte == b'\n').map(decode_line).collect()
-        }),
+        None => String::from_utf8(bytes).unwrap_or_else(|invalid| decode_bytes(invalid.as_bytes()).into_owned()),
     };
     // DOS editors end a file with Ctrl-Z.
     let body = text.trim_start_matches('\u{FEFF}').trim_end_matches('\u{1A}');
@@ -26,9 +23,21 @@ pub(crate) fn decode(bytes: Vec<u8>) -> String {
     }
 }
 
-/// Decodes one line as UTF-8, or else as Windows-1252, since edits can mix both in a file.
-pub(crate) fn decode_line(line: &[u8]) -> std::borrow::Cow<'_, str> {
-    str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Into::into)
+/// Decodes UTF-8, Windows-1252, or the mixture that editing one as the other leaves. A BOM is dropped.
+pub(crate) fn decode_bytes(bytes: &[u8]) -> Cow<'_, str> {
+    let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    // Windows-1252 forms valid UTF-8 by chance, as `ß“` does, but hardly ever one of these letters.
+    let has_utf8_letter = || bytes.utf8_chunks().any(|chunk| chunk.valid().contains(|c| ('À'..='ÿ').contains(&c)));
+    match str::from_utf8(bytes) {
+        Ok(text) => text.into(),
+        Err(_) if has_utf8_letter() => bytes
+            .utf8_chunks()
+            .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
+            .collect::<String>()
+            .into(),
+        Err(_) => legacy(bytes),
+    }
 }
 
 /// Which UTF-16 a file is in, going by its first bytes.
@@ -161,6 +170,12 @@ mod tests {
     #[case::old_mac(b"a \xC3\xBC\rb\x1A")]
     fn saved_files_read_alike(#[case] bytes: &[u8]) {
         assert_eq!(decode(bytes.to_vec()), "a ü\nb");
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_no_other_letter_and_chance_utf8_is_not_believed() {
+        assert_eq!(decode(b"S\xFCd T\xC3\xBCr".to_vec()), "Süd Tür");
+        assert_eq!(decode(b"\x84Gro\xDF\x93".to_vec()), "„Groß“");
     }
 
     #[test]

@@ -46,6 +46,9 @@ fn locate(name: &str, source: &str, error: &toml::de::Error) -> FileError {
         message if message.contains("escape") || message.contains("unicode") => {
             "; write a Windows path in 'single quotes' or with /"
         }
+        _ if line.contains('\u{A0}') && !error.message().starts_with("unknown") => {
+            "; retype the line, which holds a no-break space"
+        }
         _ if line.contains(['„', '“', '”']) => "; use straight quotes (\") around a text",
         message if message.contains("expected a string") => "; put the value in \"quotes\"",
         _ => "",

@@ -15,24 +15,28 @@ use crate::boskrypt::receiver::Mode;
 /// Backslashes in photo paths become `/`, since `\t` in `"fotos\test.jpg"` would be a tab.
 pub(super) fn to_toml(source: &str) -> String {
     let (mut in_long_text, mut in_photos) = (false, false);
-    let mut convert = |line: &str| {
+    let mut convert = |typed: &str| {
         let was_in_long_text = in_long_text;
-        in_long_text ^= !line.trim_start().starts_with('#')
-            && (line.matches("\"\"\"").count() + line.matches("'''").count()) % 2 == 1;
+        in_long_text ^= !typed.trim_start().starts_with('#')
+            && (typed.matches("\"\"\"").count() + typed.matches("'''").count()) % 2 == 1;
         if was_in_long_text {
-            return line.to_owned();
+            return typed.to_owned();
         }
-        let assignment = line
+        let mut line = typed.to_owned();
+        let assignment = typed
             .split_once('=')
             .filter(|(name, _)| name.trim().chars().all(|c| c.is_alphanumeric() || "_.".contains(c)));
         if let Some((name, value)) = assignment {
             in_photos = name.trim_end().ends_with("photos");
+            // Text copied from a document brings no-break spaces, which TOML does not take for blanks.
+            let (name, value) = (name.trim(), value.trim());
             let bare = value.split(" #").next().unwrap_or(value).trim();
-            if name.trim() != "format" && bare.starts_with(|c: char| c.is_ascii_digit()) && !bare.contains('\'') {
-                return format!("{name}= '{bare}'");
+            if name != "format" && bare.starts_with(|c: char| c.is_ascii_digit()) && !bare.contains('\'') {
+                return format!("{name} = '{bare}'");
             }
+            line = format!("{name} = {value}");
         }
-        if in_photos { line.replace("\\\\", "/").replace('\\', "/") } else { line.to_owned() }
+        if in_photos { line.replace("\\\\", "/").replace('\\', "/") } else { line }
     };
     source.lines().map(|line| convert(line) + "\n").collect()
 }

@@ -157,7 +157,7 @@ mod tests {
     #[test]
     fn bare_numbers_keep_every_digit() {
         let details =
-            parse("number = 007\nfrequency = 173,140 MHz\nric = 1234568\n[receiver]\nsoftware = 1.10\n").unwrap();
+            parse("place\u{A0}=\u{A0}\"x\"\nnumber = 007\nfrequency = 173,140 MHz\nric = 1234568\n[receiver]\nsoftware = 1.10\n").unwrap();
         assert_eq!([&details.number, &details.frequency, &details.receiver.software], ["007", "173,140 MHz", "1.10"]);
         assert_eq!(details.ric, Some(Address::TEST));
     }

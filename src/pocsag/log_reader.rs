@@ -52,11 +52,10 @@ impl<'a> LogReader<'a> {
             let (is_complete, used) = (end.is_some() || buffer.is_empty(), end.map_or(buffer.len(), |end| end + 1));
             self.input.consume(used);
             if is_complete {
-                let line = line.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&line);
                 return Ok(Some(if line.len() > MAX_LINE_BYTES {
                     Err(TooLong)
                 } else {
-                    Ok(text::decode_line(line).into_owned())
+                    Ok(text::decode_bytes(&line).into_owned())
                 }));
             }
         }

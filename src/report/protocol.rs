@@ -106,7 +106,7 @@ pub(crate) fn missing_fields(result: &RunResult, details: &Details) -> Vec<Strin
 
 /// Whether only the reference stood on a side. With an adapter that never answered, that is not known.
 fn is_reference_only(result: &RunResult, product: Option<&Product>) -> bool {
-    product.is_none() && result.products.iter().all(|product| product.hello.is_some())
+    product.is_none() && !result.products.is_empty() && result.products.iter().all(|product| product.hello.is_some())
 }
 
 fn test_id(number: u8) -> String {
@@ -148,8 +148,8 @@ fn view(result: &RunResult, details: &Details) -> Value {
         "filters": result.filters,
         "strict": result.strict,
         "stopped": result.stopped.is_some(),
-        "is_pair": result.products.len() > 1,
-        "is_self_test": result.products.iter().all(Product::is_reference),
+        "is_pair": result.products.iter().filter(|product| !product.is_reference()).count() > 1,
+        "is_self_test": !result.products.is_empty() && result.products.iter().all(Product::is_reference),
         "at_bench": result.products.iter().any(|product| product.kind == ProductKind::Manual),
         "sender": side(result.product(Role::Sender)),
         "receiver": side(receiving_product(result)),

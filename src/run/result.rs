@@ -100,9 +100,12 @@ pub(crate) struct Product {
 }
 
 impl Product {
-    /// Also when `boskrypt-iop adapter` is named like any other adapter.
+    /// Also when `boskrypt-iop adapter`, or a variant of it, is started like any other adapter.
     pub(crate) fn is_reference(&self) -> bool {
-        self.hello.as_ref().and_then(|hello| hello.name.as_deref()) == Some(reference::NAME)
+        self.hello
+            .as_ref()
+            .and_then(|hello| hello.name.as_deref())
+            .is_some_and(|name| name.starts_with(reference::NAME))
     }
 }
 

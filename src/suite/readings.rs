@@ -1,6 +1,6 @@
 //! The names of our readings of unclear clauses. `docs/readings.md` explains each.
 
-pub(crate) const NAMES: [&str; 24] = [
+pub(crate) const NAMES: [&str; 25] = [
     "counter-block",
     "printed-vectors",
     "cut-messages",
@@ -13,6 +13,7 @@ pub(crate) const NAMES: [&str; 24] = [
     "test-9-zone",
     "test-9-spacing",
     "time-telegram-age",
+    "time-century",
     "test-10-mode",
     "test-11-lengths",
     "padding-range",

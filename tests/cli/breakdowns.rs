@@ -167,6 +167,14 @@ fn an_interrupt_writes_the_partial_result(#[values("INT", "TERM")] signal: &str)
 }
 
 #[test]
+fn an_adapter_runs_in_german_time_unless_a_zone_is_set() {
+    let folder = Folder::new();
+    run_script(&folder, "--filter iop/01", "echo $TZ >> zones; exec \"$1\" adapter").exits(0);
+    Ran::from(folder.command("run --filter iop/01 -- sh adapter.sh IOP").env_remove("TZ").output().unwrap()).exits(0);
+    assert_eq!(folder.read("zones"), "UTC0\nEurope/Berlin\n");
+}
+
+#[test]
 fn quoted_commands_and_paths_with_spaces_work() {
     let folder = Folder::new();
     folder.write("my tools/it's here.sh", "exec \"$1\" adapter");

@@ -16,7 +16,8 @@ fn stable_text(folder: &Folder) -> String {
     let mut result = folder.result();
     result["date"] = "2026-01-15".into();
     result["cases"].as_array_mut().unwrap().iter_mut().for_each(|case| case["repeat"] = "".into());
-    folder.write("stable.json", result.to_string().replace(env!("CARGO_PKG_VERSION"), "0.0.0"));
+    let json = result.to_string().replace(env!("CARGO_PKG_VERSION"), "0.0.0");
+    folder.write("stable.json", json.replace("boskrypt-iop reference", "Sample product"));
     folder.run("report stable.json --out stable.pdf").exits(0);
     folder
         .pdf_lines("stable.pdf")

@@ -30,6 +30,10 @@ impl ProcessTree {
         #[cfg(target_os = "linux")]
         let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
 
+        // On a machine that runs in UTC, as CI does, a product that uses local time would look right.
+        if std::env::var_os("TZ").is_none() {
+            command.env("TZ", "Europe/Berlin");
+        }
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
         let mut child = command.spawn()?;
         let (Some(stdin), Some(stdout), Some(stderr)) = (child.stdin.take(), child.stdout.take(), child.stderr.take())

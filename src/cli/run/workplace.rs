@@ -67,9 +67,7 @@ impl Workplace for Terminal {
         while !interrupt::is_requested() {
             match self.typed.recv_timeout(Duration::from_millis(50)) {
                 Ok(line) => {
-                    return Some(
-                        text::decode_line(&line).trim_start_matches('\u{FEFF}').trim_end_matches('\r').to_owned(),
-                    );
+                    return Some(text::decode_bytes(&line).trim_end_matches('\r').to_owned());
                 }
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break,

@@ -158,6 +158,13 @@ pub(in crate::faults) static ALL: &[Variant] = &[
     variant("duplicates-fixed-period", "the period is always two minutes", |b| {
         b.serve = |p, r| before_reset(p, r, |s| s.duplicate_seconds = 120)
     }),
+    variant("duplicates-skip-expired", "an expired text rings each time", |b| {
+        b.serve = |p, r| {
+            after_receive(p, r, |reaction, p| {
+                drop(p.receiver.recent.pop_if(|_| reaction.alarm && reaction.warns(Warning::Expired)))
+            })
+        };
+    }),
     variant("duplicates-last-only", "only the last message is remembered", |b| {
         b.serve = |p, r| after_receive(p, r, |_, p| p.receiver.recent = p.receiver.recent.pop().into_iter().collect());
     }),
