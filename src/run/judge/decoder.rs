@@ -31,14 +31,14 @@ pub(crate) fn judge(expect: Decoding, sent: &Composed, got: &Decoded) -> Judgeme
         });
         Mismatch::new(aspect, describe(got), wanted.collect::<Vec<_>>().join(", or "))
     };
+    let text = got.text.as_deref().unwrap_or_default();
     let has_healed = expect == Decoding::WhatSurvives
         && sent.may_heal
         && got.status == Intact
-        && got.text.as_deref().unwrap_or_default() == sent.text;
+        && text_for(Intact).fit(text, str::to_owned).is_some();
     if !statuses.contains(&got.status) && !has_healed {
         return Err(mismatch(Aspect::Status));
     }
-    let text = got.text.as_deref().unwrap_or_default();
     let fit = text_for(got.status).fit(text, str::to_owned).ok_or_else(|| mismatch(Aspect::Text))?;
     if got.status != Undecodable && expect != Decoding::NotOk {
         judge_iv(sent, got)?;

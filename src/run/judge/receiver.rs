@@ -35,7 +35,8 @@ pub(crate) fn judge(
 ) -> Judgement {
     let display = got.display.as_deref().unwrap_or_default();
     let mut wanted = wanted_reaction(expect, sent, receiver, on_expired);
-    if sent.may_heal && wanted.required == Some(Warning::Damaged) && display == sent.text {
+    let shows_whole_text = || WantedText::Exactly(&sent.text).fit(display, as_displayed).is_some();
+    if sent.may_heal && wanted.required == Some(Warning::Damaged) && shows_whole_text() {
         wanted.required = None;
     }
     let mismatch = |aspect| Mismatch::new(aspect, describe(got), &wanted);
@@ -46,7 +47,7 @@ pub(crate) fn judge(
     if wanted.required.is_some_and(|warning| !got.warns(warning)) || wanted.forbidden.iter().any(|&w| got.warns(w)) {
         return Err(mismatch(Aspect::Warning));
     }
-    let is_undecrypted = expect == Outcome::Unlocked && display != sent.text;
+    let is_undecrypted = expect == Outcome::Unlocked && !shows_whole_text();
     Ok(is_undecrypted.then_some(Note::KeysErased).or((fit == Fit::WithAtSign).then_some(Note::AtSign)))
 }
 
