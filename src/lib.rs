@@ -24,6 +24,7 @@ mod run;
 mod suite;
 mod text;
 mod toml_file;
+mod typeset;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

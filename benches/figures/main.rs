@@ -18,8 +18,12 @@ fn main() {
         [("runner", runner), ("pdf", pdf), ("keys", keys), ("log", log), ("fuzz", fuzz), ("soak", soak)];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (name, group) in groups {
-        if chosen.iter().any(|word| word == name) || (chosen.is_empty() && name != "soak") {
+        if chosen == [name] {
             group(tempfile::tempdir().expect("a scratch folder").path());
+        } else if chosen.iter().any(|word| word == name) || (chosen.is_empty() && name != "soak") {
+            // A child's peak memory starts at its parent's, so no group may run after another in one process.
+            let own = std::env::current_exe().expect("this program's path");
+            assert!(Command::new(own).arg(name).status().expect("it starts").success());
         }
     }
 }

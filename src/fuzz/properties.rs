@@ -25,6 +25,8 @@ use crate::run::scene::START;
 use crate::suite::alert2_steps::USUAL_KEY;
 use crate::suite::case::{self, Origin};
 use crate::suite::step::Step;
+use crate::typeset::layout::Mark;
+use crate::typeset::{markup, pages};
 use crate::{redact, text};
 
 /// Plays generated steps on the reference, checks each reply against the oracle, and lets `watch` see it.
@@ -242,6 +244,27 @@ pub fn alert2_frame(data: &[u8]) {
     }
 }
 
+/// What a template gives is refused, or laid out with every letter of its text on some page.
+pub fn page_markup(data: &[u8]) {
+    let source = String::from_utf8_lossy(data);
+    let Ok(document) = markup::parse(&source, &[("logo".to_owned(), 1.5)].into()) else {
+        return;
+    };
+    let mut drawn = String::new();
+    for (top, mark) in pages::paginate(&document, &|_, character| (character, 0.6)).iter().flat_map(|page| &page.marks)
+    {
+        if let Mark::Text { baseline, run } = mark {
+            assert!((top + baseline + run.x).is_finite());
+            drawn += &run.text;
+        }
+    }
+    let tree = roxmltree::Document::parse(source.trim_start()).expect("it was parsed above");
+    let written: String = tree.descendants().filter(|node| node.is_text()).filter_map(|node| node.text()).collect();
+    for letter in written.chars().filter(|letter| !letter.is_whitespace()).collect::<std::collections::BTreeSet<_>>() {
+        assert!(drawn.matches(letter).count() >= written.matches(letter).count(), "{letter:?} is lost");
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use rand::rngs::ChaCha8Rng;
@@ -269,6 +292,7 @@ mod tests {
     #[case::key_file("key_file", key_file)]
     #[case::monitor_log("monitor_log", monitor_log)]
     #[case::alert2_frame("alert2_frame", alert2_frame)]
+    #[case::page_markup("page_markup", page_markup)]
     fn holds_for_seeded_mutations_of_the_corpus(#[case] target: &str, #[case] property: fn(&[u8])) {
         let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/corpus").join(target);
         let mut seeds: Vec<_> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();

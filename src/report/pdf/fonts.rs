@@ -8,19 +8,13 @@ use allsorts::subset::{CmapTarget, SubsetProfile, subset};
 use anyhow::Context;
 use printpdf::ParsedFont;
 
+use crate::typeset::markup::Face;
+
 /// Stands for a character that a face lacks, which would otherwise vanish.
 const SUBSTITUTE: char = '□';
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Face {
-    #[default]
-    Sans,
-    Bold,
-    Mono,
-}
-
 impl Face {
-    pub(super) fn name(self) -> &'static str {
+    fn name(self) -> &'static str {
         ["LiberationSans", "LiberationSans-Bold", "LiberationMono"][self as usize]
     }
 

@@ -10,11 +10,11 @@ use printpdf::{
 use sha2::{Digest, Sha256};
 
 use super::Pictures;
-use super::fonts::{Face, Fonts};
-use super::layout::Mark;
-use super::markup::{Colour, Document};
-use super::pages::{self, Page, SIDE_MARGIN};
+use super::fonts::Fonts;
 use crate::report::picture::Picture;
+use crate::typeset::layout::Mark;
+use crate::typeset::markup::{Colour, Document, Face};
+use crate::typeset::pages::{self, Page, SIDE_MARGIN};
 
 const RULE_COLOUR: Colour = [0.45; 3];
 

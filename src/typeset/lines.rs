@@ -1,7 +1,9 @@
 //! Breaking a paragraph into lines.
 
-use super::fonts::{Face, Fonts};
-use super::markup::{Content, Paragraph, Style};
+use super::markup::{Content, Face, Paragraph, Style};
+
+/// Gives the character that will be drawn, and its width at size 1.
+pub(crate) type Measure<'a> = &'a dyn Fn(Face, char) -> (char, f32);
 
 /// A monospaced face looks larger than a proportional one of the same size.
 const MONO_SCALE: f32 = 0.94;
@@ -15,15 +17,15 @@ struct Glyph {
 
 /// Text in one style, `x` points from the left edge.
 #[derive(Clone, Debug)]
-pub(super) struct Run {
-    pub(super) x: f32,
-    pub(super) size: f32,
-    pub(super) style: Style,
-    pub(super) text: String,
+pub(crate) struct Run {
+    pub(crate) x: f32,
+    pub(crate) size: f32,
+    pub(crate) style: Style,
+    pub(crate) text: String,
 }
 
 pub(super) struct Typesetter<'a> {
-    pub(super) fonts: &'a Fonts,
+    pub(super) measure: Measure<'a>,
     /// This page's number and the count of pages.
     pub(super) page: (usize, usize),
 }
@@ -56,7 +58,7 @@ impl Typesetter<'_> {
             };
             for character in text.chars() {
                 let (drawn, width) =
-                    if character == '\n' { ('\n', 0.0) } else { self.fonts.measure(span.style.face, character) };
+                    if character == '\n' { ('\n', 0.0) } else { (self.measure)(span.style.face, character) };
                 let glyph =
                     Glyph { character: drawn, style: span.style, width: width * size_of(span.style, paragraph) };
                 if !(is_loose_blank(&glyph) && glyphs.last().is_some_and(is_loose_blank)) {

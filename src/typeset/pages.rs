@@ -1,20 +1,19 @@
 //! Stacking strips onto A4 pages, between header and footer.
 
-use super::fonts::Fonts;
 use super::layout::{self, Mark, Strip};
-use super::lines::Typesetter;
+use super::lines::{Measure, Typesetter};
 use super::markup::Document;
 
 const A4: (f32, f32) = (595.276, 841.89);
-pub(super) const SIDE_MARGIN: f32 = 56.7;
+pub(crate) const SIDE_MARGIN: f32 = 56.7;
 const EDGE_MARGIN: f32 = 30.0;
 const FRAME_GAP: f32 = 12.0;
 
 #[derive(Default)]
-pub(super) struct Page {
+pub(crate) struct Page {
     /// Each mark with the top of its strip.
-    pub(super) marks: Vec<(f32, Mark)>,
-    pub(super) bookmarks: Vec<String>,
+    pub(crate) marks: Vec<(f32, Mark)>,
+    pub(crate) bookmarks: Vec<String>,
 }
 
 impl Page {
@@ -30,7 +29,7 @@ impl Page {
 }
 
 /// Width and height in points.
-pub(super) fn size(document: &Document) -> (f32, f32) {
+pub(crate) fn size(document: &Document) -> (f32, f32) {
     if document.is_landscape { (A4.1, A4.0) } else { A4 }
 }
 
@@ -38,9 +37,9 @@ fn height_of(strips: &[Strip]) -> f32 {
     strips.iter().map(|strip| strip.height).sum()
 }
 
-pub(super) fn paginate(document: &Document, fonts: &Fonts) -> Vec<Page> {
+pub(crate) fn paginate(document: &Document, measure: Measure) -> Vec<Page> {
     let (page_width, page_height) = size(document);
-    let lay_out = |blocks, page| layout::strips(blocks, &Typesetter { fonts, page }, page_width - 2.0 * SIDE_MARGIN);
+    let lay_out = |blocks, page| layout::strips(blocks, &Typesetter { measure, page }, page_width - 2.0 * SIDE_MARGIN);
     let top = EDGE_MARGIN + height_of(&lay_out(&document.header, (0, 0))) + FRAME_GAP;
     let footer_top = page_height - EDGE_MARGIN - height_of(&lay_out(&document.footer, (0, 0)));
 

@@ -1,24 +1,34 @@
 //! Reading the XML that the templates produce.
 
+use std::collections::BTreeMap;
+
 use anyhow::{Context, bail};
 use roxmltree::Node;
 
-use super::Pictures;
-use super::fonts::Face;
+/// Each picture that markup may name, with its width divided by its height.
+pub(crate) type Aspects = BTreeMap<String, f32>;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Face {
+    #[default]
+    Sans,
+    Bold,
+    Mono,
+}
 
 /// Red, green and blue from 0 to 1.
-pub(super) type Colour = [f32; 3];
+pub(crate) type Colour = [f32; 3];
 
-pub(super) struct Document {
-    pub(super) title: String,
-    pub(super) is_landscape: bool,
-    pub(super) header: Vec<Block>,
-    pub(super) footer: Vec<Block>,
-    pub(super) body: Vec<Block>,
+pub(crate) struct Document {
+    pub(crate) title: String,
+    pub(crate) is_landscape: bool,
+    pub(crate) header: Vec<Block>,
+    pub(crate) footer: Vec<Block>,
+    pub(crate) body: Vec<Block>,
 }
 
 #[derive(Clone)]
-pub(super) enum Block {
+pub(crate) enum Block {
     Paragraph(Paragraph),
     Heading {
         paragraph: Paragraph,
@@ -37,64 +47,64 @@ pub(super) enum Block {
 }
 
 #[derive(Clone)]
-pub(super) struct Image {
-    pub(super) name: String,
-    pub(super) aspect: f32,
+pub(crate) struct Image {
+    pub(crate) name: String,
+    pub(crate) aspect: f32,
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Paragraph {
-    pub(super) spans: Vec<Span>,
-    pub(super) size: f32,
+pub(crate) struct Paragraph {
+    pub(crate) spans: Vec<Span>,
+    pub(crate) size: f32,
     /// 0 is left, 0.5 centred, 1 right.
-    pub(super) alignment: f32,
+    pub(crate) alignment: f32,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Style {
-    pub(super) face: Face,
-    pub(super) colour: Colour,
+pub(crate) struct Style {
+    pub(crate) face: Face,
+    pub(crate) colour: Colour,
 }
 
 #[derive(Clone)]
-pub(super) struct Span {
-    pub(super) style: Style,
-    pub(super) content: Content,
+pub(crate) struct Span {
+    pub(crate) style: Style,
+    pub(crate) content: Content,
 }
 
 #[derive(Clone)]
-pub(super) enum Content {
+pub(crate) enum Content {
     Text(String),
     PageNumber,
     PageCount,
 }
 
 #[derive(Clone)]
-pub(super) struct Table {
-    pub(super) shares: Vec<f32>,
-    pub(super) has_grid: bool,
-    pub(super) rows: Vec<Row>,
+pub(crate) struct Table {
+    pub(crate) shares: Vec<f32>,
+    pub(crate) has_grid: bool,
+    pub(crate) rows: Vec<Row>,
 }
 
 #[derive(Clone)]
-pub(super) struct Row {
-    pub(super) is_heading: bool,
-    pub(super) cells: Vec<Cell>,
+pub(crate) struct Row {
+    pub(crate) is_heading: bool,
+    pub(crate) cells: Vec<Cell>,
 }
 
 #[derive(Clone)]
-pub(super) struct Cell {
-    pub(super) paragraph: Paragraph,
-    pub(super) columns: usize,
-    pub(super) fill: Option<Colour>,
-    pub(super) has_line_above: bool,
+pub(crate) struct Cell {
+    pub(crate) paragraph: Paragraph,
+    pub(crate) columns: usize,
+    pub(crate) fill: Option<Colour>,
+    pub(crate) has_line_above: bool,
 }
 
 const BODY_SIZE: f32 = 9.5;
 const PHOTO_LIMIT: (f32, f32) = (232.0, 232.0);
 const LOGO_LIMIT: (f32, f32) = (170.0, 48.0);
 
-pub(super) fn parse(markup: &str, pictures: &Pictures) -> anyhow::Result<Document> {
+pub(crate) fn parse(markup: &str, pictures: &Aspects) -> anyhow::Result<Document> {
     let tree = roxmltree::Document::parse(markup.trim_start()).map_err(|error| {
         let line = markup.trim_start().lines().nth(error.pos().row.saturating_sub(1) as usize).unwrap_or_default();
         anyhow::anyhow!(
@@ -103,16 +113,35 @@ pub(super) fn parse(markup: &str, pictures: &Pictures) -> anyhow::Result<Documen
         )
     })?;
     let root = tree.root_element();
-    let part = |name| {
-        root.children().find(|node| node.has_tag_name(name)).map_or(Ok(Vec::new()), |node| blocks(node, pictures))
-    };
-    Ok(Document {
+    let mut document = Document {
         title: root.attribute("title").unwrap_or_default().to_owned(),
         is_landscape: root.attribute("orientation") == Some("landscape"),
-        header: part("header")?,
-        footer: part("footer")?,
-        body: blocks(root, pictures)?,
-    })
+        header: Vec::new(),
+        footer: Vec::new(),
+        body: Vec::new(),
+    };
+    refuse_hidden_content(root)?;
+    for node in elements(root)? {
+        match node.tag_name().name() {
+            "header" => document.header.extend(blocks(node, pictures)?),
+            "footer" => document.footer.extend(blocks(node, pictures)?),
+            _ => document.body.push(block(node, pictures)?),
+        }
+    }
+    Ok(document)
+}
+
+/// What stands in an element that takes no content would be lost.
+fn refuse_hidden_content(root: Node) -> anyhow::Result<()> {
+    let is_empty_kind = |node: &Node| {
+        matches!(node.tag_name().name(), "br" | "page" | "pages" | "logo" | "photo" | "space" | "pagebreak")
+    };
+    match root.descendants().filter(is_empty_kind).find(Node::has_children) {
+        Some(node) => {
+            bail!("the templates put content into <{0}>, which takes none; write <{0}/>", node.tag_name().name())
+        }
+        None => Ok(()),
+    }
 }
 
 /// The child elements. Loose text between them would be lost, so it is an error.
@@ -129,12 +158,11 @@ fn elements<'a, 'input>(parent: Node<'a, 'input>) -> anyhow::Result<Vec<Node<'a,
     Ok(parent.children().filter(Node::is_element).collect())
 }
 
-fn blocks(parent: Node, pictures: &Pictures) -> anyhow::Result<Vec<Block>> {
-    let nodes = elements(parent)?.into_iter().filter(|node| !matches!(node.tag_name().name(), "header" | "footer"));
-    nodes.map(|node| block(node, pictures)).collect()
+fn blocks(parent: Node, pictures: &Aspects) -> anyhow::Result<Vec<Block>> {
+    elements(parent)?.into_iter().map(|node| block(node, pictures)).collect()
 }
 
-fn block(node: Node, pictures: &Pictures) -> anyhow::Result<Block> {
+fn block(node: Node, pictures: &Aspects) -> anyhow::Result<Block> {
     let heading = |size| -> anyhow::Result<Block> {
         let paragraph = paragraph(node, size, Face::Bold)?;
         let words: String = node.descendants().filter(Node::is_text).filter_map(|text| text.text()).collect();
@@ -142,10 +170,10 @@ fn block(node: Node, pictures: &Pictures) -> anyhow::Result<Block> {
         Ok(Block::Heading { paragraph, bookmark })
     };
     let image = |name: &str| -> anyhow::Result<Image> {
-        let picture = pictures
+        let aspect = *pictures
             .get(name)
             .with_context(|| format!("the templates show the picture `{name}`, but there is none"))?;
-        Ok(Image { name: name.to_owned(), aspect: picture.width as f32 / picture.height as f32 })
+        Ok(Image { name: name.to_owned(), aspect })
     };
     Ok(match node.tag_name().name() {
         "title" => heading(20.0)?,
@@ -157,7 +185,10 @@ fn block(node: Node, pictures: &Pictures) -> anyhow::Result<Block> {
         "photos" => {
             let images = elements(node)?
                 .iter()
-                .map(|photo| image(photo.attribute("name").unwrap_or_default()))
+                .map(|photo| match photo.tag_name().name() {
+                    "photo" => image(photo.attribute("name").unwrap_or_default()),
+                    other => bail!("the templates put <{other}> into <photos>, which takes only <photo/>"),
+                })
                 .collect::<Result<_, _>>()?;
             Block::Images { images, limit: PHOTO_LIMIT }
         }

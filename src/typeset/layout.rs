@@ -13,7 +13,7 @@ const ROW_LINES: usize = 14;
 
 /// Lengths are points, from the top left of a strip or page.
 #[derive(Clone, Debug)]
-pub(super) enum Mark {
+pub(crate) enum Mark {
     Fill { x: f32, y: f32, width: f32, height: f32, colour: Colour },
     Line { from: (f32, f32), to: (f32, f32) },
     Image { x: f32, y: f32, width: f32, height: f32, name: String },
