@@ -36,6 +36,8 @@
   <p>
     {% if is_self_test %}
       <b>Selbsttest: Geprüft wurde die Referenzimplementierung des Prüfprogramms, kein Produkt.</b>
+    {% elif is_pair and is_one_product %}
+      Geprüft wurde ein Produkt gegen sich selbst, nicht gegen das eines anderen Herstellers. Jeder Geheimtext wurde zusätzlich mit der Referenzimplementierung geprüft.
     {% elif is_pair %}
       Geprüft wurden zwei Produkte gegeneinander. Der Empfänger erhielt, was der Sender erzeugt hat; in Test 10 auch die Geheimtexte aus Teil 3.
     {% elif sender.kind or receiver.kind %}
@@ -50,6 +52,8 @@
       {% if receiver.kind == "manual" %}Der Empfänger war ein reales Gerät; Alarm, Anzeige und Uhrzeit hat die prüfende Person beobachtet und eingegeben.{% endif %}
       {% if sender.kind == "adapter" %}Der Sender war über einen Software-Adapter angebunden.{% endif %}
       {% if receiver.kind == "adapter" %}Der Empfänger war über einen Software-Adapter angebunden, mit simulierter Zeit.{% endif %}
+      {% if receiver.reference_only %}Der Empfänger war die Referenzimplementierung, mit simulierter Zeit.{% endif %}
+      {% if mistimed %}<b>Der Abstand der Meldungen weicht von Teil 3 ab in Test {{ mistimed | join(sep=" und ") }}.</b>{% endif %}
     {% endif %}
     {% if decoder_only %}Auf der Empfangsseite stand nur ein Dekoder zur Verfügung, kein vollständiger Empfänger.{% endif %}
   </p>

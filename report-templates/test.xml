@@ -17,8 +17,9 @@
     {% endif %}
     <tr><td>Ergebnis</td><td {% if test.status == "fail" %}colour="red"{% endif %}>
       <b>{{ words.status[test.status] }}</b>{% if test.status == "filtered" %}: {{ words.reasons.filtered }}{% elif test.reason %}: {{ words.reasons[test.reason] }}{% endif %}
-      {% if test.legs and at_bench %}<br/>Von der prüfenden Person am Gerät beobachtet.{% endif %}
+      {% if test.legs and at_bench %}<br/>Von der prüfenden Person am Gerät beobachtet{% if receiver.kind != "manual" %}: die Geheimtexte des Senders{% endif %}.{% endif %}
     </td></tr>
+    {% if test.breakdown %}<tr><td>Ursache</td><td>{{ words.breakdowns[test.breakdown.kind] }}<br/><e>{{ test.breakdown.text }}</e></td></tr>{% endif %}
     {% if test.at_fault %}
     <tr><td>Fehler beim</td><td><e>{% for role in test.at_fault %}{{ words.roles[role] }}{% if not loop.last %} und beim {% endif %}{% endfor %}</e></td></tr>
     {% for diagnosis in test.diagnoses %}<tr><td>Diagnose</td><td>{% include "diagnosis.xml" %}</td></tr>
@@ -49,7 +50,7 @@
     {% elif event.event == "programmed" and event.lock_word %}
     <tr><td span="3" colour="muted">Sperrwort <e>{{ event.lock_word }}</e> programmiert</td></tr>
     {% elif event.event == "waited" %}
-    <tr><td span="3" colour="muted" size="7">Wartezeit {{ event.seconds | duration }}{% if event.skipped %}, übersprungen{% endif %}</td></tr>
+    <tr><td span="3" colour="muted" size="7">Wartezeit {{ event.seconds | duration }}{% if event.skipped %}, übersprungen{% elif receiver.kind != "manual" %}, simuliert{% endif %}</td></tr>
     {% elif event.event == "message" %}
     {% set is_telegram = event.expect == "any" and test.number == "9" and not event.fault %}
     <tr>

@@ -9,11 +9,20 @@ const SHORTEST_SECRET: usize = 32;
 
 /// Hides each long run of hex digits, unless Part 3 prints it as a test key.
 pub(crate) fn keys(text: &str) -> Cow<'_, str> {
+    hide(text, |digits| digits >= SHORTEST_SECRET)
+}
+
+/// Like `keys`, for what describes a product, where 40 digits name a Git commit.
+pub(crate) fn keys_in_details(text: &str) -> Cow<'_, str> {
+    hide(text, |digits| digits >= SHORTEST_SECRET && digits != 40)
+}
+
+fn hide(text: &str, is_secret_length: fn(usize) -> bool) -> Cow<'_, str> {
     let mut hidden = String::new();
     let (mut copied, mut at) = (0, 0);
     for run in text.as_bytes().chunk_by(|a, b| a.is_ascii_hexdigit() == b.is_ascii_hexdigit()) {
         let end = at + run.len();
-        let is_long_hex = run.len() >= SHORTEST_SECRET && run[0].is_ascii_hexdigit();
+        let is_long_hex = is_secret_length(run.len()) && run[0].is_ascii_hexdigit();
         if is_long_hex && !text[at..end].parse::<Key>().is_ok_and(|key| key.is_published()) {
             // The run may begin inside a JSON escape such as \u0022 or \f, which must stay whole.
             hidden.push_str(&text[copied..at + escape_remainder(&text[..at])]);

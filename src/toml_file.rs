@@ -50,6 +50,9 @@ fn locate(name: &str, source: &str, error: &toml::de::Error) -> FileError {
             "; retype the line, which holds a no-break space"
         }
         _ if line.contains(['„', '“', '”']) => "; use straight quotes (\") around a text",
+        message if message.contains("expected a sequence") && line.trim_start().starts_with('[') => {
+            "; write this heading in [[double brackets]]"
+        }
         message if message.contains("expected a string") => "; put the value in \"quotes\"",
         _ => "",
     };

@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::protocol::{Reply, Request};
 use super::{Breakdown, BreakdownKind};
 use crate::alert2::Bytes;
+use crate::boskrypt::receiver::{Reaction, Warning};
 use crate::{redact, text};
 
 /// A request or reply with its `id`.
@@ -88,6 +89,10 @@ fn parse_body(request: &Request, line: &str) -> Result<Reply, String> {
     struct Clock {
         time: i64,
     }
+    #[derive(Deserialize)]
+    struct Warned {
+        warnings: Vec<String>,
+    }
     fn body<T: DeserializeOwned>(line: &str) -> Result<T, String> {
         serde_json::from_str(line).map_err(|error| error.to_string())
     }
@@ -102,7 +107,13 @@ fn parse_body(request: &Request, line: &str) -> Result<Reply, String> {
             body::<Sent>(line)?.refused.map_or(Reply::Done {}, |refused| Reply::Refused { refused })
         }
         Request::Decrypt { .. } => Reply::Decoded(body(line)?),
-        Request::Receive(_) => Reply::Reaction(body(line)?),
+        Request::Receive(_) => {
+            let reaction: Reaction = body(line)?;
+            if reaction.warns(Warning::Other) {
+                body::<Warned>(line)?.warnings.iter().try_for_each(|name| check_spelling(name))?;
+            }
+            Reply::Reaction(reaction)
+        }
         Request::Clock => Reply::Clock { time: body::<Clock>(line)?.time },
         Request::Alert2Send { .. } => match body(line)? {
             Framed { frame: Some(frame), refused: None } => Reply::Frame { frame },
@@ -117,6 +128,16 @@ fn parse_body(request: &Request, line: &str) -> Result<Reply, String> {
         Request::Reset(_) | Request::Advance { .. } | Request::Confirm => Reply::Done {},
         Request::Alert2Reset(_) | Request::Alert2SetKey { .. } => Reply::Done {},
     })
+}
+
+/// An unknown warning is ignored. A known one in another spelling would be too, and look like the product's fault.
+fn check_spelling(warning: &str) -> Result<(), String> {
+    let letters = |name: &str| name.replace(['_', '-', ' '], "").to_lowercase();
+    let known = [Warning::Expired, Warning::Damaged, Warning::ConfirmTime].map(|known| text::name_of(&known));
+    match known.iter().find(|known| *known != warning && letters(known) == letters(warning)) {
+        Some(known) => Err(format!("write the warning `{warning}` as `{known}`")),
+        None => Ok(()),
+    }
 }
 
 pub(crate) fn nonsense(what: &str, line: &str, hint: &str) -> Breakdown {
@@ -139,5 +160,13 @@ mod tests {
     #[case("[7,null]", Err(BreakdownKind::Nonsense))]
     fn reads_replies(#[case] line: &str, #[case] wanted: Result<Reply, BreakdownKind>) {
         assert_eq!(parse_reply(7, &Request::Clock, line).map_err(|broken| broken.kind), wanted);
+    }
+
+    #[test]
+    fn an_unknown_warning_passes_and_a_misspelt_one_is_named() {
+        let request = serde_json::from_str(r#"{"op":"receive","ric":1,"sub":"A","message":""}"#).unwrap();
+        let read = |name| parse_reply(7, &request, &format!(r#"{{"id":7,"alarm":true,"warnings":["{name}"]}}"#));
+        assert!(read("low_battery").is_ok());
+        assert!(read("ConfirmTime").unwrap_err().message.contains("`ConfirmTime` as `confirm_time`"));
     }
 }

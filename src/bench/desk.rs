@@ -235,7 +235,16 @@ impl Desk {
                 attempt.is_corrected = true;
                 Some(last)
             });
-            self.take_back(last.unwrap_or(0));
+            let Some(last) = last else {
+                self.say(&tr!(
+                    self,
+                    "  There is nothing to take back here. A finished test can be repeated at the end; other devices need another --out.",
+                    "  Hier ist nichts zurückzunehmen. Ein fertiger Test lässt sich am Ende wiederholen; andere Geräte brauchen ein anderes --out.",
+                ));
+                self.flush();
+                return Err(self.leave(Leaving::Back));
+            };
+            self.take_back(last);
             self.save()?;
             return Err(self.leave(Leaving::Back));
         }
@@ -299,6 +308,14 @@ impl Surroundings for Desk {
             self,
             "A device may ignore telegrams for an hour after a correction. If this one does not, skip the wait of {minutes} min?",
             "Ein Gerät darf nach einer Korrektur eine Stunde lang Telegramme übergehen. Falls dieses das nicht tut: {minutes} min Wartezeit überspringen?",
+        ))
+    }
+
+    fn cuts_wait_short(&mut self, seconds_left: i64) -> Result<bool, Breakdown> {
+        self.confirm("early", &tr!(
+            self,
+            "Part 3 asks for {seconds_left} s more; wait, then type n. Or go on early? The protocol's first page will say so.",
+            "Teil 3 verlangt noch {seconds_left} s; warten, dann n eingeben. Oder vorzeitig weiter? Das steht dann auf Seite 1 des Protokolls.",
         ))
     }
 }

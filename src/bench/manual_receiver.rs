@@ -12,12 +12,14 @@ use crate::boskrypt::key_file::{self, Definition, Frame, Group, Keys};
 use crate::boskrypt::key_store::{KeyEntry, KeyStore};
 use crate::boskrypt::message::Codec;
 use crate::boskrypt::receiver::{Device, Reaction, Settings};
+use crate::run::play::LONGEST_SHORT_GAP;
 use crate::text::visible;
 
 pub(super) struct ManualReceiver {
     pub(super) desk: Desk,
     pub(super) hello: Hello,
     pub(super) keys: KeyStore,
+    pub(super) clock: answers::Clock,
 }
 
 impl Adapter for ManualReceiver {
@@ -31,13 +33,13 @@ impl Adapter for ManualReceiver {
             }
             Request::Clock => return self.read_clock(),
             Request::Reset(settings) => self.program(settings)?,
-            Request::Advance { seconds: seconds @ ..60 } => {
+            Request::Advance { seconds: seconds @ ..=LONGEST_SHORT_GAP } => {
                 desk.await_enter(
                     "wait",
                     &tr!(
                         desk,
-                        "Go on {seconds} to 30 s after the last message.",
-                        "Weiter {seconds} bis 30 s nach der letzten Meldung."
+                        "Go on {seconds} to {LONGEST_SHORT_GAP} s after the last message.",
+                        "Weiter {seconds} bis {LONGEST_SHORT_GAP} s nach der letzten Meldung."
                     ),
                 )?;
             }
@@ -63,7 +65,7 @@ impl Adapter for ManualReceiver {
 
 impl ManualReceiver {
     fn program(&mut self, settings: &Settings) -> Result<(), Breakdown> {
-        self.keys = KeyStore::new(&settings.keys);
+        (self.keys, self.clock) = (KeyStore::new(&settings.keys), answers::Clock::default());
         let desk = &self.desk;
         desk.say(&tr!(
             desk,
@@ -218,7 +220,7 @@ impl ManualReceiver {
         })
     }
 
-    fn read_clock(&self) -> Result<Reply, Breakdown> {
+    fn read_clock(&mut self) -> Result<Reply, Breakdown> {
         let desk = &self.desk;
         let prompt = tr!(
             desk,
@@ -233,8 +235,8 @@ impl ManualReceiver {
             )
         };
         desk.say(&format!("  {}", hint()));
-        desk.ask("clock", &prompt, |typed| {
-            answers::clock(typed, &TimeZone::system()).map(|time| Reply::Clock { time }).ok_or_else(hint)
-        })
+        self.clock = desk
+            .ask("clock", &prompt, |typed| answers::clock(typed, &TimeZone::system(), self.clock).ok_or_else(hint))?;
+        Ok(Reply::Clock { time: self.clock.time })
     }
 }

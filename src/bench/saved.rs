@@ -23,6 +23,19 @@ pub(crate) struct Arrangement {
     pub(crate) ric: Option<Address>,
 }
 
+impl Arrangement {
+    /// The first option that differs.
+    pub(crate) fn difference_from(&self, other: &Arrangement) -> Option<&'static str> {
+        let differences = [
+            (self.sender != other.sender, "--sender"),
+            (self.receiver != other.receiver, "--receiver"),
+            (self.seed != other.seed, "--seed"),
+            (self.ric != other.ric, "`ric` in its details"),
+        ];
+        differences.into_iter().find_map(|(differs, option)| differs.then_some(option))
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 pub(crate) struct SavedRun {
     format: u32,

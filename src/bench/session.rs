@@ -35,7 +35,13 @@ pub(crate) fn line_up(
     if desk.run(|run| run.sender.is_none() && run.receiver.is_none()) {
         let declared = desk.attempt("devices", || {
             let sender = has_manual_sender.then(|| interview::about_sender(desk, has_manual_receiver)).transpose()?;
-            Ok((sender, has_manual_receiver.then(|| interview::about_receiver(desk)).transpose()?))
+            let receiver = has_manual_receiver.then(|| interview::about_receiver(desk)).transpose()?;
+            let prompt = tr!(
+                desk,
+                "These answers hold for all tests. Correct them with <, or start:",
+                "Diese Angaben gelten für alle Tests. Mit < berichtigen, oder beginnen:"
+            );
+            desk.await_enter("start", &prompt).map(|()| (sender, receiver))
         });
         let (sender, receiver) = declared.map_err(stop_reason)?;
         desk.run(|run| (run.sender, run.receiver, run.unfinished) = (sender, receiver, None));
@@ -50,7 +56,7 @@ pub(crate) fn line_up(
     }
     if let Some(hello) = desk.run(|run| run.receiver.clone()) {
         parties.push(Party::new(
-            ManualReceiver { desk: desk.clone(), hello, keys: Default::default() },
+            ManualReceiver { desk: desk.clone(), hello, keys: Default::default(), clock: Default::default() },
             ProductKind::Manual,
             Side::Receiving,
         ));
@@ -64,6 +70,13 @@ fn stop_reason(stop: Stop) -> String {
 
 pub(crate) fn run(desk: &Desk, lineup: &mut Lineup, tests: &[Case], manner: Manner) -> Course {
     let stop = conduct(desk, lineup, tests, manner).err();
+    if stop == Some(None) {
+        desk.say(&tr!(
+            desk,
+            "All answers are saved.",
+            "Alle Antworten sind gespeichert. Derselbe Befehl setzt die Prüfung fort."
+        ));
+    }
     desk.flush();
     let result = |test: &Case| {
         let saved = desk.run(|run| run.tests.get(&test.id).cloned()).unwrap_or_default();
@@ -154,10 +167,11 @@ fn perform(desk: &Desk, lineup: &mut Lineup, test: &Case, manner: Manner) -> Res
 fn show_outcome(desk: &Desk, result: &CaseResult) {
     desk.say(&tr!(desk, "\n  Result: {}", "\n  Ergebnis: {}", wording::verdict(desk, result.verdict)));
     for failure in &result.failures {
+        desk.say(&format!("    {}", wording::deviation(desk, failure)));
         desk.say(&tr!(
             desk,
-            "    seen:     {}\n    expected: {}",
-            "    beobachtet: {}\n    erwartet:   {}",
+            "      seen:     {}\n      expected: {}",
+            "      beobachtet: {}\n      erwartet:   {}",
             failure.got,
             failure.wanted
         ));
@@ -180,6 +194,9 @@ fn review(desk: &Desk) -> Result<Review, Breakdown> {
         (!typed.trim().is_empty())
             .then(|| desk.workplace(|workplace| workplace.keep_photo(&answers::path(typed))))
             .transpose()
+            .map_err(|why| {
+                tr!(desk, "{why}", "Das ist kein lesbares JPEG oder PNG; bitte Pfad und Format prüfen ({why})")
+            })
     };
     let photos = std::iter::from_fn(|| desk.ask("photo", &prompt, keep).transpose()).collect::<Result<_, _>>()?;
     let prompt = tr!(

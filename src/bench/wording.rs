@@ -5,7 +5,8 @@ use jiff::tz::TimeZone;
 
 use super::desk::Desk;
 use crate::boskrypt::receiver::OnExpired;
-use crate::run::result::CaseVerdict;
+use crate::run::judge::Aspect;
+use crate::run::result::{CaseVerdict, Failure};
 use crate::text::visible;
 
 /// Local time, with UTC beside it.
@@ -35,5 +36,18 @@ pub(super) fn verdict(desk: &Desk, verdict: CaseVerdict) -> String {
         CaseVerdict::Fail | CaseVerdict::Warn => tr!(desk, "failed", "nicht bestanden"),
         CaseVerdict::Error => tr!(desk, "no verdict", "ohne Ergebnis"),
         CaseVerdict::NotApplicable => tr!(desk, "does not apply", "entfällt"),
+    }
+}
+
+/// Whose fault a failure is, and in what. The particulars are in English, as in every report.
+pub(super) fn deviation(desk: &Desk, failure: &Failure) -> String {
+    match failure.aspect {
+        _ if failure.role.sends() => {
+            tr!(desk, "The sender's message is wrong.", "Die Meldung des Senders ist fehlerhaft.")
+        }
+        Aspect::Alarm => tr!(desk, "The receiver signalled wrongly.", "Der Empfänger hat falsch signalisiert."),
+        Aspect::Warning => tr!(desk, "A warning is missing or wrong.", "Eine Warnung fehlt oder ist falsch."),
+        Aspect::Clock => tr!(desk, "The clock is wrong.", "Die Uhrzeit ist falsch."),
+        _ => tr!(desk, "The display is wrong.", "Die Anzeige ist falsch."),
     }
 }

@@ -49,9 +49,10 @@ impl Args {
     ) -> anyhow::Result<()> {
         let address = address.on_air();
         let words = codewords::transmission(address, &charset::encode(message), impairment)?;
-        files::replace(
+        files::replace_own_kind(
             path,
-            wav::render(&words, Modulation { baud: self.baud, sample_rate: self.sample_rate, inverted: self.invert })?,
+            "wav",
+            &wav::render(&words, Modulation { baud: self.baud, sample_rate: self.sample_rate, inverted: self.invert })?,
         )?;
         let Some((program, arguments)) = self.transmit.as_ref().and_then(|words| words.0.split_first()) else {
             return Ok(());

@@ -1,7 +1,7 @@
 //! Writing files so that a reader sees the old content or the new, never a part.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use anyhow::{Context, bail};
@@ -41,6 +41,18 @@ pub(super) fn replace(path: &Path, content: impl AsRef<[u8]>) -> anyhow::Result<
     write().with_context(|| {
         format!("cannot write {}; close it if a viewer has it open, or choose another path", path.display())
     })
+}
+
+/// Like `replace`, for a path that the user typed: a slip must not cost a key file or other work.
+pub(super) fn replace_own_kind(path: &Path, ending: &str, content: &[u8]) -> anyhow::Result<()> {
+    let mut start = Vec::new();
+    if path.is_file() && !path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending)) {
+        let read = File::open(path).and_then(|file| file.take(4).read_to_end(&mut start));
+        if read.is_err() || !content.starts_with(&start) {
+            bail!("{} exists and is no .{ending} file, so it stays as it is; choose another path", path.display());
+        }
+    }
+    replace(path, content)
 }
 
 /// Writes a file that only its owner can read, from its first byte on.

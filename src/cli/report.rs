@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::bail;
 
 use super::{Exit, Outcome, files, output};
+use crate::boskrypt::address::Address;
 use crate::details::Details;
 use crate::report::protocol::{self, Source};
+use crate::report::stated;
 use crate::report::templates::Templates;
 use crate::run::result::RunResult;
 use crate::text;
@@ -34,22 +36,29 @@ pub(super) fn execute(args: &Args) -> Outcome {
     if !result.concerns_boskrypt() {
         bail!("{} holds no BOSKRYPT case, so it has no IOP protocol; see its summary.md", path.display());
     }
-    [Some(&path), args.details.as_ref()]
-        .into_iter()
-        .flatten()
-        .try_for_each(|input| files::keep_apart(&args.out, input))?;
     let details = match &args.details {
         Some(details) => with_stored_observations(read_details(details)?, files::folder_of(details), &result.details)?,
         None => result.details.clone(),
     };
     let source = Source { result: &result, json: &json, details: &details, folder: files::folder_of(&path) };
-    files::replace(&args.out, protocol::render(&source, &Templates::load(args.templates.as_deref())?)?)?;
-    output::print(format_args!("Written: {}\n{}", args.out.display(), missing_fields_notice(&source)))?;
+    files::replace_own_kind(
+        &args.out,
+        "pdf",
+        &protocol::render(&source, &Templates::load(args.templates.as_deref())?)?,
+    )?;
+    output::print(format_args!("Written: {}\n{}", args.out.display(), details_notice(&source)))?;
     Ok(Exit::Pass)
 }
 
 /// New details replace the stored ones, but a test keeps the remark and photos that they say nothing about.
 fn with_stored_observations(mut details: Details, folder: &Path, stored: &Details) -> anyhow::Result<Details> {
+    let tested = stored.ric.unwrap_or(Address::TEST);
+    if let Some(stated) = details.ric.filter(|&stated| stated != tested) {
+        bail!(
+            "the details give the RIC {stated}, but the run used {tested}; correct `ric`, or run again with these details"
+        );
+    }
+    details.ric = stored.ric;
     for photo in details.tests.values_mut().flat_map(|test| &mut test.photos) {
         *photo = std::path::absolute(folder.join(&photo))?;
     }
@@ -77,11 +86,22 @@ pub(super) fn read_details(path: &Path) -> anyhow::Result<Details> {
     Ok(Details::parse(&path.display().to_string(), &text::read_file(path)?)?)
 }
 
-pub(super) fn missing_fields_notice(source: &Source) -> String {
-    match protocol::missing_fields(source.result, source.details).join(", ") {
-        none if none.is_empty() => none,
-        fields => format!(
-            "The protocol says \"nicht angegeben\" for: {fields}\nGive them with --details FILE; `boskrypt-iop init` writes such a file.\n"
-        ),
+/// What the user should know of the details before handing the protocol in.
+pub(super) fn details_notice(&Source { result, details, .. }: &Source) -> String {
+    let mut notice = String::new();
+    let missing = stated::missing_fields(result, details).join(", ");
+    if !missing.is_empty() {
+        notice += &format!("The protocol says \"nicht angegeben\" for: {missing}\n");
+        notice += "Give them with --details FILE; `boskrypt-iop init` writes such a file.\n";
     }
+    let hidden = stated::fields_with_keys(result, details).join(", ");
+    if !hidden.is_empty() {
+        notice += &format!("The protocol shows <key> for a long run of hex digits in: {hidden}\n");
+        notice += "If that is no key, shorten it or write it in groups.\n";
+    }
+    let (from, to) = stated::period(result, details);
+    if !(from..=to).contains(&result.date) {
+        notice += &format!("The run of {} is outside the stated period; check `from` and `to`.\n", result.date);
+    }
+    notice
 }

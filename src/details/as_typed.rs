@@ -13,6 +13,7 @@ use crate::boskrypt::receiver::Mode;
 ///
 /// A bare value that starts with a digit becomes text, so `1.10`, `007` and `18.12.2026` stay as typed.
 /// Backslashes in photo paths become `/`, since `\t` in `"fotos\test.jpg"` would be a tab.
+/// In any other value that starts with a drive, they stay backslashes.
 pub(super) fn to_toml(source: &str) -> String {
     let (mut in_long_text, mut in_photos) = (false, false);
     let mut convert = |typed: &str| {
@@ -34,7 +35,8 @@ pub(super) fn to_toml(source: &str) -> String {
             if name != "format" && bare.starts_with(|c: char| c.is_ascii_digit()) && !bare.contains('\'') {
                 return format!("{name} = '{bare}'");
             }
-            line = format!("{name} = {value}");
+            let is_windows_path = matches!(value.as_bytes(), [b'"', _, b':', b'\\', next, ..] if *next != b'\\');
+            line = format!("{name} = {}", if is_windows_path { value.replace('\\', "\\\\") } else { value.into() });
         }
         if in_photos { line.replace("\\\\", "/").replace('\\', "/") } else { line }
     };

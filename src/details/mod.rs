@@ -170,6 +170,9 @@ mod tests {
         .unwrap();
         assert_eq!(details.test(5).photos, ["fotos/test.jpg", "neu/b.png"].map(PathBuf::from));
         assert_eq!(details.test(5).remark, "photos = 1\n");
+        for typed in [r#""C:\new\bos.dll""#, r#""C:\\new\\bos.dll""#, r"'C:\new\bos.dll'"] {
+            assert_eq!(parse(&format!("[sender]\nencryption = {typed}")).unwrap().sender.encryption, r"C:\new\bos.dll");
+        }
     }
 
     #[rstest]
@@ -177,6 +180,10 @@ mod tests {
     #[case("from = 03/01/2026", "details.toml, line 1: expected a date such as 18.12.2026 or 2026-12-18")]
     #[case("from = 30.02.2026", "details.toml, line 1: expected a date such as 18.12.2026 or 2026-12-18")]
     #[case("[tests.13]", "details.toml, line 1: expected the number of a test, from 1 to 12")]
+    #[case(
+        "[equipment]",
+        "details.toml, line 1: invalid type: map, expected a sequence; write this heading in [[double brackets]]"
+    )]
     #[case("format = 2", "details.toml: has format 2, but this release reads up to 1; update boskrypt-iop")]
     fn errors_name_line_and_fix(#[case] source: &str, #[case] wanted: &str) {
         assert_eq!(parse(source), Err(wanted.into()));

@@ -176,7 +176,7 @@ pub fn user_files(data: &[u8]) {
     }
     errors.extend(RunResult::parse("file", &source).err());
     errors.extend(SavedRun::parse("file", &source).err());
-    assert!(answers::clock(&source, &jiff::tz::TimeZone::UTC).is_none() || source.contains(':'));
+    assert!(answers::clock(&source, &jiff::tz::TimeZone::UTC, Default::default()).is_none() || source.contains(':'));
     for message in errors.iter().map(ToString::to_string) {
         assert_eq!(redact::keys(&message), message);
     }

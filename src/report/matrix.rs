@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::pdf;
 use super::templates::{Templates, german_day};
-use super::{markdown, protocol};
+use super::{markdown, stated};
 use crate::adapter::hello::Role;
 use crate::adapter::reference;
 use crate::redact;
@@ -16,7 +16,7 @@ use crate::run::result::{ProductKind, RunResult, Verdict};
 use crate::text::visible;
 
 /// As many receivers as a landscape page holds at a readable size. More go on further pages.
-const COLUMNS_PER_PAGE: usize = 7;
+const COLUMNS_PER_PAGE: usize = 6;
 const CORNER: &str = "Sender / Empfänger";
 const MISSING: &str = "nicht angegeben";
 
@@ -37,11 +37,11 @@ pub(crate) struct Matrix {
 impl Matrix {
     /// Returns false for a result without sender or receiver, which has no cell.
     pub(crate) fn add(&mut self, result: &RunResult) -> bool {
-        let details = protocol::completed(result, &result.details);
+        let details = stated::completed(result, &result.details);
         let title = |parts: [&str; 3]| {
             let name = if parts[1].is_empty() { MISSING } else { parts[1] };
             let vendor = if name.starts_with(parts[0]) { "" } else { parts[0] };
-            visible(redact::keys(&[vendor, name, parts[2]].join(" ")).trim())
+            visible(redact::keys_in_details(&[vendor, name, parts[2]].join(" ")).trim())
         };
         let sender = result
             .product(Role::Sender)
@@ -60,8 +60,8 @@ impl Matrix {
                 .collect()
         };
         let entry = Entry {
-            date: details.to.map_or(result.date, |day| day.0),
-            number: visible(&redact::keys(&details.number)),
+            date: stated::period(result, &details).1,
+            number: visible(&redact::keys_in_details(&details.number)),
             verdict: result.iop,
             at_bench: result.products.iter().any(|product| product.kind == ProductKind::Manual),
         };

@@ -6,6 +6,7 @@ pub(crate) mod matrix;
 pub(crate) mod pdf;
 pub(crate) mod picture;
 pub(crate) mod protocol;
+pub(crate) mod stated;
 pub(crate) mod templates;
 pub(crate) mod terminal;
 
@@ -70,9 +71,10 @@ fn describe_note(note: Note) -> &'static str {
     match note {
         Note::AtSign => "@ is shown for §",
         Note::ShortenedText => "the text was cut to the declared max_text",
-        Note::ReceiverClockShifted => "the receiver's clock was moved, since the sender's cannot be",
+        Note::ReceiverClockShifted => "the receiver's clock was moved in place of the sender's",
         Note::NoTimeTelegrams => "the device has a clock menu and does not use ZEIT telegrams",
         Note::AnswerCorrected => "the tester corrected an answer",
+        Note::TimingDeviated => "the time between two messages was not what Part 3 asks for",
         Note::KeysErased => "the lock erased the keys, so the alarm was not decrypted",
     }
 }

@@ -30,6 +30,9 @@ impl Picture {
                 format!("is a HEIC or AVIF picture, which cannot be embedded; {advice}"),
             ));
         }
+        if is_cut_jpeg(&bytes) {
+            return Err(FileError::new(path.display(), "is a JPEG that is cut short; copy it again from the camera"));
+        }
         Picture::convert(&bytes).map_err(|error| {
             FileError::new(
                 path.display(),
@@ -55,6 +58,21 @@ impl Picture {
         JpegEncoder::new_with_quality(&mut jpeg, JPEG_QUALITY).encode_image(&pixels)?;
         Ok(Picture { jpeg, width: pixels.width(), height: pixels.height() })
     }
+}
+
+/// The decoder would fill the missing part with grey. A thumbnail has an end marker too, so segments are skipped.
+fn is_cut_jpeg(bytes: &[u8]) -> bool {
+    const START_OF_SCAN: u8 = 0xDA;
+    let Some(mut rest) = bytes.strip_prefix(b"\xFF\xD8") else {
+        return false;
+    };
+    while let [0xFF, marker, high, low, ..] = *rest
+        && marker != START_OF_SCAN
+        && marker != 0xFF
+    {
+        rest = rest.get(2 + usize::from(u16::from_be_bytes([high, low]))..).unwrap_or_default();
+    }
+    !rest.windows(2).any(|pair| pair == b"\xFF\xD9")
 }
 
 fn on_white(image: DynamicImage) -> RgbImage {

@@ -8,12 +8,14 @@ use sha2::{Digest, Sha256};
 
 use super::pdf;
 use super::picture::Picture;
+use super::stated::{self, completed, is_reference_only, receiving_product, test_id};
 use super::templates::Templates;
 use crate::adapter::hello::{Feature, Role};
 use crate::boskrypt::Key;
 use crate::boskrypt::address::Address;
 use crate::details::Details;
 use crate::run::IOP_TESTS;
+use crate::run::judge::Note;
 use crate::run::result::{CaseResult, CaseVerdict, Diagnosis, Event, Leg, Product, ProductKind, RunResult};
 use crate::suite::{self, case::Class};
 
@@ -43,76 +45,6 @@ pub(crate) fn photo_name(test: u8, position: usize) -> String {
     format!("test-{test:02}-{position}")
 }
 
-/// The details, with names and versions from the adapters where they are not given.
-pub(crate) fn completed(result: &RunResult, details: &Details) -> Details {
-    let mut details = details.clone();
-    let (sender, receiver) = (&mut details.sender, &mut details.receiver);
-    let sides = [
-        (result.product(Role::Sender), [&mut sender.name, &mut sender.vendor, &mut sender.software]),
-        (receiving_product(result), [&mut receiver.name, &mut receiver.vendor, &mut receiver.software]),
-    ];
-    for (product, fields) in sides {
-        let Some(hello) = product.and_then(|product| product.hello.as_ref()) else {
-            continue;
-        };
-        for (field, declared) in fields.into_iter().zip([&hello.name, &hello.vendor, &hello.version]) {
-            if field.trim().is_empty() {
-                *field = declared.clone().unwrap_or_default();
-            }
-        }
-    }
-    details
-}
-
-fn receiving_product(result: &RunResult) -> Option<&Product> {
-    result.product(Role::Receiver).or_else(|| result.product(Role::Decoder))
-}
-
-/// The fields that the protocol will show as "nicht angegeben".
-pub(crate) fn missing_fields(result: &RunResult, details: &Details) -> Vec<String> {
-    let details = completed(result, details);
-    let is_left_out = |name: &str| match name {
-        "from" | "to" | "ric" | "tests" => true,
-        "sender" => is_reference_only(result, result.product(Role::Sender)),
-        "receiver" | "mode" => is_reference_only(result, receiving_product(result)),
-        _ => false,
-    };
-    let is_empty = |value: &Value| {
-        value.is_null() || value.as_str().is_some_and(str::is_empty) || value.as_array().is_some_and(Vec::is_empty)
-    };
-    let mut missing = Vec::new();
-    for (name, value) in json!(details).as_object().into_iter().flatten().filter(|(name, _)| !is_left_out(name)) {
-        match value.as_object() {
-            Some(fields) => missing
-                .extend(fields.iter().filter(|(_, value)| is_empty(value)).map(|(field, _)| format!("{name}.{field}"))),
-            None => missing.extend(is_empty(value).then(|| name.clone())),
-        }
-    }
-    let equipment =
-        details.equipment.iter().flat_map(|e| [("name", &e.name), ("serial", &e.serial), ("software", &e.software)]);
-    missing.extend(
-        equipment
-            .filter(|(_, text)| text.is_empty())
-            .map(|(field, _)| format!("equipment.{field}"))
-            .collect::<BTreeSet<_>>(),
-    );
-    let needs_how_met = |&number: &u8| {
-        let is_passed_b = |test: &CaseResult| test.class == Some(Class::B) && test.verdict == CaseVerdict::Pass;
-        result.case(&test_id(number)).is_some_and(is_passed_b) && details.test(number).how_met.is_empty()
-    };
-    missing.extend((1..=IOP_TESTS as u8).filter(needs_how_met).map(|number| format!("tests.{number}.how_met")));
-    missing
-}
-
-/// Whether only the reference stood on a side. With an adapter that never answered, that is not known.
-fn is_reference_only(result: &RunResult, product: Option<&Product>) -> bool {
-    product.is_none() && !result.products.is_empty() && result.products.iter().all(|product| product.hello.is_some())
-}
-
-fn test_id(number: u8) -> String {
-    format!("iop/{number:02}")
-}
-
 fn view(result: &RunResult, details: &Details) -> Value {
     let details = completed(result, details);
     let further: Vec<&CaseResult> =
@@ -137,10 +69,19 @@ fn view(result: &RunResult, details: &Details) -> Value {
             .is_some_and(|test| test.failed_checks > 0 && !test.class.is_some_and(Class::counts))
     };
     let receiver = result.product(Role::Receiver).and_then(|product| product.hello.as_ref());
+    let (from, to) = stated::period(result, &details);
+    let (sending, receiving) = (&details.sender, &details.receiver);
+    let is_one_product = !sending.name.is_empty()
+        && (&sending.name, &sending.vendor, &sending.software)
+            == (&receiving.name, &receiving.vendor, &receiving.software);
+    let is_mistimed =
+        |&number: &u8| result.case(&test_id(number)).is_some_and(|test| test.notes.contains(&Note::TimingDeviated));
     json!({
         "details": details,
-        "from": details.from.map_or(result.first_date.unwrap_or(result.date), |day| day.0),
-        "to": details.to.map_or(result.date, |day| day.0),
+        "is_one_product": is_one_product,
+        "mistimed": (1..=IOP_TESTS as u8).filter(is_mistimed).collect::<Vec<_>>(),
+        "from": from,
+        "to": to,
         "date": result.date,
         "iop": result.iop,
         "version": result.tool_version,
@@ -190,7 +131,10 @@ fn test_view(result: &RunResult, details: &Details, number: u8) -> Value {
         "class": case.and_then(|case| case.class),
         "status": status,
         "reason": case.and_then(|case| Some(case.reason.as_ref()?.kind)),
-        "legs": case.map(|case| case.legs.iter().map(leg_view).collect::<Vec<_>>()).unwrap_or_default(),
+        "breakdown": case.and_then(|case| case.reason.as_ref()).and_then(|reason| {
+            Some(json!({"kind": reason.breakdown?, "text": reason.text.split(". ").next()?.lines().next()?}))
+        }),
+        "legs": case.map(|case| case.legs.iter().filter(|leg| leg.messages().next().is_some()).map(leg_view).collect::<Vec<_>>()).unwrap_or_default(),
         "notes": case.map(|case| case.notes.clone()).unwrap_or_default(),
         "at_fault": at_fault,
         "diagnoses": own.collect::<Vec<_>>(),
@@ -207,14 +151,19 @@ fn diagnosis_view(diagnosis: &Diagnosis, roles: &[&str]) -> Value {
 
 fn leg_view(leg: &Leg) -> Value {
     let mut leg = leg.clone();
-    let mark_line_ends = |text: &mut String| {
-        *text = text.replace('\r', "<CR>").replace('\n', "<LF>\n").trim_end_matches('\n').to_owned()
+    let mark = |character: char| match character {
+        '\r' => "<CR>".to_owned(),
+        '\n' => "<LF>\n".to_owned(),
+        _ if character.is_control() => format!("<{:02X}>", u32::from(character)),
+        _ => character.to_string(),
     };
+    let mark_controls =
+        |text: &mut String| *text = text.chars().map(mark).collect::<String>().trim_end_matches('\n').to_owned();
     for event in &mut leg.events {
         if let Event::Message(sent) = event {
             sent.to = sent.to.on_air();
-            mark_line_ends(&mut sent.text);
-            sent.reaction.iter_mut().flat_map(|reaction| &mut reaction.display).for_each(mark_line_ends);
+            mark_controls(&mut sent.text);
+            sent.reaction.iter_mut().flat_map(|reaction| &mut reaction.display).for_each(mark_controls);
         }
     }
     json!(leg)

@@ -42,14 +42,14 @@ impl Templates {
         let mut sources: BTreeMap<String, String> =
             FILES.iter().map(|(name, source)| (name.to_string(), source.to_string())).collect();
         let mut wording: toml::Table = toml_file::parse(WORDING, &sources.remove(WORDING).unwrap_or_default(), 1)?;
-        let mut logo = None;
+        let (mut logo, mut own_wording) = (None, toml::Table::new());
         if let Some(folder) = folder {
             let mut has_any = false;
             for path in text::folder_entries(folder)? {
                 let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
                 match name.to_lowercase().as_str() {
                     WORDING => {
-                        merge(&mut wording, toml_file::parse(&path.display().to_string(), &text::read_file(&path)?, 1)?)
+                        own_wording = toml_file::parse(&path.display().to_string(), &text::read_file(&path)?, 1)?
                     }
                     "logo.png" | "logo.jpg" | "logo.jpeg" => logo = Some(path),
                     _ if name.ends_with(".xml") => _ = sources.insert(name, text::read_file(&path)?),
@@ -64,6 +64,7 @@ impl Templates {
                 );
             }
         }
+        merge(&mut wording, own_wording, &sources)?;
         let mut tera = Tera::default();
         tera.autoescape_on([".xml"]);
         tera.register_filter("time", |time: i64, _: Kwargs, _: &State| german_time(time));
@@ -89,18 +90,27 @@ impl Templates {
     }
 }
 
-fn merge(into: &mut toml::Table, from: toml::Table) {
+/// An entry that is neither built in nor used by one of `templates` is a misspelt one.
+fn merge(into: &mut toml::Table, from: toml::Table, templates: &BTreeMap<String, String>) -> anyhow::Result<()> {
     for (name, value) in from {
         match (into.get_mut(&name), value) {
-            (Some(toml::Value::Table(kept)), toml::Value::Table(changes)) => merge(kept, changes),
+            (Some(toml::Value::Table(kept)), toml::Value::Table(changes)) => merge(kept, changes, templates)?,
+            (None, _) if !templates.values().any(|template| template.contains(&format!(".{name}"))) => {
+                let likely = text::closest(&name, into.keys().map(String::as_str));
+                let hint = likely.map_or("remove it".into(), |likely| format!("did you mean `{likely}`?"));
+                bail!("{WORDING}: no template uses the entry {}; {hint}", text::quoted(&redact::keys(&name)));
+            }
             (_, value) => _ = into.insert(name, value),
         }
     }
+    Ok(())
 }
 
 fn make_printable(value: &mut Value) {
     match value {
-        Value::String(text) => *text = redact::keys(text).split('\n').map(text::visible).collect::<Vec<_>>().join("\n"),
+        Value::String(text) => {
+            *text = redact::keys_in_details(text).split('\n').map(text::visible).collect::<Vec<_>>().join("\n")
+        }
         Value::Array(items) => items.iter_mut().for_each(make_printable),
         Value::Object(fields) => fields.values_mut().for_each(make_printable),
         _ => {}

@@ -12,7 +12,7 @@ use crate::text::name_of;
 type Covered = Result<(), Reason>;
 
 pub(crate) fn missing_role(role: Role) -> Reason {
-    Reason { kind: ReasonKind::Role, text: format!("needs the role {}", role.name()) }
+    Reason::new(ReasonKind::Role, format!("needs the role {}", role.name()))
 }
 
 pub(crate) fn check(case: &Case, trial: &Trial, sender: &Hello, receiver: &Hello) -> Covered {
@@ -87,5 +87,5 @@ fn length(length: usize, hello: &Hello) -> Covered {
 }
 
 fn require(holds: bool, kind: ReasonKind, text: impl FnOnce() -> String) -> Covered {
-    if holds { Ok(()) } else { Err(Reason { kind, text: text() }) }
+    if holds { Ok(()) } else { Err(Reason::new(kind, text())) }
 }

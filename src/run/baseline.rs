@@ -101,6 +101,8 @@ impl Baseline {
                 None => {}
             }
         }
+        // When the whole run ends early, that is the news, not each case that it did not reach.
+        gate.changes.retain(|_, change| result.stopped.is_none() || *change != Change::NoLongerRuns);
         gate
     }
 

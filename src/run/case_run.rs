@@ -58,10 +58,11 @@ pub(crate) fn run_case(lineup: &mut Lineup, case: &Case, manner: Manner) -> (Cas
         _ => CaseVerdict::NotApplicable,
     };
     if result.verdict != CaseVerdict::NotApplicable {
-        result.reason = outcome
-            .as_ref()
-            .err()
-            .map(|breakdown| Reason { kind: ReasonKind::Breakdown, text: breakdown.message.clone() });
+        result.reason = outcome.as_ref().err().map(|breakdown| Reason {
+            kind: ReasonKind::Breakdown,
+            text: breakdown.message.clone(),
+            breakdown: Some(breakdown.kind),
+        });
     }
     if result.verdict == CaseVerdict::NotApplicable {
         result.legs.clear();
@@ -130,11 +131,7 @@ fn ignores_time_telegrams(lineup: &mut Lineup, manner: Manner) -> Result<bool, B
 
 /// The result of a case that the run did not reach.
 pub(crate) fn not_run(case: &Case) -> CaseResult {
-    unrun(
-        case,
-        CaseVerdict::Error,
-        Some(Reason { kind: ReasonKind::NotRun, text: "not run, because the run ended early".into() }),
-    )
+    unrun(case, CaseVerdict::Error, Some(Reason::new(ReasonKind::NotRun, "not run, because the run ended early")))
 }
 
 fn unrun(case: &Case, verdict: CaseVerdict, reason: Option<Reason>) -> CaseResult {

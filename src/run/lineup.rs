@@ -76,6 +76,11 @@ pub(crate) trait Surroundings {
     fn skips_wait(&mut self, _seconds: u32) -> Result<bool, Breakdown> {
         Ok(false)
     }
+
+    /// Whether to go on although a wait that Part 3 asks for is not over.
+    fn cuts_wait_short(&mut self, _seconds_left: i64) -> Result<bool, Breakdown> {
+        Ok(true)
+    }
 }
 
 pub(crate) struct Unattended;

@@ -5,7 +5,7 @@ use serde_json::value::RawValue;
 
 use super::judge::{Aspect, Note};
 use crate::adapter::hello::{Hello, Profile, Role};
-use crate::adapter::reference;
+use crate::adapter::{BreakdownKind, reference};
 use crate::boskrypt::address::Address;
 use crate::boskrypt::receiver::{Mode, OnExpired, Reaction};
 use crate::details::Details;
@@ -193,6 +193,14 @@ impl CaseResult {
 pub(crate) struct Reason {
     pub(crate) kind: ReasonKind,
     pub(crate) text: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) breakdown: Option<BreakdownKind>,
+}
+
+impl Reason {
+    pub(crate) fn new(kind: ReasonKind, text: impl Into<String>) -> Reason {
+        Reason { kind, text: text.into(), breakdown: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -62,7 +62,9 @@ fn a_breakdown_is_named_and_is_no_verdict(
         [&result["verdict"], &result["iop"], &case(&result, "iop/01")["verdict"]],
         ["incomplete", "incomplete", "error"]
     );
-    assert!(folder.protocol().contains("Gesamtergebnis: unvollständig"));
+    let text = folder.protocol();
+    assert!(text.contains("Gesamtergebnis: unvollständig"));
+    assert_eq!(text.contains("Ursache"), !before.is_empty());
 }
 
 #[rstest]

@@ -132,3 +132,8 @@ fn a_log_is_read_line_by_line_with_keys_from_a_file() {
 fn a_log_without_one_readable_line_is_an_error() {
     Folder::new().run_with_input("decode --key test", "a;b\n").exits(2).says("no line could be read");
 }
+
+#[test]
+fn a_mistyped_file_name_is_no_plain_alarm() {
+    Folder::new().run("decode --key test monitr.log").exits(2).says("monitr.log: cannot be read");
+}

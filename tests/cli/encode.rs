@@ -55,3 +55,14 @@ fn the_transmit_program_gets_data_and_no_shell_sees_it() {
     );
     folder.run("encode --as-is --transmit false Brand").exits(2).says("may not have gone out");
 }
+
+#[test]
+fn a_signal_replaces_a_signal_and_no_other_file() {
+    let folder = Folder::new();
+    folder.write("keys.xml", "<Keys/>");
+    folder.run("encode --key test --wav keys.xml Brand").exits(2).says("is no .wav file");
+    assert_eq!(folder.read("keys.xml"), "<Keys/>");
+    for _ in 0..2 {
+        folder.run("encode --key test --wav signal Brand").exits(0);
+    }
+}

@@ -60,7 +60,9 @@ fn an_update_keeps_what_its_filter_left_out_and_needs_a_whole_run() {
         .run("run --filter iop/01 --baseline baseline.toml --update-baseline --reference")
         .exits(0)
         .says("outside the filter");
-    folder.run("run --baseline baseline.toml --update-baseline -- ./missing").exits(3);
+    let unstarted = folder.run("run --baseline baseline.toml --update-baseline -- ./missing").exits(3);
+    assert!(!unstarted.all().contains("no longer runs"));
+    gate(&folder, "--update-baseline --require receiver", "--variant sender-only").exits(1).says("stays as it is");
     assert_eq!(folder.read("baseline.toml"), before);
 }
 

@@ -42,7 +42,7 @@ fn twenty_by_twenty_keeps_every_cell_and_repeats_its_headings() {
     folder.run(&format!("matrix {} --out large.pdf", files.join(" "))).exits(0);
     let text = folder.pdf_text("large.pdf");
     assert!((0..400).all(|cell| text.contains(&format!("<{cell}>"))));
-    assert_eq!((text.matches("Sender19").count(), text.matches("Pager19").count()), (3, 2));
+    assert_eq!((text.matches("Sender19").count(), text.matches("Pager19").count()), (4, 2));
 }
 
 #[test]

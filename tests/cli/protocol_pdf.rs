@@ -48,7 +48,7 @@ fn report_gives_the_run_s_bytes_with_bookmarks_and_the_result_s_digest() {
     folder.run("report iop-results --out again.pdf").exits(0);
     assert!(folder.bytes("again.pdf") == folder.bytes(PDF));
     let digest = hex::encode(<sha2::Sha256 as sha2::Digest>::digest(folder.bytes("iop-results/result.json")));
-    assert!(folder.protocol().contains(&digest));
+    assert!(folder.protocol().contains(&digest) && !folder.bytes(PDF).windows(4).any(|bytes| bytes == b"PDFX"));
     let bookmarks = lopdf::Document::load(folder.path(PDF)).unwrap().get_toc().unwrap().toc;
     assert!(
         ["Test 12: Schnelle Textalarmierung mit Index", "Zusammenfassung"]
@@ -139,10 +139,12 @@ fn photos_are_upright_small_and_without_location() {
 #[case("plcae = \"x\"", "line 1: unknown field `plcae`; did you mean `place`?")]
 #[case("[tests.1]\nphotos = \"heic.jpg\"", "export it as JPEG")]
 #[case("[tests.1]\nphotos = \"details.toml\"", "not a readable JPEG or PNG")]
+#[case("[tests.1]\nphotos = \"cut.jpg\"", "cut short")]
 #[case("[tests.1]\nphotos = \"missing.jpg\"", "missing.jpg: cannot be read")]
 fn bad_details_stop_the_run_before_it_starts(#[case] details: &str, #[case] message: &str) {
     let folder = Folder::new();
     folder.write("details.toml", details);
+    folder.write("cut.jpg", &phone_photo()[..2000]);
     folder.write("heic.jpg", b"\0\0\0\x18ftypheic\0\0\0\0");
     folder.run("run --details details.toml --reference").exits(2).says(message);
     assert!(!folder.path("iop-results").exists());
@@ -157,6 +159,32 @@ fn the_details_ric_is_the_one_that_is_tested() {
         folder.read("iop-results/result.json").contains(r#""ric":4711,"sub":"C""#)
             && !folder.protocol().contains("1234568")
     );
+    folder.write("other.toml", "ric = \"3003-C\"");
+    folder.run("report iop-results --details other.toml").exits(2).says("the run used 4711-C");
+    folder.write("silent.toml", "");
+    folder.run("report iop-results --details silent.toml").exits(0);
+    assert!(folder.pdf_text("pruefprotokoll.pdf").contains("Test RIC 4711-C"));
+}
+
+#[test]
+fn a_commit_is_printed_and_what_else_is_amiss_in_the_details_is_said() {
+    let (folder, commit) = (Folder::new(), "3f786850e387550fdab836ed7e6dc881de23001b");
+    folder.write(
+        "details.toml",
+        format!("from = 01.01.2999\n[receiver]\nsoftware = '{commit}'\nserial = '{SECRET_KEY}'"),
+    );
+    let ran = folder.run("run --filter iop/01 --details details.toml --reference").exits(0);
+    ran.says("hex digits in: receiver.serial\n").says("outside the stated period");
+    let text = folder.protocol();
+    assert!(text.contains(commit) && text.contains("Prüfzeitraum 01.01.2999 Prüfort"), "{text}");
+    assert_no_secret(&text);
+}
+
+#[test]
+fn one_product_on_both_sides_is_not_called_two() {
+    let folder = Folder::new();
+    folder.run("run --filter iop/01 --sender 'IOP adapter' --receiver 'IOP adapter'").exits(0);
+    assert!(stable_text(&folder).contains("ein Produkt gegen sich selbst"));
 }
 
 #[test]
@@ -174,6 +202,9 @@ fn a_vendor_can_change_wording_and_logo_and_a_broken_template_loses_nothing() {
         folder.pdf_text("own.pdf").contains("Unser Prüfziel.") && good.windows(9).any(|bytes| bytes == b"DCTDecode")
     );
 
+    folder.write("typo/wording.toml", "[tests.1]\ntitel = \"x\"");
+    folder.run("report iop-results --templates typo").exits(2).says("did you mean `title`?");
+
     for (template, message) in [
         ("{% if", "annex.xml"),
         ("<p>{{ nothing }}</p>", "nothing"),
@@ -184,7 +215,7 @@ fn a_vendor_can_change_wording_and_logo_and_a_broken_template_loses_nothing() {
         folder.run("report iop-results --templates own --out own.pdf").exits(2).says(message);
         assert!(folder.bytes("own.pdf") == good);
     }
-    folder.run("report iop-results --out iop-results/result.json").exits(2).says("is an input");
+    folder.run("report iop-results --out iop-results/result.json").exits(2).says("is no .pdf file");
 }
 
 #[test]

@@ -55,7 +55,7 @@ impl Rule {
             Rule::BadIndex => ("Part 2 D2", "KeyIndex must be 0 to 255 on sub-address E, and 0 on A to D"),
             Rule::BadEnabled => ("Part 2 D2", "Enabled must be true or false"),
             Rule::KeyDigits => ("Part 2 D2", "Key may hold only 0-9, A-F and a-f; look for a letter O or a blank"),
-            Rule::KeyLength => ("Part 1 B3", "Key must have 64 hex digits"),
+            Rule::KeyLength => ("Part 1 B3", "expected an attribute Key, spelt so, with 64 hex digits"),
             Rule::RepeatedEntry => ("Part 2 D2", "this address already has a key for this provider; remove one"),
             Rule::KeyOnTwoRics => ("Part 2 D3", "another RIC has the same key; give each RIC its own"),
             Rule::RepeatedFastTextKey => ("Part 2 D3", "another fast-text index has the same key; give each its own"),

@@ -62,7 +62,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
         ivs: IvWatch::default(),
     };
     let pasted = args.message.join(" ");
-    if let Some(path) = args.log.as_deref().or(Some(Path::new(&pasted)).filter(|path| path.is_file())) {
+    if let Some(path) = args.log.as_deref().or(Some(Path::new(&pasted)).filter(|path| names_a_log(path))) {
         return decoder.stream(std::fs::File::open(path).map_err(|error| FileError::unreadable(path, &error))?);
     }
     if args.message.is_empty() || pasted == "-" {
@@ -72,6 +72,12 @@ pub(super) fn execute(args: &Args) -> Outcome {
         return decoder.stream(std::io::stdin().lock());
     }
     decoder.single(&pasted)
+}
+
+/// A mistyped file name must not be decoded as a plain alarm.
+fn names_a_log(path: &Path) -> bool {
+    let ending = path.extension().unwrap_or_default();
+    path.is_file() || ["log", "txt", "json", "jsonl"].iter().any(|usual| ending.eq_ignore_ascii_case(usual))
 }
 
 struct Decoder<'a> {

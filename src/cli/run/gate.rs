@@ -34,12 +34,18 @@ impl<'a> GateFile<'a> {
     }
 
     pub(super) fn apply(mut self, result: &RunResult) -> anyhow::Result<Gate> {
-        if self.is_to_be_updated && result.is_whole() && !result.tested_nothing() {
+        if self.is_to_be_updated
+            && result.is_whole()
+            && !result.tested_nothing()
+            && result.unmet_requirements.is_empty()
+        {
             self.baseline.update(result, &self.filter);
             files::replace(self.path, self.baseline.to_toml())?;
             output::note(format_args!("Updated {}.", self.path.display()));
         } else if self.is_to_be_updated {
-            output::warning("the baseline stays as it is, because only a whole run without breakdowns can update it");
+            output::warning(
+                "the baseline stays as it is, because only a whole run without breakdowns that meets --require can update it",
+            );
         }
         Ok(self.baseline.compare(result, &self.filter))
     }

@@ -16,8 +16,9 @@ use crate::adapter::hello::{Feature, Profile, Role};
 use crate::bench::desk::Desk;
 use crate::bench::saved::Arrangement;
 use crate::bench::session;
+use crate::boskrypt::address::Address;
 use crate::report::terminal::Summary;
-use crate::run::baseline::{Change, Gate};
+use crate::run::baseline::Gate;
 use crate::run::case_run::Manner;
 use crate::run::lineup::{Lineup, Party, Side};
 use crate::run::result::{CaseVerdict, RunResult};
@@ -95,7 +96,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
             sender: args.sender.clone(),
             receiver: args.receiver.clone(),
             seed: args.seed,
-            ric: store.details.ric,
+            ric: store.details.ric.filter(|&address| address != Address::TEST),
         };
         let desk = workplace::open_desk(&args.out, arrangement, &args.air)?;
         let mut result = test_at_bench(&desk, parties, &mut cases, args);
@@ -209,8 +210,7 @@ fn unmet_requirements(names: &[String], lineup: &Lineup) -> Vec<String> {
 
 fn exit_code(result: &RunResult, gate: Option<&Gate>) -> Exit {
     let has_failed = match gate {
-        // When the whole run ends early, that is the news, not each case that it did not reach.
-        Some(gate) => gate.changes.values().any(|change| result.stopped.is_none() || *change != Change::NoLongerRuns),
+        Some(gate) => !gate.changes.is_empty(),
         None => result.count(CaseVerdict::Fail) > 0,
     };
     if has_failed || !result.unmet_requirements.is_empty() {

@@ -91,6 +91,6 @@ impl<'a> Store<'a> {
         }
         let source = Source { result, json: &json, details: &result.details, folder: self.folder };
         files::replace(&self.folder.join(PROTOCOL), protocol::render(&source, &self.templates)?)?;
-        Ok(format!("\n{written}, {PROTOCOL}\n{}", report::missing_fields_notice(&source)))
+        Ok(format!("\n{written}, {PROTOCOL}\n{}", report::details_notice(&source)))
     }
 }

@@ -27,9 +27,9 @@ pub(super) fn open_desk(folder: &Path, arrangement: Arrangement, air: &air::Args
     } else {
         SavedRun::new(arrangement.clone())
     };
-    if run.arrangement != arrangement {
+    if let Some(what) = run.arrangement.difference_from(&arrangement) {
         bail!(
-            "{} is a bench run with another --sender, --receiver, --seed or RIC; resume it with those, or choose another --out",
+            "{} is a bench run with another {what}; resume it as it was started, or choose another --out",
             path.display()
         );
     }

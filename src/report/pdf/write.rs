@@ -59,6 +59,9 @@ pub(super) fn to_bytes(
 fn save(pdf: &PdfDocument) -> anyhow::Result<Vec<u8>> {
     let options = PdfSaveOptions { optimize: false, subset_fonts: false, ..PdfSaveOptions::default() };
     let mut file = pdf.to_lopdf_document(&options, &mut Vec::new());
+    // Even empty, this entry makes viewers take the file for PDF/X.
+    let info = file.trailer.get(b"Info")?.as_reference()?;
+    file.get_dictionary_mut(info)?.remove(b"GTS_PDFXVersion");
     file.compress();
     // printpdf draws a random ID, so one from the content takes its place.
     let mut digest = Sha256::new();

@@ -62,6 +62,7 @@ pub(crate) enum Note {
     KeysErased,
     /// The tester took an answer back.
     AnswerCorrected,
+    TimingDeviated,
 }
 
 /// A pass, perhaps with a note, or the first thing that is wrong.

@@ -131,7 +131,10 @@ fn alarm_words(alarm: bool) -> String {
 
 fn describe(got: &Reaction) -> String {
     let display = got.display.as_deref().map_or(WantedText::Nothing, WantedText::Exactly);
-    let warnings = got.warnings.iter().map(|warning| format!("warning {}", quoted(&name_of(warning))));
+    let warnings = got.warnings.iter().map(|warning| match warning {
+        Warning::Other => "a warning that protocol 1 does not know".into(),
+        known => format!("warning {}", quoted(&name_of(known))),
+    });
     [alarm_words(got.alarm), display.to_string()].into_iter().chain(warnings).collect::<Vec<_>>().join(", ")
 }
 

@@ -5,7 +5,7 @@ mod key_files;
 mod receiving;
 mod sending;
 
-pub(crate) use receiving::{CLOCK_TOLERANCE, receive_request};
+pub(crate) use receiving::{CLOCK_TOLERANCE, LONGEST_SHORT_GAP, receive_request};
 
 use super::judge::{Aspect, Judgement};
 use super::lineup::{Lineup, Pairing, Party, Side};
@@ -74,6 +74,7 @@ struct Play<'a, 'b> {
     attempts: usize,
     /// The true time of the first and of the last message that the receiver got.
     deliveries: Option<(i64, i64)>,
+    open_gap: Option<receiving::Gap>,
     /// The settings of the ALERT2 node, once it has some.
     node: Option<crate::alert2::node::Settings>,
 }
@@ -105,6 +106,7 @@ pub(crate) fn play(
         sent: Vec::new(),
         attempts: 0,
         deliveries: None,
+        open_gap: None,
         node: None,
     };
     for planned in &trial.steps {

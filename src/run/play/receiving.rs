@@ -1,5 +1,7 @@
 //! The steps in which a receiver or a decoder works.
 
+use std::ops::RangeInclusive;
+
 use super::sending::{Produced, composed_from};
 use super::{Play, wrong_kind_of_reply};
 use crate::adapter::hello::Role;
@@ -17,6 +19,15 @@ use crate::text::{quoted, utc};
 /// Clocks are compared to the minute, and to two where a person reads them.
 pub(crate) const CLOCK_TOLERANCE: u64 = 59;
 const BENCH_CLOCK_TOLERANCE: u64 = 120;
+
+/// Part 3 test 4 sends its messages 1 to 30 seconds apart.
+pub(crate) const LONGEST_SHORT_GAP: u32 = 30;
+
+/// A wait at the bench, which the next message ends.
+pub(super) struct Gap {
+    since: i64,
+    allowed: RangeInclusive<u32>,
+}
 
 impl Play<'_, '_> {
     pub(super) fn program(&mut self, program: &Program) -> Result<(), Breakdown> {
@@ -53,15 +64,40 @@ impl Play<'_, '_> {
         let skipped =
             optional && self.cast.is_manual(Role::Receiver) && self.cast.lineup.surroundings.skips_wait(seconds)?;
         self.follow_real_time();
-        let before = self.scene.now;
+        let since = self.deliveries.map_or(self.scene.now, |(_, last)| last);
         if !skipped {
             self.advance(seconds)?;
         }
-        self.follow_real_time();
-        // At the bench the protocol states how long the tester really waited.
-        let seconds = if skipped { seconds } else { u32::try_from(self.scene.now - before).unwrap_or(0) };
-        self.tally.events.push(Event::Waited { seconds, skipped });
+        if !skipped && self.cast.is_manual(Role::Receiver) {
+            let allowed = match seconds {
+                _ if optional => 0..=u32::MAX,
+                ..=LONGEST_SHORT_GAP => 1..=LONGEST_SHORT_GAP,
+                _ => self.hold_until(since + i64::from(seconds)).map(|()| seconds..=u32::MAX)?,
+            };
+            self.open_gap = Some(Gap { since, allowed });
+        } else {
+            self.tally.events.push(Event::Waited { seconds, skipped });
+        }
         Ok(())
+    }
+
+    /// Keeps a tester waiting who does not choose to deviate from Part 3.
+    fn hold_until(&mut self, end: i64) -> Result<(), Breakdown> {
+        loop {
+            self.follow_real_time();
+            if self.scene.now >= end || self.cast.lineup.surroundings.cuts_wait_short(end - self.scene.now)? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// At the bench the protocol states the time that really passed between two messages.
+    fn close_gap(&mut self) {
+        if let Some(Gap { since, allowed }) = self.open_gap.take() {
+            let seconds = u32::try_from(self.scene.now - since).unwrap_or(0);
+            self.tally.events.push(Event::Waited { seconds, skipped: false });
+            self.tally.notes.extend((!allowed.contains(&seconds)).then_some(Note::TimingDeviated));
+        }
     }
 
     pub(super) fn advance(&mut self, seconds: u32) -> Result<(), Breakdown> {
@@ -116,6 +152,7 @@ impl Play<'_, '_> {
         is_judged: bool,
     ) -> Result<(Reaction, Option<(Role, Aspect)>), Breakdown> {
         self.follow_real_time();
+        self.close_gap();
         let now = self.scene.now;
         self.deliveries = Some((self.deliveries.map_or(now, |(first, _)| first), now));
         let Reply::Reaction(reaction) = self.call(Role::Receiver, &receive_request(step.to, sent))? else {

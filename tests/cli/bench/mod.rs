@@ -30,6 +30,7 @@ fn a_tester_completes_the_twelve_tests(
             && text.contains("Von der prüfenden Person am Gerät beobachtet")
             && !text.contains("Die Prüfung lief über Software")
     );
+    assert_eq!(text.contains("Wartezeit 4 min, simuliert"), !sides.contains("--receiver manual"));
 }
 
 #[test]
@@ -90,6 +91,56 @@ fn a_wrong_device_fails_at_the_bench(#[case] side: &str, #[case] fault: &str, #[
         .operate(&folder, &format!("{side} --filter iop/0[15]"), |_| None)
         .exits(1)
         .says(message);
+}
+
+#[test]
+fn a_wait_that_part_3_asks_for_is_left_early_only_on_record() {
+    let folder = Folder::new();
+    let mut tester = Tester::new(&folder, "");
+    let mut refusals = ["n", "n"].into_iter();
+    let options = "--receiver manual --filter iop/05";
+    tester
+        .operate(&folder, options, |screen| is_at(screen, 5, "go on early").then(|| refusals.next()).flatten())
+        .exits(0);
+    assert_eq!(tester.screen.matches("go on early").count(), 4);
+    assert!(folder.protocol().split("Seite 1 von").next().unwrap().contains("weicht von Teil 3 ab in Test 5"));
+}
+
+#[test]
+fn a_wait_that_has_passed_is_no_deviation() {
+    let folder = Folder::new();
+    let mut tester = Tester::new(&folder, "");
+    let options = "--receiver manual --filter iop/05";
+    for _ in 0..2 {
+        let mut resumed_wait = folder.path("iop-results/bench.json").exists();
+        tester.operate(&folder, options, |screen| {
+            let is_wait = screen.lines().nth_back(1).is_some_and(|question| question.contains("Wait 4 min"));
+            (is_wait && !std::mem::take(&mut resumed_wait)).then_some("EOF")
+        });
+        // Five minutes pass, as the journal sees it.
+        let mut saved: serde_json::Value = serde_json::from_str(&folder.read("iop-results/bench.json")).unwrap();
+        let journal = saved["unfinished"]["journal"].as_array_mut().unwrap();
+        for time in journal.iter_mut().filter_map(|entry| entry.get_mut("clock")) {
+            *time = (time.as_i64().unwrap() - 300).into();
+        }
+        folder.write("iop-results/bench.json", saved.to_string());
+    }
+    tester.operate(&folder, options, |_| None).exits(0);
+    assert!(!tester.screen.contains("go on early") && !folder.protocol().contains("weicht von Teil 3 ab"));
+    assert_eq!(folder.protocol().matches("Wartezeit").count(), 2);
+}
+
+#[test]
+fn the_last_answer_about_a_device_can_be_taken_back() {
+    let folder = Folder::new();
+    folder
+        .run_with_input("run --receiver manual", "<\nP\n\nn\nn\nn\ny\n<\nn\n2\n\n")
+        .exits(3)
+        .says("nothing to take back");
+    assert_eq!(folder.result()["products"][0]["hello"]["on_expired"], json!(["silent"]));
+    folder.write("details.toml", "ric = 1234568");
+    folder.run("run --receiver manual --details details.toml").exits(3);
+    folder.run("run --receiver manual --seed 2").exits(2).says("another --seed");
 }
 
 #[test]

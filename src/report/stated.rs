@@ -1,0 +1,109 @@
+//! What a protocol states from the details: how they are completed, and what is amiss in them.
+
+use std::collections::BTreeSet;
+
+use jiff::civil::Date;
+use serde_json::{Value, json};
+
+use crate::adapter::hello::Role;
+use crate::details::Details;
+use crate::redact;
+use crate::run::IOP_TESTS;
+use crate::run::result::{CaseResult, CaseVerdict, Product, RunResult};
+use crate::suite::case::Class;
+
+/// The details, with names and versions from the adapters where they are not given.
+pub(crate) fn completed(result: &RunResult, details: &Details) -> Details {
+    let mut details = details.clone();
+    let (sender, receiver) = (&mut details.sender, &mut details.receiver);
+    let sides = [
+        (result.product(Role::Sender), [&mut sender.name, &mut sender.vendor, &mut sender.software]),
+        (receiving_product(result), [&mut receiver.name, &mut receiver.vendor, &mut receiver.software]),
+    ];
+    for (product, fields) in sides {
+        let Some(hello) = product.and_then(|product| product.hello.as_ref()) else {
+            continue;
+        };
+        for (field, declared) in fields.into_iter().zip([&hello.name, &hello.vendor, &hello.version]) {
+            if field.trim().is_empty() {
+                *field = declared.clone().unwrap_or_default();
+            }
+        }
+    }
+    details
+}
+
+pub(super) fn receiving_product(result: &RunResult) -> Option<&Product> {
+    result.product(Role::Receiver).or_else(|| result.product(Role::Decoder))
+}
+
+/// The fields that the protocol will show as "nicht angegeben".
+pub(crate) fn missing_fields(result: &RunResult, details: &Details) -> Vec<String> {
+    let details = completed(result, details);
+    let is_left_out = |name: &str| match name {
+        "from" | "to" | "ric" | "tests" => true,
+        "sender" => is_reference_only(result, result.product(Role::Sender)),
+        "receiver" | "mode" => is_reference_only(result, receiving_product(result)),
+        _ => false,
+    };
+    let is_empty = |value: &Value| {
+        value.is_null() || value.as_str().is_some_and(str::is_empty) || value.as_array().is_some_and(Vec::is_empty)
+    };
+    let mut missing = Vec::new();
+    for (name, value) in json!(details).as_object().into_iter().flatten().filter(|(name, _)| !is_left_out(name)) {
+        match value.as_object() {
+            Some(fields) => missing
+                .extend(fields.iter().filter(|(_, value)| is_empty(value)).map(|(field, _)| format!("{name}.{field}"))),
+            None => missing.extend(is_empty(value).then(|| name.clone())),
+        }
+    }
+    let equipment =
+        details.equipment.iter().flat_map(|e| [("name", &e.name), ("serial", &e.serial), ("software", &e.software)]);
+    missing.extend(
+        equipment
+            .filter(|(_, text)| text.is_empty())
+            .map(|(field, _)| format!("equipment.{field}"))
+            .collect::<BTreeSet<_>>(),
+    );
+    let needs_how_met = |&number: &u8| {
+        let is_passed_b = |test: &CaseResult| test.class == Some(Class::B) && test.verdict == CaseVerdict::Pass;
+        result.case(&test_id(number)).is_some_and(is_passed_b) && details.test(number).how_met.is_empty()
+    };
+    missing.extend((1..=IOP_TESTS as u8).filter(needs_how_met).map(|number| format!("tests.{number}.how_met")));
+    missing
+}
+
+/// Whether only the reference stood on a side. With an adapter that never answered, that is not known.
+pub(super) fn is_reference_only(result: &RunResult, product: Option<&Product>) -> bool {
+    product.is_none() && !result.products.is_empty() && result.products.iter().all(|product| product.hello.is_some())
+}
+
+pub(super) fn test_id(number: u8) -> String {
+    format!("iop/{number:02}")
+}
+
+/// The first and the last day. One that is not given is the run's, as far as the other allows.
+pub(crate) fn period(result: &RunResult, details: &Details) -> (Date, Date) {
+    let (from, to) = (details.from.map(|day| day.0), details.to.map(|day| day.0));
+    let first = result.first_date.unwrap_or(result.date);
+    (
+        from.unwrap_or(to.map_or(first, |to| to.min(first))),
+        to.unwrap_or(from.map_or(result.date, |from| from.max(result.date))),
+    )
+}
+
+/// The fields in which the protocol hides something that looks like a key.
+pub(crate) fn fields_with_keys(result: &RunResult, details: &Details) -> Vec<String> {
+    fn collect(name: &str, value: &Value) -> Vec<String> {
+        match value {
+            Value::String(text) if redact::keys_in_details(text) != *text => vec![name[1..].to_owned()],
+            Value::Array(items) => items.iter().flat_map(|item| collect(name, item)).take(1).collect(),
+            Value::Object(fields) => {
+                let printed = fields.iter().filter(|(field, _)| *field != "photos");
+                printed.flat_map(|(field, value)| collect(&format!("{name}.{field}"), value)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+    collect("", &json!(completed(result, details)))
+}
