@@ -27,7 +27,6 @@ pub(crate) fn command(folder: &Path, line: &str) -> Command {
     command
 }
 
-#[expect(clippy::zombie_processes, reason = "wait4 reaps it")]
 pub(crate) fn run(folder: &Path, line: &str, exit_code: i32) -> Cost {
     let started = Instant::now();
     let ended = command(folder, line)

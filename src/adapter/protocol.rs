@@ -148,10 +148,10 @@ pub(crate) struct Decoded {
     pub(crate) status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) text: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "whole_number", skip_serializing_if = "Option::is_none")]
     pub(crate) time: Option<i64>,
     /// Wider than a byte, so that a signed one is a wrong answer and not a broken adapter.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "whole_number", skip_serializing_if = "Option::is_none")]
     pub(crate) key_index: Option<i64>,
 }
 
@@ -178,4 +178,13 @@ pub(crate) fn role_of(request: &Request) -> Option<Role> {
         Request::Decrypt { .. } => Some(Role::Decoder),
         _ => Some(Role::Receiver),
     }
+}
+
+/// Also reads `5.0`, since some JSON libraries know floating-point numbers only.
+pub(crate) fn whole_number<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Option<i64>, D::Error> {
+    let whole = |number: serde_json::Number| {
+        let from_float = || number.as_f64().filter(|float| float.fract() == 0.0).map(|float| float as i64);
+        number.as_i64().or_else(from_float).ok_or_else(|| serde::de::Error::custom("expected a whole number"))
+    };
+    Option::deserialize(from)?.map(whole).transpose()
 }

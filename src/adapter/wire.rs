@@ -87,7 +87,8 @@ fn parse_body(request: &Request, line: &str) -> Result<Reply, String> {
     }
     #[derive(Deserialize)]
     struct Clock {
-        time: i64,
+        #[serde(deserialize_with = "super::protocol::whole_number")]
+        time: Option<i64>,
     }
     #[derive(Deserialize)]
     struct Warned {
@@ -114,7 +115,7 @@ fn parse_body(request: &Request, line: &str) -> Result<Reply, String> {
             }
             Reply::Reaction(reaction)
         }
-        Request::Clock => Reply::Clock { time: body::<Clock>(line)?.time },
+        Request::Clock => Reply::Clock { time: body::<Clock>(line)?.time.ok_or("expected a number as `time`")? },
         Request::Alert2Send { .. } => match body(line)? {
             Framed { frame: Some(frame), refused: None } => Reply::Frame { frame },
             Framed { frame: None, refused: Some(refused) } => Reply::Refused { refused },
@@ -153,7 +154,8 @@ mod tests {
 
     #[rstest]
     #[case(r#"{"id":7,"time":5,"extra":[1],"error":null}"#, Ok(Reply::Clock { time: 5 }))]
-    #[case(r#"{"id":7.0,"time":5}"#, Ok(Reply::Clock { time: 5 }))]
+    #[case(r#"{"id":7.0,"time":5.0}"#, Ok(Reply::Clock { time: 5 }))]
+    #[case(r#"{"id":7,"time":5.5}"#, Err(BreakdownKind::Nonsense))]
     #[case(r#"{"id":7,"time":5,"error":"no clock"}"#, Err(BreakdownKind::Declined))]
     #[case(r#"{"id":"7","time":5}"#, Err(BreakdownKind::Nonsense))]
     #[case(r#"{"id":7}"#, Err(BreakdownKind::Nonsense))]

@@ -45,8 +45,14 @@ pub(super) static ALL: &[Variant] = &[
     variant("import-fixed-root", "the root must be Keys, without a namespace", |b| {
         b.import = |xml| refusing_if(xml, !xml.contains("<Keys>"))
     }),
-    variant("import-refuses-zeros", "leading zeros, as in the example of Part 2, are refused", |b| {
-        b.import = |xml| refusing_if(xml, xml.contains("Address=\"00"))
+    variant("import-octal-ric", "a RIC with leading zeros is read as an octal number", |b| {
+        b.import = |xml| {
+            let mut entries = key_file::import(xml)?;
+            for entry in entries.iter_mut().filter(|entry| xml.contains(&format!("0{}\"", entry.ric))) {
+                entry.ric = u32::from_str_radix(&entry.ric.to_string(), 8).unwrap_or(0);
+            }
+            Ok(entries)
+        }
     }),
     variant("import-first-key-per-ric", "each RIC gets its first key on all sub-addresses", |b| {
         b.import = |xml| {

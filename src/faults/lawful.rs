@@ -3,8 +3,8 @@
 use rand::RngExt;
 
 use super::hooks::{
-    add_feature, after_decrypt, after_receive, before_encrypt, change_display, choose_padding, drop_features,
-    keep_roles, make_siren,
+    add_feature, after_decrypt, after_receive, before_encrypt, before_reset, change_display, choose_padding,
+    drop_features, keep_roles, make_siren,
 };
 use super::{Variant, variant};
 use crate::adapter::hello::{Feature, Role};
@@ -13,6 +13,8 @@ use crate::adapter::reference::{Blueprint, Implementation};
 use crate::boskrypt::address::Sub;
 use crate::boskrypt::armor;
 use crate::boskrypt::control::{self, TIME_PREFIX};
+use crate::boskrypt::key_file::{self, Rule};
+use crate::boskrypt::key_store::KeyEntry;
 use crate::boskrypt::message::{self, MAX_TEXT, length_without};
 use crate::boskrypt::receiver::rules::{Rules, repair_with};
 use crate::boskrypt::receiver::{OnExpired, Reaction};
@@ -35,6 +37,10 @@ pub(crate) static ALL: &[Variant] = &[
     variant("no-hooks", "the sender has its own clock and 16 truly random bits", |b| {
         without_hooks(b);
         b.serve = |p, r| before_encrypt(p, r, |e, p| e.random = Some(RandomBits(p.sender.rng.random())));
+    }),
+    variant("sender-in-minutes", "the sender's own clock counts whole minutes", |b| {
+        without_hooks(b);
+        b.serve = |p, r| before_encrypt(p, r, |e, _| e.time = Some(jiff::Timestamp::now().as_second() / 60 * 60));
     }),
     variant("counted-ivs", "the random bits count up from 0", |b| {
         drop_features(&mut b.hello, &[Feature::FixedIv]);
@@ -114,6 +120,35 @@ pub(crate) static ALL: &[Variant] = &[
     }),
     variant("repairs-with-a", "a bad character becomes A", |b| {
         b.rules.repair = |message, bad| repair_with('A', message, bad)
+    }),
+    variant("repairs-unflagged", "characters with a good POCSAG checksum are replaced too", |b| {
+        b.rules.repair = |message, _| repair_with('+', message, &(0..message.len()).collect::<Vec<_>>());
+    }),
+    variant("duplicates-in-minutes", "the duplicate period is rounded up to whole minutes", |b| {
+        b.serve = |p, r| before_reset(p, r, |s| s.duplicate_seconds = s.duplicate_seconds.next_multiple_of(60))
+    }),
+    variant("refuses-leading-zeros", "a key file whose RIC has leading zeros is refused", |b| {
+        b.import = |xml| match key_file::check(xml) {
+            Ok(file) if file.findings.iter().any(|found| found.rule == Rule::LeadingZeros) => {
+                Err("leading zeros".into())
+            }
+            _ => key_file::import(xml),
+        };
+    }),
+    variant("imports-own-rics", "a receiver imports the keys of its programmed RICs only", |b| {
+        keep_roles(&mut b.hello, &[Role::Receiver]);
+        b.serve = |p, r| {
+            let reply = p.answer(r);
+            if let (Request::ImportKeys { .. }, Reply::Done {}) = (r, &reply) {
+                let is_own = |entry: &&KeyEntry| p.receiver.settings.keys.iter().any(|own| own.ric == entry.ric);
+                p.store_keys(p.imported.iter().filter(is_own).copied().collect());
+            }
+            reply
+        };
+    }),
+    variant("one-index-key", "it holds a single index key", |b| {
+        b.hello.index_keys = Some(1);
+        b.rules.select_key = |keys, to, _| keys.select(to, 0);
     }),
     variant("expires-at-the-limit", "a message is expired at the limit, not after it", |b| {
         b.rules.is_expired = |age, limit| age.unsigned_abs() >= limit.into()

@@ -42,6 +42,7 @@ impl Fault {
             decoder_faults::ALL,
             receiver_faults::ALERTING,
             receiver_faults::CONTROL,
+            receiver_faults::PARTIAL,
             import_faults::ALL,
             alert2_faults::ALL,
         ];

@@ -2,9 +2,9 @@
 
 use rand::RngExt;
 
-use super::hooks::{before_encrypt, choose_padding, drop_features};
+use super::hooks::{before_encrypt, choose_padding, drop_features, keep_roles};
 use super::{Variant, variant};
-use crate::adapter::hello::Feature;
+use crate::adapter::hello::{Feature, Role};
 use crate::adapter::protocol::{Encrypt, RandomBits, Reply, Request};
 use crate::adapter::reference::Implementation;
 use crate::boskrypt::{Iv, Key, charset};
@@ -27,6 +27,25 @@ pub(super) static ALL: &[Variant] = &[
         b.serve = |p, r| {
             before_encrypt(p, r, |e, _| {
                 choose_random(e, e.text.bytes().fold(0, |sum: u16, byte| sum.wrapping_mul(31) ^ u16::from(byte)))
+            })
+        };
+    }),
+    variant("sender-random-off-when-padding", "with padding on, the random bits are zero", |b| {
+        b.serve = |p, r| {
+            before_encrypt(p, r, |e, _| {
+                if e.pad {
+                    choose_random(e, 0)
+                }
+            })
+        };
+    }),
+    variant("sender-clock-read-once", "the clock is read for the first message only", |b| {
+        drop_features(&mut b.hello, &[Feature::SetTime, Feature::FixedIv]);
+        keep_roles(&mut b.hello, &[Role::Sender]);
+        b.serve = |p, r| {
+            before_encrypt(p, r, |e, p| {
+                p.memo = if p.memo == 0 { jiff::Timestamp::now().as_second() | 1 } else { p.memo };
+                e.time = Some(p.memo);
             })
         };
     }),

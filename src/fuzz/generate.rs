@@ -225,7 +225,7 @@ impl Source<'_> {
             expiry_seconds: Some(60 * self.bytes.int_in_range(10..=120)?),
             expiry_off: self.one_in(8)?,
             on_expired: Some(*self.bytes.choose(self.hello.reactions_to_expiry())?),
-            duplicate_seconds: Some(30 * self.bytes.int_in_range(0..=20)?),
+            duplicate_seconds: Some(60 * self.bytes.int_in_range(0..=10)?),
             time_ric: has_commands.then_some(TIME_ADDRESS.ric),
             lock_word: if has_commands && self.hello.has(Feature::Lock) {
                 Some(self.printable(16)?.replace([' ', '§'], "x"))

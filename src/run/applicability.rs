@@ -45,7 +45,9 @@ fn check_step(step: &Step, sender: &Hello, receiver: &Hello) -> Covered {
         }
         Step::LookUp(step) => {
             feature_if(true, Feature::KeyFile, holder(step.role))?;
-            feature_if(is_fast(&step.to), Feature::FastText, holder(step.role))
+            feature_if(is_fast(&step.to), Feature::FastText, holder(step.role))?;
+            let is_held = step.role == Holder::Sender || usize::from(step.index) < receiver.index_keys();
+            require(is_held, ReasonKind::Feature, || format!("needs more than {} index keys", step.index))
         }
         Step::Program(program) => check_program(program, receiver),
         Step::Send(send) => feature_if(is_fast(&send.to), Feature::FastText, sender),
@@ -64,7 +66,7 @@ fn check_step(step: &Step, sender: &Hello, receiver: &Hello) -> Covered {
             }
         }
         Step::Burst(burst) => feature_if(burst.to.iter().any(is_fast), Feature::FastText, sender),
-        Step::Wait { .. } | Step::Clock { .. } => Ok(()),
+        Step::Wait { .. } | Step::Clock { .. } | Step::Tick {} => Ok(()),
         Step::Alert2Setup(_) | Step::Alert2Key { .. } | Step::Alert2Send(_) | Step::Alert2Receive(_) => Ok(()),
     }
 }

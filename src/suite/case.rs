@@ -159,6 +159,9 @@ pub(crate) struct PlannedStep {
 struct SuiteFile {
     #[serde(rename = "format")]
     _format: u32,
+    /// Values that several sweeps of the file share, by name.
+    #[serde(default)]
+    lists: toml::Table,
     #[serde(default)]
     case: Vec<WrittenCase>,
 }
@@ -197,7 +200,7 @@ pub(crate) fn parse(name: &str, source: &str, origin: Origin) -> Result<Vec<Case
     file.case
         .into_iter()
         .flat_map(WrittenCase::for_each_role)
-        .map(|written| written.into_case(origin).map_err(located))
+        .map(|written| written.with_lists(&file.lists).into_case(origin).map_err(located))
         .collect()
 }
 
@@ -210,6 +213,15 @@ impl WrittenCase {
             case
         };
         if self.for_roles.is_empty() { vec![self] } else { self.for_roles.iter().map(for_role).collect() }
+    }
+
+    fn with_lists(mut self, lists: &toml::Table) -> WrittenCase {
+        for (_, values) in self.for_each.iter_mut() {
+            if let Some(list) = values.as_str().and_then(|name| lists.get(name)) {
+                *values = list.clone();
+            }
+        }
+        self
     }
 
     fn into_case(self, origin: Origin) -> Result<Case, Misplaced> {
@@ -288,11 +300,25 @@ fn expand_step(mut template: Value, number: usize) -> Result<Vec<PlannedStep>, S
     let only_if = serde_json::from_value(take("only_if")).map_err(|error| error.to_string())?;
     let for_each: Option<Map<_, _>> = serde_json::from_value(take("for_each")).map_err(|error| error.to_string())?;
     let expand = |binding: sweep::Binding| {
-        let step: Step = serde_json::from_value(binding.fill(&template)).map_err(|error| error.to_string())?;
+        let step: Step =
+            serde_json::from_value(merge_with(binding.fill(&template))?).map_err(|error| error.to_string())?;
         step.validate()?;
         Ok(PlannedStep { number, label: binding.label(), only_if, step })
     };
     sweep::bindings(for_each.unwrap_or_default())?.into_iter().map(expand).collect()
+}
+
+/// Adds the fields of a step's `with` that the step does not set itself.
+fn merge_with(mut step: Value) -> Result<Value, String> {
+    if let Some(fields) = step.as_object_mut()
+        && let Some(with) = fields.remove("with")
+    {
+        let Value::Object(shared) = with else {
+            return Err("`with` must be a table of further fields".into());
+        };
+        shared.into_iter().for_each(|(name, value)| _ = fields.entry(name).or_insert(value));
+    }
+    Ok(step)
 }
 
 fn to_json(table: toml::Table) -> Map<String, Value> {

@@ -42,6 +42,8 @@ pub(crate) struct Import {
 pub(crate) enum Imported {
     Accepted,
     Refused,
+    /// A refusal is lawful, and ends the trial.
+    Optional,
     Any,
 }
 

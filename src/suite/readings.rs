@@ -1,6 +1,6 @@
 //! The names of our readings of unclear clauses. `docs/readings.md` explains each.
 
-pub(crate) const NAMES: [&str; 25] = [
+pub(crate) const NAMES: [&str; 26] = [
     "counter-block",
     "printed-vectors",
     "cut-messages",
@@ -22,6 +22,7 @@ pub(crate) const NAMES: [&str; 25] = [
     "iv-reuse",
     "siren-password",
     "key-file-root",
+    "key-file-refusal",
     "key-file-zeros",
     "key-file-provider",
     "key-file-order",

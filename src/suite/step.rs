@@ -31,6 +31,8 @@ pub(crate) enum Step {
     Encrypt(Encryption),
     /// Many messages within one second, whose IVs must differ.
     Burst(Burst),
+    /// Two messages a second apart, whose timestamps must rise.
+    Tick {},
     Clock {
         expect: ClockReading,
     },
@@ -57,7 +59,7 @@ impl Step {
             // These go to whichever ALERT2 role the case has.
             Step::Alert2Setup(_) | Step::Alert2Key { .. } => &[],
             Step::ImportKeys(Import { role, .. }) | Step::LookUp(LookUp { role, .. }) => role.roles(),
-            Step::Encrypt(_) | Step::Burst(_) => &[Role::Sender],
+            Step::Encrypt(_) | Step::Burst(_) | Step::Tick {} => &[Role::Sender],
             Step::Program(_) | Step::Wait { .. } | Step::Receive(_) | Step::Clock { .. } => &[Role::Receiver],
         }
     }
@@ -395,9 +397,14 @@ pub(crate) struct Burst {
     pub(crate) count: usize,
     /// As many as 16 random bits can repeat by chance.
     pub(crate) repeats_allowed: usize,
-    /// Taken in turn, like the addresses, which all get the test key.
+    /// Taken in turn, like the addresses and the keys.
     pub(crate) texts: Vec<Text>,
     pub(crate) to: Vec<Address>,
+    /// The test key, if there is none.
+    #[serde(default)]
+    pub(crate) keys: Vec<NamedKey>,
+    #[serde(default)]
+    pub(crate) pad: bool,
 }
 
 /// What a receiver's clock must show.

@@ -53,7 +53,7 @@ pub(super) struct Binding(Vec<(String, Value)>);
 pub(super) fn bindings(for_each: Map<String, Value>) -> Result<Vec<Binding>, String> {
     let mut bindings = vec![Binding::default()];
     for (name, values) in for_each {
-        let forms = "a list, { from, to }, { characters = \"printable\" } or { vectors }";
+        let forms = "a list, a name from [lists], { from, to }, { characters = \"printable\" } or { vectors }";
         let values = Values::deserialize(values).map_err(|_| format!("for_each.{name} must be {forms}"))?.list()?;
         if !(1..=MAX_INPUTS).contains(&(bindings.len() * values.len())) {
             return Err(format!("for_each must give from 1 to {MAX_INPUTS} inputs; check `{name}`"));

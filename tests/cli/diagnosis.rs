@@ -62,7 +62,7 @@ fn every_lawful_variant_passes() {
 fn selftest_fails_when_a_fault_survives() {
     let folder = Folder::new();
     folder
-        .run("selftest lock-from-plain")
+        .run("selftest --verbose lock-from-plain")
         .exits(0)
         .says("receiver/lock/unauthenticated")
         .says("By the IOP tests alone:  0");

@@ -29,7 +29,8 @@ pub(super) const PLAIN_TEXT: &str = "Brand in der Lagerhalle, Musterweg 5, Zufah
 
 /// Asks a sender for messages that bring out each stage. A breakdown ends the asking.
 pub(crate) fn collect_samples(sender: &mut dyn Adapter, hello: &Hello) -> Vec<Sample> {
-    let all_characters: String = charset::printable().collect();
+    // The blank goes inside, where a sender that trims keeps it.
+    let all_characters: String = ['x'].into_iter().chain(charset::printable()).collect();
     let texts =
         [(PLAIN_TEXT, false), ("Brand 1", false), ("Brand 12", false), (&all_characters, false), ("Tür", false)];
     let mut samples = Vec::new();

@@ -126,7 +126,8 @@ impl Witness for Prober<'_> {
     }
 
     fn holds(&mut self, check: Check, codec: &Codec) -> bool {
-        let all_codes: Vec<u8> = (0x20..=0x7E).chain(*b"C$ x").collect();
+        // The blank goes inside, where a display that trims keeps it.
+        let all_codes: Vec<u8> = (0x21..=0x7E).chain(*b"C$ x").collect();
         let probes: &[(&[u8], usize)] = match check {
             // Two texts, so that a CRC cannot fit by chance.
             Check::FirstBlock => &[(b"Brand", 0), (b"Probe1", 0)],

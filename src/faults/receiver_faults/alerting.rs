@@ -73,9 +73,6 @@ pub(in crate::faults) static ALL: &[Variant] = &[
     variant("repairs-first-only", "only the first bad character is repaired", |b| {
         b.rules.repair = |message, bad| repair_with('+', message, &bad[..bad.len().min(1)])
     }),
-    variant("repairs-unflagged", "characters with a good POCSAG checksum are replaced too", |b| {
-        b.rules.repair = |message, _| repair_with('+', message, &(0..message.len()).collect::<Vec<_>>());
-    }),
     variant("repair-drops-characters", "bad characters are dropped, which shifts the rest", |b| {
         b.rules.repair = |message, bad| repair_with('\0', message, bad).replace('\0', "");
     }),

@@ -99,8 +99,9 @@ fn judge_content(order: &Order, opened: &Opened) -> Result<(), Mismatch> {
         Encrypted::Substituted | Encrypted::RefusedOrSubstituted => {
             let mut around = asked.split(|c| charset::to_code(c).is_none());
             let (start, end) = (around.next().unwrap_or_default(), around.next_back().unwrap_or_default());
+            let substitute = got.strip_prefix(start).and_then(|rest| rest.strip_suffix(end));
             (
-                got.strip_prefix(start).is_some_and(|rest| rest.ends_with(end)),
+                substitute.is_some_and(|substitute| !substitute.is_empty() || order.expect != Encrypted::Substituted),
                 "a substitute for each foreign character in",
             )
         }

@@ -49,6 +49,7 @@ impl fmt::Display for WantedText<'_> {
             WantedText::Exactly(text) => write!(f, "text {}", quoted(text)),
             WantedText::Around("", "") | WantedText::Anything => write!(f, "any text"),
             WantedText::Around(start, "") => write!(f, "a text that starts {}", quoted(start)),
+            WantedText::Around("", end) => write!(f, "a text that ends {}", quoted(end)),
             WantedText::Around(start, end) => {
                 write!(f, "a text that starts {} and ends {}", quoted(start), quoted(end))
             }

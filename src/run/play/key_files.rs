@@ -1,14 +1,29 @@
 //! The steps that import a key file and look for its keys.
 
+use std::collections::BTreeSet;
+
 use super::Play;
 use crate::adapter::Breakdown;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Encrypt, Reply, Request};
+use crate::boskrypt::address::Address;
 use crate::run::judge::{Aspect, Mismatch};
+use crate::suite::case::Trial;
 use crate::suite::key_steps::{Import, Imported, LookUp};
-use crate::suite::step::{Encryption, Outcome, Transmission};
+use crate::suite::step::{Encryption, Outcome, Program, ProgrammedKey, Step, Transmission};
 use crate::suite::values::{self, NamedKey, Text};
 use crate::text::{counted, quoted};
+
+/// The default programming. B5 lets a receiver import keys only for addresses that it has, so those get old keys.
+pub(super) fn programming_for(trial: &Trial) -> Program {
+    let looked_up = trial.steps.iter().filter_map(|planned| match &planned.step {
+        Step::LookUp(step) => Some(step.to),
+        _ => None,
+    });
+    let old_key = |to: Address| ProgrammedKey::Named { to, key: NamedKey(values::sample_key(&format!("old {to}"))) };
+    let keys: Vec<_> = looked_up.collect::<BTreeSet<_>>().into_iter().map(old_key).collect();
+    Program { keys: Some(keys).filter(|keys| !keys.is_empty()), ..Program::default() }
+}
 
 impl Play<'_, '_> {
     pub(super) fn import_keys(&mut self, step: &Import) -> Result<(), Breakdown> {
@@ -18,6 +33,10 @@ impl Play<'_, '_> {
                 Err(Mismatch::new(Aspect::Import, format!("a refusal: {}", quoted(&refused)), "the file accepted"))
             }
             (Reply::Done {}, Imported::Refused) => Err(Mismatch::new(Aspect::Import, "the file accepted", "a refusal")),
+            (Reply::Refused { .. }, Imported::Optional) => {
+                self.is_over = true;
+                Ok(None)
+            }
             _ => Ok(None),
         };
         self.check(role, judgement, || {

@@ -17,7 +17,7 @@ use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::reference::Blueprint;
 use crate::adapter::{Breakdown, BreakdownKind, interrupt};
 use crate::suite::case::{Condition, PlannedStep, Trial};
-use crate::suite::step::{Program, Step};
+use crate::suite::step::Step;
 
 /// The parties on both sides of a trial.
 pub(crate) struct Cast<'a> {
@@ -67,6 +67,8 @@ struct Play<'a, 'b> {
     trial: &'a Trial,
     planned: &'a PlannedStep,
     is_programmed: bool,
+    /// Set when a lawful refusal leaves nothing for the later steps to check.
+    is_over: bool,
     /// Whether the receiver got a wrong message from the sender since it was programmed.
     was_misled: bool,
     /// What the sender has produced so far, and how often it was asked.
@@ -102,6 +104,7 @@ pub(crate) fn play(
         trial,
         planned,
         is_programmed: false,
+        is_over: false,
         was_misled: false,
         sent: Vec::new(),
         attempts: 0,
@@ -114,6 +117,9 @@ pub(crate) fn play(
             play.planned = planned;
             play.step(&planned.step)?;
         }
+        if play.is_over {
+            break;
+        }
     }
     Ok(())
 }
@@ -122,7 +128,7 @@ impl Play<'_, '_> {
     fn step(&mut self, step: &Step) -> Result<(), Breakdown> {
         let needs_programming = step.roles().contains(&Role::Receiver) && !matches!(step, Step::Program(_));
         if needs_programming && !self.is_programmed {
-            self.program(&Program::default())?;
+            self.program(&key_files::programming_for(self.trial))?;
         }
         match step {
             Step::Program(program) => self.program(program),
@@ -138,6 +144,7 @@ impl Play<'_, '_> {
             Step::Alert2Send(step) => self.send_frame(step),
             Step::Alert2Receive(step) => self.receive_frame(step),
             Step::Burst(burst) => self.burst(burst),
+            Step::Tick {} => self.tick(),
             Step::Clock { expect } => self.read_clock(*expect),
         }
     }

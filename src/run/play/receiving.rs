@@ -265,7 +265,11 @@ pub(crate) fn receive_request(to: Address, sent: &Composed) -> Request {
 
 /// The message, and how it was made.
 fn describe<Expect>(step: &Transmission<Expect>, sent: &Composed) -> String {
-    let mut parts = vec![if step.plain { "not encrypted".into() } else { format!("text {}", quoted(&sent.text)) }];
+    let mut parts = vec![match step.message {
+        _ if step.plain => "not encrypted".into(),
+        Some(_) if sent.text.is_empty() => "a given message".into(),
+        _ => format!("text {}", quoted(&sent.text)),
+    }];
     parts.extend((sent.key != Key::TEST && !step.plain).then(|| format!("key {}", sent.key.to_hex())));
     parts.extend(sent.time.map(|time| format!("stamped {}", utc(time))));
     parts.extend(sent.key_index.filter(|&index| index != 0).map(|index| format!("key index {index}")));

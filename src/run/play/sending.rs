@@ -21,6 +21,7 @@ use crate::text::{counted, quoted, utc};
 const ATTEMPTS_FOR_LENGTHS: usize = 400;
 /// Part 3 sends its duplicates at least a second apart, which alone changes the IV.
 const ATTEMPTS_FOR_CIPHERTEXT: usize = 2;
+const OVER_A_SECOND: Duration = Duration::from_millis(1100);
 /// Clocks that people set are right to the minute only.
 const BENCH_MARGIN_SECONDS: i64 = 60;
 
@@ -61,12 +62,14 @@ impl Play<'_, '_> {
 
     pub(super) fn burst(&mut self, burst: &Burst) -> Result<(), Breakdown> {
         let mut ivs = HashSet::new();
+        let mut keys = burst.keys.iter().copied().cycle();
         for (text, to) in burst.texts.iter().cycle().zip(burst.to.iter().cycle()).take(burst.count) {
-            let step = Encryption { to: *to, key: Some(NamedKey(Key::TEST)), ..Encryption::new(text.clone()) };
+            let key = keys.next().unwrap_or(NamedKey(Key::TEST));
+            let step = Encryption { to: *to, key: Some(key), pad: burst.pad, ..Encryption::new(text.clone()) };
             let Produced { message: Some(message), fault: None, .. } = self.encrypt(&step)? else {
                 return Ok(());
             };
-            ivs.extend(Codec::STANDARD.peek_iv(&message).map(|iv| (iv.time, iv.key_index, iv.random)));
+            ivs.extend(Codec::STANDARD.peek_iv(&message).map(|iv| (key.0, iv.time, iv.key_index, iv.random)));
         }
         let judgement = match burst.count - ivs.len() {
             repeats if repeats <= burst.repeats_allowed => Ok(None),
@@ -75,11 +78,40 @@ impl Play<'_, '_> {
                 Err(Mismatch::new(Aspect::IvReuse, counted(repeats, "reused IV"), wanted))
             }
         };
-        self.check(Role::Sender, judgement, || format!("{} messages in a row with one key", burst.count));
+        self.check(Role::Sender, judgement, || format!("{} messages in a row", burst.count));
         Ok(())
     }
 
+    /// The two minutes that a sender's own clock may be off would hide that it stands still.
+    pub(super) fn tick(&mut self) -> Result<(), Breakdown> {
+        let first = self.stamp()?;
+        self.scene.now += 1;
+        if !self.cast.hello(Role::Sender).has(Feature::SetTime) {
+            std::thread::sleep(OVER_A_SECOND);
+        }
+        if let Some((first, second)) = first.zip(self.stamp()?) {
+            // A clock that counts whole minutes need not have moved yet.
+            let judgement = match second > first || (second == first && first % 60 == 0) {
+                true => Ok(None),
+                false => Err(Mismatch::new(Aspect::Timestamp, "no later time in the second", "a later time")),
+            };
+            self.check(Role::Sender, judgement, || "two messages, a second apart".into());
+        }
+        Ok(())
+    }
+
+    /// The timestamp of a new message, if that is right.
+    fn stamp(&mut self) -> Result<Option<i64>, Breakdown> {
+        let produced = self.encrypt(&Encryption::new(Text::Literal("Brand 1".into())))?;
+        let message = produced.message.filter(|_| produced.fault.is_none());
+        Ok(message.and_then(|message| Codec::STANDARD.peek_iv(&message)).map(|iv| iv.time))
+    }
+
     pub(super) fn send(&mut self, send: &Send) -> Result<(), Breakdown> {
+        // The step that used up the attempts has failed, and the later ones could only repeat that.
+        if send.new == Some(Novelty::Length) && self.was_misled && self.attempts >= ATTEMPTS_FOR_LENGTHS {
+            return Ok(());
+        }
         self.await_ready()?;
         let is_at_bench = self.cast.is_manual(Role::Receiver);
         let offset = i64::from(send.offset) - if is_at_bench && send.late > 0 { BENCH_MARGIN_SECONDS } else { 0 };
@@ -148,7 +180,7 @@ impl Play<'_, '_> {
             let mismatch = match novelty {
                 Some(Novelty::Ciphertext) if self.sent.contains(&message) => {
                     if has_own_clock && self.attempts - first_attempt < ATTEMPTS_FOR_CIPHERTEXT {
-                        std::thread::sleep(Duration::from_millis(1100));
+                        std::thread::sleep(OVER_A_SECOND);
                         continue;
                     }
                     Mismatch::new(Aspect::IvReuse, format!("{} again", quoted(&message)), "a different ciphertext")
