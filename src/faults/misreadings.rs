@@ -157,6 +157,13 @@ pub(crate) static ALL: &[Misreading] = &[
         c.pack = |codes| septets::pack(&[codes, &[0x7F]].concat())[..(codes.len() * 7).div_ceil(8)].to_vec();
         c.text_length = |codes| length_without(0, codes.strip_suffix(&[0x7F]).unwrap_or(codes));
     })),
+    sender_only(misreading(Padding, "spare-bits-cr", "seven spare bits hold a CR, as in GSM SMS", |c| {
+        c.pack = |codes| septets::pack(&[codes, if codes.len() % 8 == 7 { b"\r" } else { b"" }].concat());
+        c.text_length = |codes| {
+            let ends_on_a_byte = (MARKER.len() + codes.len()).is_multiple_of(8);
+            length_without(0, codes.strip_suffix(b"\r").filter(|_| ends_on_a_byte).unwrap_or(codes))
+        };
+    })),
     misreading(Packing, "packing-msb-first", "septets are packed most significant bit first", |c| {
         c.pack = |codes| mirror(8, &septets::pack(&mirror(7, codes)));
         c.unpack = |bytes| mirror(7, &septets::unpack(&mirror(8, bytes)));
@@ -202,6 +209,9 @@ pub(crate) static ALL: &[Misreading] = &[
     misreading(FieldOrder, "index-after-random", "the key index follows the random bytes", |c| {
         c.field_order = reversed
     }),
+    misreading(FieldOrder, "index-mirrored", "the bits of the key index are in reverse", |c| {
+        c.field_order = |[index, first, second]| [index.reverse_bits(), first, second]
+    }),
     misreading(Stage::Crc, "crc-start-ff", "the CRC starts from FF", |c| {
         c.crc = |b| crc_of(&Algorithm { init: 0xFF, ..crc::CRC_8_SMBUS }, b)
     }),
@@ -220,6 +230,13 @@ pub(crate) static ALL: &[Misreading] = &[
         c.crc = |b| crc8(&[b, &[0]].concat())
     }),
     misreading(Stage::Crc, "crc-over-timestamp", "the CRC covers the timestamp only", |c| c.crc = |b| crc8(&b[..4])),
+    misreading(Stage::Crc, "crc-over-six-bytes", "the CRC leaves out the seventh byte", |c| c.crc = |b| crc8(&b[..6])),
+    misreading(Stage::Crc, "crc-backwards", "the CRC takes the bytes from last to first", |c| {
+        c.crc = |b| crc8(&b.iter().rev().copied().collect::<Vec<_>>())
+    }),
+    misreading(Stage::Crc, "crc-polynomial-fd", "the CRC has polynomial FD, which is one factor of that in B15", |c| {
+        c.crc = |b| crc_of(&Algorithm { poly: 0xFD, ..crc::CRC_8_SMBUS }, b)
+    }),
     misreading(Key, "key-aes-128", "only the first half of the key is used, with AES-128", |c| {
         c.aes_key = |key| AesKey::Bits128(std::array::from_fn(|at| key.0[at]));
     }),
@@ -239,6 +256,9 @@ pub(crate) static ALL: &[Misreading] = &[
     misreading(Key, "key-hashed", "the key is hashed with SHA-256 first", |c| {
         c.aes_key = |key| AesKey::Bits256(Sha256::digest(key.0).into())
     }),
+    misreading(Key, "key-hashed-text", "the key's hex digits are hashed with SHA-256, as a passphrase would be", |c| {
+        c.aes_key = |key| AesKey::Bits256(Sha256::digest(key.to_hex()).into())
+    }),
     misreading(Counter, "counter-big-endian", "the block counter is big-endian, as in most libraries' CTR mode", |c| {
         c.keystream = |key, iv, data| apply_ctr::<Ctr64BE>(key, block(*iv, [0; 8]), data);
     }),
@@ -247,6 +267,13 @@ pub(crate) static ALL: &[Misreading] = &[
     }),
     misreading(Counter, "counter-stands-still", "the counter never rises", |c| {
         c.keystream = |key, iv, data| data.chunks_mut(16).for_each(|chunk| cipher::apply_keystream(key, iv, chunk));
+    }),
+    misreading(Counter, "counter-counts-bytes", "the counter rises by 16 for each block", |c| {
+        c.keystream = |key, iv, data| {
+            for (chunk, offset) in data.chunks_mut(16).zip((0u64..).step_by(16)) {
+                apply_ctr::<IvThenCount>(key, block(*iv, offset.to_le_bytes()), chunk);
+            }
+        };
     }),
     misreading(Counter, "counter-from-1", "the counter starts from 1", |c| {
         c.keystream = |key, iv, data| apply_ctr::<IvThenCount>(key, block(*iv, 1u64.to_le_bytes()), data);

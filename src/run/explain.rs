@@ -120,7 +120,10 @@ fn known(role: Role, misreading: &Misreading, cases: Vec<String>) -> Diagnosis {
 
 fn unknown(role: Role, check: Check, cases: Vec<String>) -> Diagnosis {
     let stage = check.stage().describe();
-    let mistake = format!("no known misreading explains it; the first stage that differs is {}", check.difference());
+    // A decoder rejects a wrong CRC as it does a wrong marker, so probes cannot tell the two apart.
+    let also = if check == Check::FirstBlock && !role.sends() { "the CRC or " } else { "" };
+    let mistake =
+        format!("no known misreading explains it; the first stage that differs is {also}{}", check.difference());
     let right = "compare each stage with `boskrypt-iop encode --steps`".into();
     Diagnosis { role, fault: None, stage: name_of(&check), mistake, clause: stage.clause.into(), right, cases }
 }

@@ -320,6 +320,7 @@ pub(crate) enum Outcome {
     /// The programmed reaction to an expired message.
     Expired,
     ExpiryNoticed,
+    DamageNoticed,
     /// An alarm after an unlock, which a receiver that erased its keys cannot decrypt.
     Unlocked,
     AsksConfirmation,

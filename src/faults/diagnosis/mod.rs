@@ -50,8 +50,10 @@ impl Check {
             Check::Crc => "the CRC of the IV",
             Check::Timestamp => "the timestamp",
             Check::KeyIndex => "the key index",
-            Check::FirstBlock => "the first cipher block, which holds hash and marker",
-            Check::LaterBlocks => "the text after the marker",
+            Check::FirstBlock => {
+                "the first cipher block, so check the key, the counter block, the marker and its packing"
+            }
+            Check::LaterBlocks => "the text after the marker, so check the second counter block and the packing",
             Check::Charset => "the character set",
             Check::Padding => "the end of the text",
             Check::Hash => "the hash",

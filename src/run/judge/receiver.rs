@@ -98,6 +98,7 @@ fn wanted_reaction<'a>(
             WantedReaction { alarm: Some(alarm), display, ..instead(Outcome::ExpiryNoticed) }
         }
         Outcome::ExpiryNoticed => WantedReaction { required: Some(Warning::Expired), ..ANYTHING },
+        Outcome::DamageNoticed => WantedReaction { required: Some(Warning::Damaged), ..ANYTHING },
         Outcome::AsksConfirmation => WantedReaction { required: Some(Warning::ConfirmTime), ..ANYTHING },
         Outcome::NoConfirmation => WantedReaction { forbidden: &[Warning::ConfirmTime], ..ANYTHING },
         Outcome::Any => ANYTHING,
