@@ -17,7 +17,8 @@ Examples:
   boskrypt-iop run -- boskrypt-iop adapter --fault counter-big-endian
   boskrypt-iop run -- boskrypt-iop adapter --variant siren
 
-`boskrypt-iop selftest --list` shows the names.")]
+`boskrypt-iop selftest --list` shows the names. Misreadings of different codec stages combine.
+Other faults and variants may replace the same part, and then only the last one holds.")]
 pub(super) struct Args {
     /// Be wrong in this way; may be repeated
     #[arg(long, value_name = "NAME", value_delimiter = ',')]

@@ -52,7 +52,7 @@ impl fmt::Display for Summary<'_> {
         for mistake in mistakes(result) {
             let diagnosis = mistake.diagnosis;
             let ids: Vec<_> = mistake.cases.iter().map(|case| format!("`{}`", case.id)).collect();
-            writeln!(f, "\n## Mistake in the {}: {}\n", mistake.roles.join(" and "), escape(&diagnosis.mistake))?;
+            writeln!(f, "\n## Mistake in the {}: {}\n", mistake.makers(), escape(&diagnosis.mistake))?;
             writeln!(
                 f,
                 "- Clause: {}\n- Right: {}\n- Explains: {}",

@@ -22,6 +22,16 @@ struct Mistake<'a> {
     cases: Vec<&'a CaseResult>,
 }
 
+impl Mistake<'_> {
+    /// `sender`, or `sender, decoder and receiver`.
+    fn makers(&self) -> String {
+        match self.roles.split_last() {
+            Some((last, others @ [_, ..])) => format!("{} and {last}", others.join(", ")),
+            _ => self.roles.concat(),
+        }
+    }
+}
+
 fn mistakes(result: &RunResult) -> Vec<Mistake<'_>> {
     let is_same = |a: &Diagnosis, b: &Diagnosis| (&a.fault, &a.stage) == (&b.fault, &b.stage);
     let mut merged: Vec<Mistake> = Vec::new();

@@ -26,10 +26,9 @@ impl fmt::Display for Summary<'_> {
         for product in &result.products {
             writeln!(f, "Tested: {}", visible(&describe_product(product)))?;
         }
-        let mut shown = Vec::new();
-        for mistake in mistakes(result) {
-            write_mistake(f, &mistake, gate, &mut shown)?;
-        }
+        let (mistakes, mut shown) = (mistakes(result), Vec::new());
+        mistakes.iter().try_for_each(|mistake| write_mistake(f, mistake))?;
+        mistakes.iter().try_for_each(|mistake| write_consequences(f, mistake, gate, &mut shown))?;
         for case in troubled(result).filter(|case| !is_known(gate, case)) {
             if !is_explained(result, case) && !shown.contains(&&case.id) {
                 write_case(f, case)?;
@@ -50,17 +49,21 @@ impl fmt::Display for Summary<'_> {
     }
 }
 
-fn write_mistake<'a>(
+fn write_mistake(f: &mut impl Write, mistake: &Mistake) -> fmt::Result {
+    let Mistake { diagnosis, cases, .. } = mistake;
+    let name = diagnosis.fault.as_ref().map(|name| format!(" [{name}]")).unwrap_or_default();
+    writeln!(f, "\n{BAD}MISTAKE{BAD:#} in the {}: {BOLD}{}{BOLD:#}{name}", mistake.makers(), diagnosis.mistake)?;
+    writeln!(f, "  clause:    {}\n  right:     {}", diagnosis.clause, diagnosis.right)?;
+    writeln!(f, "  explains:  {}", counted(cases.len(), "case"))
+}
+
+/// One of a mistake's cases in full, and the rest in a line each.
+fn write_consequences<'a>(
     f: &mut impl Write,
-    mistake: &Mistake<'a>,
+    Mistake { diagnosis, cases, .. }: &Mistake<'a>,
     gate: Option<&Gate>,
     shown: &mut Vec<&'a String>,
 ) -> fmt::Result {
-    let Mistake { diagnosis, roles, cases } = mistake;
-    let name = diagnosis.fault.as_ref().map(|name| format!(" [{name}]")).unwrap_or_default();
-    writeln!(f, "\n{BAD}MISTAKE{BAD:#} in the {}: {BOLD}{}{BOLD:#}{name}", roles.join(" and "), diagnosis.mistake)?;
-    writeln!(f, "  clause:    {}\n  right:     {}", diagnosis.clause, diagnosis.right)?;
-    writeln!(f, "  explains:  {}", counted(cases.len(), "case"))?;
     let new: Vec<&CaseResult> =
         cases.iter().copied().filter(|case| !is_known(gate, case) && !shown.contains(&&case.id)).collect();
     let Some((example, rest)) = new.split_first() else {
@@ -69,7 +72,8 @@ fn write_mistake<'a>(
     write_case(f, example)?;
     shown.push(&example.id);
     if !rest.is_empty() {
-        writeln!(f, "\n  The others that follow from it, and how to repeat each:")?;
+        let cause = diagnosis.fault.as_deref().unwrap_or("this difference");
+        writeln!(f, "\n  The others that follow from {cause}, and how to repeat each:")?;
     }
     rest.iter().try_for_each(|case| writeln!(f, "    {}", visible(case.repeat.as_ref().unwrap_or(&case.id))))
 }

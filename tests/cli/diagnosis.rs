@@ -68,3 +68,11 @@ fn selftest_fails_when_a_fault_survives() {
         .says("By the IOP tests alone:  0");
     folder.run("selftest lock-from-plain --filter iop/*").exits(1).says("SURVIVES");
 }
+
+#[test]
+fn several_mistakes_all_stand_before_the_first_case() {
+    let ran =
+        Folder::new().run("run --filter vector/* -- IOP adapter --fault counter-big-endian,hash-over-utf-8").exits(1);
+    let top = ran.stdout.split("\nFAIL ").next().unwrap();
+    assert_eq!(top.matches("MISTAKE in the sender, decoder and receiver:").count(), 2, "{top}");
+}
