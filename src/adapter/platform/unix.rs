@@ -7,7 +7,7 @@ use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
 use std::sync::OnceLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
@@ -21,6 +21,7 @@ pub(crate) struct ProcessTree {
     stdin: Option<ChildStdin>,
     stdout: ChildStdout,
     unsent: VecDeque<u8>,
+    spinner: Spinner,
 }
 
 impl ProcessTree {
@@ -41,7 +42,10 @@ impl ProcessTree {
             return Err(ErrorKind::BrokenPipe.into());
         };
         rustix::io::ioctl_fionbio(&stdin, true)?;
-        Ok((ProcessTree { child, stdin: Some(stdin), stdout, unsent: VecDeque::new() }, stderr))
+        Ok((
+            ProcessTree { child, stdin: Some(stdin), stdout, unsent: VecDeque::new(), spinner: Spinner::default() },
+            stderr,
+        ))
     }
 
     pub(crate) fn queue_line(&mut self, line: &str) {
@@ -56,7 +60,9 @@ impl ProcessTree {
         if let Some(stdin) = self.stdin.as_ref().filter(|_| !self.unsent.is_empty()) {
             watched.push(PollFd::new(stdin, PollFlags::OUT));
         }
-        if poll(&mut watched, Timespec::try_from(wait).ok().as_ref()).is_err() || watched[0].revents().is_empty() {
+        let mut look =
+            |wait: Duration| poll(&mut watched, Timespec::try_from(wait).ok().as_ref()).is_ok_and(|ready| ready > 0);
+        if !(self.spinner.spin(|| look(Duration::ZERO)) || look(wait)) || watched[0].revents().is_empty() {
             return Output::Nothing;
         }
         received.reserve(1 << 16);
@@ -93,6 +99,35 @@ impl Drop for ProcessTree {
         let _ = rustix::process::kill_process_group(Pid::from_child(&self.child), Signal::KILL);
         let _ = self.child.kill();
         let _ = self.child.wait();
+    }
+}
+
+/// A quick adapter on another core answers in less time than it takes to sleep and be woken.
+/// Yielding instead of spinning would cost a whole time slice for each exchange on a busy machine.
+#[derive(Default)]
+struct Spinner {
+    /// How many waits go straight to sleep, because the last spin was in vain.
+    rest: u8,
+}
+
+impl Spinner {
+    const LIMIT: Duration = Duration::from_micros(40);
+    const REST: u8 = 32;
+
+    /// Whether `is_ready` came true within the limit.
+    fn spin(&mut self, mut is_ready: impl FnMut() -> bool) -> bool {
+        if self.rest > 0 {
+            self.rest -= 1;
+            return false;
+        }
+        let started = Instant::now();
+        while started.elapsed() < Spinner::LIMIT {
+            if is_ready() {
+                return true;
+            }
+        }
+        self.rest = Spinner::REST;
+        false
     }
 }
 
