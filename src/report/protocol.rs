@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 
 use super::pdf;
 use super::picture::Picture;
-use super::stated::{self, completed, is_reference_only, receiving_product, test_id};
+use super::stated::{self, completed, is_reference_only, receiving_product, test_id, tests_where};
 use super::templates::Templates;
 use crate::adapter::hello::{Feature, Role};
 use crate::boskrypt::Key;
@@ -63,23 +63,16 @@ fn view(result: &RunResult, details: &Details) -> Value {
             "device": product.and_then(|product| Some(product.hello.as_ref()?.device())),
         })
     };
-    let is_recorded_failure = |&number: &u8| {
-        result
-            .case(&test_id(number))
-            .is_some_and(|test| test.failed_checks > 0 && !test.class.is_some_and(Class::counts))
-    };
     let receiver = result.product(Role::Receiver).and_then(|product| product.hello.as_ref());
     let (from, to) = stated::period(result, &details);
     let (sending, receiving) = (&details.sender, &details.receiver);
     let is_one_product = !sending.name.is_empty()
         && (&sending.name, &sending.vendor, &sending.software)
             == (&receiving.name, &receiving.vendor, &receiving.software);
-    let is_mistimed =
-        |&number: &u8| result.case(&test_id(number)).is_some_and(|test| test.notes.contains(&Note::TimingDeviated));
     json!({
         "details": details,
         "is_one_product": is_one_product,
-        "mistimed": (1..=IOP_TESTS as u8).filter(is_mistimed).collect::<Vec<_>>(),
+        "mistimed": tests_where(result, |test| test.notes.contains(&Note::TimingDeviated)),
         "from": from,
         "to": to,
         "date": result.date,
@@ -98,7 +91,7 @@ fn view(result: &RunResult, details: &Details) -> Value {
         "index_keys": receiver.filter(|hello| hello.has(Feature::FastText)).map(|hello| hello.index_keys()),
         "addresses": addresses,
         "test_address": Address::TEST,
-        "recorded_failures": (1..=IOP_TESTS as u8).filter(is_recorded_failure).collect::<Vec<_>>(),
+        "recorded_failures": tests_where(result, |test| test.failed_checks > 0 && !test.class.is_some_and(Class::counts)),
         "test_key": Key::TEST.to_hex(),
         "test_10_key": Key::TEST_10.to_hex(),
         "tests": (1..=IOP_TESTS as u8).map(|number| test_view(result, &details, number)).collect::<Vec<_>>(),

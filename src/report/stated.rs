@@ -65,17 +65,20 @@ pub(crate) fn missing_fields(result: &RunResult, details: &Details) -> Vec<Strin
             .map(|(field, _)| format!("equipment.{field}"))
             .collect::<BTreeSet<_>>(),
     );
-    let needs_how_met = |&number: &u8| {
-        let is_passed_b = |test: &CaseResult| test.class == Some(Class::B) && test.verdict == CaseVerdict::Pass;
-        result.case(&test_id(number)).is_some_and(is_passed_b) && details.test(number).how_met.is_empty()
-    };
-    missing.extend((1..=IOP_TESTS as u8).filter(needs_how_met).map(|number| format!("tests.{number}.how_met")));
+    let passed_b = tests_where(result, |test| test.class == Some(Class::B) && test.verdict == CaseVerdict::Pass);
+    let unexplained = passed_b.into_iter().filter(|&number| details.test(number).how_met.is_empty());
+    missing.extend(unexplained.map(|number| format!("tests.{number}.how_met")));
     missing
 }
 
 /// Whether only the reference stood on a side. With an adapter that never answered, that is not known.
 pub(super) fn is_reference_only(result: &RunResult, product: Option<&Product>) -> bool {
     product.is_none() && !result.products.is_empty() && result.products.iter().all(|product| product.hello.is_some())
+}
+
+/// The numbers of the IOP tests whose results meet `condition`.
+pub(super) fn tests_where(result: &RunResult, condition: fn(&CaseResult) -> bool) -> Vec<u8> {
+    (1..=IOP_TESTS as u8).filter(|&number| result.case(&test_id(number)).is_some_and(condition)).collect()
 }
 
 pub(super) fn test_id(number: u8) -> String {
