@@ -92,12 +92,14 @@ impl Desk {
         std::mem::replace(&mut self.0.borrow_mut().on_air, message)
     }
 
-    pub(super) fn save(&self) -> Result<(), Breakdown> {
-        let saved = {
-            let state = &mut *self.0.borrow_mut();
-            state.workplace.save(&state.run)
-        };
-        saved.map_err(|why| self.leave(Leaving::Quit(Some(why))))
+    /// An error is a text for the tester.
+    pub(super) fn save(&self) -> Result<(), String> {
+        let state = &mut *self.0.borrow_mut();
+        state.workplace.save(&state.run)
+    }
+
+    fn save_or_leave(&self) -> Result<(), Breakdown> {
+        self.save().map_err(|why| self.leave(Leaving::Quit(Some(why))))
     }
 
     pub(super) fn leave(&self, leaving: Leaving) -> Breakdown {
@@ -217,7 +219,7 @@ impl Desk {
                     self.record(Entry::Answer { question: question.into(), answer });
                     let today = jiff::ZonedDateTime::now().date();
                     self.run(|run| run.days = Some((run.days.map_or(today, |(first, _)| first), today)));
-                    return self.save().map(|()| value);
+                    return self.save_or_leave().map(|()| value);
                 }
                 Err(hint) => self.say(&format!("  {hint}")),
             }
@@ -245,7 +247,7 @@ impl Desk {
                 return Err(self.leave(Leaving::Back));
             };
             self.take_back(last);
-            self.save()?;
+            self.save_or_leave()?;
             return Err(self.leave(Leaving::Back));
         }
         let mut goes_on = is_pasted && !answer.trim().is_empty();

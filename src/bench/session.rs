@@ -107,7 +107,7 @@ fn conduct(desk: &Desk, lineup: &mut Lineup, tests: &[Case], manner: Manner) -> 
         perform(desk, lineup, test, manner)?;
     }
     desk.run(|run| run.unfinished = None);
-    desk.save().map_err(|_| None)
+    desk.save().map_err(Some)
 }
 
 fn offer_to_resume(desk: &Desk, test: &Case) -> Result<(), Stop> {
@@ -157,7 +157,7 @@ fn perform(desk: &Desk, lineup: &mut Lineup, test: &Case, manner: Manner) -> Res
             saved.remark = [saved.remark.as_str(), &review.remark].join("\n").trim().to_owned();
             saved.photos = review.photos;
         });
-        desk.save().map_err(|_| None)?;
+        desk.save().map_err(Some)?;
         if !review.repeats {
             return Ok(());
         }
