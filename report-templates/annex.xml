@@ -21,18 +21,31 @@
 <p>Über die Tests aus Teil 3 hinaus wurde nichts geprüft.</p>
 {% endif %}
 {% if further_troubled %}
-<table widths="72 28" size="8">
-  {% for case in further_troubled[:12] %}<tr><td><e>{{ case.id }}</e></td><td>{{ words.further[case.verdict] }}</td></tr>{% endfor %}
-  {% if further_troubled | length > 12 %}<tr><td span="2">Die übrigen {{ (further_troubled | length) - 12 }} Fälle nennt die Ergebnisdatei.</td></tr>{% endif %}
+<table widths="67 17 16" grid="" size="8">
+  <tr heading=""><td>Anforderung</td><td>Abschnitt</td><td>Ergebnis</td></tr>
+  {% for case in further_troubled %}
+  <tr><td>{% include "case.xml" %}</td><td>{{ case.clause or "–" }}</td><td>{{ words.further[case.verdict] }}</td></tr>
+  {% endfor %}
 </table>
 {% endif %}
 {% for diagnosis in diagnoses %}<p>{% include "diagnosis.xml" %}</p>{% endfor %}
 
+{% if left_out_waits %}
+<h2>Ausgelassene Wartezeiten</h2>
+<p>Der Prüfling wartet in Echtzeit. Diese Anforderungen wurden deshalb nicht oder nur zum Teil geprüft.</p>
+<table widths="67 17 16" grid="" size="8">
+  <tr heading=""><td>Anforderung</td><td>Längste Wartezeit</td><td>Geprüft</td></tr>
+  {% for case in left_out_waits %}
+  <tr><td>{% include "case.xml" %}</td><td>{{ case.left_out_wait_seconds | duration }}</td><td>{% if case.verdict == "not_applicable" %}nein{% else %}zum Teil{% endif %}</td></tr>
+  {% endfor %}
+</table>
+{% endif %}
+
 {% if readings %}
 <h2>Zugrunde gelegte Auslegungen</h2>
 <p>Wo die Norm schweigt oder sich widerspricht, stützen sich die durchgeführten Tests auf diese Auslegungen des Prüfprogramms.</p>
-<table widths="22 78" size="8">
-  {% for name in readings %}<tr><td><e>{{ name }}</e></td><td>{{ words.readings[name] }}</td></tr>{% endfor %}
+<table widths="30 70" size="8">
+  {% for name in readings %}<tr><td><e>{{ name }}</e></td><td>{{ words.readings[name] or "Diese Auslegung ist dem Prüfprogramm in dieser Version nicht bekannt." }}</td></tr>{% endfor %}
 </table>
 {% endif %}
 
@@ -44,6 +57,7 @@
     <tr><td>Startwert (Seed)</td><td><e>{{ seed }}</e></td></tr>
     {% if filters %}<tr><td>Auswahl der Fälle</td><td><e>{{ filters | join(sep=", ") }}</e></td></tr>{% endif %}
     {% if strict %}<tr><td>Soll-Vorgaben</td><td><e>wie Muss-Vorgaben gewertet</e></td></tr>{% endif %}
-    <tr><td>SHA-256 von result.json</td><td><e>{{ digest }}</e></td></tr>
+    {% if has_changed_templates %}<tr><td>Vorlagen</td><td><e>geändert und als Anlage beigefügt</e></td></tr>{% endif %}
+    <tr><td>SHA-256 der Anlage result.json</td><td><e>{{ digest }}</e></td></tr>
   </table>
 </together>

@@ -18,9 +18,9 @@
     <tr>
       <td fill="light"><b>{{ row.sender }}</b></td>
       {% for cell in row.cells %}
-      <td {% if cell %}fill="{{ cell[-1].verdict }}"{% endif %}>
+      <td {% if cell %}fill="{% if cell[-1].verdict == 'pass' and cell[-1].failed_musts %}incomplete{% else %}{{ cell[-1].verdict }}{% endif %}"{% endif %}>
         {% for entry in cell %}
-        <b>{{ words.overall[entry.verdict] }}</b><br/>{{ entry.date | day }}, {% if entry.at_bench %}Gerät{% else %}Adapter{% endif %}<br/>Nr. {{ entry.number or words.missing }}{% if not loop.last %}<br/>{% endif %}
+        <b>{{ words.overall[entry.verdict] }}</b>{% for remark in entry.remarks %}<br/>{{ remark }}{% endfor %}<br/>{{ entry.date | day }}, {% if entry.at_bench %}Gerät{% else %}Adapter{% endif %}<br/>Nr. {{ entry.number or words.missing }}{% if not loop.last %}<br/>{% endif %}
         {% endfor %}
       </td>
       {% endfor %}

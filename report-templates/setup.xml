@@ -87,7 +87,7 @@
     {% if details.mode or not receiver.reference_only %}
     <tr><td>Empfänger laut Angabe</td><td><e>{% if details.mode %}{{ words.modes[details.mode] }}{% else %}{{ words.missing }}{% endif %}</e></td></tr>
     {% endif %}
-    <tr><td>In den Einzeltests</td><td><e>{{ words.modes.mixed }}</e></td></tr>
+    <tr><td>In den Einzeltests</td><td>{% for used in modes_used %}<e>{{ words.modes[used.mode] }}{% if modes_used | length > 1 %} in Test {{ used.tests | join(sep=", ") }}{% endif %}</e>{% if not loop.last %}<br/>{% endif %}{% else %}<e>entfällt, da kein Empfänger programmiert wurde</e>{% endfor %}</td></tr>
   </table>
 </together>
 

@@ -10,7 +10,7 @@
     {% if test.number == "12" and test.legs %}
       {% if index_keys %}
       <tr><td>Schlüsselanzahl</td><td><e>{{ index_keys }}, laut Angabe zum Empfänger</e></td></tr>
-      <tr><td>Zuordnung</td><td><e>{% if index_keys == 256 %}vollständig, jeder Index hat seinen Schlüssel{% else %}verkürzt, Index modulo {{ index_keys }}{% endif %}</e></td></tr>
+      <tr><td>Zuordnung</td><td><e>{% if index_map %}laut Angabe {{ index_map }}{% elif index_keys == 256 %}vollständig, jeder Index hat seinen Schlüssel{% else %}verkürzt, Index modulo {{ index_keys }}{% endif %}</e></td></tr>
       {% else %}
       <tr><td>Schlüsselanzahl</td><td><e>256 beim Referenzempfänger, ohne Projektion; der Sender erhielt je Meldung den Schlüssel zum Index</e></td></tr>
       {% endif %}
@@ -28,8 +28,8 @@
     {% endif %}
     {% for note in test.notes %}<tr><td>Hinweis</td><td>{{ words.notes[note] }}</td></tr>{% endfor %}
     {% if test.earlier_attempts %}
-    <tr><td>Wiederholung</td><td>Gewertet ist Durchgang {{ (test.earlier_attempts | length) + 1 }}. Zuvor:
-      <e>{% for verdict in test.earlier_attempts %}{{ words.status[verdict] }}{% if not loop.last %}, {% endif %}{% endfor %}</e></td></tr>
+    <tr><td>Wiederholung</td><td>Gewertet ist Durchgang {{ (test.earlier_attempts | length) + 1 }}.{% if test.repeated_for_new_software %} Der Test wurde nach einer Änderung der Software wiederholt.{% endif %}
+      {% for attempt in test.attempts_with_causes %}<br/>Durchgang {{ loop.index }}: <e>{{ words.status[attempt.verdict] }}</e>, Grund der Wiederholung: <e>{{ attempt.cause or words.missing }}</e>{% endfor %}</td></tr>
     {% endif %}
   </table>
 {# The first table stays with the heading, and each further one stays in one piece. #}
@@ -50,7 +50,7 @@
     {% elif event.event == "programmed" and event.lock_word %}
     <tr><td span="3" colour="muted">Sperrwort <e>{{ event.lock_word }}</e> programmiert</td></tr>
     {% elif event.event == "waited" %}
-    <tr><td span="3" colour="muted" size="7">Wartezeit {{ event.seconds | duration }}{% if event.skipped %}, übersprungen{% elif receiver.kind != "manual" %}, simuliert{% endif %}</td></tr>
+    <tr><td span="3" colour="muted" size="7">Wartezeit {{ event.seconds | duration }}{% if event.skipped %}, übersprungen{% elif receiver.kind != "manual" and not (leg.receiver_under_test and in_real_time) %}, simuliert{% endif %}</td></tr>
     {% elif event.event == "message" %}
     {% set is_telegram = event.expect == "any" and test.number == "9" and not event.fault %}
     <tr>
@@ -59,7 +59,7 @@
         {% if test.number == "12" %}<br/>Index <e>{{ event.key_index }}</e>{% endif %}
         {% if event.offset %}<br/>Zeitversatz <e>{% if event.offset > 0 %}+{% endif %}{{ event.offset | duration }}</e>{% endif %}
         {% if event.message and (test.number in ["4", "10", "11"] or event.fault) %}
-          <br/>Geheimtext{% if event.given %} nach Teil 3{% endif %}, {{ event.message | length }} Zeichen{% if event.cut %}, um {{ event.cut }} gekürzt gesendet{% endif %}{% if event.attempts > 1 %}, nach {{ event.attempts }} Versuchen{% endif %}:
+          <br/>Geheimtext{% if event.recomputed %} <b>neu berechnet</b> (in Teil 3 fehlerhaft gedruckt){% elif event.given %} nach Teil 3{% endif %}, {{ event.message_length }} Zeichen{% if event.cut %}, um {{ event.cut }} gekürzt gesendet{% endif %}{% if event.attempts > 1 %}, nach {{ event.attempts }} Versuchen{% endif %}:
           <br/><e>{{ event.message }}</e>
         {% endif %}
         {% if event.fault and event.fault[0] == "sender" %}<br/><b colour="red">Abweichung: {{ words.aspects[event.fault[1]] }}</b>{% endif %}
@@ -69,16 +69,21 @@
       <td {% if event.fault and event.fault[0] == "receiver" %}fill="fail"{% endif %}>
         {% if event.reaction %}
           {% if event.reaction.alarm %}Alarm{% else %}kein Alarm{% endif %}{% for warning in event.reaction.warnings %}, {{ words.warnings[warning] }}{% endfor %}
-          {% if event.reaction.display %}<br/><e>{{ event.reaction.display | truncate(length=400) }}</e>{% endif %}
+          {% if event.reaction.display %}<br/>{% if receiver.kind == "manual" and event.reaction.display == event.starts_with %}beginnt mit {% endif %}<e>{{ event.reaction.display | truncate(length=400) }}</e>{% endif %}
           {% if event.fault and event.fault[0] == "receiver" %}<br/><b colour="red">Abweichung: {{ words.aspects[event.fault[1]] }}</b>{% endif %}
         {% else %}nichts empfangen{% endif %}
       </td>
       {% endif %}
     </tr>
+    {% elif event.event == "clock_probed" %}
+    <tr>
+      <td span="2" align="right">{% if not event.wanted %}Uhrzeit nicht bewertet{% else %}Uhr {% if event.unchanged %}läuft unverändert weiter{% else %}gestellt{% endif %}: <e>{{ event.wanted | time }}</e>{% endif %}</td>
+      <td {% if not event.passed %}fill="fail"{% endif %}>Nicht abgelesen. Die Fristprüfung passt {% if event.found %}zu <e>{{ event.found | time }}</e>{% else %}zu keiner der geprüften Uhrzeiten{% endif %}{% if not event.passed %}<br/><b colour="red">Abweichung: {{ words.aspects.clock }}</b>{% endif %}</td>
+    </tr>
     {% elif event.event == "clock" %}
     <tr>
       <td span="2" align="right">{% if not event.wanted %}Uhrzeit nicht bewertet{% else %}Uhr {% if event.unchanged %}läuft unverändert weiter{% else %}gestellt{% endif %}: <e>{{ event.wanted | time }}</e>{% endif %}</td>
-      <td {% if not event.passed %}fill="fail"{% endif %}><e>{{ event.got | time }}</e>{% if not event.passed %}<br/><b colour="red">Abweichung: {{ words.aspects.clock }}</b>{% endif %}</td>
+      <td {% if not event.passed %}fill="fail"{% endif %}>{% if event.as_read %}abgelesen: <e>{{ event.as_read }}</e><br/>entspricht <e>{{ event.got | time }}</e>{% else %}<e>{{ event.got | time(seconds=1) }}</e>{% endif %}{% if not event.passed %}<br/><b colour="red">Abweichung: {{ words.aspects.clock }}</b>{% endif %}</td>
     </tr>
     {% endif %}
   {% endfor %}

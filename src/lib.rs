@@ -5,6 +5,10 @@
 // Much of the crate serves the command line only.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+// This module comes first, because the others use its macro.
+#[macro_use]
+mod phrase;
+
 mod adapter;
 mod alert2;
 mod bench;
@@ -12,19 +16,35 @@ pub mod boskrypt;
 #[cfg(feature = "cli")]
 mod cli;
 mod details;
+mod diagnosis;
+mod driver;
 mod faults;
 mod fuzz;
+mod input;
 mod inspect;
-mod json_file;
+#[cfg(test)]
+mod layers;
+mod monitor;
+mod pdf_reader;
 mod pocsag;
 mod redact;
 #[cfg(feature = "cli")]
 mod report;
+mod result;
 mod run;
+mod selftest;
+#[cfg(feature = "cli")]
+mod serial;
+#[cfg(test)]
+mod source_files;
 mod suite;
 mod text;
-mod toml_file;
 mod typeset;
+#[cfg(feature = "cli")]
+mod verify;
+#[cfg(feature = "cli")]
+mod web;
+mod wording;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]

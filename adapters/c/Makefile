@@ -1,8 +1,10 @@
 CFLAGS ?= -std=c11 -O2 -Wall -Wextra
+
+# YOUR CODE: your own sources and libraries in place of the sample's. Only the sample needs OpenSSL.
+SOURCES = product.c $(wildcard sample_*.c)
 LDLIBS ?= -lcrypto
 
-# YOUR CODE: your own sources in place of sample_codec.c.
-SOURCES = adapter.c json.c sample_codec.c
+GLUE = main.c iop.c iop_hello.c iop_json.c iop_request.c
 
-adapter: $(SOURCES) $(wildcard *.h)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(SOURCES) $(LDLIBS)
+adapter: $(SOURCES) $(GLUE) $(wildcard *.h)
+	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(SOURCES) $(GLUE) $(LDLIBS)

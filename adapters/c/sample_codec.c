@@ -1,137 +1,165 @@
-#include "sample_codec.h"
-
-#include <openssl/evp.h>
-#include <openssl/rand.h>
-#include <stdlib.h>
+/* The sample's message format (Part 1 B6 to B16), and its decoder. */
 #include <string.h>
 
-enum { MAX_TEXT = 180, IV_BYTES = 8, HASH_BYTES = 5, MARKER_LENGTH = 4, SHORTEST = 17 };
-static const long long EPOCH = 1388534400;
+#include "sample.h"
+
+enum {
+    IV_BYTES = 8,
+    HASH_BYTES = 5,
+    PACKED_AT = IV_BYTES + HASH_BYTES,
+    MARKER_LENGTH = 4,
+    /* The shortest message holds the IV, the hash and the marker. */
+    SHORTEST_BYTES = PACKED_AT + 4,
+    /* This is longer than any POCSAG page. Of a longer message, only the start is read. */
+    LONGEST_BYTES = 768
+};
+
+/* The timestamp counts from 2014-01-01 00:00 UTC. */
+static const int64_t EPOCH = 1388534400;
+static const char BASE64[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 /* The codes that differ from ASCII, and their characters in UTF-8, two bytes each. */
 static const char NATIONAL_CODES[] = "@[\\]{|}~";
 static const char NATIONAL_UTF8[] = "\xC2\xA7\xC3\x84\xC3\x96\xC3\x9C\xC3\xA4\xC3\xB6\xC3\xBC\xC3\x9F";
 
-/* A failing library must not look like an undecodable message. */
-static void require(int succeeded) {
-    if (succeeded != 1) abort();
-}
+bool sample_is_base64(char character) { return character != '\0' && strchr(BASE64, character); }
 
-void sample_choose_random(sample_iv *iv) {
-    /* Counting up from a random start repeats no IV within 65536 messages. */
-    static uint16_t count;
-    static bool has_started;
-    if (!has_started) require(RAND_bytes((unsigned char *)&count, sizeof count));
-    has_started = true;
-    count++;
-    memcpy(iv->random, &count, sizeof count);
-}
-
-size_t sample_choose_padding(const char *text) {
-    unsigned char byte = 0;
-    require(RAND_bytes(&byte, 1));
-    return strlen(text) < 30 ? byte % 31u : 0;
-}
+bool sample_starts_character(char byte) { return ((uint8_t)byte & 0xC0) != 0x80; }
 
 static uint8_t crc8(const uint8_t iv[IV_BYTES]) {
     unsigned crc = 0;
     for (int i = 0; i < IV_BYTES - 1; i++) {
         crc ^= iv[i];
-        for (int bit = 0; bit < 8; bit++) crc = crc << 1 ^ (crc & 0x80 ? 0x107u : 0);
+        for (int bit = 0; bit < 8; bit++) crc = crc << 1 ^ ((crc & 0x80) ? 0x107u : 0);
     }
     return (uint8_t)crc;
 }
 
-/* Encrypts or decrypts what follows the IV. EVP's CTR mode counts big-endian, so it is not used. */
-static void apply_keystream(const uint8_t key[32], uint8_t *raw, size_t length) {
-    EVP_CIPHER_CTX *aes = EVP_CIPHER_CTX_new();
-    require(aes && EVP_EncryptInit_ex(aes, EVP_aes_256_ecb(), NULL, key, NULL));
-    uint8_t counter[16] = {0}, stream[32] = {0};
-    memcpy(counter, raw, IV_BYTES);
-    for (size_t i = 0; IV_BYTES + i < length; i++) {
-        if (i % 16 == 0) {
-            int written = 0;
-            counter[IV_BYTES] = (uint8_t)(i / 16); /* no message has 256 blocks */
-            require(EVP_EncryptUpdate(aes, stream, &written, counter, sizeof counter));
-        }
-        raw[IV_BYTES + i] ^= stream[i % 16];
+/* Encrypts or decrypts what follows the IV. The CTR mode of most libraries counts big-endian, so it is not used. */
+static void apply_keystream(const uint8_t key[IOP_KEY_BYTES], uint8_t *raw, size_t length) {
+    uint8_t stream[LONGEST_BYTES] = {0};
+    const size_t block_count = (length - IV_BYTES + SAMPLE_BLOCK_BYTES - 1) / SAMPLE_BLOCK_BYTES;
+    for (size_t block = 0; block < block_count; block++) {
+        uint8_t *counter = stream + block * SAMPLE_BLOCK_BYTES;
+        memcpy(counter, raw, IV_BYTES);
+        counter[IV_BYTES] = (uint8_t)block; /* No message has 256 blocks. */
     }
-    EVP_CIPHER_CTX_free(aes);
+    sample_aes256(key, stream, block_count);
+    for (size_t i = IV_BYTES; i < length; i++) raw[i] ^= stream[i - IV_BYTES];
 }
 
-static void hash(const uint8_t *codes, size_t count, uint8_t out[HASH_BYTES]) {
-    uint8_t digest[EVP_MAX_MD_SIZE];
-    require(EVP_Digest(codes, count, digest, NULL, EVP_sha1(), NULL));
-    memcpy(out, digest, HASH_BYTES);
-}
-
-/* The code of the character that starts at `text`. */
+/* Returns the 7-bit code of the character that starts at `text`. */
 static uint8_t to_code(const char *text) {
     for (size_t i = 0; NATIONAL_CODES[i]; i++) {
         if (strncmp(text, NATIONAL_UTF8 + 2 * i, 2) == 0) return (uint8_t)NATIONAL_CODES[i];
     }
-    return (uint8_t)*text >= 0x80 || strchr(NATIONAL_CODES, *text) ? '?' : (uint8_t)*text;
+    const bool is_in_set = (uint8_t)*text < 0x80 && !strchr(NATIONAL_CODES, *text);
+    return is_in_set ? (uint8_t)*text : '?';
 }
 
-bool sample_encrypt(const uint8_t key[32], sample_iv iv, const char *text, size_t padding,
-                    char message[MESSAGE_CAPACITY]) {
-    uint8_t septets[MARKER_LENGTH + MAX_TEXT] = "ENCR", raw[256] = {0};
+static void append_character(iop_text *text, char code) {
+    const char *national = code != '\0' ? strchr(NATIONAL_CODES, code) : NULL;
+    if (national) {
+        iop_append(text, NATIONAL_UTF8 + 2 * (national - NATIONAL_CODES), 2);
+    } else {
+        iop_append(text, &code, 1);
+    }
+}
+
+static void append_base64(iop_text *message, const uint8_t *raw, size_t length) {
+    for (size_t at = 0; at < length; at += 3) {
+        char digits[4] = {'=', '=', '=', '='};
+        uint32_t group = 0;
+        size_t count = 0;
+        for (; count < 3 && at + count < length; count++) group |= (uint32_t)raw[at + count] << (16 - 8 * count);
+        for (size_t i = 0; i <= count; i++) digits[i] = BASE64[group >> (18 - 6 * i) & 0x3F];
+        iop_append(message, digits, sizeof digits);
+    }
+}
+
+/* Decodes the whole bytes of a message that may be cut anywhere. Returns 0 if the message is not Base64. */
+static size_t read_base64(const iop_text *message, uint8_t *raw, size_t capacity) {
+    size_t digit_count = message->length;
+    while (digit_count > 0 && message->bytes[digit_count - 1] == '=') digit_count--;
+    size_t length = 0;
+    uint32_t bits = 0;
+    unsigned bit_count = 0;
+    for (size_t i = 0; i < digit_count; i++) {
+        if (!sample_is_base64(message->bytes[i])) return 0;
+        bits = bits << 6 | (uint32_t)(strchr(BASE64, message->bytes[i]) - BASE64);
+        bit_count += 6;
+        if (bit_count >= 8) {
+            bit_count -= 8;
+            if (length < capacity) raw[length++] = (uint8_t)(bits >> bit_count);
+        }
+    }
+    return length;
+}
+
+bool sample_encrypt(const uint8_t key[IOP_KEY_BYTES], const sample_iv *iv, const char *text, size_t padding,
+                    iop_text *message) {
+    uint8_t septets[MARKER_LENGTH + SAMPLE_MAX_TEXT] = "ENCR";
     size_t count = 0;
     for (; *text; text++) {
-        if (((uint8_t)*text & 0xC0) == 0x80) continue; /* the rest of a UTF-8 character */
-        if (count == MAX_TEXT) return false;
+        if (!sample_starts_character(*text)) continue;
+        if (count == SAMPLE_MAX_TEXT) return false;
         septets[MARKER_LENGTH + count++] = to_code(text);
     }
-    if (padding > MAX_TEXT - count) return false;
+    if (padding > SAMPLE_MAX_TEXT - count) return false;
 
-    for (int i = 0; i < 4; i++) raw[i] = (uint8_t)((uint32_t)(iv.time - EPOCH) >> 8 * i);
-    raw[4] = iv.key_index;
-    memcpy(raw + 5, iv.random, 2);
+    uint8_t raw[PACKED_AT + sizeof septets] = {0};
+    const uint32_t timestamp = (uint32_t)(iv->time - EPOCH);
+    for (int i = 0; i < 4; i++) raw[i] = (uint8_t)(timestamp >> 8 * i);
+    raw[4] = iv->key_index;
+    memcpy(raw + 5, iv->random, sizeof iv->random);
     raw[7] = crc8(raw);
-    hash(septets + MARKER_LENGTH, count, raw + IV_BYTES);
-    const size_t bits = 7 * (MARKER_LENGTH + count + padding);
-    for (size_t bit = 0; bit < bits; bit++) {
-        raw[IV_BYTES + HASH_BYTES + bit / 8] |= (uint8_t)((septets[bit / 7] >> bit % 7 & 1) << bit % 8);
+
+    uint8_t digest[SAMPLE_SHA1_BYTES];
+    sample_sha1(septets + MARKER_LENGTH, count, digest);
+    memcpy(raw + IV_BYTES, digest, HASH_BYTES);
+
+    const size_t bit_count = 7 * (MARKER_LENGTH + count + padding);
+    for (size_t bit = 0; bit < bit_count; bit++) {
+        raw[PACKED_AT + bit / 8] |= (uint8_t)((septets[bit / 7] >> bit % 7 & 1) << bit % 8);
     }
-    const size_t length = IV_BYTES + HASH_BYTES + (bits + 7) / 8;
+    const size_t length = PACKED_AT + (bit_count + 7) / 8;
     apply_keystream(key, raw, length);
-    EVP_EncodeBlock((unsigned char *)message, raw, (int)length);
+    append_base64(message, raw, length);
     return true;
 }
 
-/* The whole bytes of a message that may be cut anywhere; 0 if it is not Base64. */
-static size_t whole_bytes(const char *message, uint8_t raw[MESSAGE_CAPACITY]) {
-    const size_t digits = strspn(message, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/");
-    if (digits > MESSAGE_CAPACITY || message[digits + strspn(message + digits, "=")]) return 0;
-    unsigned char filled[MESSAGE_CAPACITY];
-    memset(filled, 'A', sizeof filled);
-    memcpy(filled, message, digits);
-    require(EVP_DecodeBlock(raw, filled, (int)((digits + 3) / 4 * 4)) >= 0);
-    return digits * 3 / 4;
+uint8_t sample_key_index(const iop_text *message) {
+    uint8_t iv[IV_BYTES] = {0};
+    read_base64(message, iv, sizeof iv);
+    return iv[4];
 }
 
-sample_status sample_decrypt(const uint8_t key[32], const char *message, sample_decrypted *out) {
-    uint8_t raw[MESSAGE_CAPACITY], septets[MESSAGE_CAPACITY] = {0}, wanted[HASH_BYTES];
-    const size_t length = whole_bytes(message, raw);
-    if (length < SHORTEST || crc8(raw) != raw[7]) return SAMPLE_UNDECODABLE;
+iop_status sample_decrypt(const uint8_t key[IOP_KEY_BYTES], const iop_text *message, iop_decrypted *decrypted) {
+    uint8_t raw[LONGEST_BYTES];
+    const size_t length = read_base64(message, raw, sizeof raw);
+    if (length < SHORTEST_BYTES || crc8(raw) != raw[7]) return IOP_UNDECODABLE;
     apply_keystream(key, raw, length);
-    size_t end = (length - IV_BYTES - HASH_BYTES) * 8 / 7;
-    for (size_t bit = 0; bit < 7 * end; bit++) {
-        septets[bit / 7] |= (uint8_t)((raw[IV_BYTES + HASH_BYTES + bit / 8] >> bit % 8 & 1) << bit % 7);
-    }
-    if (memcmp(septets, "ENCR", MARKER_LENGTH) != 0) return SAMPLE_UNDECODABLE;
-    while (septets[end - 1] == 0) end--;
 
-    out->iv = (sample_iv){.time = EPOCH, .key_index = raw[4], .random = {raw[5], raw[6]}};
-    for (int i = 0; i < 4; i++) out->iv.time += (long long)raw[i] << 8 * i;
-    out->length = 0;
-    for (size_t i = MARKER_LENGTH; i < end; i++) {
-        const char *national = septets[i] ? strchr(NATIONAL_CODES, septets[i]) : NULL;
-        const char *bytes = national ? NATIONAL_UTF8 + 2 * (national - NATIONAL_CODES) : (char *)&septets[i];
-        const size_t size = national ? 2 : 1;
-        memcpy(out->text + out->length, bytes, size);
-        out->length += size;
+    uint8_t septets[LONGEST_BYTES * 8 / 7] = {0};
+    size_t end = (length - PACKED_AT) * 8 / 7;
+    for (size_t bit = 0; bit < 7 * end; bit++) {
+        septets[bit / 7] |= (uint8_t)((raw[PACKED_AT + bit / 8] >> bit % 8 & 1) << bit % 7);
     }
-    hash(septets + MARKER_LENGTH, end - MARKER_LENGTH, wanted);
-    return memcmp(wanted, raw + IV_BYTES, HASH_BYTES) == 0 ? SAMPLE_OK : SAMPLE_DAMAGED;
+    if (memcmp(septets, "ENCR", MARKER_LENGTH) != 0) return IOP_UNDECODABLE;
+    while (septets[end - 1] == 0) end--;
+    for (size_t i = MARKER_LENGTH; i < end; i++) append_character(&decrypted->text, (char)septets[i]);
+
+    uint32_t timestamp = 0;
+    for (int i = 0; i < 4; i++) timestamp |= (uint32_t)raw[i] << 8 * i;
+    /* Times after January 2038 need more than the 32 bits that a `long` has on a microcontroller. */
+    const int64_t sent_at = EPOCH + timestamp;
+    decrypted->has_iv = true;
+    decrypted->time = sent_at;
+    decrypted->key_index = raw[4];
+
+    uint8_t digest[SAMPLE_SHA1_BYTES];
+    sample_sha1(septets + MARKER_LENGTH, end - MARKER_LENGTH, digest);
+    return memcmp(digest, raw + IV_BYTES, HASH_BYTES) == 0 ? IOP_OK : IOP_DAMAGED;
 }
+
+const iop_decoder sample_decoder = {.decrypt = sample_decrypt, .is_sample = true};

@@ -11,32 +11,36 @@ import java.util.Map;
 
 /**
  * A boskrypt-iop adapter for a sender and a decoder. Like most dispatch systems it has no test hooks.
- * It works as it is, on the sample implementation. Replace the calls marked YOUR CODE.
+ * It works as it is, on the sample. Put your own code in at the places marked YOUR CODE.
  */
 public final class Adapter {
-    private final SampleCodec codec = new SampleCodec();
+    // YOUR CODE: your own class in place of the sample. As long as the sample is in use, the adapter says so.
+    private final Codec codec = new SampleCodec();
 
     private Adapter() {
     }
 
     private Map<String, Object> hello() {
         // YOUR CODE: your product's name, and only the roles and features that it has.
-        return Map.of("protocol", 1, "name", "Sample implementation (Java)", "version", "1.0",
-                "roles", List.of("sender", "decoder"), "features", List.of("fast_text"));
+        Map<String, Object> hello = new HashMap<>(Map.of("protocol", 1,
+                "name", "Sample implementation (Java)", "version", "1.0",
+                "roles", List.of("sender", "decoder"), "features", List.of("fast_text")));
+        if (codec.isSample()) {
+            hello.put("sample", true);
+        }
+        return hello;
     }
 
     private Map<String, Object> encrypt(byte[] key, Map<String, Object> request) throws GeneralSecurityException {
         String text = (String) request.get("text");
         int keyIndex = ((Number) request.get("key_index")).intValue();
-        // YOUR CODE: encrypt, with your own clock and randomness.
         return codec.encrypt(key, keyIndex, text, (Boolean) request.get("pad"))
                 .map(message -> Map.<String, Object>of("message", message))
                 .orElse(Map.of("refused", "the text is too long"));
     }
 
     private Map<String, Object> decrypt(byte[] key, Map<String, Object> request) throws GeneralSecurityException {
-        // YOUR CODE: decrypt. `time` and `key_index` are optional.
-        return SampleCodec.decrypt(key, (String) request.get("message"))
+        return codec.decrypt(key, (String) request.get("message"))
                 .map(read -> Map.<String, Object>of("status", read.isIntact() ? "ok" : "damaged",
                         "text", read.text(), "time", read.time(), "key_index", read.keyIndex()))
                 .orElse(Map.of("status", "undecodable"));

@@ -12,10 +12,7 @@ import javax.crypto.Cipher;
 import javax.crypto.spec.SecretKeySpec;
 
 /** A sample of the BOSKRYPT message format. Delete it once your own code is in place. */
-final class SampleCodec {
-    record Decrypted(String text, long time, int keyIndex, boolean isIntact) {
-    }
-
+final class SampleCodec implements Codec {
     private static final int MAX_TEXT = 180;
     private static final int IV_BYTES = 8;
     private static final int HASH_BYTES = 5;
@@ -26,11 +23,19 @@ final class SampleCodec {
     private static final String NATIONAL_CODES = "@[\\]{|}~";
 
     private final SecureRandom random = new SecureRandom();
-    /** Counting up from a random start repeats no IV within 65536 messages. */
+    // A counter with an odd step repeats no value within 65536 messages (B14). Its start and its step are random, so
+    // that a restarted sender does not run through the same values again.
+    private final short step = (short) (random.nextInt() | 1);
     private short count = (short) random.nextInt();
 
-    /** Empty if the text is too long. */
-    Optional<String> encrypt(byte[] key, int keyIndex, String text, boolean pads) throws GeneralSecurityException {
+    @Override
+    public boolean isSample() {
+        return true;
+    }
+
+    @Override
+    public Optional<String> encrypt(byte[] key, int keyIndex, String text, boolean pads)
+            throws GeneralSecurityException {
         var codes = new StringBuilder();
         text.codePoints().forEach(character -> codes.append(toCode(character)));
         if (codes.length() > MAX_TEXT) {
@@ -39,7 +44,8 @@ final class SampleCodec {
         String septets = MARKER + codes + "\0".repeat(pads && codes.length() < 30 ? random.nextInt(31) : 0);
         byte[] raw = new byte[PACKED_AT + (7 * septets.length() + 7) / 8];
         var header = ByteBuffer.wrap(raw).order(ByteOrder.LITTLE_ENDIAN);
-        header.putInt((int) (Instant.now().getEpochSecond() - EPOCH)).put((byte) keyIndex).putShort(count++);
+        count += step;
+        header.putInt((int) (Instant.now().getEpochSecond() - EPOCH)).put((byte) keyIndex).putShort(count);
         header.put(crc8(raw)).put(hash(codes.toString()));
         for (int bit = 0; bit < 7 * septets.length(); bit++) {
             raw[PACKED_AT + bit / 8] |= (byte) ((septets.charAt(bit / 7) >> bit % 7 & 1) << bit % 8);
@@ -48,8 +54,8 @@ final class SampleCodec {
         return Optional.of(Base64.getEncoder().encodeToString(raw));
     }
 
-    /** Empty unless CRC and marker hold. The message may be cut anywhere. */
-    static Optional<Decrypted> decrypt(byte[] key, String message) throws GeneralSecurityException {
+    @Override
+    public Optional<Decrypted> decrypt(byte[] key, String message) throws GeneralSecurityException {
         String digits = message.replaceAll("=+\\z", "");
         if (!digits.matches("[A-Za-z0-9+/]{23,}")) {
             return Optional.empty();

@@ -1,6 +1,7 @@
 """A boskrypt-iop adapter for all three roles: `python3 adapter.py`, or with `--siren`.
 
-It works as it is, on the sample implementation. Replace the calls marked YOUR CODE.
+It works as it is, on the sample. Put your own code in at the places marked YOUR CODE. As long as
+one part of the sample is in use, the adapter says so.
 """
 
 import json
@@ -8,8 +9,10 @@ import sys
 import traceback
 from typing import Any
 
-import sample_codec
+from sample_codec import Decoder, RefusedError
+from sample_keys import Keys
 from sample_receiver import Receiver
+from sample_sender import Sender
 
 Json = dict[str, Any]
 
@@ -21,7 +24,16 @@ HELLO: Json = {
     "name": "Sample implementation (Python)",
     "version": "1.0",
     "roles": ["sender", "decoder", "receiver"],
-    "features": ["set_time", "fixed_iv", "fast_text", "crypto_only", "lock", "password"],
+    "features": [
+        "set_time",
+        "fixed_iv",
+        "fast_text",
+        "key_file",
+        "crypto_only",
+        "lock",
+        "password",
+        "power_cycle",
+    ],
     "device": "dse" if IS_SIREN else "dme",
     "on_expired": ["discard"] if IS_SIREN else ["warn", "silent", "warning_only", "discard"],
 }
@@ -31,25 +43,42 @@ class Adapter:
     """Each method that is named like an op answers it."""
 
     def __init__(self) -> None:
-        self.sender = sample_codec.Sender()
-        self.receiver = Receiver({}, IS_SIREN)
+        # YOUR CODE: your own objects in place of the sample's.
+        self.keys = Keys()
+        self.sender = Sender(self.keys)
+        self.decoder = Decoder()
+        self.receiver = Receiver(self.keys, IS_SIREN)
 
     def hello(self, _: Json) -> Json:
+        names = (
+            [*HELLO["roles"], "keys"] if "key_file" in HELLO.get("features", []) else HELLO["roles"]
+        )
+        parts = [getattr(self, name, None) for name in names]
+        if any(getattr(part, "is_sample", False) for part in parts):
+            return {**HELLO, "sample": True}
         return HELLO
 
     def encrypt(self, request: Json) -> Json:
-        # YOUR CODE: encrypt. `time` comes only with set_time, the other two only with fixed_iv.
-        text, time = request["text"], request["time"]
-        if len(text) > sample_codec.MAX_TEXT:
-            return {"refused": "the text is too long"}
-        random = bytes.fromhex(request["random"]) if "random" in request else self.sender.random()
-        padding = request.get("padding", self.sender.padding(text) if request["pad"] else 0)
-        iv = sample_codec.make_iv(time, request["key_index"], random)
-        return {"message": sample_codec.encrypt(bytes.fromhex(request["key"]), iv, text, padding)}
+        # YOUR CODE: encrypt. `key` is missing only after import_keys. `time` comes only with the
+        # feature set_time, and `random` and `padding` come only with fixed_iv.
+        try:
+            message = self.sender.encrypt(
+                (request["ric"], request["sub"]),
+                bytes.fromhex(request["key"]) if "key" in request else None,
+                request["key_index"],
+                request["text"],
+                pad=request["pad"],
+                time=request.get("time"),
+                random=bytes.fromhex(request["random"]) if "random" in request else None,
+                padding=request.get("padding"),
+            )
+        except RefusedError as reason:
+            return {"refused": str(reason)}
+        return {"message": message}
 
     def decrypt(self, request: Json) -> Json:
         # YOUR CODE: decrypt. `time` and `key_index` are optional.
-        read = sample_codec.decrypt(bytes.fromhex(request["key"]), request["message"])
+        read = self.decoder.decrypt(bytes.fromhex(request["key"]), request["message"])
         if read is None:
             return {"status": "undecodable"}
         status = "ok" if read.is_intact else "damaged"
@@ -57,7 +86,7 @@ class Adapter:
 
     def reset(self, request: Json) -> Json:
         # YOUR CODE: return the device to its factory state, then program it.
-        self.receiver = Receiver(request, IS_SIREN)
+        self.receiver.reset(request)
         return {}
 
     def advance(self, request: Json) -> Json:
@@ -80,10 +109,23 @@ class Adapter:
         # YOUR CODE: the device's time, as Unix seconds.
         return {"time": self.receiver.clock()}
 
+    def power_cycle(self, request: Json) -> Json:
+        # YOUR CODE: restart the device without its RAM, and with its clock at this time.
+        self.receiver.power_cycle(request["time"])
+        return {}
+
+    def import_keys(self, request: Json) -> Json:
+        # YOUR CODE: replace the keys of the sender and of the receiver with those of this file.
+        try:
+            self.keys.import_file(request["xml"])
+        except RefusedError as reason:
+            return {"refused": str(reason)}
+        return {}
+
 
 def main() -> None:
     adapter = Adapter()
-    # Bytes in and out, since Windows would use a code page for text.
+    # The lines are read and written as bytes, since Windows would use a code page for text.
     for line in sys.stdin.buffer:
         request = json.loads(line)
         try:

@@ -1,9 +1,11 @@
-"""A sample of the BOSKRYPT message format. Delete it once your own code is in place."""
+"""A sample of the BOSKRYPT message format.
+
+Delete all files named sample_* once your own code is in place.
+"""
 
 import base64
 import hashlib
 import re
-import secrets
 from dataclasses import dataclass
 
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
@@ -24,18 +26,15 @@ class Decrypted:
     is_intact: bool
 
 
-class Sender:
-    """Counting up from a random start repeats no IV within 65536 messages."""
+class RefusedError(Exception):
+    """The sample refuses a text or a key file on purpose."""
 
-    def __init__(self) -> None:
-        self.count = secrets.randbits(16)
 
-    def random(self) -> bytes:
-        self.count = (self.count + 1) % 65536
-        return self.count.to_bytes(2, "little")
+class Decoder:
+    is_sample = True
 
-    def padding(self, text: str) -> int:
-        return secrets.randbelow(31) if len(text) < 30 else 0
+    def decrypt(self, key: bytes, message: str) -> Decrypted | None:
+        return decrypt(key, message)
 
 
 def crc8(data: bytes) -> int:
@@ -69,7 +68,7 @@ def encrypt(key: bytes, iv: bytes, text: str, padding: int) -> str:
 
 
 def whole_bytes(message: str) -> bytes:
-    """As much as can be read of a message that may be cut anywhere."""
+    """Decodes a message that may be cut anywhere. One that is not Base64 has no bytes."""
     digits = message.rstrip("=")
     if not BASE64.fullmatch(digits):
         return b""
@@ -77,7 +76,7 @@ def whole_bytes(message: str) -> bytes:
 
 
 def decrypt(key: bytes, message: str) -> Decrypted | None:
-    """None unless CRC and marker hold."""
+    """Returns None unless the CRC and the marker are right."""
     raw = whole_bytes(message)
     if len(raw) < 17 or crc8(raw[:7]) != raw[7]:
         return None

@@ -1,4 +1,4 @@
-"""A sample pager or siren controller. Delete it once your own code is in place."""
+"""The sample's pager or siren controller (Part 1 B6.2, B7, B11, B17 and C)."""
 
 import re
 from dataclasses import dataclass, field
@@ -7,6 +7,7 @@ from typing import Any
 
 import sample_codec
 from sample_codec import Decrypted
+from sample_keys import Keys
 
 Address = tuple[int, str]
 
@@ -22,18 +23,28 @@ class Reaction:
 
 
 class Receiver:
-    def __init__(self, programming: dict[str, Any], is_siren: bool) -> None:
-        self.programming = programming
+    is_sample = True
+
+    def __init__(self, keys: Keys, is_siren: bool) -> None:
+        self.keys = keys
         self.is_siren = is_siren
-        self.keys = {
+        self.reset({"time": 0, "keys": []})
+
+    def reset(self, programming: dict[str, Any]) -> None:
+        """A real device keeps all this in flash, so it survives a power cycle."""
+        self.programming = programming
+        self.keys.of_receiver = {
             (entry["ric"], entry["sub"], entry.get("index", 0)): bytes.fromhex(entry["key"])
-            for entry in programming.get("keys", [])
+            for entry in programming["keys"]
         }
-        self.text_rics = {ric for ric, sub, _ in self.keys if sub == "E"}
-        self.uptime = 0
-        self.clock_at_start: int = programming.get("time", 0)
-        self.pending_change = 0
         self.is_locked = False
+        self.power_cycle(programming["time"])
+
+    def power_cycle(self, time: int) -> None:
+        self.clock_at_start = time
+        self.pending_change = 0
+        # Duplicates are judged by the uptime in seconds, which a clock change does not touch.
+        self.uptime = 0
         self.rang_at: dict[str, int] = {}
 
     def clock(self) -> int:
@@ -66,7 +77,9 @@ class Receiver:
     def decrypt(self, address: Address, message: str) -> Decrypted | None:
         ric, sub = address
         index = int.from_bytes(sample_codec.whole_bytes(message)[4:5], "little")
-        key = self.keys.get((ric, "E", index) if ric in self.text_rics else (ric, sub, 0))
+        keys = self.keys.of_receiver
+        is_text_ric = any((ric, "E", any_index) in keys for any_index in range(256))
+        key = keys.get((ric, "E", index) if is_text_ric else (ric, sub, 0))
         return sample_codec.decrypt(key, message) if key else None
 
     def set_clock(self, telegram: str) -> Reaction:

@@ -14,8 +14,15 @@ use measure::{BINARY, command, median, median_run, run};
 type Group = fn(&Path);
 
 fn main() {
-    let groups: [(&str, Group); 6] =
-        [("runner", runner), ("pdf", pdf), ("keys", keys), ("log", log), ("fuzz", fuzz), ("soak", soak)];
+    let groups: [(&str, Group); 7] = [
+        ("depth", depth),
+        ("runner", runner),
+        ("pdf", pdf),
+        ("keys", keys),
+        ("log", log),
+        ("fuzz", fuzz),
+        ("soak", soak),
+    ];
     let chosen: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (name, group) in groups {
         if chosen == [name] {
@@ -45,12 +52,21 @@ fn ping_pong(program: &mut Command, count: usize) -> f64 {
     started.elapsed().as_secs_f64() * 1e6 / count as f64
 }
 
-fn runner(folder: &Path) {
-    let whole = median_run(folder, "run --reference");
-    let exchanges =
-        fs::read_to_string(folder.join("iop-results/result.json")).expect("a result").matches(r#""request":"#).count();
-    println!("whole reference run: {whole}, {exchanges} exchanges");
+fn depth(folder: &Path) {
+    for depth in ["quick", "standard", "endurance"] {
+        let whole = median_run(folder, &format!("run --reference --depth {depth}"));
+        // The result leaves out exchanges of long cases, so the requests are counted on their way to the adapter.
+        let counted = Command::new(BINARY)
+            .args(["run", "--depth", depth, "--", "sh", "-c", r#"tee -a "$1.jsonl" | "$0" adapter"#, BINARY, depth])
+            .current_dir(folder)
+            .output();
+        assert!(counted.expect("it runs").status.success());
+        let requests = BufReader::new(fs::File::open(folder.join(format!("{depth}.jsonl"))).expect("a copy")).lines();
+        println!("reference run at depth {depth}: {whole}, {} requests", requests.count());
+    }
+}
 
+fn runner(folder: &Path) {
     let step = r#"{ do = "decrypt", text = "Brand in der Küche", expect = "ok" }"#;
     let case = |id: usize, rest: &str| {
         format!("[[case]]\nid = \"own/{id}\"\nrequirement = \"\"\nclauses = []\n{rest}steps = [{step}]\n")
@@ -80,6 +96,7 @@ fn pdf(folder: &Path) {
     let kilobytes = || fs::metadata(folder.join("pruefprotokoll.pdf")).expect("a PDF").len() / 1000;
     run(folder, "run --reference", 0);
     println!("PDF without photos: {}, {} KB", median_run(folder, "report iop-results"), kilobytes());
+    println!("verify: {}", median_run(folder, "verify pruefprotokoll.pdf"));
 
     // Grain at several scales, so that detail survives the scaling as a real photo's does.
     let grain =

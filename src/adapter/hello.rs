@@ -2,18 +2,18 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::alert2::node::NonceMode;
 use crate::boskrypt::message::{MAX_TEXT, MIN_TEXT};
 use crate::boskrypt::receiver::{Device, OnExpired, null_as_empty};
-use crate::text;
+use crate::input::spelling;
+use crate::phrase::Phrase;
 
 pub(crate) const PROTOCOL: u32 = 1;
 pub(crate) const ALL_INDEX_KEYS: usize = 256;
 
 /// The standard that a role or a case belongs to.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Profile {
-    #[default]
     Boskrypt,
     Alert2,
 }
@@ -43,7 +43,10 @@ impl Role {
     }
 
     pub(crate) fn profile(self) -> Profile {
-        if matches!(self, Role::Alert2Sender | Role::Alert2Receiver) { Profile::Alert2 } else { Profile::Boskrypt }
+        match self {
+            Role::Sender | Role::Decoder | Role::Receiver => Profile::Boskrypt,
+            Role::Alert2Sender | Role::Alert2Receiver => Profile::Alert2,
+        }
     }
 
     /// Whether the role belongs to the product given as `--sender`.
@@ -64,12 +67,13 @@ pub(crate) enum Feature {
     TimeMenu,
     Password,
     KeyFile,
+    PowerCycle,
 }
 
 impl Feature {
-    pub(crate) const ALL: [Feature; 9] = {
+    pub(crate) const ALL: [Feature; 10] = {
         use Feature::*;
-        [SetTime, FixedIv, FastText, CryptoOnly, Lock, LockErasesKeys, TimeMenu, Password, KeyFile]
+        [SetTime, FixedIv, FastText, CryptoOnly, Lock, LockErasesKeys, TimeMenu, Password, KeyFile, PowerCycle]
     };
 
     pub(crate) fn name(self) -> &'static str {
@@ -83,6 +87,7 @@ impl Feature {
             Feature::TimeMenu => "time_menu",
             Feature::Password => "password",
             Feature::KeyFile => "key_file",
+            Feature::PowerCycle => "power_cycle",
         }
     }
 
@@ -106,6 +111,9 @@ pub(crate) struct Hello {
     pub(crate) version: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) vendor: Option<String>,
+    /// True while the code behind the adapter is the sample that `init` wrote.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) sample: Option<bool>,
     pub(crate) roles: Vec<String>,
     #[serde(default, deserialize_with = "null_as_empty")]
     pub(crate) features: Vec<String>,
@@ -117,6 +125,36 @@ pub(crate) struct Hello {
     pub(crate) index_keys: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) on_expired: Option<Vec<OnExpired>>,
+    /// The expiry limits that can be programmed, in seconds. `limits.rs` interprets this and the fields below.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) expiry_limits: Option<Vec<u32>>,
+    /// The duplicate periods that can be programmed, in seconds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) duplicate_periods: Option<Vec<u32>>,
+    /// The time RIC and the text RIC count too.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) max_rics: Option<usize>,
+    /// The keys of the text RIC do not count.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) max_keys: Option<usize>,
+    /// For each key index, the slot whose key it uses.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) index_map: Option<Vec<u8>>,
+    /// False if only a new programming ends a lock.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) unlock: Option<bool>,
+    /// The longest siren password, in characters.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) max_password: Option<usize>,
+    /// False if `clock` cannot be answered.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) clock_readout: Option<bool>,
+    /// The nonces that an ALERT2 node has.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) alert2_nonces: Option<Vec<NonceMode>>,
+    /// True if `advance` really waits.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) real_time: Option<bool>,
 }
 
 impl Hello {
@@ -165,34 +203,41 @@ impl Hello {
     }
 
     /// Refuses a declaration under which no sound run is possible.
-    pub(crate) fn validate(&self) -> Result<(), String> {
-        if let Some(other) = self.protocol.filter(|&protocol| protocol != PROTOCOL) {
-            return Err(format!("it speaks protocol {other}, but this release speaks {PROTOCOL}"));
+    pub(crate) fn validate(&self) -> Result<(), Phrase> {
+        if let Some(theirs) = self.protocol.filter(|&protocol| protocol != PROTOCOL) {
+            return Err(phrase!("hello.other_protocol", theirs, ours = PROTOCOL));
         }
         if !Role::ALL.iter().any(|&role| self.plays(role)) {
-            return Err("`roles` needs a known role, such as sender, decoder or receiver".into());
+            return Err(phrase!("hello.no_role"));
         }
         if self.max_text() < MIN_TEXT {
-            return Err(format!("`max_text` is {}, but Part 1 B18 asks for at least {MIN_TEXT}", self.max_text()));
+            return Err(phrase!("hello.max_text", declared = self.max_text(), least = MIN_TEXT));
         }
         if self.has(Feature::FixedIv) && !self.has(Feature::SetTime) {
-            return Err("the feature `fixed_iv` needs `set_time`".into());
+            return Err(phrase!("hello.needs_feature", feature = "fixed_iv", needed = "set_time"));
         }
         if self.has(Feature::FastText) && self.index_keys == Some(0) {
-            return Err("the feature `fast_text` needs `index_keys` of at least 1".into());
+            return Err(phrase!("hello.no_index_keys"));
         }
-        Ok(())
+        self.validate_limits()
     }
 
-    /// A misspelt role or feature would skip its cases in silence.
-    pub(crate) fn unknown_names(&self) -> Vec<String> {
-        let known = [Role::ALL.map(Role::name).as_slice(), &Feature::ALL.map(Feature::name)].concat();
-        let unknown = self.roles.iter().chain(&self.features).filter(|name| !known.contains(&name.as_str()));
-        let describe = |name: &String| {
-            let likely = text::closest(name, known.iter().copied());
-            let hint = likely.map(|likely| format!("; did you mean `{likely}`?")).unwrap_or_default();
-            format!("hello declares {}, which this release does not know and ignores{hint}", text::quoted(name))
-        };
-        unknown.map(describe).collect()
+    /// A warning for each role or feature that we do not know. A misspelt one would skip its cases in silence.
+    pub(crate) fn unknown_names(&self) -> Vec<Phrase> {
+        let known = role_and_feature_names();
+        let mut warnings = Vec::new();
+        for name in self.roles.iter().chain(&self.features) {
+            if !known.contains(&name.as_str()) {
+                warnings.push(match spelling::closest(name, known.iter().copied()) {
+                    Some(likely) => phrase!("hello.misspelt_name", name, likely),
+                    None => phrase!("hello.unknown_name", name),
+                });
+            }
+        }
+        warnings
     }
+}
+
+pub(crate) fn role_and_feature_names() -> Vec<&'static str> {
+    [Role::ALL.map(Role::name).as_slice(), &Feature::ALL.map(Feature::name)].concat()
 }

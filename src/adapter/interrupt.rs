@@ -8,6 +8,11 @@ pub(crate) fn request() {
     REQUESTED.store(true, Ordering::Relaxed);
 }
 
+/// Lets the work go on that must be done after Ctrl-C.
+pub(crate) fn clear() {
+    REQUESTED.store(false, Ordering::Relaxed);
+}
+
 pub(crate) fn is_requested() -> bool {
     REQUESTED.load(Ordering::Relaxed)
 }

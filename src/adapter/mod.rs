@@ -1,7 +1,8 @@
-//! Talking to an implementation: the protocol, child processes and the built-in adapters.
+//! Talking to an implementation: the adapter protocol, child processes and the built-in adapters.
 
 pub(crate) mod hello;
 pub(crate) mod interrupt;
+pub(crate) mod limits;
 pub(crate) mod platform;
 pub(crate) mod process;
 pub(crate) mod protocol;
@@ -11,12 +12,14 @@ pub(crate) mod wire;
 
 use protocol::{Reply, Request};
 
-/// Something that answers the requests of protocol 1.
-pub(crate) trait Adapter {
-    fn call(&mut self, request: &Request) -> Result<Reply, Breakdown>;
+use crate::phrase::Phrase;
 
-    /// Answers in order, up to and including the first breakdown. Requests may be pipelined.
-    fn call_all(&mut self, requests: &[&Request]) -> Vec<Result<Reply, Breakdown>> {
+/// Something that answers the requests of adapter protocol 1.
+pub(crate) trait Adapter {
+    fn call(&mut self, request: &Request) -> Result<Reply, AdapterError>;
+
+    /// Answers the requests in order, up to and including the first error. They may all be sent at once.
+    fn call_all(&mut self, requests: &[&Request]) -> Vec<Result<Reply, AdapterError>> {
         let mut replies = Vec::with_capacity(requests.len());
         for request in requests {
             replies.push(self.call(request));
@@ -27,41 +30,54 @@ pub(crate) trait Adapter {
         replies
     }
 
-    /// Drops whatever state the implementation has gathered.
-    fn restart(&mut self) {}
+    /// Drops whatever state the implementation has gathered. It then starts under the POSIX `TZ` rule `zone`, if given.
+    fn restart(&mut self, _zone: Option<&str>) {}
 
-    /// The request and reply of the last call as they went over a pipe, if they did.
+    /// Whether the implementation's own clock can jump, so that nobody has to wait for it.
+    fn can_skip_time(&self) -> bool {
+        false
+    }
+
+    fn skip_time(&mut self, _seconds: i64) {}
+
+    /// The request and the reply of the last call, if they went over a pipe.
     fn last_lines(&self) -> Option<(&str, &str)> {
         None
     }
 }
 
-/// Why a request got no usable reply. It is never a pass.
+/// Why a request got no usable reply. This is never a pass.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Breakdown {
-    pub(crate) kind: BreakdownKind,
-    /// The cause, then the next step.
-    pub(crate) message: String,
+pub(crate) struct AdapterError {
+    pub(crate) kind: AdapterErrorKind,
+    /// What happened, and the next step.
+    pub(crate) cause: Phrase,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum BreakdownKind {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum AdapterErrorKind {
     NotStarted,
     Crash,
     Timeout,
-    Nonsense,
-    /// The adapter said that it could not do its job. It lives on.
+    /// The adapter printed something that is no valid reply.
+    InvalidReply,
+    /// The adapter said that it could not do its job. Its process keeps running.
     Declined,
+    /// The user pressed Ctrl-C, or the tester left the bench.
     Interrupted,
 }
 
-impl Breakdown {
-    pub(crate) fn new(kind: BreakdownKind, message: impl Into<String>) -> Breakdown {
-        Breakdown { kind, message: message.into() }
+impl AdapterError {
+    pub(crate) fn new(kind: AdapterErrorKind, cause: Phrase) -> AdapterError {
+        AdapterError { kind, cause }
     }
 
-    pub(crate) fn interrupted() -> Breakdown {
-        Breakdown::new(BreakdownKind::Interrupted, "the run was interrupted")
+    pub(crate) fn interrupted() -> AdapterError {
+        AdapterError::new(AdapterErrorKind::Interrupted, phrase!("reason.interrupted"))
+    }
+
+    /// Only a built-in adapter can cause this, because a line from a pipe is parsed by its request.
+    pub(crate) fn reply_of_other_kind() -> AdapterError {
+        AdapterError::new(AdapterErrorKind::InvalidReply, phrase!("adapter.reply_of_other_kind"))
     }
 }

@@ -10,10 +10,13 @@ use std::time::{Duration, Instant};
 
 use super::platform::{Output, ProcessTree};
 use super::protocol::{Reply, Request};
-use super::{Adapter, Breakdown, BreakdownKind, interrupt, wire};
-use crate::{redact, text};
+use super::{Adapter, AdapterError, AdapterErrorKind, interrupt, wire};
 
 const MAX_LINE_BYTES: usize = 1 << 20;
+/// A long request gets one more time-out for so many bytes. A serial line at 115200 baud carries them in 7 s.
+const BYTES_PER_TIMEOUT: usize = 80_000;
+/// An adapter may really wait in `advance`. Nobody waits longer than this, so a hang must not get that much time.
+const LONGEST_REAL_WAIT_SECONDS: u32 = 3 * 86_400;
 const STDERR_TAIL_BYTES: usize = 4096;
 const STDERR_TAIL_LINES: usize = 8;
 /// How often a wait looks for Ctrl-C and for the adapter's exit.
@@ -21,11 +24,13 @@ const TICK: Duration = Duration::from_millis(50);
 /// How long an adapter may take to exit once its stdin or stdout is closed.
 const EXIT_GRACE: Duration = Duration::from_secs(1);
 
-/// Starts its command on the first request, and again after a breakdown.
+/// Starts its command on the first request, and again after a crash, a time-out or an invalid reply.
 pub(crate) struct ProcessAdapter {
     command: Vec<OsString>,
     timeout: Duration,
     running: Option<Running>,
+    /// The `TZ` rule for the next process only.
+    next_zone: Option<String>,
     next_id: u64,
     last_request: String,
     last_reply: String,
@@ -38,6 +43,7 @@ impl ProcessAdapter {
             command,
             timeout,
             running: None,
+            next_zone: None,
             next_id: 1,
             last_request: String::new(),
             last_reply: String::new(),
@@ -45,14 +51,22 @@ impl ProcessAdapter {
     }
 
     /// Starts the process if need be. A new one hears `hello` before anything else.
-    fn ensure_running(&mut self, first: &Request) -> Result<(), Breakdown> {
+    fn ensure_running(&mut self, first: &Request) -> Result<(), AdapterError> {
         if self.running.is_none() {
-            self.running = Some(Running::start(&self.command)?);
+            self.running = Some(Running::start(&self.command, self.next_zone.take())?);
             if *first != Request::HELLO {
                 self.call(&Request::HELLO)?;
             }
         }
         Ok(())
+    }
+
+    /// Gives the process a moment to save its state and exit, before it is killed.
+    fn stop(&mut self) {
+        if let Some(mut running) = self.running.take() {
+            running.tree.close_stdin();
+            running.await_exit();
+        }
     }
 
     fn queue(&mut self, request: &Request) -> (u64, String) {
@@ -65,45 +79,53 @@ impl ProcessAdapter {
         (id, line)
     }
 
-    fn await_reply(&mut self, request: &Request, (id, sent): (u64, String)) -> Result<Reply, Breakdown> {
+    fn await_reply(&mut self, request: &Request, (id, sent): (u64, String)) -> Result<Reply, AdapterError> {
         self.last_request = sent;
         self.last_reply.clear();
-        let running = self.running.as_mut().ok_or_else(Breakdown::interrupted)?;
-        let real_wait = if let Request::Advance { seconds } = request { *seconds } else { 0 };
-        let timeout = self.timeout + Duration::from_secs(real_wait.into());
+        let running = self.running.as_mut().ok_or_else(AdapterError::interrupted)?;
+        let real_wait = match request {
+            Request::Advance { seconds } if *seconds <= LONGEST_REAL_WAIT_SECONDS => *seconds,
+            _ => 0,
+        };
+        let timeouts = u32::try_from(1 + self.last_request.len() / BYTES_PER_TIMEOUT).unwrap_or(u32::MAX);
+        let timeout = self.timeout.saturating_mul(timeouts) + Duration::from_secs(real_wait.into());
         let reply = running.read_line(request.op(), timeout, &mut self.last_reply).and_then(|()| {
             if self.last_reply == self.last_request {
-                return Err(wire::nonsense("the request again", &self.last_reply, "Answer requests; do not echo them"));
+                return Err(wire::invalid_reply(
+                    phrase!("adapter.echo"),
+                    &self.last_reply,
+                    phrase!("adapter.do_not_echo"),
+                ));
             }
             wire::parse_reply(id, request, &self.last_reply)
         });
-        reply.map_err(|breakdown| match breakdown.kind {
-            BreakdownKind::Declined => breakdown,
-            _ => self.abandon(breakdown),
+        reply.map_err(|error| match error.kind {
+            AdapterErrorKind::Declined => error,
+            _ => self.abandon(error),
         })
     }
 
-    /// Kills the process, whose stream can no longer be trusted, and adds its last words.
-    fn abandon(&mut self, mut breakdown: Breakdown) -> Breakdown {
+    /// Kills the process, whose stream can no longer be trusted, and adds the end of its stderr to the error.
+    fn abandon(&mut self, mut error: AdapterError) -> AdapterError {
         let tail = self.running.take().map(Running::kill_and_read_stderr).unwrap_or_default();
-        if !tail.is_empty() && breakdown.kind != BreakdownKind::Interrupted {
-            breakdown.message += &format!("\nits stderr ends with:\n{tail}");
+        if !tail.is_empty() && error.kind != AdapterErrorKind::Interrupted {
+            error.cause = phrase!("adapter.with_stderr", cause = error.cause, lines = tail);
         }
-        breakdown
+        error
     }
 }
 
 impl Adapter for ProcessAdapter {
-    fn call(&mut self, request: &Request) -> Result<Reply, Breakdown> {
+    fn call(&mut self, request: &Request) -> Result<Reply, AdapterError> {
         self.last_request.clear();
         self.ensure_running(request)?;
         let sent = self.queue(request);
         self.await_reply(request, sent)
     }
 
-    fn call_all(&mut self, requests: &[&Request]) -> Vec<Result<Reply, Breakdown>> {
-        if let Some(Err(breakdown)) = requests.first().map(|first| self.ensure_running(first)) {
-            return vec![Err(breakdown)];
+    fn call_all(&mut self, requests: &[&Request]) -> Vec<Result<Reply, AdapterError>> {
+        if let Some(Err(error)) = requests.first().map(|first| self.ensure_running(first)) {
+            return vec![Err(error)];
         }
         let sent: Vec<_> = requests.iter().map(|request| self.queue(request)).collect();
         let mut replies = Vec::with_capacity(requests.len());
@@ -116,8 +138,9 @@ impl Adapter for ProcessAdapter {
         replies
     }
 
-    fn restart(&mut self) {
-        self.running = None;
+    fn restart(&mut self, zone: Option<&str>) {
+        self.stop();
+        self.next_zone = zone.map(str::to_owned);
     }
 
     fn last_lines(&self) -> Option<(&str, &str)> {
@@ -127,10 +150,7 @@ impl Adapter for ProcessAdapter {
 
 impl Drop for ProcessAdapter {
     fn drop(&mut self) {
-        if let Some(running) = &mut self.running {
-            running.tree.close_stdin();
-            running.await_exit();
-        }
+        self.stop();
     }
 }
 
@@ -144,19 +164,21 @@ struct Running {
 }
 
 impl Running {
-    fn start(command: &[OsString]) -> Result<Running, Breakdown> {
+    fn start(command: &[OsString], zone: Option<String>) -> Result<Running, AdapterError> {
         let program = command.first().cloned().unwrap_or_default();
         let mut process = Command::new(&program);
         process.args(command.iter().skip(1));
+        if let Some(zone) = zone {
+            process.env("TZ", zone);
+        }
         let (tree, stderr) = ProcessTree::spawn(process).map_err(|error| {
             let hint = match error.kind() {
-                io::ErrorKind::NotFound => {
-                    "Check the path, and a script's #! line; a program in this folder needs ./ in front"
-                }
-                _ => "Make it executable, or name its interpreter first",
+                io::ErrorKind::NotFound => phrase!("adapter.check_path"),
+                _ => phrase!("adapter.make_executable"),
             };
-            let program = text::quoted(&program.to_string_lossy());
-            Breakdown::new(BreakdownKind::NotStarted, format!("cannot start the adapter {program}: {error}. {hint}"))
+            let cause =
+                phrase!("adapter.not_started", program = &*program.to_string_lossy(), error = error.to_string());
+            AdapterError::new(AdapterErrorKind::NotStarted, cause.with_hint(hint))
         })?;
         let stderr_tail = Arc::default();
         let tail = Arc::clone(&stderr_tail);
@@ -165,7 +187,7 @@ impl Running {
     }
 
     /// Puts the next line that is not blank into `line`.
-    fn read_line(&mut self, op: &str, timeout: Duration, line: &mut String) -> Result<(), Breakdown> {
+    fn read_line(&mut self, op: &str, timeout: Duration, line: &mut String) -> Result<(), AdapterError> {
         let started = Instant::now();
         let mut has_exited = false;
         loop {
@@ -173,7 +195,7 @@ impl Running {
                 return Ok(());
             }
             if interrupt::is_requested() {
-                return Err(Breakdown::interrupted());
+                return Err(AdapterError::interrupted());
             }
             let Some(left) = timeout.checked_sub(started.elapsed()) else {
                 return Err(self.silence(op, timeout));
@@ -187,13 +209,13 @@ impl Running {
         }
     }
 
-    fn take_line(&mut self, line: &mut String) -> Result<bool, Breakdown> {
+    fn take_line(&mut self, line: &mut String) -> Result<bool, AdapterError> {
         loop {
             let pending = &self.received[self.consumed..];
             let end = pending.iter().position(|&byte| byte == b'\n');
             if end.unwrap_or(pending.len()) > MAX_LINE_BYTES {
                 let start = String::from_utf8_lossy(&pending[..1024]);
-                return Err(wire::nonsense("a line of more than 1 MiB", &start, "End each reply with a newline"));
+                return Err(wire::invalid_reply(phrase!("adapter.long_line"), &start, phrase!("adapter.end_line")));
             }
             let Some(end) = end else {
                 self.received.drain(..std::mem::take(&mut self.consumed));
@@ -207,23 +229,19 @@ impl Running {
         }
     }
 
-    fn silence(&self, op: &str, timeout: Duration) -> Breakdown {
-        let hint = if self.received.trim_ascii().is_empty() {
-            "Flush stdout after each reply, or raise --timeout"
-        } else {
-            "It began a line, so end each reply with a newline and flush stdout"
-        };
-        let seconds = timeout.as_secs_f64();
-        Breakdown::new(
-            BreakdownKind::Timeout,
-            format!("the adapter timed out: no reply to `{op}` within {seconds} s. {hint}"),
-        )
+    fn silence(&self, op: &str, timeout: Duration) -> AdapterError {
+        let has_begun_a_line = !self.received.trim_ascii().is_empty();
+        let hint = if has_begun_a_line { phrase!("adapter.finish_line") } else { phrase!("adapter.flush") };
+        let cause = phrase!("adapter.timed_out", op, seconds = timeout.as_secs_f64().to_string());
+        AdapterError::new(AdapterErrorKind::Timeout, cause.with_hint(hint))
     }
 
-    fn crash(&mut self, op: &str) -> Breakdown {
-        let end = self.await_exit().map_or("closed its stdout".into(), |status| format!("exited ({status})"));
-        let hint = "It must keep answering until its stdin closes";
-        Breakdown::new(BreakdownKind::Crash, format!("the adapter {end} before it answered `{op}`. {hint}"))
+    fn crash(&mut self, op: &str) -> AdapterError {
+        let cause = match self.await_exit() {
+            Some(status) => phrase!("adapter.exited", status = status.to_string(), op),
+            None => phrase!("adapter.closed_stdout", op),
+        };
+        AdapterError::new(AdapterErrorKind::Crash, cause.with_hint(phrase!("adapter.keep_answering")))
     }
 
     fn await_exit(&mut self) -> Option<ExitStatus> {
@@ -231,7 +249,7 @@ impl Running {
         self.tree.exit_status()
     }
 
-    fn kill_and_read_stderr(self) -> String {
+    fn kill_and_read_stderr(self) -> Vec<String> {
         drop(self.tree);
         wait_until(TICK * 4, || self.stderr_reader.is_finished());
         let bytes: Vec<u8> = self.stderr_tail.lock().map(|tail| tail.iter().copied().collect()).unwrap_or_default();
@@ -241,9 +259,7 @@ impl Running {
             tail = tail.trim_start_matches(|c: char| c.is_ascii_hexdigit());
         }
         let lines: Vec<_> = tail.lines().filter(|line| !line.trim().is_empty()).collect();
-        let last = lines[lines.len().saturating_sub(STDERR_TAIL_LINES)..].iter();
-        let shown = last.map(|line| format!("  {}", text::visible(&text::shorten(&redact::keys(line), 200))));
-        shown.collect::<Vec<_>>().join("\n")
+        lines[lines.len().saturating_sub(STDERR_TAIL_LINES)..].iter().map(|line| wire::excerpt(line)).collect()
     }
 }
 

@@ -25,6 +25,10 @@ pub(crate) enum Request {
     },
     Receive(Receive),
     Confirm,
+    /// The receiver loses power and starts again. Its clock then shows `time`, in Unix seconds.
+    PowerCycle {
+        time: i64,
+    },
     Clock,
     ImportKeys {
         xml: String,
@@ -59,6 +63,7 @@ impl Request {
             Request::Advance { .. } => "advance",
             Request::Receive(_) => "receive",
             Request::Confirm => "confirm",
+            Request::PowerCycle { .. } => "power_cycle",
             Request::Clock => "clock",
             Request::ImportKeys { .. } => "import_keys",
             Request::Alert2Reset(_) => "alert2_reset",
@@ -122,6 +127,7 @@ impl Receive {
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(untagged)]
+#[allow(clippy::large_enum_variant, reason = "a reply is moved once, and is not kept")]
 pub(crate) enum Reply {
     Hello(Hello),
     Message { message: String },

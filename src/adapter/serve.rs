@@ -7,10 +7,16 @@ use serde_json::{Value, json};
 use super::Adapter;
 use super::protocol::Request;
 use super::wire::{self, Numbered};
+use crate::phrase::Phrase;
 use crate::redact;
 
-/// Answers every line of `input` until it ends.
-pub(crate) fn serve(adapter: &mut dyn Adapter, input: impl Read, output: impl Write) -> io::Result<()> {
+/// Answers every line of `input` until it ends. `in_words` gives the text of an error reply.
+pub(crate) fn serve(
+    adapter: &mut dyn Adapter,
+    input: impl Read,
+    output: impl Write,
+    in_words: fn(&Phrase) -> String,
+) -> io::Result<()> {
     let (mut input, mut output) = (BufReader::with_capacity(1 << 16, input), BufWriter::new(output));
     let mut line = Vec::new();
     loop {
@@ -24,17 +30,17 @@ pub(crate) fn serve(adapter: &mut dyn Adapter, input: impl Read, output: impl Wr
         }
         match wire::line_text(&line) {
             Ok(None) => {}
-            Ok(Some(line)) => writeln!(output, "{}", answer(adapter, line))?,
+            Ok(Some(line)) => writeln!(output, "{}", answer(adapter, line, in_words))?,
             Err(_) => writeln!(output, "{}", json!({"id": null, "error": "the request is not UTF-8"}))?,
         }
     }
 }
 
-fn answer(adapter: &mut dyn Adapter, line: &str) -> String {
+fn answer(adapter: &mut dyn Adapter, line: &str, in_words: fn(&Phrase) -> String) -> String {
     match serde_json::from_str::<Numbered<Request>>(line) {
         Ok(Numbered { id, body }) => match adapter.call(&body) {
             Ok(reply) => wire::to_line(id, &reply),
-            Err(breakdown) => wire::to_line(id, &json!({"error": breakdown.message})),
+            Err(error) => wire::to_line(id, &json!({"error": in_words(&error.cause)})),
         },
         Err(error) => {
             let id = serde_json::from_str::<Value>(line).ok().and_then(|request| request.get("id")?.as_i64());

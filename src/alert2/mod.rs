@@ -1,9 +1,15 @@
 //! The ALERT2 authentication and encryption proposal, without any I/O. `docs/alert2.md` gives our reading.
+//!
+//! All that is particular to this profile is here: the node, the steps of its cases, their judge, and the faulty
+//! nodes of `selftest`. The adapter and the runner only pass requests and findings along.
 
+pub(crate) mod faults;
 pub(crate) mod frame;
+pub(crate) mod judge;
 pub(crate) mod mant;
 pub(crate) mod node;
 pub(crate) mod nonce;
+pub(crate) mod steps;
 
 use std::fmt;
 

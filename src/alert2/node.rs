@@ -8,6 +8,8 @@ use super::nonce::{self, LAST_COUNTER, TOKEN_BYTES, Token};
 use super::{Key, frame, mant};
 
 pub(crate) type Refusal = &'static str;
+/// A frame that was sent, or the payload of one that was accepted.
+pub(crate) type Outcome = Result<Vec<u8>, Refusal>;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -54,6 +56,9 @@ pub(crate) struct Rules {
     pub(crate) allows_clear: fn(&Policy, &[u16]) -> bool,
     /// Given the time in quarter seconds, and a key's start in seconds.
     pub(crate) has_started: fn(u64, u64) -> bool,
+    /// What the adapter calls in place of `Node::send` and `Node::receive`.
+    pub(crate) send: fn(&mut Node, u64, &[u8], bool) -> Outcome,
+    pub(crate) receive: fn(&mut Node, u64, &[u8]) -> Outcome,
 }
 
 impl Rules {
@@ -71,6 +76,8 @@ impl Rules {
             Policy::Sources(listed) => !sources.iter().any(|source| listed.contains(source)),
         },
         has_started: |quarter_seconds, from| quarter_seconds / 4 >= from,
+        send: Node::send,
+        receive: Node::receive,
     };
 
     /// An encrypted frame. With a token, that is the nonce; without, the time is.
@@ -119,7 +126,7 @@ impl Node {
     }
 
     /// `time` is in quarter seconds since 1970.
-    pub(crate) fn send(&mut self, time: u64, payload: &[u8], encrypts: bool) -> Result<Vec<u8>, Refusal> {
+    pub(crate) fn send(&mut self, time: u64, payload: &[u8], encrypts: bool) -> Outcome {
         let Settings { address, nonce, salt, counter, .. } = self.state.settings;
         let sources = (self.rules.sources)(payload).ok_or("the payload is no sequence of MANT PDUs")?;
         let has_token = encrypts && nonce == NonceMode::Token;
@@ -149,7 +156,7 @@ impl Node {
     }
 
     /// The payload of an accepted frame. A rejected one changes nothing.
-    pub(crate) fn receive(&mut self, time: u64, frame: &[u8]) -> Result<Vec<u8>, Refusal> {
+    pub(crate) fn receive(&mut self, time: u64, frame: &[u8]) -> Outcome {
         const BAD_LENGTHS: Refusal = "the MANT lengths do not add up";
         let (settings, rules) = (&self.state.settings, &self.rules);
         let (is_encrypted, body) = (rules.split)(frame)?;

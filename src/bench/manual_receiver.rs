@@ -2,241 +2,207 @@
 
 use jiff::tz::TimeZone;
 
-use super::desk::Desk;
-use super::{answers, wording};
-use crate::adapter::hello::Hello;
-use crate::adapter::protocol::{Receive, Reply, Request};
-use crate::adapter::{Adapter, Breakdown, BreakdownKind};
-use crate::boskrypt::address::{Address, Sub};
-use crate::boskrypt::key_file::{self, Definition, Frame, Group, Keys};
-use crate::boskrypt::key_store::{KeyEntry, KeyStore};
-use crate::boskrypt::message::Codec;
-use crate::boskrypt::receiver::{Device, Reaction, Settings};
-use crate::run::play::LONGEST_SHORT_GAP;
-use crate::text::visible;
+use super::journal::{Entry, Topic};
+use super::replay::{Replay, SharedReplay};
+use super::{Answer, Expected, Observing, Question, Sending, SettingLine, settings, typed};
+use crate::adapter::hello::{Feature, Hello};
+use crate::adapter::protocol::{Reply, Request};
+use crate::adapter::{Adapter, AdapterError, AdapterErrorKind};
+use crate::boskrypt::receiver::{Device, OnExpired, Reaction, Settings, Warning};
+use crate::run::environment::Delivery;
+use crate::run::play::LONGEST_SHORT_GAP_SECONDS;
+use crate::suite::step::Outcome;
 
 pub(super) struct ManualReceiver {
-    pub(super) desk: Desk,
+    pub(super) replay: SharedReplay,
     pub(super) hello: Hello,
-    pub(super) keys: KeyStore,
-    pub(super) clock: answers::Clock,
+}
+
+/// What one pass through a test has done with the real receiver so far.
+#[derive(Default)]
+pub(super) struct ReceiverMemory {
+    hello: Hello,
+    pub(super) settings: Settings,
+    /// The messages that have gone to it.
+    messages: Vec<Sending>,
+    /// When the last one arrived, in Unix seconds.
+    last_arrival: i64,
+    /// The wait that the test asks for before the next message.
+    pub(super) wait_seconds: Option<u32>,
+    /// Where the making of the next message starts in the journal.
+    pub(super) making_position: Option<usize>,
+    /// The message that a real sender has just put on air, so that it needs no sending.
+    pub(super) on_air: Option<String>,
+    must_accept_time: bool,
+    clock: typed::Clock,
+}
+
+impl ReceiverMemory {
+    pub(super) fn new(hello: Hello) -> ReceiverMemory {
+        ReceiverMemory { hello, ..ReceiverMemory::default() }
+    }
+
+    /// When the last message arrived, if the next one must follow it closely.
+    pub(super) fn start_of_short_gap(&self) -> Option<i64> {
+        self.wait_seconds.filter(|seconds| *seconds <= LONGEST_SHORT_GAP_SECONDS).map(|_| self.last_arrival)
+    }
+
+    fn expected(&self, delivery: &Delivery) -> Expected {
+        let is_siren = self.hello.device() == Device::Siren;
+        let sent = delivery.sent;
+        let rings_with = |text: &str| Reaction { alarm: true, display: Some(text.to_owned()), warnings: Vec::new() };
+        let mut usual = match delivery.expect {
+            // Without its keys, the device shows the ciphertext.
+            Outcome::Unlocked if self.hello.has(Feature::LockErasesKeys) => rings_with(&sent.message),
+            Outcome::Alarm | Outcome::Unlocked => rings_with(&sent.text),
+            // Beside the time telegrams, these are the alarms by which a clock is found that cannot be read.
+            Outcome::Any if self.settings.time_ric.is_some_and(|ric| ric != delivery.to.ric) => rings_with(&sent.text),
+            Outcome::Start => rings_with(&sent.spared_start),
+            Outcome::Expired if !is_siren => {
+                let warned = Reaction { warnings: vec![Warning::Expired], ..rings_with(&sent.text) };
+                match self.settings.on_expired {
+                    OnExpired::Warn => warned,
+                    OnExpired::Silent => Reaction { alarm: false, ..warned },
+                    OnExpired::WarningOnly => Reaction { alarm: false, display: None, ..warned },
+                    OnExpired::Discard => Reaction::default(),
+                }
+            }
+            _ => Reaction::default(),
+        };
+        if is_siren {
+            usual.display = None;
+        }
+        Expected {
+            usual,
+            is_start_only: delivery.expect == Outcome::Start,
+            is_siren,
+            is_open: delivery.expect == Outcome::Any || delivery.follows_senders_fault,
+        }
+    }
 }
 
 impl Adapter for ManualReceiver {
-    fn call(&mut self, request: &Request) -> Result<Reply, Breakdown> {
-        let desk = &self.desk.clone();
+    fn call(&mut self, request: &Request) -> Result<Reply, AdapterError> {
+        let replay = &mut *self.replay.get();
         match request {
             Request::Hello { .. } => return Ok(Reply::Hello(self.hello.clone())),
-            Request::Receive(received) => {
-                self.send(received)?;
-                return self.observe(received).map(Reply::Reaction);
-            }
-            Request::Clock => return self.read_clock(),
-            Request::Reset(settings) => self.program(settings)?,
-            Request::Advance { seconds: seconds @ ..=LONGEST_SHORT_GAP } => {
-                desk.await_enter(
-                    "wait",
-                    &tr!(
-                        desk,
-                        "Go on {seconds} to {LONGEST_SHORT_GAP} s after the last message.",
-                        "Weiter {seconds} bis {LONGEST_SHORT_GAP} s nach der letzten Meldung."
-                    ),
-                )?;
-            }
+            Request::Receive(received) => return replay.observe(&received.message).map(Reply::Reaction),
+            Request::Clock => return replay.read_clock().map(|time| Reply::Clock { time }),
+            Request::Reset(settings) => replay.program(settings)?,
+            // The runner holds the next message back for as long as is needed.
             Request::Advance { seconds } => {
-                let (minutes, until) =
-                    (seconds.div_ceil(60), wording::time(desk.last_clock() + i64::from(*seconds) + 59));
-                desk.await_enter(
-                    "wait",
-                    &tr!(desk, "Wait {minutes} min, until {until}.", "{minutes} min warten, bis {until}."),
-                )?;
+                replay.memory().wait_seconds = Some(*seconds);
+                if let Some(old) = &mut replay.old_answers {
+                    old.pass("wait");
+                }
             }
-            Request::Confirm => desk.await_enter(
-                "confirm",
-                &tr!(desk, "Accept the new time on the device.", "Die neue Zeit am Gerät bestätigen."),
-            )?,
+            Request::Confirm => replay.memory().must_accept_time = true,
             other => {
-                return Err(Breakdown::new(BreakdownKind::Declined, format!("a tester cannot do `{}`", other.op())));
+                let cause = phrase!("adapter.not_by_hand", op = other.op());
+                return Err(AdapterError::new(AdapterErrorKind::Declined, cause));
             }
         }
         Ok(Reply::Done {})
     }
 }
 
-impl ManualReceiver {
-    fn program(&mut self, settings: &Settings) -> Result<(), Breakdown> {
-        (self.keys, self.clock) = (KeyStore::new(&settings.keys), answers::Clock::default());
-        let desk = &self.desk;
-        desk.say(&tr!(
-            desk,
-            "\n  Program the receiver, unlocked and in mixed mode:",
-            "\n  Den Empfänger programmieren, entsperrt und im Mischbetrieb:"
-        ));
-        let (indexed, single): (Vec<KeyEntry>, Vec<KeyEntry>) =
-            settings.keys.iter().partition(|entry| entry.sub == Sub::E);
-        for KeyEntry { ric, sub, key, .. } in single {
-            desk.say(&tr!(
-                desk,
-                "    {} with the key {}",
-                "    {} mit dem Schlüssel {}",
-                Address { ric, sub },
-                key.to_hex()
-            ));
+impl Replay {
+    fn memory(&mut self) -> &mut ReceiverMemory {
+        self.receiver.get_or_insert_default()
+    }
+
+    fn program(&mut self, settings: &Settings) -> Result<(), AdapterError> {
+        let memory = self.receiver.get_or_insert_default();
+        memory.settings = settings.clone();
+        memory.clock = typed::Clock::default();
+        let mut lines = Vec::new();
+        for setting in settings::list(settings, &memory.hello, self.last_clock, &self.key_file_path) {
+            lines.push(SettingLine { is_changed: !self.receiver_state.settings.contains(&setting), setting });
         }
-        if let Some(first) = indexed.first() {
-            let (ric, count, file) = (first.ric, indexed.len(), self.write_key_file(&indexed)?);
-            desk.say(&tr!(
-                desk,
-                "    Text RIC {ric} with the {count} keys in {file}",
-                "    Text-RIC {ric} mit den {count} Schlüsseln aus {file}"
-            ));
-            if count < 256 {
-                desk.say(&tr!(
-                    desk,
-                    "    Index i uses key i mod {count}",
-                    "    Zum Index i gehört der Schlüssel i modulo {count}"
-                ));
+        match self.journal.get(self.position) {
+            Some(Entry::SettingsUnchanged) => self.position += 1,
+            Some(Entry::Question { topic: Topic::Program, .. }) => {
+                _ = self.ask(Question::Program { settings: lines })?
             }
+            None if lines.iter().all(|line| !line.is_changed) => self.record(Entry::SettingsUnchanged),
+            _ => _ = self.ask(Question::Program { settings: lines })?,
         }
-        desk.say(&match settings.time - desk.last_clock() {
-            -5..=5 => tr!(desk, "    Clock: the right time", "    Uhr: richtige Zeit"),
-            _ => tr!(desk, "    Clock: {}", "    Uhr: {}", wording::time(settings.time)),
-        });
-        let (limit, reaction) =
-            (settings.expiry_seconds.unwrap_or(0) / 60, wording::on_expired(desk, settings.on_expired));
-        desk.say(&tr!(
-            desk,
-            "    After {limit} min a message is expired: {reaction}",
-            "    Nach {limit} min ist eine Meldung verfristet: {reaction}"
-        ));
-        desk.say(&tr!(
-            desk,
-            "    Duplicates are suppressed for {} min",
-            "    Gleiche Meldungen {} min lang unterdrücken",
-            settings.duplicate_seconds / 60
-        ));
-        settings.time_ric.iter().for_each(|ric| desk.say(&tr!(desk, "    Time RIC: {ric}", "    Zeit-RIC: {ric}")));
-        settings
-            .lock_word
-            .iter()
-            .for_each(|word| desk.say(&tr!(desk, "    Lock word: {word}", "    Sperrwort: {word}")));
-        desk.await_enter("programmed", &tr!(desk, "Done?", "Fertig?"))
+        Ok(())
     }
 
-    fn write_key_file(&self, indexed: &[KeyEntry]) -> Result<String, Breakdown> {
-        let definitions = indexed.iter().map(|entry| Definition {
-            sub: entry.sub,
-            index: entry.index.unwrap_or(0),
-            enabled: true,
-            key: entry.key,
-        });
-        let group = Group {
-            ric: indexed[0].ric,
-            remark: Some("Public sample keys for test 12".into()),
-            keys: Keys::Boskrypt(definitions.collect()),
+    /// Until when the receiver may take `text` for a duplicate of a message outside this pass.
+    pub(super) fn suppressed_until(&self, text: &str) -> Option<i64> {
+        let memory = self.receiver.as_ref().filter(|memory| memory.messages.iter().all(|sent| sent.text != text))?;
+        let until = self.receiver_state.texts.get(text)?.saturating_add(memory.settings.duplicate_seconds.into());
+        Some(until).filter(|until| *until > super::now())
+    }
+
+    /// Has the tester send the message, unless a real sender has done so.
+    pub(super) fn deliver(&mut self, delivery: &Delivery) -> Result<(), AdapterError> {
+        let suppressed_until = self.suppressed_until(&delivery.sent.text);
+        let Some(memory) = &mut self.receiver else {
+            return Ok(());
         };
-        let path =
-            self.desk.workplace(|workplace| workplace.write_key_file(&key_file::write(&Frame::default(), &[group])));
-        path.map(|path| path.display().to_string()).map_err(|why| Breakdown::new(BreakdownKind::Declined, why))
-    }
-
-    fn send(&self, received: &Receive) -> Result<(), Breakdown> {
-        let desk = &self.desk;
-        if desk.swap_on_air(None).as_ref() == Some(&received.message) {
+        let sending = Sending {
+            number: memory.messages.len() + 1,
+            address: delivery.to.on_air(),
+            text: delivery.sent.text.clone(),
+            message: delivery.sent.message.clone(),
+            expected: memory.expected(delivery),
+            accept_new_time: std::mem::take(&mut memory.must_accept_time),
+            earliest: delivery.earliest,
+            latest: delivery.latest,
+            suppressed_until,
+        };
+        memory.messages.push(sending.clone());
+        // Making a wrong message again could hide the sender's fault.
+        let making_position = memory.making_position.take().filter(|_| !delivery.follows_senders_fault);
+        if memory.on_air.take().as_ref() == Some(&sending.message) {
             return Ok(());
         }
-        let (address, message) = (received.address(), visible(&received.message));
-        // When the journal is replayed, the tester must not be told to send it again.
-        desk.once(|| {
-            desk.say(&tr!(
-                desk,
-                "\n  Send this to {address} now, with the encoder's own encryption off:\n\n{message}\n",
-                "\n  Dies jetzt an {address} senden, ohne eigene Verschlüsselung des Alarmgebers:\n\n{message}\n",
-            ));
-            let (wav, is_transmitted) = desk
-                .workplace(|workplace| workplace.put_on_air(address, &received.message))
-                .map_err(|why| Breakdown::new(BreakdownKind::Declined, why))?;
-            desk.say(&match is_transmitted {
-                true => tr!(desk, "  Your transmit program has sent it.", "  Ihr Sendeprogramm hat sie gesendet."),
-                false => tr!(
-                    desk,
-                    "  Or play {} into the test transmitter.",
-                    "  Oder {} in den Testsender einspielen.",
-                    wav.display()
-                ),
-            });
-            Ok(())
-        })
-    }
-
-    /// The text that the message holds, so that the tester need not type it.
-    fn text_in(&self, received: &Receive) -> Option<String> {
-        let index = usize::from(Codec::STANDARD.peek_iv(&received.message)?.key_index) % self.hello.index_keys();
-        let opened = Codec::STANDARD.open(&self.keys.select(received.address(), index as u8)?, &received.message)?;
-        opened.checks.is_readable().then_some(opened.plaintext.text)
-    }
-
-    fn observe(&self, received: &Receive) -> Result<Reaction, Breakdown> {
-        let desk = &self.desk;
-        let held = self.text_in(received).unwrap_or_else(|| received.message.clone());
-        if self.hello.device() == Device::Siren {
-            let alarm = desk.confirm("alarm", &tr!(desk, "Was the siren driven?", "Wurde die Sirene angesteuert?"))?;
-            if !alarm {
-                return Ok(Reaction::default());
-            }
-            return Ok(Reaction { alarm, display: self.read_display(&held)?, warnings: Vec::new() });
+        let answer = self.ask(Question::Send(sending));
+        if let Some(open) = &mut self.stopped_at {
+            open.earliest = delivery.earliest;
+            open.making = making_position.map(|position| (position, self.last_clock));
         }
-        let alarm = desk.confirm("alarm", &tr!(desk, "Did it ring?", "Hat er alarmiert?"))?;
-        let display = self.read_display(&held)?;
-        let prompt = tr!(
-            desk,
-            "Any warning? e = expired, d = damaged, c = asks to confirm the time [Enter = none]",
-            "Eine Warnung? v = verfristet, f = fehlerhaft, u = Rückfrage zur Uhrzeit [Enter = keine]",
-        );
-        let hint = || {
-            tr!(
-                desk,
-                "Type those letters, with blanks between them.",
-                "Bitte diese Buchstaben eingeben, durch Leerzeichen getrennt."
-            )
-        };
-        let warnings = desk.ask("warnings", &prompt, |typed| answers::warnings(typed).ok_or_else(hint))?;
-        Ok(Reaction { alarm, display, warnings })
+        answer.map(drop)
     }
 
-    fn read_display(&self, held: &str) -> Result<Option<String>, Breakdown> {
-        let desk = &self.desk;
-        held.lines().for_each(|line| desk.say(&format!("    | {}", visible(line))));
-        let prompt = tr!(
-            desk,
-            "Does it show exactly this? y, n for no text at all, or type what it shows (\\n for a new line):",
-            "Zeigt er genau dies? j, n für gar keinen Text, oder die Anzeige abtippen (\\n für neue Zeile):",
-        );
-        // No default: a pass must be something that the tester has said.
-        desk.ask("display", &prompt, |typed| match answers::yes_or_no(typed) {
-            Some(is_shown) => Ok(is_shown.then(|| held.to_owned())),
-            None if typed.trim().is_empty() => Err(tr!(desk, "This needs an answer.", "Hier ist eine Antwort nötig.")),
-            None => Ok(Some(typed.replace("\\n", "\n"))),
-        })
+    fn observe(&mut self, received: &str) -> Result<Reaction, AdapterError> {
+        let arrival = self.last_clock;
+        let memory = self.memory();
+        (memory.last_arrival, memory.wait_seconds) = (arrival, None);
+        // The tester must never be asked about a message that has not gone out.
+        let sent = memory.messages.last().filter(|sent| sent.message == received).cloned();
+        let not_sent = || AdapterError::new(AdapterErrorKind::Declined, phrase!("adapter.not_by_hand", op = "receive"));
+        let Sending { number, address, text, message, expected, latest, .. } = sent.ok_or_else(not_sent)?;
+        if let Some(latest) = latest.filter(|latest| arrival > *latest) {
+            self.ask(Question::MissedInterval { late_seconds: arrival - latest })?;
+        }
+        let (usual, is_afterwards) = (expected.usual.clone(), self.observes_afterwards);
+        match self.look_up(Question::Observe(Observing { number, is_afterwards, address, text, message, expected }))? {
+            Ok(Answer::Reaction(reaction)) => Ok(reaction),
+            Ok(_) => Err(AdapterError::reply_of_other_kind()),
+            // The usual reaction lets the pass go on to the next message. A pass with it never gives a result.
+            Err(open) if is_afterwards => {
+                self.put_off.get_or_insert(*open);
+                Ok(usual)
+            }
+            Err(open) => {
+                self.stopped_at = Some(*open);
+                Err(AdapterError::interrupted())
+            }
+        }
     }
 
-    fn read_clock(&mut self) -> Result<Reply, Breakdown> {
-        let desk = &self.desk;
-        let prompt = tr!(
-            desk,
-            "Which date and local time does it show now?",
-            "Welches Datum und welche Ortszeit zeigt er jetzt?"
-        );
-        let hint = || {
-            tr!(
-                desk,
-                "Type it like 24.12.2026 18:30. Add UTC, CET or CEST if the device is not in this computer's zone.",
-                "Bitte wie 24.12.2026 18:30 eingeben. UTC, MEZ oder MESZ anhängen, wenn das Gerät nicht die Zone dieses Rechners nutzt.",
-            )
+    fn read_clock(&mut self) -> Result<i64, AdapterError> {
+        let accept_new_time = std::mem::take(&mut self.memory().must_accept_time);
+        let Answer::Text(reading) = self.ask(Question::ReadClock { accept_new_time, expected: None })? else {
+            return Err(AdapterError::reply_of_other_kind());
         };
-        desk.say(&format!("  {}", hint()));
-        self.clock = desk
-            .ask("clock", &prompt, |typed| answers::clock(typed, &TimeZone::system(), self.clock).ok_or_else(hint))?;
-        Ok(Reply::Clock { time: self.clock.time })
+        let memory = self.memory();
+        memory.clock =
+            typed::clock(&reading, &TimeZone::system(), memory.clock).ok_or_else(AdapterError::reply_of_other_kind)?;
+        Ok(memory.clock.time)
     }
 }

@@ -1,101 +1,55 @@
-//! A real sender: the tester triggers the alarm and pastes the monitor's line.
+//! A real sender: the tester triggers the alarm, and a monitor shows what went on air.
 
-use super::desk::Desk;
-use super::wording;
+use super::replay::SharedReplay;
+use super::{Alarm, Answer, Question};
 use crate::adapter::hello::Hello;
 use crate::adapter::protocol::{Encrypt, Reply, Request};
-use crate::adapter::{Adapter, Breakdown, BreakdownKind};
+use crate::adapter::{Adapter, AdapterError, AdapterErrorKind};
 use crate::boskrypt::Key;
-use crate::boskrypt::address::Sub;
-use crate::pocsag::log_line::{self, Page};
+use crate::run::play::LONGEST_SHORT_GAP_SECONDS;
 
 pub(super) struct ManualSender {
-    pub(super) desk: Desk,
+    pub(super) replay: SharedReplay,
     pub(super) hello: Hello,
 }
 
 impl Adapter for ManualSender {
-    fn call(&mut self, request: &Request) -> Result<Reply, Breakdown> {
+    fn call(&mut self, request: &Request) -> Result<Reply, AdapterError> {
         match request {
             Request::Hello { .. } => Ok(Reply::Hello(self.hello.clone())),
-            Request::Encrypt(request) => {
-                self.instruct(request);
-                self.take_message(request)
+            Request::Encrypt(request) => self.trigger(request),
+            other => {
+                Err(AdapterError::new(AdapterErrorKind::Declined, phrase!("adapter.not_by_hand", op = other.op())))
             }
-            other => Err(Breakdown::new(BreakdownKind::Declined, format!("a tester cannot do `{}`", other.op()))),
         }
     }
 }
 
 impl ManualSender {
-    fn instruct(&self, request: &Encrypt) {
-        let desk = &self.desk;
-        // The IOP tests use public keys only.
-        let (ric, key, index, text) =
-            (request.ric, request.key.unwrap_or(Key::TEST).to_hex(), request.key_index, wording::text(&request.text));
-        desk.say(&tr!(desk, "\n  Trigger this alarm on the sender:", "\n  Diesen Alarm am Sender auslösen:"));
-        desk.say(&match request.sub {
-            Sub::E => tr!(
-                desk,
-                "    Address:  text RIC {ric}, key index {index}",
-                "    Adresse:    Text-RIC {ric}, Schlüsselindex {index}"
-            ),
-            _ => tr!(desk, "    Address:  {}", "    Adresse:    {}", request.address()),
-        });
-        desk.say(&tr!(
-            desk,
-            "    Key:      {key}\n    Text:     {text}",
-            "    Schlüssel:  {key}\n    Text:       {text}"
-        ));
-        if request.text.contains('\n') {
-            desk.say(&tr!(
-                desk,
-                "              Each \\n stands for CR and LF.",
-                "                Jedes \\n steht für CR und LF."
-            ));
+    fn trigger(&self, request: &Encrypt) -> Result<Reply, AdapterError> {
+        let replay = &mut *self.replay.get();
+        let gap_start = replay.receiver.as_ref().and_then(|receiver| receiver.start_of_short_gap());
+        let alarm = Alarm {
+            address: request.address(),
+            key: request.key.unwrap_or(Key::TEST).to_hex(),
+            key_index: request.key_index,
+            text: request.text.clone(),
+            pad: request.pad,
+            // This rounds to the nearest minute.
+            clock_offset_minutes: request.time.map_or(0, |time| (time - replay.last_clock + 30).div_euclid(60)),
+            latest: gap_start.map(|start| start + i64::from(LONGEST_SHORT_GAP_SECONDS)),
+            suppressed_until: replay.suppressed_until(&request.text),
+        };
+        let answer = replay.ask(Question::Trigger(alarm));
+        if let Some(open) = &mut replay.stopped_at {
+            open.earliest = gap_start.map(|start| start + 1);
         }
-        if request.pad {
-            desk.say(&tr!(desk, "    Padding:  on", "    Füllzeichen: ein"));
+        let Answer::Text(message) = answer? else {
+            return Ok(Reply::Refused { refused: String::new() });
+        };
+        if let Some(receiver) = &mut replay.receiver {
+            receiver.on_air = Some(message.clone());
         }
-        let minutes = request.time.map_or(0, |time| (time - desk.last_clock() + 30).div_euclid(60));
-        desk.say(&match minutes {
-            0 => tr!(desk, "    Clock:    the right time", "    Uhr:        richtige Zeit"),
-            _ => tr!(
-                desk,
-                "    Clock:    {minutes:+} min from the right time",
-                "    Uhr:        um {minutes:+} min verstellt"
-            ),
-        });
-    }
-
-    fn take_message(&self, request: &Encrypt) -> Result<Reply, Breakdown> {
-        let desk = &self.desk;
-        let prompt = tr!(
-            desk,
-            "Paste the monitor's line or the ciphertext, then an empty line (- if nothing was sent):",
-            "Zeile des Monitors oder Geheimtext einfügen, dann eine Leerzeile (- wenn nichts gesendet wurde):",
-        );
-        let reply = desk.ask_lines("message", &prompt, true, |pasted| {
-            let page = log_line::parse(pasted)
-                .unwrap_or(Page { text: log_line::without_fill(pasted.trim()).into(), ..Page::default() });
-            match (page.address, log_line::without_blanks(&page.text)) {
-                (_, message) if message == "-" => Ok(Reply::Refused { refused: "the tester saw no message".into() }),
-                (_, message) if message.is_empty() => {
-                    Err(tr!(desk, "That holds no message.", "Das enthält keine Meldung."))
-                }
-                (Some(heard), _) if heard.ric != request.ric || (request.sub != Sub::E && heard.sub != request.sub) => {
-                    Err(tr!(
-                        desk,
-                        "That line is for {heard}; paste the one for this alarm.",
-                        "Diese Zeile gilt für {heard}; bitte die zu diesem Alarm einfügen."
-                    ))
-                }
-                (_, message) => Ok(Reply::Message { message }),
-            }
-        })?;
-        if let Reply::Message { message } = &reply {
-            desk.swap_on_air(Some(message.clone()));
-        }
-        Ok(reply)
+        Ok(Reply::Message { message })
     }
 }

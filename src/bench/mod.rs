@@ -1,17 +1,335 @@
-//! The guided run with real devices. The tester is one more adapter; the runner is the usual one.
+//! The guided run with real devices. To the runner, a tester is one more adapter.
+//!
+//! A front end shows [`Bench::prompt`] and hands the tester's reply to [`Bench::answer`]. Nothing here waits for a
+//! person. Each test has a journal of all that came from outside, and the bench finds the next question by running
+//! the test again with that journal until an answer is missing. Resuming and correcting work in the same way.
 
-/// The text in the desk's language. Both are format strings.
-macro_rules! tr {
-    ($desk:expr, $english:literal, $german:literal $(, $argument:expr)* $(,)?) => {
-        if $desk.is_german() { format!($german $(, $argument)*) } else { format!($english $(, $argument)*) }
-    };
-}
-
-pub(crate) mod answers;
-pub(crate) mod desk;
-mod interview;
+mod answering;
+mod changing;
+mod course;
+mod devices;
+mod first_release;
+mod folder;
+mod journal;
+mod journalled;
+mod listener;
 mod manual_receiver;
 mod manual_sender;
+mod pasted;
+mod question;
+mod replay;
 pub(crate) mod saved;
-pub(crate) mod session;
-mod wording;
+mod settings;
+pub(crate) mod stated_devices;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
+pub(crate) mod typed;
+pub(crate) mod words;
+
+use std::path::{Path, PathBuf};
+
+pub(crate) use devices::{Abilities, Devices, IndexMapping};
+use folder::Folder;
+pub(crate) use folder::{KEY_FILE, PHOTOS, RUN_OF_OLD_SOFTWARE, SAVED_RUN};
+use journalled::Journalled;
+use listener::Listener;
+pub(crate) use listener::MonitorSource;
+pub(crate) use question::*;
+use replay::{OpenQuestion, SharedReplay};
+use saved::SavedRun;
+pub(crate) use saved::{Arrangement, MANUAL, TypedLine};
+pub(crate) use settings::{Setting, SettingLine};
+
+use crate::adapter::hello::Feature;
+use crate::adapter::interrupt;
+use crate::boskrypt::address::Address;
+use crate::boskrypt::receiver::Mode;
+use crate::driver::{self, RunRequest};
+use crate::phrase::Phrase;
+use crate::result::{CaseResult, CaseVerdict, Class, RunResult};
+use crate::run::participants::{Participants, Party};
+use crate::run::{CaseResults, case_run};
+use crate::suite::case::Case;
+
+/// The way onto the air.
+pub(crate) trait Transmitter {
+    /// Writes the signal to `wav`, and runs the user's transmit program if there is one.
+    fn send(&mut self, address: Address, message: &str, wav: &Path) -> Result<(), Phrase>;
+    fn has_program(&self) -> bool;
+}
+
+/// All that a bench run needs besides the tester.
+pub(crate) struct Setup {
+    /// The output folder. A run that is saved there is resumed.
+    pub(crate) folder: PathBuf,
+    pub(crate) arrangement: Arrangement,
+    /// The side that is a program, if there is one.
+    pub(crate) adapters: Vec<Party>,
+    pub(crate) tests: Vec<Case>,
+    pub(crate) request: RunRequest,
+    pub(crate) transmitter: Box<dyn Transmitter>,
+    pub(crate) monitor: Option<MonitorSource>,
+}
+
+/// Why a call has changed nothing.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum BenchError {
+    /// The answer is for an earlier prompt, as after a double click.
+    Stale,
+    /// The tester should read this and try again.
+    Refused(Phrase),
+    /// A file could not be written, or a program has failed.
+    Failed(Phrase),
+}
+
+impl BenchError {
+    pub(crate) fn phrase(&self) -> Phrase {
+        match self {
+            BenchError::Stale => phrase!("bench.stale"),
+            BenchError::Refused(why) | BenchError::Failed(why) => why.clone(),
+        }
+    }
+}
+
+/// A bench run. Each method that changes it has saved it when it returns.
+pub(crate) struct Bench {
+    state: State,
+    folder: Folder,
+    tests: Vec<Case>,
+    request: RunRequest,
+    participants: Participants,
+    replay: SharedReplay,
+    transmitter: Box<dyn Transmitter>,
+    listener: Option<Listener>,
+    /// The message of the last paste that was refused as doubtful. Pasting it once more confirms it.
+    doubted: Option<String>,
+}
+
+/// All that a change must put back if it fails.
+#[derive(Clone)]
+struct State {
+    run: SavedRun,
+    prompt: Prompt,
+    /// The question of the journal that `prompt` asks or reads back.
+    open: Option<OpenQuestion>,
+    /// An answer that waits for its confirmation. It is not saved, because it may be other traffic on the channel.
+    unconfirmed: Option<Answer>,
+    /// Whether the run was resumed, and the tester has not yet said that the software is the same.
+    is_software_unknown: bool,
+    /// The tests that have ended since the front end last asked.
+    finished: Vec<u8>,
+    last_sent: Option<Sending>,
+    /// Why the run cannot go on.
+    halted: Option<Phrase>,
+}
+
+/// The options with which the run in `folder` was started.
+pub(crate) fn saved_arrangement(folder: &Path) -> Option<Arrangement> {
+    Some(folder::load(folder).ok()??.arrangement)
+}
+
+/// Fails if another process works on a bench run in `folder`.
+pub(crate) fn check_is_free(folder: &Path) -> Result<(), Phrase> {
+    if folder::has_lock_file(folder) { Folder::lock(folder.to_owned()).map(drop) } else { Ok(()) }
+}
+
+impl Bench {
+    /// Starts a run, or resumes the one that is saved in the folder.
+    pub(crate) fn open(setup: Setup) -> Result<Bench, Phrase> {
+        let folder = Folder::lock(setup.folder)?;
+        let mut run = folder::load(folder.path())?.unwrap_or_else(|| SavedRun::new(setup.arrangement.clone()));
+        if let Some(option) = run.arrangement.difference_from(&setup.arrangement) {
+            return Err(phrase!("bench.other_arrangement", file = folder.saved_run().display().to_string(), option));
+        }
+        // Until its first message, a journal holds only old readings of the clock and an adapter's old replies.
+        for attempt in run.unfinished.iter_mut().chain(&mut run.paused).filter(|attempt| !attempt.has_sent) {
+            attempt.journal.clear();
+        }
+        run.unfinished.take_if(|attempt| !attempt.has_begun());
+
+        let replay = SharedReplay::default();
+        let mut parties = Vec::new();
+        for party in setup.adapters {
+            parties.push(Party { adapter: Box::new(Journalled::new(party.adapter, replay.clone())), ..party });
+        }
+        // Prompts are numbered from a random start, so that a page from before a restart cannot answer one.
+        let first_id = getrandom::u32().unwrap_or_default().into();
+        let mut bench = Bench {
+            state: State {
+                is_software_unknown: run.has_tested(),
+                run,
+                prompt: Prompt { id: first_id, test: None, question: Question::Overview },
+                open: None,
+                unconfirmed: None,
+                finished: Vec::new(),
+                last_sent: None,
+                halted: None,
+            },
+            folder,
+            tests: setup.tests,
+            request: setup.request,
+            participants: Participants::new(parties, replay.clone()),
+            replay,
+            transmitter: setup.transmitter,
+            listener: setup.monitor.map(Listener::start).transpose()?,
+            doubted: None,
+        };
+        bench.greet();
+        // A run without answers is not saved, so that the folder stays free for other options.
+        bench.advance().map_err(|error| error.phrase())?;
+        Ok(bench)
+    }
+
+    /// The open question.
+    pub(crate) fn prompt(&self) -> &Prompt {
+        &self.state.prompt
+    }
+
+    pub(crate) fn has_monitor(&self) -> bool {
+        self.listener.is_some()
+    }
+
+    pub(crate) fn transmits(&self) -> bool {
+        self.transmitter.has_program()
+    }
+
+    pub(crate) fn folder(&self) -> &Path {
+        self.folder.path()
+    }
+
+    /// The signal of the last message that was sent with [`Answer::Send`].
+    pub(crate) fn signal_file(&self) -> PathBuf {
+        self.folder.signal()
+    }
+
+    /// The test in progress, if it has sent a message.
+    pub(crate) fn interrupted_test(&self) -> Option<u8> {
+        let attempt = self.state.run.unfinished.as_ref().filter(|attempt| attempt.has_sent)?;
+        self.tests.iter().find(|test| test.id == attempt.id).map(Case::number)
+    }
+
+    /// The last message that went out. It differs from the question's if that had to be made afresh.
+    pub(crate) fn last_sent(&self) -> Option<&Sending> {
+        self.state.last_sent.as_ref()
+    }
+
+    /// The numbers of the tests that have ended since the last call.
+    pub(crate) fn take_finished(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.state.finished)
+    }
+
+    /// What has been typed so far for the open question, by a front end that asks it in several parts.
+    pub(crate) fn draft(&self) -> &[TypedLine] {
+        &self.state.run.draft
+    }
+
+    pub(crate) fn devices(&self) -> Option<Devices> {
+        let SavedRun { sender, receiver, .. } = &self.state.run;
+        let [sender, receiver] = [sender, receiver].map(|hello| hello.as_ref().map(Abilities::of));
+        (sender.is_some() || receiver.is_some()).then_some(Devices { sender, receiver })
+    }
+
+    /// The mode in which a real receiver is operated, if the tester has said that it is not the usual one.
+    pub(crate) fn declared_mode(&self) -> Option<Mode> {
+        self.state.run.receiver.as_ref()?.has(Feature::CryptoOnly).then_some(Mode::CryptoOnly)
+    }
+
+    pub(crate) fn cases(&self) -> &[Case] {
+        &self.tests
+    }
+
+    pub(crate) fn tests(&self) -> Vec<TestState> {
+        self.tests.iter().map(|test| self.state_of(test)).collect()
+    }
+
+    fn state_of(&self, test: &Case) -> TestState {
+        let run = &self.state.run;
+        let saved = run.test(&test.id);
+        let progress = if run.attempt(&test.id).is_some_and(|attempt| attempt.has_begun()) {
+            Progress::Started
+        } else if saved.result.is_some() {
+            Progress::Finished
+        } else {
+            Progress::Open
+        };
+        let verdict = saved.result.as_ref().map(|result| result.verdict);
+        let has_display = run.receiver.as_ref().is_some_and(|hello| !Abilities::of(hello).siren);
+        let name = self.name_of(test);
+        TestState {
+            progress,
+            // Part 3 wants a photo of each display ("Allgemeine Testparameter").
+            lacks_photo: has_display
+                && saved.photos.is_empty()
+                && verdict.is_some_and(|verdict| verdict != CaseVerdict::NotApplicable),
+            lacks_how_met: name.class == Class::B && verdict == Some(CaseVerdict::Pass) && saved.how_met.is_empty(),
+            test: name,
+            result: saved.result,
+            earlier_attempts: saved.earlier_attempts,
+            causes: saved.causes,
+            remark: saved.remark,
+            how_met: saved.how_met,
+            photos: saved.photos,
+        }
+    }
+
+    fn name_of(&self, test: &Case) -> TestName {
+        let has_time_menu = self.participants.parties.iter().any(|party| party.hello.has(Feature::TimeMenu));
+        let class = match test.class {
+            Some(class) if !(test.optional_with_time_menu && has_time_menu) => class.into(),
+            _ => Class::C,
+        };
+        TestName {
+            number: test.number(),
+            name: words::test_name(test.number()),
+            class,
+            sends_all_first: self.state.run.arrangement.has_real_receiver() && course::sends_all_first(test),
+        }
+    }
+
+    /// The result of the run as it stands. It asks the tester nothing.
+    pub(crate) fn result(&mut self) -> RunResult {
+        // Ctrl-C ends the questions, but the result still needs the greeting and the probes of a diagnosis.
+        interrupt::clear();
+        let run = &self.state.run;
+        // What another product has passed must not stand under this one's name.
+        let is_other_product = self.declared_change().is_some();
+        let mut cases = Vec::new();
+        for test in &self.tests {
+            cases.push(if is_other_product { case_run::not_run(test) } else { run.test(&test.id).case_result(test) });
+        }
+        let is_whole = cases.iter().all(CaseResult::was_reached);
+        let results = CaseResults { cases, stopped: (!is_whole).then(|| phrase!("reason.bench_interrupted")) };
+        let mut result = if self.devices().is_some() || self.state.halted.is_some() {
+            driver::test(&mut self.participants, &mut self.tests.clone(), &self.request, |_, _| results)
+        } else {
+            driver::conclude(&Participants::unattended(Vec::new()), results, &self.request)
+        };
+        if let Some((first, last)) = run.days {
+            (result.first_date, result.date) = (Some(first).filter(|&first| first != last), last);
+        }
+        result
+    }
+
+    /// Does `work`, finds the next question and saves the run. If any of that fails, nothing has changed.
+    fn change<T>(&mut self, work: impl FnOnce(&mut Bench) -> Result<T, BenchError>) -> Result<T, BenchError> {
+        let before = self.state.clone();
+        let outcome = work(self).and_then(|value| {
+            self.advance()?;
+            self.folder.save(&self.state.run)?;
+            Ok(value)
+        });
+        if outcome.is_err() {
+            self.state = before;
+        }
+        outcome
+    }
+
+    fn test(&self, number: u8) -> Result<Case, BenchError> {
+        let test = self.tests.iter().find(|test| test.number() == number);
+        test.cloned().ok_or_else(|| BenchError::Refused(phrase!("bench.no_such_test")))
+    }
+}
+
+fn now() -> i64 {
+    jiff::Timestamp::now().as_second()
+}

@@ -6,13 +6,20 @@ use std::path::PathBuf;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
+use super::journal::Attempt;
+use super::{Setting, first_release};
 use crate::adapter::hello::Hello;
 use crate::boskrypt::address::Address;
-use crate::json_file;
-use crate::run::result::{CaseResult, CaseVerdict};
-use crate::text::FileError;
+use crate::input::{FileError, json_file};
+use crate::result::{CaseResult, CaseVerdict};
+use crate::run::case_run;
+use crate::suite::case::Case;
 
-const FORMAT: u32 = 1;
+/// Format 2 has typed answers in its journals. `first_release` reads format 1.
+const FORMAT: u32 = 2;
+
+/// It stands in place of an adapter's command for a real device.
+pub(crate) const MANUAL: &str = "manual";
 
 /// What must be the same for a run to be resumed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -25,84 +32,200 @@ pub(crate) struct Arrangement {
 
 impl Arrangement {
     /// The first option that differs.
-    pub(crate) fn difference_from(&self, other: &Arrangement) -> Option<&'static str> {
+    pub(super) fn difference_from(&self, other: &Arrangement) -> Option<&'static str> {
         let differences = [
             (self.sender != other.sender, "--sender"),
             (self.receiver != other.receiver, "--receiver"),
             (self.seed != other.seed, "--seed"),
-            (self.ric != other.ric, "`ric` in its details"),
+            (self.ric != other.ric, "`ric` (--details)"),
         ];
         differences.into_iter().find_map(|(differs, option)| differs.then_some(option))
     }
+
+    pub(crate) fn has_real_sender(&self) -> bool {
+        self.sender.as_deref() == Some(MANUAL)
+    }
+
+    pub(crate) fn has_real_receiver(&self) -> bool {
+        self.receiver.as_deref() == Some(MANUAL)
+    }
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct SavedRun {
     format: u32,
-    pub(crate) arrangement: Arrangement,
+    pub(super) arrangement: Arrangement,
     /// The days of the first and the last answer.
-    pub(crate) days: Option<(Date, Date)>,
-    /// What the tester declared about the devices.
-    pub(crate) sender: Option<Hello>,
-    pub(crate) receiver: Option<Hello>,
-    pub(crate) tests: BTreeMap<String, SavedTest>,
-    pub(crate) unfinished: Option<Attempt>,
+    pub(super) days: Option<(Date, Date)>,
+    /// What the tester declared about the real devices.
+    pub(super) sender: Option<Hello>,
+    pub(super) receiver: Option<Hello>,
+    /// What the adapter on the other side declared when the tests were made.
+    pub(super) adapter: Option<Hello>,
+    pub(super) tests: BTreeMap<String, SavedTest>,
+    /// The attempt that the questions belong to.
+    pub(super) unfinished: Option<Attempt>,
+    /// The attempts that the tester has left for another test.
+    pub(super) paused: Vec<Attempt>,
+    /// The test of class B that has just passed, until the tester has said how.
+    pub(super) awaits_how_met: Option<String>,
+    pub(super) draft: Vec<TypedLine>,
+    pub(super) receiver_state: ReceiverState,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(crate) struct SavedTest {
-    /// The last attempt that came to its end.
-    pub(crate) result: Option<CaseResult>,
-    pub(crate) earlier_attempts: Vec<CaseVerdict>,
-    pub(crate) remark: String,
-    /// Relative to the output folder.
-    pub(crate) photos: Vec<PathBuf>,
-}
-
-/// A test in progress. Running it again with its journal brings it back to where it stopped.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Attempt {
-    pub(crate) id: String,
-    pub(crate) journal: Vec<Entry>,
-    pub(crate) is_corrected: bool,
-}
-
-/// One thing that came from outside.
+/// One part of an answer that a front end asks for in several parts.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Entry {
-    Clock(i64),
-    Answer {
-        question: String,
-        answer: String,
-    },
-    /// A sender's message, or its refusal.
-    Produced(Result<String, String>),
-    Transmitted,
+pub(crate) struct TypedLine {
+    pub(crate) topic: String,
+    pub(crate) text: String,
+}
+
+/// What earlier steps have left in the real receiver.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct ReceiverState {
+    /// The settings that it is known to have.
+    pub(super) settings: Vec<Setting>,
+    /// The test that has last programmed it or sent to it.
+    pub(super) used_by: Option<String>,
+    /// When it last got each text, in Unix seconds.
+    pub(super) texts: BTreeMap<String, i64>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct SavedTest {
+    /// The last attempt that came to its end.
+    pub(super) result: Option<CaseResult>,
+    /// That attempt, so that its answers can still be corrected. Release 0.1.0 did not keep it.
+    pub(super) attempt: Option<Attempt>,
+    pub(super) earlier_attempts: Vec<CaseVerdict>,
+    /// Why the test was repeated after each of them. The last one is missing until the tester has been asked.
+    pub(super) causes: Vec<String>,
+    pub(super) repeated_for_new_software: bool,
+    /// Whether the software has changed since the last attempt.
+    pub(super) is_software_newer: bool,
+    pub(super) remark: String,
+    pub(super) how_met: String,
+    /// Relative to the output folder.
+    pub(super) photos: Vec<PathBuf>,
 }
 
 impl SavedTest {
-    /// Keeps only the verdict of the last attempt, and then that of an `abandoned` one.
-    pub(super) fn set_aside(&mut self, abandoned: Option<CaseVerdict>) {
-        let verdicts = self.result.take().map(|result| result.verdict).into_iter().chain(abandoned);
-        self.earlier_attempts.extend(verdicts.filter(|verdict| *verdict != CaseVerdict::NotApplicable));
+    /// The verdict of the last attempt that has sent anything.
+    pub(super) fn last_verdict(&self) -> Option<CaseVerdict> {
+        self.counted_verdict().or(self.earlier_attempts.last().copied())
+    }
+
+    fn counted_verdict(&self) -> Option<CaseVerdict> {
+        self.result.as_ref().map(|result| result.verdict).filter(|verdict| *verdict != CaseVerdict::NotApplicable)
+    }
+
+    /// Whether the next attempt is a repeat whose cause is not known yet.
+    pub(super) fn lacks_cause(&self) -> bool {
+        self.counted_verdict().is_some() || self.causes.len() < self.earlier_attempts.len()
+    }
+
+    /// Keeps only the verdict of the finished attempt.
+    pub(super) fn set_aside(&mut self) {
+        if let Some(verdict) = self.counted_verdict() {
+            self.earlier_attempts.push(verdict);
+            // The photo of a wrong display must not illustrate a later pass.
+            if verdict != CaseVerdict::Pass {
+                self.photos.clear();
+            }
+        }
+        (self.result, self.attempt) = (None, None);
+    }
+
+    /// Records why the last of the earlier attempts is followed by another.
+    pub(super) fn add_cause(&mut self, cause: &str) {
+        if self.causes.len() < self.earlier_attempts.len() {
+            self.causes.resize(self.earlier_attempts.len() - 1, String::new());
+            self.causes.push(cause.to_owned());
+        }
+        self.is_software_newer = false;
+    }
+
+    /// The test as `result.json` holds it.
+    pub(super) fn case_result(self, test: &Case) -> CaseResult {
+        let mut result = self.result.unwrap_or_else(|| case_run::not_run(test));
+        result.earlier_attempts = self.earlier_attempts;
+        result.tester.repeated_for_new_software = self.repeated_for_new_software;
+        if self.causes.iter().any(|cause| !cause.is_empty()) {
+            result.tester.causes = self.causes;
+        }
+        result
     }
 }
 
 impl SavedRun {
-    pub(crate) fn new(arrangement: Arrangement) -> SavedRun {
+    pub(super) fn new(arrangement: Arrangement) -> SavedRun {
         SavedRun {
             format: FORMAT,
             arrangement,
             days: None,
             sender: None,
             receiver: None,
+            adapter: None,
             tests: BTreeMap::new(),
             unfinished: None,
+            paused: Vec::new(),
+            awaits_how_met: None,
+            draft: Vec::new(),
+            receiver_state: ReceiverState::default(),
         }
     }
 
     pub(crate) fn parse(name: &str, json: &str) -> Result<SavedRun, FileError> {
-        json_file::parse(name, json, FORMAT, "a saved bench run")
+        #[derive(Deserialize)]
+        struct Version {
+            format: u32,
+        }
+        const KIND: &str = "a saved bench run";
+        if json_file::parse::<Version>(name, json, FORMAT, KIND)?.format == 1 {
+            return json_file::parse(name, json, FORMAT, KIND).map(first_release::convert);
+        }
+        json_file::parse(name, json, FORMAT, KIND)
+    }
+
+    pub(super) fn test(&self, id: &str) -> SavedTest {
+        self.tests.get(id).cloned().unwrap_or_default()
+    }
+
+    pub(super) fn test_mut(&mut self, id: &str) -> &mut SavedTest {
+        self.tests.entry(id.to_owned()).or_default()
+    }
+
+    /// The attempts that have not come to their end.
+    pub(super) fn attempts(&self) -> impl Iterator<Item = &Attempt> {
+        self.unfinished.iter().chain(&self.paused)
+    }
+
+    pub(super) fn attempt(&self, id: &str) -> Option<&Attempt> {
+        self.attempts().find(|attempt| attempt.id == id)
+    }
+
+    pub(super) fn take_attempt(&mut self, id: &str) -> Option<Attempt> {
+        let paused = self.paused.iter().position(|attempt| attempt.id == id);
+        self.unfinished.take_if(|attempt| attempt.id == id).or_else(|| Some(self.paused.remove(paused?)))
+    }
+
+    /// Lets the questions belong to `attempt`, and keeps the one before if the tester has begun it.
+    pub(super) fn switch_to(&mut self, attempt: Attempt) {
+        if let Some(before) = self.unfinished.replace(attempt).filter(Attempt::has_begun) {
+            self.paused.push(before);
+        }
+    }
+
+    /// Whether these declarations of the real devices differ from the saved ones in nothing but the names.
+    pub(super) fn is_same_but_for_names(&self, sender: &Option<Hello>, receiver: &Option<Hello>) -> bool {
+        let nameless = |hello: &Option<Hello>| hello.clone().map(|hello| Hello { name: None, ..hello });
+        nameless(&self.sender) == nameless(sender) && nameless(&self.receiver) == nameless(receiver)
+    }
+
+    /// Whether anything is recorded that holds only for the software with which it was tested.
+    pub(super) fn has_tested(&self) -> bool {
+        self.tests.values().any(|test| test.counted_verdict().is_some())
+            || self.attempts().any(|attempt| attempt.has_sent)
     }
 }

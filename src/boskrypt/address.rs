@@ -1,4 +1,4 @@
-//! Pager addresses: a RIC and a sub-address.
+//! Pager addresses: a RIC (radio identity code) and a sub-address.
 
 use std::fmt;
 use std::str::FromStr;
@@ -27,8 +27,7 @@ impl Sub {
     }
 
     pub(crate) fn from_letter(letter: char) -> Option<Sub> {
-        let all = [Sub::A, Sub::B, Sub::C, Sub::D, Sub::E];
-        "ABCDE".find(letter).map(|at| all[at])
+        [Sub::A, Sub::B, Sub::C, Sub::D, Sub::E].into_iter().find(|sub| sub.letter() == letter)
     }
 }
 
@@ -43,7 +42,7 @@ impl Address {
     /// The address that Part 3 suggests for all tests.
     pub(crate) const TEST: Address = Address { ric: 1_234_568, sub: Sub::A };
 
-    /// A fast text alarm may use any sub-address; ours go out on A.
+    /// The address to transmit to. A fast text alarm may use any sub-address, and we send it on A.
     pub(crate) fn on_air(self) -> Address {
         match self.sub {
             Sub::E => Address { sub: Sub::A, ..self },

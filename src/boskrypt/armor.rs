@@ -18,6 +18,7 @@ pub(crate) fn encode(bytes: &[u8]) -> String {
 pub(crate) fn decode(text: &str) -> Option<Vec<u8>> {
     let mut digits = text.trim_end_matches('=');
     if digits.len() % 4 == 1 {
+        // A single character has only six bits, which is not a whole byte.
         digits = digits.strip_suffix(is_base64)?;
     }
     TOLERANT.decode(digits).ok()

@@ -7,9 +7,10 @@ pub(crate) const NATIONAL: [(u8, char); 8] =
 /// Stands in for a character outside the set (B9 step 1).
 pub(crate) const SUBSTITUTE: u8 = b'?';
 
-/// NUL has no place in a text, because it is the padding.
+/// The code of a character, if the set has one. NUL cannot be part of a text, because it is the padding.
 pub(crate) fn to_code(character: char) -> Option<u8> {
     match character {
+        // The German letters have taken the codes of these ASCII signs.
         '\0' | '@' | '['..=']' | '{'..='~' => None,
         _ if character.is_ascii() => Some(character as u8),
         _ => NATIONAL.iter().find(|(_, c)| *c == character).map(|(code, _)| *code),

@@ -1,4 +1,4 @@
-//! AES in CTR mode with BOSKRYPT's counter block, which the standard leaves unsaid.
+//! AES in CTR mode with BOSKRYPT's counter block, which the standard does not describe (reading counter-block).
 
 use aes::{Aes128, Aes256};
 use ctr::cipher::array::Array;
@@ -8,14 +8,14 @@ use ctr::{CtrCore, CtrFlavor};
 
 use super::iv::IvBytes;
 
-/// An AES key of either size.
+/// An AES key. BOSKRYPT uses 256 bits, and only a faulty implementation uses 128.
 #[derive(Clone, Copy)]
 pub(crate) enum AesKey {
     Bits128([u8; 16]),
     Bits256([u8; 32]),
 }
 
-/// The IV, then a little-endian block count. No stock flavour has this layout.
+/// A counter block of the IV and then a little-endian block count. The `ctr` crate has no flavour with this layout.
 pub(crate) enum IvThenCount {}
 
 impl CtrFlavor<U16> for IvThenCount {
@@ -66,7 +66,7 @@ pub(crate) fn apply_ctr<Flavor: CtrFlavor<U16>>(key: &AesKey, first_block: [u8; 
     }
 }
 
-/// Part 1 B6.1 step 7 and B6.2 step 4.
+/// Encrypts or decrypts `data` in place, as Part 1 B6.1 step 7 and B6.2 step 4 require.
 pub(crate) fn apply_keystream(key: &AesKey, iv: &IvBytes, data: &mut [u8]) {
     apply_ctr::<IvThenCount>(key, block(*iv, [0; 8]), data);
 }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// An AES-256 key. It has no `Display`, and `Debug` hides it.
+/// An AES-256 key. So that it cannot get into a message by accident, it has no `Display`, and `Debug` hides it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Key(pub(crate) [u8; 32]);
 
@@ -41,7 +41,7 @@ impl Key {
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum KeyError {
-    /// A character is no hex digit.
+    /// A character is not a hex digit.
     #[error("character {position} of the key is not one of 0-9, A-F or a-f")]
     Digit {
         /// Where it stands, counted from 1.

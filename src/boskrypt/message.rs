@@ -6,14 +6,14 @@ use super::cipher::{self, AesKey};
 use super::iv::{self, Iv, IvBytes};
 use super::{Key, armor, charset, septets};
 
-/// The longest text, padding included (B6.1, B18).
+/// The most characters that a text and its padding may have together (B6.1, B18).
 pub(crate) const MAX_TEXT: usize = 180;
-/// The text length that every device must handle (B18).
+/// The length of text, in characters, that every device must handle (B18).
 pub(crate) const MIN_TEXT: usize = 120;
 pub(crate) const IV_BYTES: usize = 8;
 pub(crate) const HASH_BYTES: usize = 5;
 pub(crate) const MARKER: &[u8] = b"ENCR";
-/// The bits before the first character of the text.
+/// The number of bits before the first character of the text.
 pub(crate) const HEADER_BITS: usize = (IV_BYTES + HASH_BYTES) * 8 + MARKER.len() * 7;
 
 /// The 40 bits of SHA-1 that are sent (B16).
@@ -27,7 +27,8 @@ pub(crate) struct Plaintext {
     pub(crate) padding: usize,
 }
 
-/// The stages between a text and a message. A caller may replace any of them.
+/// The stages between a text and a message. [`Codec::STANDARD`] has the right ones, and a faulty implementation is
+/// made by replacing one of them.
 #[derive(Clone, Copy)]
 pub(crate) struct Codec {
     pub(crate) encode_text: fn(&str) -> Vec<u8>,
@@ -37,6 +38,7 @@ pub(crate) struct Codec {
     pub(crate) hash_slice: fn(&[u8]) -> Hash,
     pub(crate) hash_holds: fn(&Codec, &Plaintext, &Hash) -> bool,
     pub(crate) marker: &'static [u8],
+    /// The code that is used as padding.
     pub(crate) fill: u8,
     /// The length of the text within the codes that follow the marker.
     pub(crate) text_length: fn(&[u8]) -> usize,
@@ -44,15 +46,18 @@ pub(crate) struct Codec {
     pub(crate) unpack: fn(&[u8]) -> Vec<u8>,
     /// Where the hash starts in a body of the given length.
     pub(crate) hash_offset: fn(usize) -> usize,
+    /// The Unix time at which the timestamp is 0.
     pub(crate) epoch: i64,
+    /// The seconds by which the sender's clock is ahead of UTC.
     pub(crate) zone_offset: i64,
-    /// Reorders the little-endian timestamp; its own inverse.
+    /// Reorders the bytes of the little-endian timestamp. Applying it twice must give the original order.
     pub(crate) time_order: fn([u8; 4]) -> [u8; 4],
-    /// Reorders key index and random bytes; its own inverse.
+    /// Reorders the key index and the random bytes. Applying it twice must give the original order.
     pub(crate) field_order: fn([u8; 3]) -> [u8; 3],
     pub(crate) crc: fn(&[u8]) -> u8,
     pub(crate) aes_key: fn(&Key) -> AesKey,
     pub(crate) keystream: fn(&AesKey, &IvBytes, &mut [u8]),
+    /// Turns the bytes into the printable text that goes on air.
     pub(crate) armor: fn(&[u8]) -> String,
     pub(crate) unarmor: fn(&str) -> Option<Vec<u8>>,
 }
@@ -68,14 +73,16 @@ pub(crate) struct Checks {
 impl Checks {
     /// The row of the table in B6.2.1, from 1 to 8.
     pub(crate) fn case(self) -> u8 {
+        // The table counts through the failed checks like a binary number, with the hash as the highest bit.
         1 + 4 * u8::from(!self.hash) + 2 * u8::from(!self.crc) + u8::from(!self.marker)
     }
 
+    /// Whether all three checks hold, which is case 1.
     pub(crate) fn is_intact(self) -> bool {
         self.is_readable() && self.hash
     }
 
-    /// Case 1 or 5.
+    /// Whether the text can be shown, even if it is damaged. These are the cases 1 and 5.
     pub(crate) fn is_readable(self) -> bool {
         self.crc && self.marker
     }
@@ -140,7 +147,7 @@ impl Codec {
         Iv { time: i64::from(stamp) + self.epoch - self.zone_offset, key_index, random }
     }
 
-    /// The IV of a message, which needs no key.
+    /// Reads the IV of a message. This needs no key, because the IV is not encrypted.
     pub(crate) fn peek_iv(&self, message: &str) -> Option<Iv> {
         Some(self.read_iv((self.unarmor)(message)?.first_chunk()?))
     }
@@ -161,11 +168,12 @@ impl Codec {
         bytes
     }
 
+    /// Encrypts a text without checking its length or its characters.
     pub(crate) fn seal(&self, key: &Key, iv: Iv, plaintext: &Plaintext) -> String {
         (self.armor)(&self.seal_bytes(key, &self.iv_bytes(iv), plaintext))
     }
 
-    /// `None` if the message is not Base64, or too short for IV and hash.
+    /// Decrypts a message and makes the three checks. Returns `None` if it is not Base64, or too short for IV and hash.
     pub(crate) fn open(&self, key: &Key, message: &str) -> Option<Opened> {
         let mut body = (self.unarmor)(message).filter(|bytes| bytes.len() >= IV_BYTES + HASH_BYTES)?;
         let iv_bytes: IvBytes = *body.first_chunk()?;
@@ -227,7 +235,10 @@ pub(crate) fn check_limits(time: i64, length: usize) -> Result<(), EncryptError>
     if length > MAX_TEXT {
         return Err(EncryptError::TooLong { length });
     }
-    iv::TIME_RANGE.contains(&time).then_some(()).ok_or(EncryptError::Time)
+    if !iv::TIME_RANGE.contains(&time) {
+        return Err(EncryptError::Time);
+    }
+    Ok(())
 }
 
 pub(crate) fn check_characters(text: &str) -> Result<(), EncryptError> {

@@ -22,6 +22,7 @@ pub(crate) mod message;
 pub(crate) mod receiver;
 pub(crate) mod sender;
 pub(crate) mod septets;
+pub(crate) mod time;
 
 pub use iv::Iv;
 pub use key::{Key, KeyError};

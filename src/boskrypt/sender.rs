@@ -13,7 +13,7 @@ const PADDING_LIMIT: usize = 30;
 /// Hands out random bits that never repeat within a second, even if the clock goes back.
 pub(crate) struct Sender {
     pub(crate) rng: ChaCha8Rng,
-    /// For each second, its first random value and how many were used.
+    /// For each second, the random value that it started with and how many values it has used.
     used: HashMap<i64, (u16, u32)>,
 }
 
@@ -22,6 +22,7 @@ impl Sender {
         Sender { rng, used: HashMap::new() }
     }
 
+    /// The random bytes for a message stamped `time`. They count up from a random start, so they cannot repeat.
     pub(crate) fn fresh_random(&mut self, time: i64) -> Result<[u8; 2], EncryptError> {
         let (first, count) = self.used.entry(time).or_insert_with(|| (self.rng.random(), 0));
         let step = u16::try_from(*count).map_err(|_| EncryptError::IvsUsedUp)?;
@@ -29,6 +30,7 @@ impl Sender {
         Ok(first.wrapping_add(step).to_le_bytes())
     }
 
+    /// How many NULs to add to a text of this many characters.
     pub(crate) fn random_padding(&mut self, text_length: usize) -> usize {
         if text_length < PADDING_LIMIT { self.rng.random_range(0..=PADDING_LIMIT) } else { 0 }
     }

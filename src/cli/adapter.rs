@@ -1,13 +1,15 @@
 //! `adapter`: the reference, or a variant of it, on stdin and stdout.
 
-use std::io;
+use std::io::{self, BufRead, Read};
 
 use anyhow::Context;
 
 use super::{Exit, Outcome};
 use crate::adapter::reference::Blueprint;
 use crate::adapter::serve::serve;
-use crate::faults::{Fault, lawful};
+use crate::faults::{Fault, conforming};
+use crate::input::spelling;
+use crate::phrase::Phrase;
 use crate::text;
 
 #[derive(clap::Args)]
@@ -23,7 +25,7 @@ pub(super) struct Args {
     /// Be wrong in this way; may be repeated
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     fault: Vec<String>,
-    /// Differ in this lawful way; may be repeated
+    /// Differ in this conforming way; may be repeated
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     variant: Vec<String>,
 }
@@ -32,7 +34,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
     let mut blueprint = Blueprint::reference();
     for name in &args.variant {
         let variant =
-            lawful::named(name).with_context(|| unknown(name, lawful::ALL.iter().map(|variant| variant.name)))?;
+            conforming::named(name).with_context(|| unknown(name, conforming::all().map(|variant| variant.name)))?;
         (variant.apply)(&mut blueprint);
     }
     for name in &args.fault {
@@ -42,8 +44,11 @@ pub(super) fn execute(args: &Args) -> Outcome {
     {
         *name += &format!(" with {}", changes.join(", "));
     }
-    // A fixed seed makes runs repeatable. This adapter is for tests, not for real alarms.
-    match serve(&mut blueprint.build(0), io::stdin().lock(), io::stdout().lock()) {
+    let mut first_line = Vec::new();
+    io::stdin().lock().read_until(b'\n', &mut first_line).context("cannot read stdin")?;
+    let mut product = blueprint.build(seed_from(&first_line));
+    product.zone = jiff::tz::TimeZone::system();
+    match serve(&mut product, first_line.as_slice().chain(io::stdin().lock()), io::stdout().lock(), Phrase::english) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(error).context("cannot serve on stdin and stdout")
         }
@@ -51,7 +56,14 @@ pub(super) fn execute(args: &Args) -> Outcome {
     }
 }
 
+/// This adapter is for tests and not for real alarms, so it takes no true randomness, and a run can be repeated.
+/// The ids of a run go on counting across restarts, so each process still gets other IVs than the one before.
+fn seed_from(first_request: &[u8]) -> u64 {
+    let request: serde_json::Value = serde_json::from_slice(first_request).unwrap_or_default();
+    request["id"].as_u64().unwrap_or(0).saturating_sub(1)
+}
+
 pub(super) fn unknown<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> String {
-    let hint = text::closest(name, known).map(|likely| format!("did you mean `{likely}`? ")).unwrap_or_default();
+    let hint = spelling::closest(name, known).map(|likely| format!("did you mean `{likely}`? ")).unwrap_or_default();
     format!("there is no {}; {hint}`boskrypt-iop selftest --list` shows the names", text::quoted(name))
 }

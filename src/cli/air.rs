@@ -11,7 +11,7 @@ use super::{files, target};
 use crate::boskrypt::address::Address;
 use crate::boskrypt::charset;
 use crate::pocsag::codewords::{self, Impairment};
-use crate::pocsag::wav::{self, Modulation};
+use crate::pocsag::wav::{self, Ending, Modulation};
 
 #[derive(Clone, clap::Args)]
 #[group(id = "air")]
@@ -26,7 +26,7 @@ pub(super) struct Args {
     /// The WAV file's samples per second
     #[arg(long, value_name = "HZ", default_value_t = 22_050, value_parser = clap::value_parser!(u32).range(8000..=192_000))]
     sample_rate: u32,
-    /// A program to call with RIC, sub-address, message and WAV path as its last four arguments
+    /// A program that transmits the signal; it gets the RIC, the sub-address, the message and the WAV file's path
     #[arg(long, value_name = "CMD", value_parser = |command: &str| target::split(command).map(Words).map_err(|why| why.to_string()))]
     transmit: Option<Words>,
 }
@@ -49,11 +49,9 @@ impl Args {
     ) -> anyhow::Result<()> {
         let address = address.on_air();
         let words = codewords::transmission(address, &charset::encode(message), impairment)?;
-        files::replace_own_kind(
-            path,
-            "wav",
-            &wav::render(&words, Modulation { baud: self.baud, sample_rate: self.sample_rate, inverted: self.invert })?,
-        )?;
+        let ending = if impairment.stop_after.is_some() { Ending::BrokenOff } else { Ending::Complete };
+        let modulation = Modulation { baud: self.baud, sample_rate: self.sample_rate, inverted: self.invert };
+        files::replace_own_kind(path, "wav", &wav::render(&words, ending, modulation)?)?;
         let Some((program, arguments)) = self.transmit.as_ref().and_then(|words| words.0.split_first()) else {
             return Ok(());
         };

@@ -1,4 +1,4 @@
-//! `encode`: one text to a message, and perhaps onto the air.
+//! `encode`: encrypts one text, and can make the POCSAG signal for it.
 
 use std::path::PathBuf;
 
@@ -26,7 +26,7 @@ pub(super) struct Args {
     text: String,
     #[command(flatten)]
     key: key_source::Args,
-    /// The address, such as 1234568-A; on the text RIC, 1008-E
+    /// The address, such as 1234568-A; for a fast text alarm, the text RIC with E, such as 1008-E
     #[arg(long, value_name = "RIC", default_value = "1234568-A")]
     ric: Address,
     /// The key index of a fast text alarm
@@ -38,13 +38,13 @@ pub(super) struct Args {
     /// The IV's random bytes, as 4 hex digits
     #[arg(long, value_name = "HEX", value_parser = |digits: &str| <[u8; 2] as hex::FromHex>::from_hex(digits).map_err(|_| "expected 4 hex digits"))]
     random: Option<[u8; 2]>,
-    /// How many NULs to add
+    /// Add this many NUL characters to the text as padding
     #[arg(long, value_name = "N", default_value_t = 0)]
     padding: usize,
-    /// Drop so many characters from the message's end, as test 10 does
+    /// Drop this many characters from the end of the message, as IOP test 10 does
     #[arg(long, value_name = "N", default_value_t = 0)]
     cut: usize,
-    /// Do not encrypt: the text is a plain alarm, or a finished message
+    /// Send the text without encrypting it, because it is a plain alarm or a finished message
     #[arg(long, conflicts_with_all = ["key_source", "steps", "index", "time", "random", "padding"])]
     as_is: bool,
     /// Show the value after each stage
@@ -58,10 +58,10 @@ pub(super) struct Args {
     /// Write the POCSAG baseband signal to this file
     #[arg(long, value_name = "FILE")]
     wav: Option<PathBuf>,
-    /// Wrong bits in every codeword (2), or in some (12:3,13:3); codeword 0 is the address
+    /// Invert this many bits in every codeword (2), or in the named ones (12:3,13:3); codeword 0 is the address
     #[arg(long, value_name = "[CODEWORD:]COUNT", value_delimiter = ',')]
     bit_errors: Vec<BitErrors>,
-    /// End the signal after this codeword
+    /// Let the signal fall silent after this codeword
     #[arg(long, value_name = "CODEWORD")]
     stop_after: Option<usize>,
 }

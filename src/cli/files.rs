@@ -1,6 +1,6 @@
 //! Writing files so that a reader sees the old content or the new, never a part.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Permissions};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
@@ -27,20 +27,39 @@ fn draft_in(folder: &Path) -> io::Result<NamedTempFile> {
     tempfile::Builder::new().make_in(folder, |path| File::create_new(path))
 }
 
+/// Writes `path`, whether it exists or not. A file that exists keeps its permissions.
 pub(super) fn replace(path: &Path, content: impl AsRef<[u8]>) -> anyhow::Result<()> {
+    replace_with(path, content.as_ref(), None)
+}
+
+/// Like `replace`. A new file gets `permissions`, which are those of a file that was moved away.
+pub(super) fn replace_with(path: &Path, content: &[u8], permissions: Option<Permissions>) -> anyhow::Result<()> {
     let write = || {
         // A link is followed, and a device such as /dev/stdout is written to.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+        let existing = fs::metadata(path).ok();
+        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
             return fs::write(path, content);
         }
         let mut draft = draft_in(folder_of(&target))?;
-        draft.write_all(content.as_ref())?;
-        draft.persist(target).map(drop).map_err(|failure| failure.error)
+        if let Some(permissions) = existing.map(|metadata| metadata.permissions()).or(permissions) {
+            draft.as_file().set_permissions(permissions)?;
+        }
+        draft.write_all(content)?;
+        // Without this, a power cut after the rename can leave an empty file in place of the old one.
+        draft.as_file().sync_all()?;
+        draft.persist(&target).map_err(|failure| failure.error)?;
+        sync_folder(folder_of(&target));
+        Ok(())
     };
     write().with_context(|| {
         format!("cannot write {}; close it if a viewer has it open, or choose another path", path.display())
     })
+}
+
+/// Makes the renames in `folder` last. Windows and some file systems cannot do that, which is no reason to stop.
+pub(super) fn sync_folder(folder: &Path) {
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
 }
 
 /// Like `replace`, for a path that the user typed: a slip must not cost a key file or other work.
@@ -62,9 +81,10 @@ pub(super) fn write_secret(path: &Path, content: &[u8], may_replace: bool) -> an
         platform::restrict_to_owner(draft.path())?;
         draft.write_all(content)?;
         draft.as_file().sync_all()?;
-        if may_replace { draft.persist(path) } else { draft.persist_noclobber(path) }
-            .map(drop)
-            .map_err(|failure| failure.error)
+        let renamed = if may_replace { draft.persist(path) } else { draft.persist_noclobber(path) };
+        renamed.map_err(|failure| failure.error)?;
+        sync_folder(folder_of(path));
+        io::Result::Ok(())
     };
     match write() {
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {

@@ -1,28 +1,30 @@
-//! `fuzz`: generated inputs against an adapter.
+//! The `fuzz` command, which tries generated inputs on an adapter.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::bail;
-use rand::rngs::ChaCha8Rng;
-use rand::{Rng, SeedableRng};
 use sha2::{Digest, Sha256};
 
 use super::target::{self, Target};
 use super::{Exit, Outcome, files, output};
-use crate::adapter::{Breakdown, BreakdownKind, interrupt};
+use crate::adapter::{AdapterError, AdapterErrorKind, interrupt};
 use crate::fuzz::campaign::Campaign;
-use crate::fuzz::finding::Finding;
+use crate::fuzz::finding::{Finding, Replay};
 use crate::fuzz::generate::Generator;
+use crate::fuzz::schedule::{Recipe, Schedule};
+use crate::input::{self, FileError};
 use crate::report::terminal::{BAD, BOLD, GOOD};
-use crate::text::{self, FileError, counted, visible};
+use crate::run::participants::Participants;
+use crate::text::{counted, visible};
 
 const DEFAULT_SECONDS: Duration = Duration::from_secs(60);
-/// Batches grow to this many trials while they stay quick, so that a slow adapter still ends on time.
-const LARGEST_BATCH: usize = 256;
+/// A batch grows to this many requests while it stays quick, so that a slow adapter still shows progress.
+const LARGEST_BATCH: u64 = 1024;
 const QUICK_BATCH: Duration = Duration::from_millis(100);
-/// Enough for the longest trial.
-const BYTES_PER_TRIAL: usize = 1536;
+const CORPUS_FILES_IN_A_BATCH: usize = 256;
+/// The longest that one input is shrunk. Each try at a hang costs a whole time-out.
+const SHRINK_TIME: Duration = Duration::from_secs(4);
 
 #[derive(clap::Args)]
 #[command(
@@ -35,16 +37,16 @@ Examples:
   boskrypt-iop run --suites fuzz-findings --filter 'fuzz/*' -- ./adapter"
 )]
 pub(super) struct Args {
-    /// How long to generate inputs [default: 60, or none with --corpus]
+    /// For how many seconds inputs are generated [default: 60, or 0 with --corpus]
     #[arg(long, value_name = "N", value_parser = target::seconds)]
     seconds: Option<Duration>,
-    /// Decides the inputs
+    /// The same seed gives the same inputs
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-    /// Where each finding is saved as a suite file
+    /// The folder in which each finding is saved as a suite file
     #[arg(long, value_name = "DIR", default_value = "fuzz-findings")]
     out: PathBuf,
-    /// First replay a cargo-fuzz corpus: one target's folder, or the folder that holds them
+    /// First try a cargo-fuzz corpus. Give one target's folder, or the folder that holds them all
     #[arg(long, value_name = "DIR")]
     corpus: Option<PathBuf>,
     #[command(flatten)]
@@ -52,20 +54,17 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: &Args) -> Outcome {
-    let mut party = args.target.party()?;
+    let mut participants = Participants::unattended(vec![args.target.party()?]);
     let mut corpus = args.corpus.as_deref().map(corpus_files).transpose()?.unwrap_or_default();
     files::prepare_folder(&args.out)?;
     target::catch_interrupts();
-    if let Err(breakdown) = party.greet() {
-        output::error(&breakdown.message);
+    if let Err(error) = participants.greet(0) {
+        output::error(&error.cause.english());
         return Ok(Exit::NoVerdict);
     }
-    let mut campaign = Campaign::new(party);
-    let generators = campaign.generators();
-    corpus.retain(|(generator, _)| generators.contains(generator));
-    if generators.is_empty() {
-        bail!("the adapter is no BOSKRYPT sender, decoder or receiver, so there is nothing to fuzz; use `run`");
-    }
+    let mut campaign = Campaign::new(participants);
+    campaign.shrink_time = Some(SHRINK_TIME);
+    corpus.retain(|(generator, _)| generator.suits(campaign.hello()));
     if args.corpus.is_some() && corpus.is_empty() {
         bail!("the corpus holds no input for the adapter's roles; check the path given with --corpus");
     }
@@ -80,11 +79,11 @@ pub(super) fn execute(args: &Args) -> Outcome {
     campaign.findings.iter().try_for_each(|finding| save(finding, args))?;
     let style = if campaign.findings.is_empty() { GOOD } else { BAD };
     output::line(format_args!("{style}{totals}{style:#} (seed {})", args.seed))?;
-    let breakdown = outcome.err().filter(|breakdown| breakdown.kind != BreakdownKind::Interrupted);
-    breakdown.iter().for_each(|breakdown| output::error(&breakdown.message));
+    let error = outcome.err().filter(|error| error.kind != AdapterErrorKind::Interrupted);
+    error.iter().for_each(|error| output::error(&error.cause.english()));
     Ok(match campaign.findings.len() {
         1.. => Exit::Fail,
-        0 if breakdown.is_some() || interrupt::is_requested() || campaign.inputs == 0 => Exit::NoVerdict,
+        0 if error.is_some() || interrupt::is_requested() || campaign.inputs == 0 => Exit::NoVerdict,
         0 => Exit::Pass,
     })
 }
@@ -93,62 +92,48 @@ fn replay(
     campaign: &mut Campaign,
     corpus: &[(Generator, PathBuf)],
     counter: &mut Counter,
-) -> anyhow::Result<Result<(), Breakdown>> {
-    for batch in corpus.chunks(LARGEST_BATCH) {
-        let read =
-            |(_, path): &(Generator, PathBuf)| std::fs::read(path).map_err(|error| FileError::unreadable(path, &error));
-        let contents: Vec<Vec<u8>> = batch.iter().map(read).collect::<Result<_, _>>()?;
-        if let Err(breakdown) =
-            campaign.try_batch(batch.iter().zip(&contents).map(|((generator, _), data)| (*generator, data.as_slice())))
-        {
-            return Ok(Err(breakdown));
+) -> anyhow::Result<Result<(), AdapterError>> {
+    for files in corpus.chunks(CORPUS_FILES_IN_A_BATCH) {
+        let mut batch = Vec::new();
+        for (generator, path) in files {
+            let bytes = std::fs::read(path).map_err(|error| FileError::unreadable(path, &error))?;
+            batch.push(Recipe::Given(*generator, bytes));
+        }
+        if let Err(error) = campaign.try_batch(batch) {
+            return Ok(Err(error));
         }
         counter.show(campaign);
     }
     Ok(Ok(()))
 }
 
-fn generate(campaign: &mut Campaign, seed: u64, duration: Duration, counter: &mut Counter) -> Result<(), Breakdown> {
-    // One receiver trial holds several messages, and raw text rarely gets past the CRC.
-    let weight = |generator| match generator {
-        Generator::DecodeDamaged => 8,
-        Generator::RoundTrip => 5,
-        _ => 1,
-    };
-    let mix: Vec<Generator> =
-        campaign.generators().into_iter().flat_map(|generator| [generator].repeat(weight(generator))).collect();
-    let mut generators = mix.iter().copied().cycle();
-    let (mut rng, mut bytes, mut size) = (ChaCha8Rng::seed_from_u64(seed), Vec::new(), 1);
-    let started = Instant::now();
+fn generate(campaign: &mut Campaign, seed: u64, duration: Duration, counter: &mut Counter) -> Result<(), AdapterError> {
+    let mut schedule = Schedule::new(campaign.hello(), seed);
+    let (started, mut requests) = (Instant::now(), 1);
+    campaign.deadline = started.checked_add(duration);
     while started.elapsed() < duration && !interrupt::is_requested() {
-        bytes.resize(size * BYTES_PER_TRIAL, 0);
-        rng.fill_bytes(&mut bytes);
         let batch_started = Instant::now();
-        let batch = bytes.chunks(BYTES_PER_TRIAL).zip(&mut generators);
-        campaign.try_batch(batch.map(|(data, generator)| {
-            (generator, if generator == Generator::DecodeRaw { raw_text(data) } else { data })
-        }))?;
-        size = if batch_started.elapsed() < QUICK_BATCH { size * 2 } else { size / 2 }.clamp(1, LARGEST_BATCH);
+        campaign.try_batch(schedule.batch(requests))?;
+        let is_quick = batch_started.elapsed() < QUICK_BATCH;
+        requests = if is_quick { requests * 2 } else { requests / 2 }.clamp(1, LARGEST_BATCH);
         counter.show(campaign);
     }
     Ok(())
 }
 
-/// Raw text takes its length from the input's, so random bytes are cut to a random length.
-fn raw_text(data: &[u8]) -> &[u8] {
-    &data[1..=usize::from(data[0])]
-}
-
 /// A folder's name says which generator its files are for. Under any other name, each file is tried with all.
 fn corpus_files(folder: &Path) -> Result<Vec<(Generator, PathBuf)>, FileError> {
     let named = |path: &Path| {
-        Generator::ALL.into_iter().find(|generator| path.file_name().is_some_and(|name| name == generator.name()))
+        let is_its_name = |(name, _): &(&str, Generator)| path.file_name().is_some_and(|own| own == *name);
+        Generator::TARGETS.into_iter().find(is_its_name).map(|(_, generator)| generator)
     };
     let mut found = Vec::new();
-    for path in text::folder_entries(folder)? {
+    for path in input::folder_entries(folder)? {
         if path.is_file() {
-            let generators =
-                Generator::ALL.into_iter().filter(|&generator| named(folder).is_none_or(|own| own == generator));
+            let generators = Generator::TARGETS
+                .into_iter()
+                .map(|(_, generator)| generator)
+                .filter(|&generator| named(folder).is_none_or(|own| own == generator));
             found.extend(generators.map(|generator| (generator, path.clone())));
         } else if named(&path).is_some() {
             found.extend(corpus_files(&path)?);
@@ -158,24 +143,32 @@ fn corpus_files(folder: &Path) -> Result<Vec<(Generator, PathBuf)>, FileError> {
 }
 
 fn save(finding: &Finding, args: &Args) -> anyhow::Result<()> {
-    // Named by content, so that no earlier finding is overwritten.
+    // The name depends on the content, so that no earlier finding is overwritten.
     let tag = hex::encode(&Sha256::digest(finding.to_suite(""))[..3]);
     let path = args.out.join(format!("{}-{tag}.toml", finding.name));
     files::replace(&path, finding.to_suite(&tag))?;
 
-    let mut lines: Vec<(&str, String)> = finding.mistake.iter().map(|mistake| ("mistake", mistake.clone())).collect();
-    if let Some(failure) = &finding.observation.failure {
-        lines.extend(
-            [("input", &failure.input), ("got", &failure.got), ("wanted", &failure.wanted)]
-                .map(|(label, text)| (label, text.clone())),
-        );
+    let mut lines: Vec<(&str, String)> = Vec::new();
+    if let Some(mistake) = &finding.mistake {
+        lines.push(("mistake", format!("{} ({})", mistake.phrase().english(), mistake.clause())));
     }
-    lines.extend(
-        finding.observation.breakdown.iter().flat_map(|message| message.lines()).map(|line| ("error", line.to_owned())),
-    );
-    lines.extend(
-        (!finding.recurs).then(|| ("note", "it did not happen again in a new process, so it is not shrunk".into())),
-    );
+    if finding.examples[0].len() > 2 {
+        lines.push(("steps", finding.examples[0].len().to_string()));
+    }
+    match &finding.replay {
+        Replay::Failed(failure) => {
+            lines.push(("input", failure.input.clone()));
+            lines.push(("got", failure.got.clone()));
+            lines.push(("wanted", failure.wanted.clone()));
+        }
+        Replay::Error(message) => lines.extend(message.lines().map(|line| ("error", line.to_owned()))),
+        Replay::Passed => {
+            lines.push(("note", "it did not happen again in a new process, so the saved case may pass".into()))
+        }
+    }
+    if finding.meets_other_mistake {
+        lines.push(("note", "another mistake shows in this case too; the case still fails once that is fixed".into()));
+    }
     let replay =
         ["run", "--suites", &path.display().to_string(), "--filter", "fuzz/*", "--out", "iop-repeat"].map(String::from);
     lines.extend([

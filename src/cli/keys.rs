@@ -11,8 +11,9 @@ use super::{Exit, Outcome, files, output};
 use crate::boskrypt::Key;
 use crate::boskrypt::address::{MAX_RIC, Sub};
 use crate::boskrypt::key_file::{self, Definition, Finding, Frame, Group, KeyFile, Keys};
+use crate::input::{self, FileError};
 use crate::report::terminal::{BAD, DOUBTFUL};
-use crate::text::{self, FileError, counted, name_of, visible};
+use crate::text::{self, counted, name_of, visible};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -27,9 +28,10 @@ pub(super) struct Args {
 
 #[derive(clap::Subcommand)]
 enum Action {
-    /// Check a file against every rule of Part 2; errors give exit code 1
+    /// Check a key file against every rule of Part 2; the exit code is 1 if it has errors
     #[command(after_help = "Example:\n  boskrypt-iop keys check network.xml --json")]
     Check {
+        /// The key file to check
         file: PathBuf,
         /// Print the findings as JSON
         #[arg(long)]
@@ -40,22 +42,23 @@ enum Action {
         after_help = "Example:\n  boskrypt-iop keys generate --ric 1000-1999,3003 --fast-text 1008 --out network.xml"
     )]
     Generate {
-        /// RICs and ranges, such as 1000-1999,3003; may be repeated
+        /// RICs and ranges, such as 1000-1999,3003; the option may be given several times
         #[arg(long, value_name = "LIST", required_unless_present = "fast_text")]
         ric: Vec<String>,
-        /// The text RIC, which gets the 256 fast-text keys instead
+        /// The text RIC, which gets the 256 keys for fast text alarms instead of keys for A to D
         #[arg(long, value_name = "RIC", value_parser = clap::value_parser!(u32).range(1..=i64::from(MAX_RIC)))]
         fast_text: Option<u32>,
         #[command(flatten)]
         output: Output,
     },
-    /// Copy the entries of some RICs, such as one municipality's, into a new file
+    /// Copy the entries of some RICs, such as those of one municipality, into a new file
     #[command(
         after_help = "Example:\n  boskrypt-iop keys extract network.xml --ric 1008,1200-1249 --out musterdorf.xml"
     )]
     Extract {
+        /// The key file to copy from
         file: PathBuf,
-        /// RICs and ranges, such as 1008,1200-1249; may be repeated
+        /// RICs and ranges, such as 1008,1200-1249; the option may be given several times
         #[arg(long, value_name = "LIST", required = true)]
         ric: Vec<String>,
         #[command(flatten)]
@@ -71,7 +74,7 @@ struct Output {
     /// Replace the file if it exists
     #[arg(long)]
     force: bool,
-    /// The root element's name [default: Keys, or that of the source]
+    /// The root element's name [default: Keys; for extract, the name in the source file]
     #[arg(long, value_name = "NAME")]
     root: Option<String>,
     /// The namespace of that root element
@@ -104,7 +107,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
 }
 
 pub(super) fn read(path: &Path) -> Result<KeyFile, FileError> {
-    let xml = text::read_file_within(path, key_file::MAX_BYTES)?;
+    let xml = input::read_file_within(path, key_file::MAX_BYTES)?;
     key_file::check(&xml)
         .map_err(|error| FileError::new(format!("{}, line {}", path.display(), error.line), error.reason))
 }
@@ -120,7 +123,7 @@ fn check(path: &Path, as_json: bool) -> Outcome {
             let address = place.ric.map(|_| place.to_string());
             json!({"line": line, "address": address, "severity": severity(finding).1, "rule": rule, "clause": clause, "message": message, "other_line": other_line})
         };
-        // Written piece by piece, since a bad file can have a million findings.
+        // The JSON is written piece by piece, because a bad file can have a million findings.
         output::print(format_args!(
             r#"{{"format":1,"keys":{keys},"errors":{errors},"warnings":{warnings},"findings":["#
         ))?;
@@ -144,6 +147,7 @@ fn check(path: &Path, as_json: bool) -> Outcome {
     Ok(if errors == 0 { Exit::Pass } else { Exit::Fail })
 }
 
+/// Reads the lists of `--ric`. A RIC below `lowest` is refused.
 fn ranges(lists: &[String], lowest: u32) -> anyhow::Result<Vec<RangeInclusive<u32>>> {
     let range = |item: &str| {
         let (first, last) = item.split_once(['-', '–']).unwrap_or((item, item));
@@ -164,6 +168,7 @@ fn ranges(lists: &[String], lowest: u32) -> anyhow::Result<Vec<RangeInclusive<u3
 }
 
 fn generate(ranges: &[RangeInclusive<u32>], text_ric: Option<u32>) -> anyhow::Result<Vec<Group>> {
+    // Each RIC takes five elements, and some room is left for the text RIC's 256 keys.
     const MOST_RICS: usize = key_file::MAX_ELEMENTS / 5 - 1000;
     let rics: BTreeSet<u32> = ranges.iter().cloned().flatten().chain(text_ric).collect();
     if !(1..=MOST_RICS).contains(&rics.len()) {

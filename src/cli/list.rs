@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use anyhow::anyhow;
 use serde_json::json;
 
 use super::{Exit, Outcome, output};
 use crate::suite;
+use crate::suite::depth::Depth;
 use crate::text::{name_of, visible};
 
 #[derive(clap::Args)]
@@ -18,13 +18,16 @@ pub(super) struct Args {
     /// Add your own cases from this folder or file; may be repeated
     #[arg(long, value_name = "DIR")]
     suites: Vec<PathBuf>,
+    /// List the cases of this depth
+    #[arg(long, value_enum, default_value_t)]
+    depth: Depth,
     /// One JSON object a line
     #[arg(long)]
     json: bool,
 }
 
 pub(super) fn execute(args: &Args) -> Outcome {
-    let cases = suite::select(suite::load(&args.suites)?, &args.filter).map_err(|why| anyhow!(why))?;
+    let cases = suite::load_at_depth(args.depth, &args.suites, &args.filter)?;
     let width = cases.iter().map(|case| case.id.len()).max().unwrap_or(0);
     for case in &cases {
         let line = if args.json {

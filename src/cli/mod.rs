@@ -2,6 +2,7 @@
 
 mod adapter;
 mod air;
+mod bench;
 mod decode;
 mod encode;
 mod files;
@@ -12,11 +13,16 @@ mod keys;
 mod list;
 mod matrix;
 mod output;
+mod own_files;
 mod report;
 mod run;
 mod selftest;
+mod selftest_coverage;
+mod serial;
+mod show;
 mod smoke;
 mod target;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -53,16 +59,20 @@ Examples:
   boskrypt-iop run -- python3 adapter.py
 
 Exit codes:
-  0  everything that binds the declared roles passed
+  0  the product passed every \"must\" of the roles that it declares
   1  the implementation or key file does not conform
   2  wrong usage, or an input that cannot be read
-  3  no verdict: the adapter could not be started or broke down, and no case failed";
+  3  no verdict: the adapter could not be started, crashed or timed out, and no case failed";
 
 #[derive(Subcommand)]
 enum Command {
-    /// Test an implementation, and write the result and the protocol
+    /// Test an implementation, and write the result and the test report (Prüfprotokoll)
     Run(Box<run::Args>),
-    /// Check that an adapter speaks the protocol, and show the raw lines
+    /// Tell one case of a saved result step by step
+    Show(show::Args),
+    /// Test a real device, guided by a page in the browser
+    Bench(Box<bench::Args>),
+    /// Check that an adapter speaks the adapter protocol, and show the raw lines
     Smoke(smoke::Args),
     /// Look for crashes, hangs and wrong answers with generated inputs
     Fuzz(fuzz::Args),
@@ -70,10 +80,12 @@ enum Command {
     Init(init::Args),
     /// List the cases
     List(list::Args),
-    /// Write the protocol PDF from a saved result
+    /// Write the test report (Prüfprotokoll) from a saved result
     Report(report::Args),
     /// Write the compatibility matrix from saved results
     Matrix(matrix::Args),
+    /// Check that a test report is supported by the record that it carries
+    Verify(verify::Args),
     /// Check, generate and extract key exchange files
     Keys(keys::Args),
     /// Encrypt a text, and show the stages or write a POCSAG signal
@@ -82,7 +94,9 @@ enum Command {
     Decode(decode::Args),
     /// Serve the reference implementation on stdin and stdout
     Adapter(adapter::Args),
-    /// Test the suites against faulty and lawful implementations
+    /// Be the adapter for a device on a serial port
+    Serial(serial::Args),
+    /// Test the suites against faulty and conforming implementations
     Selftest(selftest::Args),
     /// Print shell completions
     #[command(
@@ -95,16 +109,20 @@ enum Command {
 pub fn main() -> ExitCode {
     let outcome = match parse_arguments().command {
         Command::Run(args) => run::execute(&args),
+        Command::Show(args) => show::execute(&args),
+        Command::Bench(args) => bench::execute(&args),
         Command::Smoke(args) => smoke::execute(&args),
         Command::Fuzz(args) => fuzz::execute(&args),
         Command::Init(args) => init::execute(&args),
         Command::List(args) => list::execute(&args),
         Command::Report(args) => report::execute(&args),
         Command::Matrix(args) => matrix::execute(&args),
+        Command::Verify(args) => verify::execute(&args),
         Command::Keys(args) => keys::execute(&args),
         Command::Encode(args) => encode::execute(&args),
         Command::Decode(args) => decode::execute(&args),
         Command::Adapter(args) => adapter::execute(&args),
+        Command::Serial(args) => serial::execute(&args),
         Command::Selftest(args) => selftest::execute(&args),
         Command::Completions { shell } => completions(shell),
     };

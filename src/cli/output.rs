@@ -49,6 +49,11 @@ impl Progress {
         Progress { is_shown: io::stderr().is_terminal(), width: 0 }
     }
 
+    /// It is not if stderr goes into a file or a pipe.
+    pub(super) fn is_shown(&self) -> bool {
+        self.is_shown
+    }
+
     pub(super) fn show(&mut self, line: &str) {
         if self.is_shown {
             let line = text::shorten(line, 76);

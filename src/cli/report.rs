@@ -1,57 +1,97 @@
-//! `report`: the protocol from a saved result.
+//! `report`: writes the test report again from a saved result.
 
 use std::path::{Path, PathBuf};
 
-use anyhow::bail;
+use anyhow::{anyhow, bail};
 
-use super::{Exit, Outcome, files, output};
+use super::own_files::{self, Kind};
+use super::{Exit, Outcome, files, output, verify};
 use crate::boskrypt::address::Address;
 use crate::details::Details;
-use crate::report::protocol::{self, Source};
-use crate::report::stated;
+use crate::input;
+use crate::report::pdf::Pictures;
 use crate::report::templates::Templates;
-use crate::run::result::RunResult;
-use crate::text;
+use crate::report::templates::submitted::Refusal;
+use crate::report::{stated, test_report};
+use crate::result::RunResult;
+use crate::verify::submission::{Submission, SubmittedPdf};
 
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  boskrypt-iop report iop-results/result.json --details details.toml --out pruefprotokoll.pdf"
 )]
 pub(super) struct Args {
-    /// A result.json, or the folder that holds it
+    /// A result.json, the folder that holds it, or a test report (PDF)
     result: PathBuf,
     /// Details to use in place of those that the run had
     #[arg(long, value_name = "FILE")]
     details: Option<PathBuf>,
-    /// Your own wording and logo; `init --templates DIR` writes the built-in set
+    /// A folder with your own wording and logo; `init --templates DIR` writes the built-in set
     #[arg(long, value_name = "DIR")]
     templates: Option<PathBuf>,
     /// The PDF to write
-    #[arg(long, value_name = "FILE.pdf", default_value = "pruefprotokoll.pdf")]
+    #[arg(long, value_name = "FILE.pdf", default_value = test_report::PDF_FILE)]
     out: PathBuf,
 }
 
 pub(super) fn execute(args: &Args) -> Outcome {
-    let (path, json, result) = read_result(&args.result)?;
-    if !result.concerns_boskrypt() {
-        bail!("{} holds no BOSKRYPT case, so it has no IOP protocol; see its summary.md", path.display());
-    }
-    let details = match &args.details {
-        Some(details) => with_stored_observations(read_details(details)?, files::folder_of(details), &result.details)?,
-        None => result.details.clone(),
-    };
-    let source = Source { result: &result, json: &json, details: &details, folder: files::folder_of(&path) };
-    files::replace_own_kind(
-        &args.out,
-        "pdf",
-        &protocol::render(&source, &Templates::load(args.templates.as_deref())?)?,
-    )?;
-    output::print(format_args!("Written: {}\n{}", args.out.display(), details_notice(&source)))?;
+    let (path, submission) = verify::open_input(&args.result)?;
+    // Playing the record back takes as long as rendering, so the two run side by side.
+    let (checked, rendered) = std::thread::scope(|scope| {
+        let rendering = scope.spawn(|| render(args, &path, &submission));
+        (verify::refuse_contradictions(&path, &submission), rendering.join())
+    });
+    checked?;
+    let (pdf, notice) = rendered.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+    own_files::replace(&args.out, Kind::TestReport, &pdf)?;
+    output::print(format_args!("Written: {}\n{notice}", args.out.display()))?;
     Ok(Exit::Pass)
 }
 
+/// The PDF, and what to tell the user of its details.
+fn render(args: &Args, path: &Path, Submission { result, pdf }: &Submission) -> anyhow::Result<(Vec<u8>, String)> {
+    let mut result = result.clone();
+    if !result.concerns_boskrypt() {
+        bail!("{} holds no BOSKRYPT case, so it has no test report; see its summary.md", path.display());
+    }
+    let mut stored = result.details.clone();
+    let mut new_photos = Pictures::new();
+    if let Some(details_path) = &args.details {
+        let details = read_details(details_path)?;
+        new_photos = test_report::load_photos(&details, files::folder_of(details_path))?;
+        // New photos of a test replace its stored ones, which then need not exist any more.
+        for (number, test) in &mut stored.tests {
+            if !details.test(number.0).photos.is_empty() {
+                test.photos.clear();
+            }
+        }
+        result.details = with_stored_observations(details, &stored)?;
+    }
+    let mut photos = match pdf {
+        Some(pdf) => pdf.photos(),
+        None => test_report::load_photos(&stored, files::folder_of(path))?,
+    };
+    photos.extend(new_photos);
+
+    let templates = match (&args.templates, pdf) {
+        (None, Some(pdf)) => attached_templates(pdf, path)?,
+        (folder, _) => Templates::load(folder.as_deref())?,
+    };
+    Ok((test_report::render(&result, photos, &templates)?, details_notice(&result)))
+}
+
+fn attached_templates(pdf: &SubmittedPdf, path: &Path) -> anyhow::Result<Templates> {
+    pdf.templates().map_err(|refusal| match refusal {
+        Refusal::Unsafe(name) => anyhow!(
+            "the template {name} in {} computes more than is safe to run; name the templates to use with --templates DIR",
+            path.display()
+        ),
+        Refusal::Broken(error) => error,
+    })
+}
+
 /// New details replace the stored ones, but a test keeps the remark and photos that they say nothing about.
-fn with_stored_observations(mut details: Details, folder: &Path, stored: &Details) -> anyhow::Result<Details> {
+fn with_stored_observations(mut details: Details, stored: &Details) -> anyhow::Result<Details> {
     let tested = stored.ric.unwrap_or(Address::TEST);
     if let Some(stated) = details.ric.filter(|&stated| stated != tested) {
         bail!(
@@ -59,9 +99,6 @@ fn with_stored_observations(mut details: Details, folder: &Path, stored: &Detail
         );
     }
     details.ric = stored.ric;
-    for photo in details.tests.values_mut().flat_map(|test| &mut test.photos) {
-        *photo = std::path::absolute(folder.join(&photo))?;
-    }
     for (number, stored) in &stored.tests {
         let test = details.test_mut(number.0);
         if test.remark.is_empty() {
@@ -74,30 +111,23 @@ fn with_stored_observations(mut details: Details, folder: &Path, stored: &Detail
     Ok(details)
 }
 
-/// The file's path, its text and its content.
-pub(super) fn read_result(path: &Path) -> anyhow::Result<(PathBuf, String, RunResult)> {
-    let path = if path.is_dir() { path.join("result.json") } else { path.to_owned() };
-    let json = text::read_file(&path)?;
-    let result = RunResult::parse(&path.display().to_string(), &json)?;
-    Ok((path, json, result))
-}
-
 pub(super) fn read_details(path: &Path) -> anyhow::Result<Details> {
-    Ok(Details::parse(&path.display().to_string(), &text::read_file(path)?)?)
+    Ok(Details::parse(&path.display().to_string(), &input::read_file(path)?)?)
 }
 
-/// What the user should know of the details before handing the protocol in.
-pub(super) fn details_notice(&Source { result, details, .. }: &Source) -> String {
+/// What the user should know of the details before handing the test report in.
+pub(super) fn details_notice(result: &RunResult) -> String {
+    let details = &result.details;
     let mut notice = String::new();
     let missing = stated::missing_fields(result, details).join(", ");
     if !missing.is_empty() {
-        notice += &format!("The protocol says \"nicht angegeben\" for: {missing}\n");
+        notice += &format!("The test report says \"nicht angegeben\" for: {missing}\n");
         notice += "Give them with --details FILE; `boskrypt-iop init` writes such a file.\n";
     }
     let hidden = stated::fields_with_keys(result, details).join(", ");
     if !hidden.is_empty() {
-        notice += &format!("The protocol shows <key> for a long run of hex digits in: {hidden}\n");
-        notice += "If that is no key, shorten it or write it in groups.\n";
+        notice += &format!("The test report shows <key> for a long run of hex digits in: {hidden}\n");
+        notice += "If that is no key, shorten it.\n";
     }
     let (from, to) = stated::period(result, details);
     if !(from..=to).contains(&result.date) {

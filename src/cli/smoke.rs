@@ -1,16 +1,16 @@
 //! `smoke`: is the adapter broken, or is the implementation behind it wrong?
 
-use std::collections::BTreeMap;
-
 use serde_json::value::RawValue;
 
 use super::target::{self, Target};
 use super::{Exit, Outcome, output};
 use crate::adapter::hello::Role;
 use crate::report::terminal::{BAD, BOLD, GOOD};
-use crate::run::case_run::{Manner, run_case};
-use crate::run::lineup::Lineup;
-use crate::run::result::CaseResult;
+use crate::result::CaseResult;
+use crate::result::recording::Exchange;
+use crate::run::RunOptions;
+use crate::run::case_run::run_case;
+use crate::run::participants::Participants;
 use crate::suite::case::{self, Origin};
 use crate::text::{shorten, visible};
 
@@ -29,30 +29,30 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: &Args) -> Outcome {
-    let mut party = args.target.party()?;
+    let mut participants = Participants::unattended(vec![args.target.party()?]);
     target::catch_interrupts();
-    let greeting = party.greet();
-    if let Some((sent, printed)) = party.adapter.last_lines() {
+    let greeting = participants.greet(0);
+    if let Some((sent, printed)) = participants.parties[0].adapter.last_lines() {
         show_exchange(sent, printed)?;
     }
-    if let Err(breakdown) = greeting {
-        return broken(&breakdown.message);
+    if let Err(error) = greeting {
+        return broken(&error.cause.english());
     }
-    party.hello.unknown_names().iter().for_each(|unknown| output::warning(unknown));
-
-    let mut lineup = Lineup::unattended(vec![party]);
+    target::warn_of_unknown_names(&participants);
     let mut wrong = Vec::new();
     for case in case::parse("smoke.toml", CASES, Origin::BuiltIn)? {
-        let (result, breakdown) = run_case(&mut lineup, &case, Manner::default());
+        let result = run_case(&mut participants, &case, RunOptions::default());
         result.exchanges.iter().try_for_each(|exchange| show_recorded(exchange))?;
-        if let Some(reason) = result.reason.as_ref().filter(|_| breakdown.is_some()) {
+        if let Some(reason) = result.reason.as_ref().filter(|_| result.is_unfinished()) {
             return broken(&reason.text);
         }
-        wrong.extend((result.failed_checks > 0).then_some(result));
+        if result.failed_checks > 0 {
+            wrong.push(result);
+        }
     }
     let run = target::own_command(["run".into()].into_iter().chain(args.target.words()));
     if wrong.is_empty() {
-        let roles: Vec<_> = lineup.parties[0].product().tested_as.into_iter().map(Role::name).collect();
+        let roles: Vec<_> = participants.parties[0].tested_roles().into_iter().map(Role::name).collect();
         output::line(format_args!(
             "\n{GOOD}The adapter works{GOOD:#} as {}, and these few answers are right.\nNext: {run}",
             roles.join(", ")
@@ -65,13 +65,10 @@ pub(super) fn execute(args: &Args) -> Outcome {
     Ok(Exit::Fail)
 }
 
-fn show_recorded(exchange: &RawValue) -> anyhow::Result<()> {
-    let fields: BTreeMap<&str, &RawValue> = serde_json::from_str(exchange.get())?;
-    let printed = match (fields.get("reply"), fields.get("printed")) {
-        (Some(reply), _) => reply.get().to_owned(),
-        (_, printed) => serde_json::from_str(printed.map_or("\"\"", |printed| printed.get()))?,
-    };
-    show_exchange(fields.get("request").map_or("", |request| request.get()), &printed)
+fn show_recorded(stored: &RawValue) -> anyhow::Result<()> {
+    let Exchange { request, reply, printed, .. } = serde_json::from_str(stored.get())?;
+    let printed = reply.map(|reply| reply.get().to_owned()).or(printed).unwrap_or_default();
+    show_exchange(request.as_ref().map_or("", |request| request.get()), &printed)
 }
 
 fn show_exchange(sent: &str, printed: &str) -> anyhow::Result<()> {

@@ -7,10 +7,10 @@ use anyhow::{Context, bail};
 
 use crate::adapter::process::ProcessAdapter;
 use crate::adapter::{interrupt, platform};
-use crate::run::lineup::{Party, Side};
-use crate::run::result::ProductKind;
+use crate::result::ProductKind;
+use crate::run::participants::{Participants, Party, Side};
 
-const DEFAULT_TIMEOUT: &str = "10";
+pub(super) const DEFAULT_TIMEOUT: &str = "10";
 
 #[derive(clap::Args)]
 pub(super) struct Target {
@@ -75,6 +75,12 @@ pub(super) fn own_command(words: impl IntoIterator<Item = String>) -> String {
         std::env::args_os().next().map_or("boskrypt-iop".into(), |program| program.to_string_lossy().into_owned());
     let quoted: Vec<_> = [program].into_iter().chain(words).map(|word| platform::quote_word(&word)).collect();
     crate::redact::keys(&quoted.join(" ")).into_owned()
+}
+
+pub(super) fn warn_of_unknown_names(participants: &Participants) {
+    for warning in participants.parties.iter().flat_map(|party| party.hello.unknown_names()) {
+        super::output::warning(&warning.english());
+    }
 }
 
 /// From now on Ctrl-C ends the work in order, so that the adapter is stopped and results are written.

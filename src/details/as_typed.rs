@@ -1,51 +1,25 @@
-//! Values as people type them into a details file.
+//! Dates, addresses and the other values that have a form of their own, as people type them.
 
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use jiff::civil::Date;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::boskrypt::address::Address;
+use crate::boskrypt::address::{Address, AddressError};
 use crate::boskrypt::receiver::Mode;
-
-/// Makes TOML of what TOML would refuse or misread, and keeps every line in its place.
-///
-/// A bare value that starts with a digit becomes text, so `1.10`, `007` and `18.12.2026` stay as typed.
-/// Backslashes in photo paths become `/`, since `\t` in `"fotos\test.jpg"` would be a tab.
-/// In any other value that starts with a drive, they stay backslashes.
-pub(super) fn to_toml(source: &str) -> String {
-    let (mut in_long_text, mut in_photos) = (false, false);
-    let mut convert = |typed: &str| {
-        let was_in_long_text = in_long_text;
-        in_long_text ^= !typed.trim_start().starts_with('#')
-            && (typed.matches("\"\"\"").count() + typed.matches("'''").count()) % 2 == 1;
-        if was_in_long_text {
-            return typed.to_owned();
-        }
-        let mut line = typed.to_owned();
-        let assignment = typed
-            .split_once('=')
-            .filter(|(name, _)| name.trim().chars().all(|c| c.is_alphanumeric() || "_.".contains(c)));
-        if let Some((name, value)) = assignment {
-            in_photos = name.trim_end().ends_with("photos");
-            // Text copied from a document brings no-break spaces, which TOML does not take for blanks.
-            let (name, value) = (name.trim(), value.trim());
-            let bare = value.split(" #").next().unwrap_or(value).trim();
-            if name != "format" && bare.starts_with(|c: char| c.is_ascii_digit()) && !bare.contains('\'') {
-                return format!("{name} = '{bare}'");
-            }
-            let is_windows_path = matches!(value.as_bytes(), [b'"', _, b':', b'\\', next, ..] if *next != b'\\');
-            line = format!("{name} = {}", if is_windows_path { value.replace('\\', "\\\\") } else { value.into() });
-        }
-        if in_photos { line.replace("\\\\", "/").replace('\\', "/") } else { line }
-    };
-    source.lines().map(|line| convert(line) + "\n").collect()
-}
 
 /// A calendar day, typed in the German or the ISO way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) struct Day(pub(crate) Date);
+
+impl Day {
+    /// The day in the German way, which is how the template asks for it.
+    pub(super) fn typed(self) -> String {
+        self.0.strftime("%d.%m.%Y").to_string()
+    }
+}
 
 impl FromStr for Day {
     type Err = &'static str;
@@ -59,6 +33,7 @@ impl FromStr for Day {
     }
 }
 
+/// Reads `1.3.2026`, `01.03.26` and `1. März 2026`.
 pub(crate) fn german_date(text: &str) -> Option<Date> {
     const MONTHS: [&str; 12] = ["jan", "feb", "mär", "apr", "mai", "jun", "jul", "aug", "sep", "okt", "nov", "dez"];
     let parts: Vec<&str> = text.split(['.', ' ', '\u{A0}']).filter(|part| !part.is_empty()).collect();
@@ -75,9 +50,14 @@ pub(crate) fn german_date(text: &str) -> Option<Date> {
     Date::new(year, month.parse().ok().or_else(named)?, day.parse().ok()?).ok()
 }
 
+/// The number of an IOP test.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String")]
 pub(crate) struct TestNumber(pub(crate) u8);
+
+impl TestNumber {
+    pub(super) const ALL: std::ops::RangeInclusive<u8> = 1..=12;
+}
 
 impl TryFrom<String> for TestNumber {
     type Error = &'static str;
@@ -85,35 +65,53 @@ impl TryFrom<String> for TestNumber {
     fn try_from(text: String) -> Result<TestNumber, &'static str> {
         text.parse()
             .ok()
-            .filter(|number| (1..=12).contains(number))
+            .filter(|number| TestNumber::ALL.contains(number))
             .map(TestNumber)
             .ok_or("expected the number of a test, from 1 to 12")
     }
 }
 
-fn unless_empty<'de, D: Deserializer<'de>, T, E: std::fmt::Display>(
+/// A RIC alone means its sub-address A.
+pub(super) fn parse_address(text: &str) -> Result<Address, AddressError> {
+    text.parse().or_else(|_| format!("{text}-A").parse())
+}
+
+pub(super) fn parse_mode(text: &str) -> Result<Mode, &'static str> {
+    match text.to_lowercase().replace(['-', ' '], "_").as_str() {
+        "mixed" | "mischbetrieb" => Ok(Mode::Mixed),
+        "crypto_only" | "nur_krypto" | "nur_verschlüsselt" => Ok(Mode::CryptoOnly),
+        _ => Err("expected \"mixed\" or \"crypto_only\""),
+    }
+}
+
+/// A path with `/`, so that a file written on Windows also serves on other systems.
+pub(super) fn photo_path(typed: &str) -> PathBuf {
+    typed.replace("\\\\", "/").replace('\\', "/").into()
+}
+
+/// An empty text means that the value is not given.
+pub(super) fn unless_empty<T, E>(text: &str, parse: fn(&str) -> Result<T, E>) -> Result<Option<T>, E> {
+    if text.trim().is_empty() { Ok(None) } else { parse(text.trim()).map(Some) }
+}
+
+fn optional<'de, D: Deserializer<'de>, T, E: std::fmt::Display>(
     from: D,
     parse: fn(&str) -> Result<T, E>,
 ) -> Result<Option<T>, D::Error> {
     let text = Option::<String>::deserialize(from)?.unwrap_or_default();
-    Some(text.trim()).filter(|text| !text.is_empty()).map(parse).transpose().map_err(D::Error::custom)
+    unless_empty(&text, parse).map_err(D::Error::custom)
 }
 
 pub(super) fn day<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Day>, D::Error> {
-    unless_empty(from, str::parse)
+    optional(from, str::parse)
 }
 
-/// A RIC alone means its sub-address A.
 pub(super) fn address<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Address>, D::Error> {
-    unless_empty(from, |text| text.parse().or_else(|_| format!("{text}-A").parse::<Address>()))
+    optional(from, parse_address)
 }
 
 pub(super) fn mode<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Mode>, D::Error> {
-    unless_empty(from, |text| match text.to_lowercase().replace(['-', ' '], "_").as_str() {
-        "mixed" | "mischbetrieb" => Ok(Mode::Mixed),
-        "crypto_only" | "nur_krypto" | "nur_verschlüsselt" => Ok(Mode::CryptoOnly),
-        _ => Err("expected \"mixed\" or \"crypto_only\""),
-    })
+    optional(from, parse_mode)
 }
 
 pub(super) fn one_or_many<'de, D: Deserializer<'de>, T: From<String>>(from: D) -> Result<Vec<T>, D::Error> {

@@ -1,17 +1,29 @@
-//! The details file: what a protocol states beyond what a run can find out (Part 3, Muster IOP Protokoll).
+//! The details file. It holds what a test report (Prüfprotokoll) states beyond what a run can find out, and follows
+//! the form "Muster IOP Protokoll" of Part 3.
 
 pub(crate) mod as_typed;
+mod devices;
+pub(crate) mod field;
+mod names;
+mod read;
+mod slip;
+#[cfg(test)]
+mod tests;
+mod value;
+mod write;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use as_typed::{Day, TestNumber, one_or_many};
 use serde::{Deserialize, Serialize};
+pub(crate) use slip::Slip;
 
-use crate::boskrypt::address::{Address, Sub};
+use crate::boskrypt::address::Address;
 use crate::boskrypt::receiver::Mode;
-use crate::text::FileError;
-use crate::toml_file;
+use crate::input::FileError;
+use crate::phrase::Phrase;
+use crate::wording::Language;
 
 const FORMAT: u32 = 1;
 
@@ -41,6 +53,9 @@ pub(crate) struct Details {
     pub(crate) sender: Sender,
     pub(crate) transmission: Equipment,
     pub(crate) receiver: Receiver,
+    /// The fields of `[devices]` that are given, in their checked spelling. A result does not store them.
+    #[serde(skip)]
+    pub(crate) devices: BTreeMap<&'static str, String>,
     pub(crate) equipment: Vec<Equipment>,
     pub(crate) tests: BTreeMap<TestNumber, TestDetails>,
 }
@@ -97,20 +112,32 @@ pub(crate) struct TestDetails {
 }
 
 impl Details {
+    /// Reads the text of the details file `name`. An error is in the user's language.
     pub(crate) fn parse(name: &str, source: &str) -> Result<Details, FileError> {
-        let mut details: Details = toml_file::parse(name, &as_typed::to_toml(source), FORMAT)?;
-        details.format = None;
-        details.equipment.retain(|equipment| *equipment != Equipment::default());
-        details.tests.retain(|_, test| *test != TestDetails::default());
-        match (details.from, details.to, details.ric) {
-            (Some(from), Some(to), _) if to.0 < from.0 => Err(FileError::new(
-                name,
-                format!("the period ends on {}, before it starts on {}; check `from` and `to`", to.0, from.0),
-            )),
-            (_, _, Some(Address { sub: Sub::E, .. })) => {
-                Err(FileError::new(name, "`ric` needs a sub-address from A to D"))
-            }
-            _ => Ok(details),
+        #[cfg(feature = "cli")]
+        let language = Language::of_user();
+        #[cfg(not(feature = "cli"))]
+        let language = Language::English;
+        Details::read(source).map_err(|slip| slip.in_words(name, language))
+    }
+
+    /// Like [`Details::parse`], for a caller that chooses the language.
+    pub(crate) fn read(source: &str) -> Result<Details, Slip> {
+        Ok(read::read(source)?.details.without_empty_blocks())
+    }
+
+    /// Drops the blocks of equipment and the tests that state nothing, as reading a file does.
+    pub(crate) fn without_empty_blocks(mut self) -> Details {
+        self.equipment.retain(|equipment| *equipment != Equipment::default());
+        self.tests.retain(|_, test| *test != TestDetails::default());
+        self
+    }
+
+    /// The one check that concerns two fields. [`Details::set`] makes all others.
+    pub(crate) fn check_period(&self) -> Result<(), Phrase> {
+        match self.from.zip(self.to) {
+            Some((from, to)) if to.0 < from.0 => Err(phrase!("details.period", from = from.typed(), to = to.typed())),
+            _ => Ok(()),
         }
     }
 
@@ -120,72 +147,5 @@ impl Details {
 
     pub(crate) fn test(&self, number: u8) -> TestDetails {
         self.tests.get(&TestNumber(number)).cloned().unwrap_or_default()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use rstest::rstest;
-
-    use super::*;
-
-    fn parse(source: &str) -> Result<Details, String> {
-        Details::parse("details.toml", source).map_err(|error| error.to_string())
-    }
-
-    #[test]
-    fn the_template_states_nothing() {
-        assert_eq!(parse(TEMPLATE), Ok(Details::default()));
-    }
-
-    #[rstest]
-    fn dates_read_alike(
-        #[values(
-            "2026-03-01",
-            "\"2026-03-01\"",
-            "01.03.2026",
-            "\"1.3.2026\"",
-            "01.03.26 # Sonntag",
-            "\"1. März 2026\"",
-            "'01. 03. 2026'"
-        )]
-        date: &str,
-    ) {
-        assert_eq!(parse(&format!("from = {date}")).unwrap().from, Some(Day(jiff::civil::date(2026, 3, 1))));
-    }
-
-    #[test]
-    fn bare_numbers_keep_every_digit() {
-        let details =
-            parse("place\u{A0}=\u{A0}\"x\"\nnumber = 007\nfrequency = 173,140 MHz\nric = 1234568\n[receiver]\nsoftware = 1.10\n").unwrap();
-        assert_eq!([&details.number, &details.frequency, &details.receiver.software], ["007", "173,140 MHz", "1.10"]);
-        assert_eq!(details.ric, Some(Address::TEST));
-    }
-
-    #[test]
-    fn windows_paths_survive_and_remarks_stay_as_typed() {
-        let details = parse(
-            "[tests.05]\nphotos = [\"fotos\\test.jpg\",\n  \"neu\\\\b.png\"]\nremark = \"\"\"\nphotos = 1\n\"\"\"\n",
-        )
-        .unwrap();
-        assert_eq!(details.test(5).photos, ["fotos/test.jpg", "neu/b.png"].map(PathBuf::from));
-        assert_eq!(details.test(5).remark, "photos = 1\n");
-        for typed in [r#""C:\new\bos.dll""#, r#""C:\\new\\bos.dll""#, r"'C:\new\bos.dll'"] {
-            assert_eq!(parse(&format!("[sender]\nencryption = {typed}")).unwrap().sender.encryption, r"C:\new\bos.dll");
-        }
-    }
-
-    #[rstest]
-    #[case("\n[receiver]\nserail = \"1\"", "details.toml, line 3: unknown field `serail`; did you mean `serial`?")]
-    #[case("from = 03/01/2026", "details.toml, line 1: expected a date such as 18.12.2026 or 2026-12-18")]
-    #[case("from = 30.02.2026", "details.toml, line 1: expected a date such as 18.12.2026 or 2026-12-18")]
-    #[case("[tests.13]", "details.toml, line 1: expected the number of a test, from 1 to 12")]
-    #[case(
-        "[equipment]",
-        "details.toml, line 1: invalid type: map, expected a sequence; write this heading in [[double brackets]]"
-    )]
-    #[case("format = 2", "details.toml: has format 2, but this release reads up to 1; update boskrypt-iop")]
-    fn errors_name_line_and_fix(#[case] source: &str, #[case] wanted: &str) {
-        assert_eq!(parse(source), Err(wanted.into()));
     }
 }

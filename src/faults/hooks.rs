@@ -66,6 +66,12 @@ pub(super) fn add_feature(hello: &mut Hello, feature: Feature) {
     hello.features.push(feature.name().into());
 }
 
+/// A sender alone, without the test hooks.
+pub(super) fn with_own_clock(blueprint: &mut Blueprint) {
+    drop_features(&mut blueprint.hello, &[Feature::SetTime, Feature::FixedIv]);
+    keep_roles(&mut blueprint.hello, &[Role::Sender]);
+}
+
 pub(crate) fn make_siren(blueprint: &mut Blueprint) {
     blueprint.hello.device = Some(Device::Siren);
     blueprint.hello.on_expired = Some(vec![OnExpired::Discard]);

@@ -1,4 +1,4 @@
-//! Faulty importers of key files.
+//! Faulty and lenient importers of key files.
 
 use super::{Variant, variant};
 use crate::adapter::protocol::{Reply, Request};
@@ -36,9 +36,6 @@ pub(super) static ALL: &[Variant] = &[
     variant("import-one-provider-name", "only BOSKRYPT10 is known", |b| {
         b.import = |xml| key_file::import(&xml.replace("\"BOSKRYPT\"", "\"OTHER\""))
     }),
-    variant("import-provider-by-prefix", "any provider that starts with BOSKRYPT is taken", |b| {
-        b.import = |xml| key_file::import(&xml.replace("BOSKRYPT-ACME1", "BOSKRYPT"))
-    }),
     variant("import-reads-comments", "keys in comments are used", |b| {
         b.import = |xml| key_file::import(&xml.replace("<!--", "").replace("-->", ""))
     }),
@@ -73,6 +70,30 @@ pub(super) static ALL: &[Variant] = &[
         };
     }),
     variant("import-merges", "the old keys stay", |b| b.serve = merging),
+    variant("import-index-wraps", "index 256 is taken for 0", |b| {
+        b.import = |xml| key_file::import(&xml.replace("KeyIndex=\"256\"", "KeyIndex=\"0\""))
+    }),
+    variant("import-no-uniqueness-check", "repeated fast-text keys are accepted", |b| {
+        b.import = |xml| excusing(xml, |rule| rule == Rule::RepeatedFastTextKey)
+    }),
+    variant("import-takes-o-for-zero", "the letter O in a key is read as a zero", |b| {
+        b.import = |xml| key_file::import(&xml.replace("9OA1", "90A1"))
+    }),
+    variant("import-stops-at-bad-entry", "a bad key ends the import, and the file counts as accepted", |b| {
+        b.import = |xml| {
+            let file = key_file::check(xml).map_err(|error| error.to_string())?;
+            let end = file.errors().find(|found| found.rule == Rule::KeyDigits).and_then(|found| found.place.ric);
+            let entries = excusing(xml, |rule| rule == Rule::KeyDigits)?;
+            Ok(entries.into_iter().filter(|entry| end.is_none_or(|ric| entry.ric < ric)).collect())
+        };
+    }),
+];
+
+/// These take a file that breaks Part 2 D2, but use no malformed key and lose no good one. They get a warning.
+pub(super) static LENIENT: &[Variant] = &[
+    variant("import-provider-by-prefix", "any provider that starts with BOSKRYPT is taken", |b| {
+        b.import = |xml| key_file::import(&xml.replace("BOSKRYPT-ACME1", "BOSKRYPT"))
+    }),
     variant("import-skips-bad-digits", "a key with a wrong digit is skipped in silence", |b| {
         b.import = |xml| excusing(xml, |rule| rule == Rule::KeyDigits)
     }),
@@ -82,14 +103,8 @@ pub(super) static ALL: &[Variant] = &[
     variant("import-skips-bad-address", "a wrong RIC or sub-address is skipped in silence", |b| {
         b.import = |xml| excusing(xml, |rule| matches!(rule, Rule::BadRic | Rule::BadSubAddress));
     }),
-    variant("import-index-wraps", "index 256 is taken for 0", |b| {
-        b.import = |xml| key_file::import(&xml.replace("KeyIndex=\"256\"", "KeyIndex=\"0\""))
-    }),
     variant("import-allows-repeats", "of two entries for one address, one is used", |b| {
         b.import = |xml| excusing(xml, |rule| rule == Rule::RepeatedEntry)
-    }),
-    variant("import-no-uniqueness-check", "repeated fast-text keys are accepted", |b| {
-        b.import = |xml| excusing(xml, |rule| rule == Rule::RepeatedFastTextKey)
     }),
     variant("import-takes-cut-file", "a file that is cut short is accepted", |b| {
         b.import = |xml| key_file::import(xml).or_else(|_| key_file::import(&format!("{xml}</Keys>")))

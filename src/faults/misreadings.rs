@@ -13,14 +13,21 @@ use crate::boskrypt::cipher::{self, AesKey, IvThenCount, apply_ctr, block};
 use crate::boskrypt::iv::crc8;
 use crate::boskrypt::message::{Codec, HASH_BYTES, MARKER, Plaintext, length_without};
 use crate::boskrypt::{armor, charset, septets};
+use crate::phrase::Phrase;
 
 pub(crate) struct Misreading {
     pub(crate) name: &'static str,
     pub(crate) stage: Stage,
-    pub(crate) mistake: &'static str,
     pub(crate) apply: fn(&mut Codec),
     /// A decoder with it still reads every right message, so only a sender shows it.
     pub(crate) sender_only: bool,
+}
+
+impl Misreading {
+    /// What is done wrong. The words are in the catalogue's `faults.toml`.
+    pub(crate) fn mistake(&self) -> Phrase {
+        Phrase::new(format!("faults.{}", self.name))
+    }
 }
 
 /// The standard codec with these misreadings.
@@ -30,8 +37,8 @@ pub(crate) fn codec_with(misreadings: &[&Misreading]) -> Codec {
     codec
 }
 
-const fn misreading(stage: Stage, name: &'static str, mistake: &'static str, apply: fn(&mut Codec)) -> Misreading {
-    Misreading { name, stage, mistake, apply, sender_only: false }
+const fn misreading(stage: Stage, name: &'static str, apply: fn(&mut Codec)) -> Misreading {
+    Misreading { name, stage, apply, sender_only: false }
 }
 
 const fn sender_only(misreading: Misreading) -> Misreading {
@@ -59,11 +66,11 @@ macro_rules! padding_with {
 }
 
 pub(crate) static ALL: &[Misreading] = &[
-    misreading(Charset, "charset-ascii", "the set is plain ASCII, without §, umlauts and ß", |c| {
+    misreading(Charset, "charset-ascii", |c| {
         c.encode_text = |text| text.chars().map(|c| if c.is_ascii() { c as u8 } else { b'?' }).collect();
         c.decode_text = |codes| codes.iter().copied().map(char::from).collect();
     }),
-    misreading(Charset, "charset-latin-1", "umlauts are Latin-1 codes that lose their top bit", |c| {
+    misreading(Charset, "charset-latin-1", |c| {
         c.encode_text = |text| text.chars().map(|c| c as u8 & 0x7F).collect();
         c.decode_text =
             |codes| codes.iter().map(|&c| char::from(if matches!(c, 0x5C | 0x7C) { c | 0x80 } else { c })).collect();
@@ -71,54 +78,29 @@ pub(crate) static ALL: &[Misreading] = &[
     misreading(
         Charset,
         "charset-utf-8",
-        "umlauts are UTF-8 bytes that lose their top bit",
         charset_with!('§' => b"B'", 'Ä' => b"C\x04", 'Ö' => b"C\x16", 'Ü' => b"C\x1c", 'ä' => b"C$", 'ö' => b"C6", 'ü' => b"C<", 'ß' => b"C\x1f"),
     ),
-    misreading(
-        Charset,
-        "charset-gsm",
-        "§, Ü, ü and ß have their codes from GSM SMS",
-        charset_with!('§' => b"\x5f", 'Ü' => b"\x5e", 'ü' => b"\x7e", 'ß' => b"\x1e"),
-    ),
+    misreading(Charset, "charset-gsm", charset_with!('§' => b"\x5f", 'Ü' => b"\x5e", 'ü' => b"\x7e", 'ß' => b"\x1e")),
     misreading(
         Charset,
         "charset-case-swapped",
-        "capital and small umlauts are swapped",
         charset_with!('Ä' => b"{", 'Ö' => b"|", 'Ü' => b"}", 'ä' => b"[", 'ö' => b"\\", 'ü' => b"]"),
     ),
-    misreading(
-        Charset,
-        "charset-oe-ue-swapped",
-        "Ö and Ü are swapped, and so are ö and ü",
-        charset_with!('Ö' => b"]", 'Ü' => b"\\", 'ö' => b"}", 'ü' => b"|"),
-    ),
-    misreading(Charset, "charset-no-sharp-s", "ß is missing from the table", charset_with!('ß' => b"?")),
-    misreading(
-        Charset,
-        "charset-uk-full-stop",
-        "the full stop has code 5E, as in the UK example of B9",
-        charset_with!('.' => b"^"),
-    ),
-    misreading(Charset, "charset-transliterated", "umlauts and ß are spelt ae, oe, ue and ss", |c| {
+    misreading(Charset, "charset-oe-ue-swapped", charset_with!('Ö' => b"]", 'Ü' => b"\\", 'ö' => b"}", 'ü' => b"|")),
+    misreading(Charset, "charset-no-sharp-s", charset_with!('ß' => b"?")),
+    misreading(Charset, "charset-uk-full-stop", charset_with!('.' => b"^")),
+    misreading(Charset, "charset-transliterated", |c| {
         c.encode_text = |text| charset::encode(&transliterate(text));
         c.decode_text = |codes| transliterate(&charset::decode(codes));
     }),
-    misreading(HashInput, "hash-over-utf-8", "the hash covers the text as UTF-8", |c| {
-        c.hash_input = |p| p.text.as_bytes().to_vec()
-    }),
-    misreading(HashInput, "hash-over-latin-1", "the hash covers the text as Latin-1", |c| {
-        c.hash_input = |p| p.text.chars().map(|c| c as u8).collect()
-    }),
-    misreading(HashInput, "hash-over-utf-16", "the hash covers the text as UTF-16", |c| {
+    misreading(HashInput, "hash-over-utf-8", |c| c.hash_input = |p| p.text.as_bytes().to_vec()),
+    misreading(HashInput, "hash-over-latin-1", |c| c.hash_input = |p| p.text.chars().map(|c| c as u8).collect()),
+    misreading(HashInput, "hash-over-utf-16", |c| {
         c.hash_input = |p| p.text.encode_utf16().flat_map(u16::to_le_bytes).collect();
     }),
-    misreading(HashInput, "hash-with-marker", "the hash covers ENCR too", |c| {
-        c.hash_input = |p| [MARKER, &p.codes].concat()
-    }),
-    misreading(HashInput, "hash-with-terminator", "the hash covers a closing NUL too", |c| {
-        c.hash_input = |p| [&p.codes[..], &[0]].concat()
-    }),
-    misreading(HashInput, "hash-with-padding", "the hash covers the padding too", |c| {
+    misreading(HashInput, "hash-with-marker", |c| c.hash_input = |p| [MARKER, &p.codes].concat()),
+    misreading(HashInput, "hash-with-terminator", |c| c.hash_input = |p| [&p.codes[..], &[0]].concat()),
+    misreading(HashInput, "hash-with-padding", |c| {
         c.hash_input = |p| [p.codes.clone(), vec![0; p.padding]].concat();
         // Seven spare bits read as one more NUL.
         c.hash_holds = |c, p, hash| {
@@ -127,201 +109,144 @@ pub(crate) static ALL: &[Misreading] = &[
                 .any(|&padding| c.hash(&Plaintext { padding, ..p.clone() }) == *hash)
         };
     }),
-    misreading(HashInput, "hash-over-packed", "the hash covers the packed text", |c| {
-        c.hash_input = |p| septets::pack(&p.codes)
-    }),
-    misreading(HashInput, "hash-over-packed-marker", "the hash covers ENCR and the text after packing", |c| {
+    misreading(HashInput, "hash-over-packed", |c| c.hash_input = |p| septets::pack(&p.codes)),
+    misreading(HashInput, "hash-over-packed-marker", |c| {
         c.hash_input = |p| septets::pack(&[MARKER, &p.codes].concat());
     }),
-    misreading(Stage::Digest, "hash-sha-256", "the hash is SHA-256", |c| {
-        c.digest = |input| Sha256::digest(input).to_vec()
-    }),
-    misreading(HashSlice, "hash-last-bytes", "the last five bytes of the digest are sent", |c| {
-        c.hash_slice = |d| five(&d[d.len() - HASH_BYTES..])
-    }),
-    misreading(HashSlice, "hash-reversed", "the five hash bytes are sent in reverse", |c| {
-        c.hash_slice = |d| reversed(five(d))
-    }),
-    misreading(HashSlice, "hash-words-swapped", "the digest's 32-bit words are little-endian", |c| {
-        c.hash_slice = |d| [d[3], d[2], d[1], d[0], d[7]]
-    }),
-    misreading(HashSlice, "hash-hex-digits", "the hash is the first five hex digits as text", |c| {
-        c.hash_slice = |d| five(hex::encode(d).as_bytes())
-    }),
-    misreading(Marker, "marker-lower-case", "the marker is encr", |c| c.marker = b"encr"),
-    misreading(Marker, "marker-missing", "the marker ENCR is left out", |c| c.marker = b""),
-    misreading(Padding, "padding-spaces", "the padding is spaces", padding_with!(b' ')),
-    misreading(Padding, "padding-digit-zero", "the padding is the digit 0", padding_with!(b'0')),
-    misreading(Padding, "padding-eot", "the padding is EOT", padding_with!(0x04)),
-    sender_only(misreading(Padding, "spare-bits-set", "the last byte is filled up with one bits", |c| {
+    misreading(Stage::Digest, "hash-sha-256", |c| c.digest = |input| Sha256::digest(input).to_vec()),
+    misreading(HashSlice, "hash-last-bytes", |c| c.hash_slice = |d| five(&d[d.len() - HASH_BYTES..])),
+    misreading(HashSlice, "hash-reversed", |c| c.hash_slice = |d| reversed(five(d))),
+    misreading(HashSlice, "hash-words-swapped", |c| c.hash_slice = |d| [d[3], d[2], d[1], d[0], d[7]]),
+    misreading(HashSlice, "hash-hex-digits", |c| c.hash_slice = |d| five(hex::encode(d).as_bytes())),
+    misreading(Marker, "marker-lower-case", |c| c.marker = b"encr"),
+    misreading(Marker, "marker-missing", |c| c.marker = b""),
+    misreading(Padding, "padding-spaces", padding_with!(b' ')),
+    misreading(Padding, "padding-digit-zero", padding_with!(b'0')),
+    misreading(Padding, "padding-eot", padding_with!(0x04)),
+    sender_only(misreading(Padding, "spare-bits-set", |c| {
         c.pack = |codes| septets::pack(&[codes, &[0x7F]].concat())[..(codes.len() * 7).div_ceil(8)].to_vec();
         c.text_length = |codes| length_without(0, codes.strip_suffix(&[0x7F]).unwrap_or(codes));
     })),
-    sender_only(misreading(Padding, "spare-bits-cr", "seven spare bits hold a CR, as in GSM SMS", |c| {
+    sender_only(misreading(Padding, "spare-bits-cr", |c| {
         c.pack = |codes| septets::pack(&[codes, if codes.len() % 8 == 7 { b"\r" } else { b"" }].concat());
         c.text_length = |codes| {
             let ends_on_a_byte = (MARKER.len() + codes.len()).is_multiple_of(8);
             length_without(0, codes.strip_suffix(b"\r").filter(|_| ends_on_a_byte).unwrap_or(codes))
         };
     })),
-    misreading(Packing, "packing-msb-first", "septets are packed most significant bit first", |c| {
+    misreading(Packing, "packing-msb-first", |c| {
         c.pack = |codes| mirror(8, &septets::pack(&mirror(7, codes)));
         c.unpack = |bytes| mirror(7, &septets::unpack(&mirror(8, bytes)));
     }),
-    misreading(Packing, "packing-mirrored", "packed bytes are mirrored, as the binary column of B9 prints them", |c| {
+    misreading(Packing, "packing-mirrored", |c| {
         c.pack = |codes| mirror(8, &septets::pack(codes));
         c.unpack = |bytes| septets::unpack(&mirror(8, bytes));
     }),
-    misreading(Packing, "packing-none", "the text is not packed", |c| {
-        (c.pack, c.unpack) = (<[u8]>::to_vec, <[u8]>::to_vec)
-    }),
-    misreading(Packing, "packing-without-marker", "ENCR takes four whole bytes before the packed text", |c| {
+    misreading(Packing, "packing-none", |c| (c.pack, c.unpack) = (<[u8]>::to_vec, <[u8]>::to_vec)),
+    misreading(Packing, "packing-without-marker", |c| {
         c.pack = |codes| after_marker(septets::pack, codes);
         c.unpack = |bytes| after_marker(septets::unpack, bytes);
     }),
-    misreading(Layout, "hash-after-text", "the hash follows the text", |c| {
-        c.hash_offset = |length| length - HASH_BYTES
-    }),
-    misreading(Epoch, "epoch-1970", "the timestamp counts from 1970", |c| c.epoch = 0),
-    misreading(Epoch, "epoch-2000", "the timestamp counts from 2000", |c| c.epoch = 946_684_800),
-    misreading(
-        Epoch,
-        "epoch-february",
-        "the timestamp counts from 1 February 2014, as when months count from 0",
-        |c| c.epoch += 31 * 86_400,
-    ),
-    misreading(Zone, "zone-winter-time", "the timestamp is one hour ahead, as with German winter time", |c| {
-        c.zone_offset = 3600
-    }),
-    misreading(Zone, "zone-summer-time", "the timestamp is two hours ahead, as with German summer time", |c| {
-        c.zone_offset = 7200
-    }),
-    misreading(
-        Zone,
-        "zone-hour-behind",
-        "the timestamp is one hour behind, as when UTC is taken for local time",
-        |c| c.zone_offset = -3600,
-    ),
-    misreading(ByteOrder, "timestamp-big-endian", "the timestamp is big-endian", |c| c.time_order = reversed),
-    misreading(ByteOrder, "timestamp-halves-swapped", "the timestamp's 16-bit halves are swapped", |c| {
-        c.time_order = |[a, b, c, d]| [c, d, a, b]
-    }),
-    misreading(FieldOrder, "index-after-random", "the key index follows the random bytes", |c| {
-        c.field_order = reversed
-    }),
-    misreading(FieldOrder, "index-mirrored", "the bits of the key index are in reverse", |c| {
+    misreading(Layout, "hash-after-text", |c| c.hash_offset = |length| length - HASH_BYTES),
+    misreading(Epoch, "epoch-1970", |c| c.epoch = 0),
+    misreading(Epoch, "epoch-2000", |c| c.epoch = 946_684_800),
+    misreading(Epoch, "epoch-february", |c| c.epoch += 31 * 86_400),
+    misreading(Zone, "zone-winter-time", |c| c.zone_offset = 3600),
+    misreading(Zone, "zone-summer-time", |c| c.zone_offset = 7200),
+    misreading(Zone, "zone-hour-behind", |c| c.zone_offset = -3600),
+    misreading(ByteOrder, "timestamp-big-endian", |c| c.time_order = reversed),
+    misreading(ByteOrder, "timestamp-halves-swapped", |c| c.time_order = |[a, b, c, d]| [c, d, a, b]),
+    misreading(FieldOrder, "index-after-random", |c| c.field_order = reversed),
+    misreading(FieldOrder, "index-mirrored", |c| {
         c.field_order = |[index, first, second]| [index.reverse_bits(), first, second]
     }),
-    misreading(Stage::Crc, "crc-start-ff", "the CRC starts from FF", |c| {
-        c.crc = |b| crc_of(&Algorithm { init: 0xFF, ..crc::CRC_8_SMBUS }, b)
-    }),
-    misreading(Stage::Crc, "crc-final-xor-55", "the CRC ends with XOR 55, as CRC-8/ITU does", |c| {
-        c.crc = |b| crc8(b) ^ 0x55
-    }),
-    misreading(Stage::Crc, "crc-inverted", "the CRC is inverted", |c| c.crc = |b| !crc8(b)),
-    misreading(Stage::Crc, "crc-reflected", "the CRC is reflected", |c| c.crc = |b| crc8(&mirror(8, b)).reverse_bits()),
-    misreading(Stage::Crc, "crc-maxim", "the CRC is CRC-8/MAXIM, with polynomial 31", |c| {
-        c.crc = |b| crc_of(&crc::CRC_8_MAXIM_DOW, b)
-    }),
-    misreading(Stage::Crc, "crc-polynomial-d5", "the CRC has polynomial D5", |c| {
-        c.crc = |b| crc_of(&crc::CRC_8_DVB_S2, b)
-    }),
-    misreading(Stage::Crc, "crc-over-eight-bytes", "the CRC also covers an eighth byte of zero", |c| {
-        c.crc = |b| crc8(&[b, &[0]].concat())
-    }),
-    misreading(Stage::Crc, "crc-over-timestamp", "the CRC covers the timestamp only", |c| c.crc = |b| crc8(&b[..4])),
-    misreading(Stage::Crc, "crc-over-six-bytes", "the CRC leaves out the seventh byte", |c| c.crc = |b| crc8(&b[..6])),
-    misreading(Stage::Crc, "crc-backwards", "the CRC takes the bytes from last to first", |c| {
-        c.crc = |b| crc8(&b.iter().rev().copied().collect::<Vec<_>>())
-    }),
-    misreading(Stage::Crc, "crc-polynomial-fd", "the CRC has polynomial FD, which is one factor of that in B15", |c| {
+    misreading(Stage::Crc, "crc-start-ff", |c| c.crc = |b| crc_of(&Algorithm { init: 0xFF, ..crc::CRC_8_SMBUS }, b)),
+    misreading(Stage::Crc, "crc-final-xor-55", |c| c.crc = |b| crc8(b) ^ 0x55),
+    misreading(Stage::Crc, "crc-inverted", |c| c.crc = |b| !crc8(b)),
+    misreading(Stage::Crc, "crc-reflected", |c| c.crc = |b| crc8(&mirror(8, b)).reverse_bits()),
+    misreading(Stage::Crc, "crc-maxim", |c| c.crc = |b| crc_of(&crc::CRC_8_MAXIM_DOW, b)),
+    misreading(Stage::Crc, "crc-polynomial-d5", |c| c.crc = |b| crc_of(&crc::CRC_8_DVB_S2, b)),
+    misreading(Stage::Crc, "crc-over-eight-bytes", |c| c.crc = |b| crc8(&[b, &[0]].concat())),
+    misreading(Stage::Crc, "crc-over-timestamp", |c| c.crc = |b| crc8(&b[..4])),
+    misreading(Stage::Crc, "crc-over-six-bytes", |c| c.crc = |b| crc8(&b[..6])),
+    misreading(Stage::Crc, "crc-backwards", |c| c.crc = |b| crc8(&b.iter().rev().copied().collect::<Vec<_>>())),
+    misreading(Stage::Crc, "crc-polynomial-fd", |c| {
         c.crc = |b| crc_of(&Algorithm { poly: 0xFD, ..crc::CRC_8_SMBUS }, b)
     }),
-    misreading(Key, "key-aes-128", "only the first half of the key is used, with AES-128", |c| {
+    misreading(Key, "key-aes-128", |c| {
         c.aes_key = |key| AesKey::Bits128(std::array::from_fn(|at| key.0[at]));
     }),
-    misreading(Key, "key-hex-text", "the first 32 hex digits are used as text", |c| {
+    misreading(Key, "key-hex-text", |c| {
         c.aes_key = |key| {
             AesKey::Bits256(std::array::from_fn(|at| {
                 b"0123456789ABCDEF"[usize::from(key.0[at / 2] >> (4 - at % 2 * 4) & 15)]
             }))
         };
     }),
-    misreading(Key, "key-reversed", "the key's bytes are reversed", |c| {
-        c.aes_key = |key| AesKey::Bits256(reversed(key.0))
-    }),
-    misreading(Key, "key-words-swapped", "the key's 32-bit words are little-endian", |c| {
+    misreading(Key, "key-reversed", |c| c.aes_key = |key| AesKey::Bits256(reversed(key.0))),
+    misreading(Key, "key-words-swapped", |c| {
         c.aes_key = |key| AesKey::Bits256(std::array::from_fn(|at| key.0[at ^ 3]));
     }),
-    misreading(Key, "key-hashed", "the key is hashed with SHA-256 first", |c| {
-        c.aes_key = |key| AesKey::Bits256(Sha256::digest(key.0).into())
-    }),
-    misreading(Key, "key-hashed-text", "the key's hex digits are hashed with SHA-256, as a passphrase would be", |c| {
-        c.aes_key = |key| AesKey::Bits256(Sha256::digest(key.to_hex()).into())
-    }),
-    misreading(Counter, "counter-big-endian", "the block counter is big-endian, as in most libraries' CTR mode", |c| {
+    misreading(Key, "key-hashed", |c| c.aes_key = |key| AesKey::Bits256(Sha256::digest(key.0).into())),
+    misreading(Key, "key-hashed-text", |c| c.aes_key = |key| AesKey::Bits256(Sha256::digest(key.to_hex()).into())),
+    misreading(Counter, "counter-big-endian", |c| {
         c.keystream = |key, iv, data| apply_ctr::<Ctr64BE>(key, block(*iv, [0; 8]), data);
     }),
-    misreading(Counter, "counter-in-iv", "the counter raises the first byte of the IV", |c| {
+    misreading(Counter, "counter-in-iv", |c| {
         c.keystream = |key, iv, data| apply_ctr::<Ctr128LE>(key, block(*iv, [0; 8]), data);
     }),
-    misreading(Counter, "counter-stands-still", "the counter never rises", |c| {
+    misreading(Counter, "counter-stands-still", |c| {
         c.keystream = |key, iv, data| data.chunks_mut(16).for_each(|chunk| cipher::apply_keystream(key, iv, chunk));
     }),
-    misreading(Counter, "counter-counts-bytes", "the counter rises by 16 for each block", |c| {
+    misreading(Counter, "counter-counts-bytes", |c| {
         c.keystream = |key, iv, data| {
             for (chunk, offset) in data.chunks_mut(16).zip((0u64..).step_by(16)) {
                 apply_ctr::<IvThenCount>(key, block(*iv, offset.to_le_bytes()), chunk);
             }
         };
     }),
-    misreading(Counter, "counter-from-1", "the counter starts from 1", |c| {
+    misreading(Counter, "counter-from-1", |c| {
         c.keystream = |key, iv, data| apply_ctr::<IvThenCount>(key, block(*iv, 1u64.to_le_bytes()), data);
     }),
-    misreading(Counter, "counter-big-endian-from-1", "the counter is big-endian and starts from 1", |c| {
+    misreading(Counter, "counter-big-endian-from-1", |c| {
         c.keystream = |key, iv, data| apply_ctr::<Ctr64BE>(key, block(*iv, 1u64.to_be_bytes()), data);
     }),
-    misreading(Counter, "counter-before-iv", "the counter stands before the IV", |c| {
+    misreading(Counter, "counter-before-iv", |c| {
         c.keystream = |key, iv, data| apply_ctr::<Ctr128LE>(key, block([0; 8], *iv), data);
     }),
-    misreading(
-        Counter,
-        "counter-iv-right-aligned",
-        "the IV fills the end of the counter block and counts up there",
-        |c| {
-            c.keystream = |key, iv, data| apply_ctr::<Ctr64BE>(key, block([0; 8], *iv), data);
-        },
-    ),
-    misreading(Counter, "counter-iv-twice", "the counter block is the IV twice", |c| {
+    misreading(Counter, "counter-iv-right-aligned", |c| {
+        c.keystream = |key, iv, data| apply_ctr::<Ctr64BE>(key, block([0; 8], *iv), data);
+    }),
+    misreading(Counter, "counter-iv-twice", |c| {
         c.keystream = |key, iv, data| apply_ctr::<Ctr64BE>(key, block(*iv, *iv), data);
     }),
-    misreading(Counter, "counter-iv-reversed", "the IV enters the counter block in reverse", |c| {
+    misreading(Counter, "counter-iv-reversed", |c| {
         c.keystream = |key, iv, data| cipher::apply_keystream(key, &reversed(*iv), data);
     }),
-    misreading(Counter, "counter-without-crc", "the counter block has zero in place of the CRC", |c| {
+    misreading(Counter, "counter-without-crc", |c| {
         c.keystream =
             |key, iv, data| cipher::apply_keystream(key, &(u64::from_le_bytes(*iv) << 8 >> 8).to_le_bytes(), data);
     }),
-    misreading(Counter, "hash-in-clear", "the hash is not encrypted", |c| {
+    misreading(Counter, "hash-in-clear", |c| {
         c.keystream = |key, iv, data| cipher::apply_keystream(key, iv, &mut data[HASH_BYTES..]);
     }),
-    misreading(Base64, "base64-url", "Base64 has - and _ in place of + and /", |c| {
+    misreading(Base64, "base64-url", |c| {
         c.armor = |bytes| swap_alphabets(&armor::encode(bytes));
         c.unarmor = |text| armor::decode(&swap_alphabets(text));
     }),
-    misreading(Base64, "base64-unpadded", "Base64 goes without its closing =", |c| {
+    misreading(Base64, "base64-unpadded", |c| {
         c.armor = |bytes| armor::encode(bytes).replace('=', "");
         c.unarmor = |text| armor::decode(text).filter(|_| !text.contains('='));
     }),
-    misreading(Base64, "base64-hex", "the message is hex digits", |c| {
+    misreading(Base64, "base64-hex", |c| {
         c.armor = |bytes| hex::encode_upper(bytes);
         c.unarmor = |text| hex::decode(text).ok();
     }),
-    sender_only(misreading(Base64, "base64-wrapped", "Base64 is wrapped after 76 characters, as in MIME", |c| {
+    sender_only(misreading(Base64, "base64-wrapped", |c| {
         c.armor = |bytes| bytes.chunks(57).map(armor::encode).collect::<Vec<_>>().join("\r\n");
         c.unarmor = |text| armor::decode(&text.replace("\r\n", ""));
     })),
-    sender_only(misreading(Base64, "base64-line-end", "a line feed follows the message", |c| {
+    sender_only(misreading(Base64, "base64-line-end", |c| {
         c.armor = |bytes| armor::encode(bytes) + "\n";
         c.unarmor = |text| armor::decode(text.trim_end());
     })),
@@ -388,6 +313,15 @@ fn swap_alphabets(text: &str) -> String {
 mod tests {
     use super::*;
     use crate::boskrypt::Iv;
+
+    #[test]
+    fn each_misreading_and_its_stage_have_words() {
+        for misreading in ALL {
+            for phrase in [misreading.mistake(), misreading.stage.right()] {
+                assert!(crate::wording::knows(&phrase.kind), "{}", phrase.kind);
+            }
+        }
+    }
 
     #[test]
     fn each_misreading_passes_its_own_round_trip() {

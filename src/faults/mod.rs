@@ -1,20 +1,23 @@
-//! Named departures from the reference. Wrong ones serve diagnosis and `selftest`; lawful ones guard against false failures.
+//! Named departures from the reference. The faulty ones serve diagnosis and `selftest`.
+//! The conforming ones guard against false failures.
 
-mod alert2_faults;
+pub(crate) mod conforming;
 mod decoder_faults;
-pub(crate) mod diagnosis;
+mod firmware;
 mod hooks;
 mod import_faults;
-pub(crate) mod lawful;
+pub(crate) mod limited;
 pub(crate) mod misreadings;
 mod receiver_faults;
-pub(crate) mod selftest;
 mod sender_faults;
 pub(crate) mod stage;
 
 use misreadings::Misreading;
 
 use crate::adapter::reference::Blueprint;
+use crate::alert2;
+use crate::alert2::faults::NodeFault;
+use crate::phrase::Phrase;
 
 /// A change to the reference's behaviour.
 pub(crate) struct Variant {
@@ -30,9 +33,10 @@ const fn variant(name: &'static str, description: &'static str, apply: fn(&mut B
 /// A way to be wrong.
 #[derive(Clone, Copy)]
 pub(crate) enum Fault {
-    /// It changes one stage of the codec, and diagnosis can name it.
+    /// It changes one stage of the codec.
     Codec(&'static Misreading),
     Behaviour(&'static Variant),
+    Alert2(&'static NodeFault),
 }
 
 impl Fault {
@@ -44,26 +48,38 @@ impl Fault {
             receiver_faults::CONTROL,
             receiver_faults::PARTIAL,
             import_faults::ALL,
-            alert2_faults::ALL,
         ];
-        misreadings::ALL.iter().map(Fault::Codec).chain(behaviours.into_iter().flatten().map(Fault::Behaviour))
+        misreadings::ALL
+            .iter()
+            .map(Fault::Codec)
+            .chain(behaviours.into_iter().chain(firmware::ALL).flatten().map(Fault::Behaviour))
+            .chain(alert2::faults::ALL.iter().map(Fault::Alert2))
+    }
+
+    /// The faults that only the endurance depth can catch. They are not among `all`.
+    pub(crate) fn of_endurance() -> impl Iterator<Item = Fault> {
+        firmware::LATE.iter().map(Fault::Behaviour)
     }
 
     pub(crate) fn named(name: &str) -> Option<Fault> {
-        Fault::all().find(|fault| fault.name() == name)
+        // Release 0.1.0 counted the lenient importers as faulty, so `adapter --fault` still knows them.
+        let lenient = import_faults::LENIENT.iter().map(Fault::Behaviour);
+        Fault::all().chain(Fault::of_endurance()).chain(lenient).find(|fault| fault.name() == name)
     }
 
     pub(crate) fn name(self) -> &'static str {
         match self {
             Fault::Codec(misreading) => misreading.name,
             Fault::Behaviour(variant) => variant.name,
+            Fault::Alert2(fault) => fault.name,
         }
     }
 
-    pub(crate) fn description(self) -> &'static str {
+    pub(crate) fn description(self) -> Phrase {
         match self {
-            Fault::Codec(misreading) => misreading.mistake,
-            Fault::Behaviour(variant) => variant.description,
+            Fault::Codec(misreading) => misreading.mistake(),
+            Fault::Behaviour(variant) => Phrase::verbatim(variant.description),
+            Fault::Alert2(fault) => Phrase::verbatim(fault.description),
         }
     }
 
@@ -71,6 +87,7 @@ impl Fault {
         match self {
             Fault::Codec(misreading) => (misreading.apply)(&mut blueprint.codec),
             Fault::Behaviour(variant) => (variant.apply)(blueprint),
+            Fault::Alert2(fault) => (fault.apply)(&mut blueprint.alert2),
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use rand::RngExt;
 
-use super::hooks::{before_encrypt, choose_padding, drop_features, keep_roles};
+use super::hooks::{before_encrypt, choose_padding, drop_features, with_own_clock};
 use super::{Variant, variant};
-use crate::adapter::hello::{Feature, Role};
+use crate::adapter::hello::Feature;
 use crate::adapter::protocol::{Encrypt, RandomBits, Reply, Request};
 use crate::adapter::reference::Implementation;
 use crate::boskrypt::{Iv, Key, charset};
@@ -40,11 +40,10 @@ pub(super) static ALL: &[Variant] = &[
         };
     }),
     variant("sender-clock-read-once", "the clock is read for the first message only", |b| {
-        drop_features(&mut b.hello, &[Feature::SetTime, Feature::FixedIv]);
-        keep_roles(&mut b.hello, &[Role::Sender]);
+        with_own_clock(b);
         b.serve = |p, r| {
             before_encrypt(p, r, |e, p| {
-                p.memo = if p.memo == 0 { jiff::Timestamp::now().as_second() | 1 } else { p.memo };
+                p.memo = if p.memo == 0 { p.now() | 1 } else { p.memo };
                 e.time = Some(p.memo);
             })
         };
@@ -111,7 +110,7 @@ pub(super) static ALL: &[Variant] = &[
     }),
     variant("sender-own-clock-slow", "the sender's own clock is ten minutes slow", |b| {
         drop_features(&mut b.hello, &[Feature::SetTime, Feature::FixedIv]);
-        b.serve = |p, r| before_encrypt(p, r, |e, _| e.time = Some(jiff::Timestamp::now().as_second() - 600));
+        b.serve = |p, r| before_encrypt(p, r, |e, p| e.time = Some(p.now() - 600));
     }),
 ];
 
@@ -121,7 +120,7 @@ fn choose_random(request: &mut Encrypt, bits: u16) {
 
 /// Encrypts without the reference's check of the length.
 fn unchecked(product: &mut Implementation, request: &Encrypt, padding: usize) -> Reply {
-    let time = request.time.unwrap_or_else(|| jiff::Timestamp::now().as_second());
+    let time = request.time.unwrap_or_else(|| product.now());
     let iv = Iv { time, key_index: request.key_index, random: product.sender.rng.random() };
     let codec = &product.blueprint.codec;
     Reply::Message {

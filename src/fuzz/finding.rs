@@ -1,162 +1,112 @@
 //! What a campaign finds, and how a finding becomes a suite file.
 
-use serde::Serialize;
-
+use super::{shrink, suite_file};
+use crate::adapter::AdapterErrorKind;
 use crate::adapter::hello::Role;
-use crate::adapter::{Breakdown, BreakdownKind};
-use crate::run::judge::{Aspect, Mismatch};
-use crate::run::result::Failure;
+use crate::diagnosis::finding::Finding as Mistake;
+use crate::result::{Aspect, Failure};
 use crate::suite::case;
-use crate::suite::step::{ClockReading, Decoding, Outcome, Program, Step, Transmission};
+use crate::suite::step::Step;
 use crate::text::name_of;
 
-/// Findings with one cause are merged, but a few different inputs are kept in case they are not one.
+/// Findings with one name are merged, but a few different inputs are kept in case their causes differ.
 const EXAMPLES_KEPT: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Symptom {
+    /// The answer is wrong in this aspect.
     Wrong(Aspect),
-    Broke(BreakdownKind),
+    /// There is no usable answer.
+    Error(AdapterErrorKind),
 }
 
 impl Symptom {
-    /// While an input shrinks, a wrong answer may change its aspect, but it may not become a crash.
-    pub(super) fn is_like(self, other: Symptom) -> bool {
-        self == other || matches!((self, other), (Symptom::Wrong(_), Symptom::Wrong(_)))
-    }
-
     pub(super) fn name(self) -> String {
         match self {
             Symptom::Wrong(aspect) => format!("wrong-{}", name_of(&aspect).replace('_', "-")),
-            Symptom::Broke(BreakdownKind::Timeout) => "hang".into(),
-            Symptom::Broke(BreakdownKind::Declined) => "error".into(),
-            Symptom::Broke(BreakdownKind::Nonsense) => "nonsense".into(),
-            Symptom::Broke(_) => "crash".into(),
+            Symptom::Error(AdapterErrorKind::Timeout) => "hang".into(),
+            Symptom::Error(AdapterErrorKind::Declined) => "error".into(),
+            Symptom::Error(AdapterErrorKind::InvalidReply) => "invalid-reply".into(),
+            Symptom::Error(_) => "crash".into(),
         }
     }
 }
 
-/// How a trial failed when it was run step by step.
+/// What happened when the saved case was run in a new process.
 #[derive(Clone, Debug)]
-pub(crate) struct Observation {
-    pub(crate) symptom: Symptom,
-    pub(crate) failure: Option<Failure>,
-    pub(crate) breakdown: Option<String>,
+pub(crate) enum Replay {
+    Failed(Box<Failure>),
+    /// The adapter crashed, hung or gave no usable reply.
+    Error(String),
+    /// The failure did not happen again.
+    Passed,
 }
 
-impl Observation {
-    pub(super) fn of_breakdown(breakdown: Breakdown) -> Observation {
-        Observation { symptom: Symptom::Broke(breakdown.kind), failure: None, breakdown: Some(breakdown.message) }
-    }
-
-    pub(super) fn of_mismatch(role: Role, Mismatch { aspect, got, wanted }: Mismatch) -> Observation {
-        let failure = Failure { role, aspect, place: String::new(), input: String::new(), got, wanted };
-        Observation { symptom: Symptom::Wrong(aspect), failure: Some(failure), breakdown: None }
-    }
-}
-
-#[derive(Debug)]
 pub(crate) struct Finding {
-    /// Stands for the cause, such as `decoder-wrong-status-damaged`. Findings with one name are merged.
+    /// It stands for the cause, such as `decoder-wrong-status-damaged`.
     pub(crate) name: String,
     pub(crate) role: Role,
-    /// The misreading behind it, if one is known.
-    pub(crate) mistake: Option<String>,
-    pub(crate) observation: Observation,
-    /// The smallest first.
+    /// The mistake behind it, if the diagnosis has measured one.
+    pub(crate) mistake: Option<Mistake>,
+    /// How the first example failed.
+    pub(crate) replay: Replay,
+    /// Whether the examples also fail for another known mistake, so that `replay` may show that one.
+    pub(crate) meets_other_mistake: bool,
+    /// The smallest comes first.
     pub(crate) examples: Vec<Vec<Step>>,
+    /// How many failures it is taken to have caused.
     pub(crate) hits: u64,
-    /// False if it did not happen again in a new process.
-    pub(crate) recurs: bool,
 }
 
 impl Finding {
-    pub(super) fn merge(&mut self, other: Finding) {
-        if other.recurs && (!self.recurs || size(&other.examples[0]) < size(&self.examples[0])) {
-            self.examples.retain(|_| self.recurs);
-            (self.observation, self.recurs) = (other.observation, true);
+    pub(super) fn recurs(&self) -> bool {
+        !matches!(self.replay, Replay::Passed)
+    }
+
+    /// Takes in the example of a finding with the same name.
+    pub(super) fn merge(&mut self, mut other: Finding) {
+        if !other.recurs() || self.examples.contains(&other.examples[0]) {
+            return;
         }
-        if other.recurs && !self.examples.contains(&other.examples[0]) {
-            self.examples.extend(other.examples);
-            self.examples.sort_by_key(|steps| size(steps));
-            self.examples.truncate(EXAMPLES_KEPT);
+        let size = |steps: &[Step]| (shrink::cost(steps), serde_json::to_string(steps).map_or(0, |json| json.len()));
+        if size(&other.examples[0]) < size(&self.examples[0]) {
+            std::mem::swap(&mut self.examples, &mut other.examples);
+            self.replay = other.replay;
         }
+        self.examples.extend(other.examples);
+        // A second long example would only make the file slow to read and to run.
+        let is_long = self.examples.iter().any(|steps| shrink::cost(steps) > shrink::LONG_STEPS);
+        self.examples.truncate(if is_long { 1 } else { EXAMPLES_KEPT });
     }
 
     /// A suite file with one case for each example. `tag` keeps the ids apart from those of other campaigns.
     pub(crate) fn to_suite(&self, tag: &str) -> String {
-        #[derive(Serialize)]
-        struct File<'a> {
-            format: u32,
-            case: Vec<Case<'a>>,
-        }
-        #[derive(Serialize)]
-        struct Case<'a> {
-            id: String,
-            requirement: String,
-            clauses: [&'a str; 1],
-            steps: Vec<Step>,
-        }
-        let clauses = [if self.role.sends() { "Part 1 B6.1" } else { "Part 1 B6.2" }];
-        let requirement = format!("The {} handles an input that fuzzing found.", self.role.name());
-        let id = |number: usize| format!("fuzz/{}-{tag}/{number}", self.name);
-        let as_case = |(steps, number): (&Vec<Step>, usize)| {
-            // A crash can shrink to steps that assert nothing, but a case must.
-            let witness = [Step::Program(Program::default()), Step::Clock { expect: ClockReading::Unchanged }];
-            let witness = if steps.iter().any(Step::asserts) { &[] } else { witness.as_slice() };
-            Case { id: id(number), requirement: requirement.clone(), clauses, steps: [steps, witness].concat() }
+        let mut file =
+            String::from("# Found by `boskrypt-iop fuzz`. Its keys are random ones. Replay it with `run --suites`.\n");
+        let (requirement, clauses) = match &self.mistake {
+            Some(mistake) => {
+                file += &format!("# The mistake: {}\n", crate::text::visible(&mistake.phrase().english()));
+                (format!("The {} is right in this: {}", self.role.name(), mistake.right().english()), mistake.clause())
+            }
+            None => (format!("The {} handles an input that fuzzing found.", self.role.name()), self.clause().into()),
         };
-        let cases = self.examples.iter().zip(1..).map(as_case);
-        let body =
-            toml::to_string(&File { format: case::FORMAT, case: cases.collect() }).expect("steps are plain data");
-        format!("# Found by `boskrypt-iop fuzz`. Its keys are random ones. Replay it with `run --suites`.\n{body}")
-    }
-}
-
-fn size(steps: &[Step]) -> usize {
-    serde_json::to_string(steps).map_or(0, |json| json.len())
-}
-
-/// What kind of input the last message of a shrunk trial is. With the symptom, this tells causes apart.
-pub(super) fn trigger(steps: &[Step]) -> String {
-    let intact = |needs: &[(bool, &str)], text: &str| {
-        let needed = needs.iter().find(|(is_needed, _)| *is_needed).map(|(_, name)| *name);
-        let by_text = if text.contains(|c| c != 'a') {
-            "characters"
-        } else if text.len() > 8 {
-            "length"
-        } else {
-            "any-text"
-        };
-        needed.unwrap_or(by_text).to_owned()
-    };
-    fn needs<Expect>(step: &Transmission<Expect>) -> [(bool, &'static str); 4] {
-        [
-            (step.plain, "plain"),
-            (step.padding > 0, "padding"),
-            (step.index.is_some(), "index"),
-            (step.time.is_some() || step.offset != 0, "time"),
-        ]
-    }
-    let describe = |step: &Step| match step {
-        Step::Encrypt(step) => {
-            let needs = [
-                (step.pad || step.padding > Some(0), "padding"),
-                (step.index > 0, "index"),
-                (step.time.is_some(), "time"),
-            ];
-            Some(intact(&needs, step.text.written()))
+        let (requirement, clauses) =
+            (toml::Value::from(requirement), toml::Value::from(Vec::from_iter(clauses.split(", "))));
+        file += &format!("format = {}\n", case::FORMAT);
+        for (steps, number) in self.examples.iter().zip(1..) {
+            file += &format!("\n[[case]]\nid = \"fuzz/{}-{tag}/{number}\"\n", self.name);
+            file += &format!("requirement = {requirement}\nclauses = {clauses}\n");
+            file += &format!("steps = {}\n", suite_file::steps_as_toml(steps));
         }
-        Step::Decrypt(step) => Some(match step.expect {
-            Decoding::Ok => intact(&needs(step), step.text.written()),
-            Decoding::Undecodable => "undecodable".into(),
-            _ => "damaged".into(),
-        }),
-        Step::Receive(step) if step.expect == Outcome::Alarm && steps.len() <= 2 => {
-            Some(intact(&needs(step), step.text.written()))
+        file
+    }
+
+    fn clause(&self) -> &'static str {
+        match self.role {
+            Role::Alert2Sender | Role::Alert2Receiver => "ALERT2 encryption step",
+            _ if self.examples[0].iter().any(|step| matches!(step, Step::ImportKeys(_))) => "Part 2 D1",
+            Role::Sender => "Part 1 B6.1",
+            Role::Decoder | Role::Receiver => "Part 1 B6.2",
         }
-        Step::Receive(step) => Some(name_of(&step.expect).replace('_', "-")),
-        _ => None,
-    };
-    steps.iter().rev().find_map(describe).unwrap_or_else(|| "programming".into())
+    }
 }

@@ -9,25 +9,26 @@ use crate::adapter::reference::{Blueprint, Implementation};
 use crate::adapter::{serve, wire};
 use crate::alert2::mant;
 use crate::alert2::node::{self, Node, NonceMode};
-use crate::bench::answers;
+use crate::alert2::steps::USUAL_KEY;
 use crate::bench::saved::SavedRun;
+use crate::bench::typed;
 use crate::boskrypt::address::Sub;
 use crate::boskrypt::key_file;
 use crate::boskrypt::message::{Codec, HEADER_BITS};
+use crate::boskrypt::receiver::Warning;
 use crate::boskrypt::{Decrypted, Key, armor, control, decrypt};
 use crate::details::Details;
+use crate::input::encoding;
 use crate::inspect::{Arrival, Inspector, Status};
-use crate::pocsag::log_line::{self, Page};
-use crate::pocsag::log_reader::{LogReader, MAX_LINE_BYTES};
-use crate::run::baseline::Baseline;
-use crate::run::result::RunResult;
-use crate::run::scene::START;
-use crate::suite::alert2_steps::USUAL_KEY;
+use crate::monitor::{Content, Log, Paste};
+use crate::redact;
+use crate::result::RunResult;
+use crate::result::baseline::Baseline;
+use crate::run::trial_state::START;
 use crate::suite::case::{self, Origin};
 use crate::suite::step::Step;
 use crate::typeset::layout::Mark;
 use crate::typeset::{markup, pages};
-use crate::{redact, text};
 
 /// Plays generated steps on the reference, checks each reply against the oracle, and lets `watch` see it.
 fn play(generator: Generator, data: &[u8], mut watch: impl FnMut(&Step, &Request, &Reply, &Implementation)) {
@@ -35,14 +36,13 @@ fn play(generator: Generator, data: &[u8], mut watch: impl FnMut(&Step, &Request
     let hello = blueprint.hello.clone();
     let mut reference = blueprint.build(0);
     let mut steps = generator.steps(data, &hello);
-    let exchanges = plan::plan(&mut steps, &hello);
+    let exchanges = plan::plan(&mut steps, &hello, START).expect("generated steps make sense together");
     for (step, exchange) in steps.iter().zip(&exchanges) {
-        assert_eq!(step.validate(), Ok(()));
         let reply = reference.answer(&exchange.request);
-        if plan::awaits_confirmation(&reply) {
+        if matches!(&reply, Reply::Reaction(reaction) if reaction.warns(Warning::ConfirmTime)) {
             reference.answer(&Request::Confirm);
         }
-        assert_eq!(exchange.judge(&reply, &hello, &(0..=0)), Ok(()), "{} in {}", json!(step), json!(steps));
+        assert_eq!(exchange.judge(&reply, &hello, &(0..=0)), None, "{} in {}", json!(step), json!(steps));
         watch(step, &exchange.request, &reply, &reference);
     }
 }
@@ -79,7 +79,10 @@ pub fn decode_damaged(data: &[u8]) {
         if let (Step::Decrypt(step), Request::Decrypt { key, message }) = (step, request) {
             let sent = step.text.written();
             assert!(!matches!(decrypt(key, message), Decrypted::Intact { text, .. } if text != sent));
-            assert!(!step.flip.is_empty() || readable_text(key, message).is_none_or(|start| sent.starts_with(&start)));
+            assert!(
+                !step.flipped_bits().is_empty()
+                    || readable_text(key, message).is_none_or(|start| sent.starts_with(&start))
+            );
         }
     });
 }
@@ -112,7 +115,8 @@ pub fn control(data: &[u8]) {
             && (device.locked, device.clock) != before
         {
             let sent = step.text.written();
-            let is_spoilt = step.plain || step.crc_xor != 0 || step.flip.iter().any(|&bit| bit < HEADER_BITS);
+            let is_spoilt =
+                step.is_plain() || step.has_wrong_crc() || step.flipped_bits().iter().any(|&bit| bit < HEADER_BITS);
             assert!(!is_spoilt, "{step:?}");
             if device.locked == before.0 {
                 assert_eq!((control::time_telegram(device.clock).as_str(), received.sub), (sent, Sub::D));
@@ -136,11 +140,12 @@ pub fn adapter_reply(data: &[u8]) {
         match wire::line_text(data).and_then(|line| line.map(|line| wire::parse_reply(1, &request, line)).transpose()) {
             Ok(Some(reply)) => assert_eq!(wire::parse_reply(1, &request, &wire::to_line(1, &reply)), Ok(reply)),
             Ok(None) => {}
-            Err(breakdown) => assert!(!breakdown.message.contains(char::is_control), "{breakdown:?}"),
+            Err(error) => assert!(!error.cause.english().contains(char::is_control), "{error:?}"),
         }
     }
     let mut answers = Vec::new();
-    serve::serve(&mut Blueprint::reference().build(0), data, &mut answers).expect("memory does not fail");
+    serve::serve(&mut Blueprint::reference().build(0), data, &mut answers, crate::phrase::Phrase::english)
+        .expect("memory does not fail");
     let answers = String::from_utf8(answers).expect("answers are UTF-8");
     assert!(
         answers
@@ -151,7 +156,7 @@ pub fn adapter_reply(data: &[u8]) {
 
 /// Details, baselines, suites and results are read or refused, never with a key in the message, and read back as written.
 pub fn user_files(data: &[u8]) {
-    let source = text::decode(data.to_vec());
+    let source = encoding::decode(data.to_vec());
     assert!(!source.contains('\r'));
     let mut errors = Vec::new();
     match Details::parse("file", &source) {
@@ -176,7 +181,7 @@ pub fn user_files(data: &[u8]) {
     }
     errors.extend(RunResult::parse("file", &source).err());
     errors.extend(SavedRun::parse("file", &source).err());
-    assert!(answers::clock(&source, &jiff::tz::TimeZone::UTC, Default::default()).is_none() || source.contains(':'));
+    assert!(typed::clock(&source, &jiff::tz::TimeZone::UTC, Default::default()).is_none() || source.contains(':'));
     for message in errors.iter().map(ToString::to_string) {
         assert_eq!(redact::keys(&message), message);
     }
@@ -184,7 +189,7 @@ pub fn user_files(data: &[u8]) {
 
 /// A key file is read or refused without a word of its content, and what is written from a sound one is sound and the same.
 pub fn key_file(data: &[u8]) {
-    let xml = text::decode(data.to_vec());
+    let xml = encoding::decode(data.to_vec());
     let file = match key_file::check(&xml) {
         Ok(file) => file,
         Err(error) => return assert!(error.line as usize <= xml.matches('\n').count() + 1),
@@ -199,27 +204,22 @@ pub fn key_file(data: &[u8]) {
     }
 }
 
-/// Every line of a log is bounded; a page is inspected without panic, and reads the same in multimon-ng's form.
+/// Any log or paste is read without a panic, and a confirmed message reads the same in multimon-ng's layout.
 pub fn monitor_log(data: &[u8]) {
-    let mut reader = LogReader::new(data).expect("memory does not fail");
+    let keys = |_, _| Some(Key::TEST);
+    let mut log = Log::of_file(data).expect("memory does not fail");
+    let mut pages = Paste::read(&String::from_utf8_lossy(data), &keys).pages;
+    while let Some(record) = log.next_record().expect("memory does not fail") {
+        pages.extend(record.page.map(|page| page.hear(&keys)));
+    }
     let mut inspector = Inspector::new();
-    while let Some(line) = reader.next_line().expect("memory does not fail") {
-        let line = line.unwrap_or_default();
-        assert!(line.chars().count() <= MAX_LINE_BYTES && !line.contains(['\r', '\n']));
-        let Some(page) = log_line::parse(&line) else {
-            continue;
-        };
-        let inspection = inspector.inspect(Some(&Key::TEST), &page.text, Arrival::Before(START));
-        assert_eq!(
-            inspection.status == Status::Ok,
-            matches!(decrypt(&Key::TEST, &page.text), Decrypted::Intact { .. })
-        );
-        if let Some(address) = page.address.filter(|_| log_line::looks_encrypted(&page.text)) {
-            let printed = format!(
-                "POCSAG1200: Address: {:7}  Function: {}  Alpha:   {}<NUL>",
-                address.ric, address.sub as u8, page.text
-            );
-            assert_eq!(log_line::parse(&printed), Some(Page { time: None, ..page }));
+    for heard in pages {
+        let inspection = inspector.inspect(&heard, Arrival::Before(START));
+        let is_intact = matches!(decrypt(&Key::TEST, &heard.message), Decrypted::Intact { .. });
+        assert_eq!(inspection.status == Status::Ok, is_intact);
+        if heard.content == Content::Verified && heard.message.len().is_multiple_of(4) {
+            let printed = format!("POCSAG1200: Address:    1008  Function: 0  Alpha:   {}<NUL>", heard.message);
+            assert_eq!(Paste::read(&printed, &keys).pages[0].message, heard.message);
         }
     }
 }
@@ -251,7 +251,8 @@ pub fn page_markup(data: &[u8]) {
         return;
     };
     let mut drawn = String::new();
-    for (top, mark) in pages::paginate(&document, &|_, character| (character, 0.6)).iter().flat_map(|page| &page.marks)
+    for (top, mark) in
+        pages::paginate(&document, &|_, character| (character, 0.6)).iter().flatten().flat_map(|page| &page.marks)
     {
         if let Mark::Text { baseline, run } = mark {
             assert!((top + baseline + run.x).is_finite());
@@ -262,6 +263,13 @@ pub fn page_markup(data: &[u8]) {
     let written: String = tree.descendants().filter(|node| node.is_text()).filter_map(|node| node.text()).collect();
     for letter in written.chars().filter(|letter| !letter.is_whitespace()).collect::<std::collections::BTreeSet<_>>() {
         assert!(drawn.matches(letter).count() >= written.matches(letter).count(), "{letter:?} is lost");
+    }
+}
+
+/// Any bytes that are handed in as a PDF are read or refused, and each attachment reads as a result or is refused.
+pub fn submitted_pdf(data: &[u8]) {
+    for attachment in crate::pdf_reader::read_everything(data) {
+        let _ = RunResult::parse("result.json", &encoding::decode(attachment));
     }
 }
 
@@ -293,6 +301,7 @@ mod tests {
     #[case::monitor_log("monitor_log", monitor_log)]
     #[case::alert2_frame("alert2_frame", alert2_frame)]
     #[case::page_markup("page_markup", page_markup)]
+    #[case::submitted_pdf("submitted_pdf", submitted_pdf)]
     fn holds_for_seeded_mutations_of_the_corpus(#[case] target: &str, #[case] property: fn(&[u8])) {
         let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/corpus").join(target);
         let mut seeds: Vec<_> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();

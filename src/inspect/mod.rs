@@ -5,20 +5,19 @@ pub(crate) mod steps;
 
 use serde::Serialize;
 
-use crate::boskrypt::message::{Codec, Opened};
+use crate::boskrypt::message::Opened;
 use crate::boskrypt::{Key, armor, charset};
-use crate::faults::diagnosis::from_output::Sample;
-use crate::faults::diagnosis::{self, Check};
+use crate::diagnosis::from_output::Sample;
+use crate::diagnosis::{self, Check};
 use crate::faults::misreadings::{self, Misreading};
 use crate::faults::stage::Stage;
-use crate::pocsag::log_line::looks_encrypted;
+use crate::monitor::time::NEAR_SECONDS;
+use crate::monitor::{Content, Heard};
 
-/// A search takes milliseconds, so a long log under a wrong key gets only so many.
+/// A search for misreadings takes milliseconds, so a long log under a wrong key gets only this many.
 const SEARCHES: usize = 100;
-/// How far a timestamp may be from the time of reception: the shortest expiry limit of B7.
-const NEAR_SECONDS: i64 = 600;
-const DAY: i64 = 86_400;
-/// 2015-01-01. The standard was first tried that year.
+const DAY_SECONDS: i64 = 86_400;
+/// 2015-01-01 in Unix seconds. The standard was first tried that year.
 const FIRST_USE: i64 = 1_420_070_400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -32,7 +31,7 @@ pub(crate) enum Status {
     NoKey,
 }
 
-/// When a message arrived.
+/// When a message arrived, in Unix seconds.
 #[derive(Clone, Copy)]
 pub(crate) enum Arrival {
     At(i64),
@@ -42,18 +41,16 @@ pub(crate) enum Arrival {
 
 pub(crate) struct Inspection {
     pub(crate) status: Status,
-    /// As the standard reads the message.
-    pub(crate) opened: Option<Opened>,
     pub(crate) text: Option<String>,
     /// The timestamp is in the future, or far from a known time of arrival.
     pub(crate) is_time_implausible: bool,
     pub(crate) misreadings: Vec<&'static Misreading>,
-    /// As the misreadings read it.
+    /// The message as its sender meant it, if it has these misreadings.
     pub(crate) meant: Option<Opened>,
 }
 
 pub(crate) struct Inspector {
-    /// What has explained earlier messages, and is tried first.
+    /// The sets of misreadings that explained earlier messages. They are tried first.
     known: Vec<Vec<&'static Misreading>>,
     searches_left: usize,
 }
@@ -63,57 +60,56 @@ impl Inspector {
         Inspector { known: Vec::new(), searches_left: SEARCHES }
     }
 
-    pub(crate) fn inspect(&mut self, key: Option<&Key>, message: &str, arrival: Arrival) -> Inspection {
-        let opened = key.and_then(|key| Codec::STANDARD.open(key, message));
-        let checks = opened.as_ref().map(|opened| opened.checks).unwrap_or_default();
-        let status = match key {
-            _ if checks.is_intact() => Status::Ok,
-            _ if checks.is_readable() => Status::Damaged,
-            _ if !looks_encrypted(message) => Status::Plain,
-            Some(_) => Status::Undecodable,
-            None => Status::NoKey,
+    pub(crate) fn inspect(&mut self, heard: &Heard, arrival: Arrival) -> Inspection {
+        let status = match heard.content {
+            Content::Verified if heard.is_intact() => Status::Ok,
+            Content::Verified => Status::Damaged,
+            Content::Ciphertext if heard.key.is_some() => Status::Undecodable,
+            Content::Ciphertext => Status::NoKey,
+            Content::Plain | Content::ToneOnly => Status::Plain,
         };
         let text = match status {
-            Status::Ok | Status::Damaged => opened.as_ref().map(|opened| opened.plaintext.text.clone()),
+            Status::Ok | Status::Damaged => heard.opened.as_ref().map(|opened| opened.plaintext.text.clone()),
             // Monitors print the German codes as ASCII.
             Status::Plain => {
-                Some(message.chars().map(|c| if c.is_ascii() { charset::to_char(c as u8) } else { c }).collect())
+                Some(heard.message.chars().map(|c| if c.is_ascii() { charset::to_char(c as u8) } else { c }).collect())
             }
             Status::Undecodable | Status::NoKey => None,
         };
         let mut inspection =
-            Inspection { status, opened, text, is_time_implausible: false, misreadings: Vec::new(), meant: None };
-        if let Some(key) = key.filter(|_| status != Status::Plain) {
-            self.diagnose(&mut inspection, key, message, arrival);
+            Inspection { status, text, is_time_implausible: false, misreadings: Vec::new(), meant: None };
+        // Neither a garbled character nor another cipher is a mistake of a BOSKRYPT sender.
+        if let Some(key) = &heard.key
+            && !heard.is_garbled()
+            && !heard.is_newer_cipher()
+        {
+            self.diagnose(&mut inspection, key, heard, arrival);
         }
         inspection
     }
 
-    fn diagnose(&mut self, inspection: &mut Inspection, key: &Key, message: &str, arrival: Arrival) {
-        let mut found = if inspection.status == Status::Ok { Vec::new() } else { self.explain_format(key, message) };
-        let open = |found: &[&Misreading]| {
-            misreadings::codec_with(found).open(key, message).filter(|opened| opened.checks.is_readable())
-        };
-        let Some(readable) = (if found.is_empty() {
-            inspection.opened.clone().filter(|opened| opened.checks.is_readable())
-        } else {
-            open(&found)
-        }) else {
+    fn diagnose(&mut self, inspection: &mut Inspection, key: &Key, heard: &Heard, arrival: Arrival) {
+        let open_with = |found: &[&Misreading]| misreadings::codec_with(found).open(key, &heard.message);
+        let mut found = Vec::new();
+        if inspection.status != Status::Ok {
+            found = self.explain_format(key, &heard.message);
+        }
+        let reopened = if found.is_empty() { None } else { open_with(&found) };
+        let Some(readable) = reopened.as_ref().or(heard.opened.as_ref()).filter(|opened| opened.checks.is_readable())
+        else {
             return;
         };
         let (Arrival::At(now) | Arrival::Before(now)) = arrival;
-        let age = now - readable.iv.time;
+        let is_arrival_known = matches!(arrival, Arrival::At(_));
+        let age_seconds = now - readable.iv.time;
         inspection.is_time_implausible =
-            age < -NEAR_SECONDS || (matches!(arrival, Arrival::At(_)) && age > NEAR_SECONDS);
-        if age.abs() > NEAR_SECONDS {
-            found.extend(explain_time(
-                &readable,
-                now,
-                inspection.is_time_implausible,
-                matches!(arrival, Arrival::At(_)),
-            ));
+            age_seconds < -NEAR_SECONDS || (is_arrival_known && age_seconds > NEAR_SECONDS);
+        if age_seconds.abs() > NEAR_SECONDS {
+            found.extend(explain_time(readable, now, inspection.is_time_implausible, is_arrival_known));
         }
-        inspection.meant = (!found.is_empty()).then(|| open(&found)).flatten();
+        if !found.is_empty() {
+            inspection.meant = open_with(&found).filter(|opened| opened.checks.is_readable());
+        }
         inspection.misreadings = found;
     }
 
@@ -159,12 +155,12 @@ fn explain_time(
     let fit = |misreading: &'static Misreading| {
         let time = misreadings::codec_with(&[misreading]).read_iv(&opened.iv_bytes).time;
         // An hour or a month of age is nothing odd in a message that was pasted; years of it may be.
-        let is_shift = (time - opened.iv.time).abs() < 365 * DAY;
+        let is_shift = (time - opened.iv.time).abs() < 365 * DAY_SECONDS;
         let earliest = match (is_implausible, is_shift) {
             (false, true) => return None,
             (true, false) if !is_arrival_known => FIRST_USE,
             (true, _) => now - NEAR_SECONDS,
-            (false, false) => now - DAY / 24,
+            (false, false) => now - DAY_SECONDS / 24,
         };
         (earliest..=now + NEAR_SECONDS).contains(&time).then_some(((now - time).abs(), misreading))
     };

@@ -5,11 +5,12 @@ use std::str::FromStr;
 use crate::boskrypt::address::{Address, Sub};
 
 const SYNC: u32 = 0x7CD2_15D8;
-const IDLE: u32 = 0x7A89_C197;
+pub(super) const IDLE: u32 = 0x7A89_C197;
 const BCH_POLYNOMIAL: u32 = 0x769;
+/// This bit tells a text codeword from an address codeword.
 const IS_TEXT: u32 = 1 << 20;
 const WORDS_PER_BATCH: usize = 16;
-/// 576 bits of `1010…`.
+/// The preamble is 576 bits of `1010…`.
 const PREAMBLE: [u32; 18] = [0xAAAA_AAAA; 18];
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -20,9 +21,10 @@ pub(crate) enum SignalError {
     NoSuchCodeword { number: usize, last: usize },
 }
 
-/// Bits to invert in one codeword of a page, or in all. 0 is the address word.
+/// How many bits to invert in one codeword of a page, or in all of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct BitErrors {
+    /// Codeword 0 is the address. `None` means every codeword.
     codeword: Option<usize>,
     count: u32,
 }
@@ -31,28 +33,35 @@ impl FromStr for BitErrors {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<BitErrors, &'static str> {
+        const EXPECTED: &str = "expected COUNT for every codeword, or CODEWORD:COUNT, with a count up to 32";
         let (codeword, count) = text.split_once(':').unwrap_or(("all", text));
-        let codeword = if codeword.trim() == "all" { Some(None) } else { codeword.trim().parse().ok().map(Some) };
-        let errors = codeword.zip(count.trim().parse().ok().filter(|count| *count <= 32));
-        errors
-            .map(|(codeword, count)| BitErrors { codeword, count })
-            .ok_or("expected COUNT for every codeword, or CODEWORD:COUNT, with a count up to 32")
+        let codeword = match codeword.trim() {
+            "all" => None,
+            number => Some(number.parse().map_err(|_| EXPECTED)?),
+        };
+        match count.trim().parse() {
+            Ok(count @ 0..=32) => Ok(BitErrors { codeword, count }),
+            _ => Err(EXPECTED),
+        }
     }
 }
 
-/// What goes wrong with a transmission on purpose.
+/// The errors that are put into a transmission on purpose.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Impairment {
     pub(crate) bit_errors: Vec<BitErrors>,
-    /// The carrier drops after this codeword.
+    /// The signal falls silent after this codeword.
     pub(crate) stop_after: Option<usize>,
 }
 
 /// Adds BCH(31,21) and even parity to 21 bits.
 fn codeword(data: u32) -> u32 {
-    let remainder = (10..31)
-        .rev()
-        .fold(data << 10, |rest, bit| if rest >> bit & 1 == 1 { rest ^ BCH_POLYNOMIAL << (bit - 10) } else { rest });
+    let mut remainder = data << 10;
+    for bit in (10..31).rev() {
+        if (remainder >> bit) & 1 == 1 {
+            remainder ^= BCH_POLYNOMIAL << (bit - 10);
+        }
+    }
     let word = (data << 10 | remainder) << 1;
     word | (word.count_ones() % 2)
 }
@@ -60,13 +69,21 @@ fn codeword(data: u32) -> u32 {
 /// The address word and the text words. `codes` are 7-bit characters.
 fn page(address: Address, codes: &[u8]) -> Vec<u32> {
     let function = Sub::ON_AIR.iter().position(|&sub| sub == address.sub).unwrap_or(0) as u32;
-    let bits: Vec<u32> = codes.iter().flat_map(|&code| (0..7).map(move |bit| u32::from(code) >> bit & 1)).collect();
-    let text_word =
-        |bits: &[u32]| codeword(IS_TEXT | bits.iter().fold(0, |word, bit| word << 1 | bit) << (20 - bits.len()));
-    [codeword(address.ric >> 3 << 2 | function)].into_iter().chain(bits.chunks(20).map(text_word)).collect()
+    // The lowest three bits of the RIC are not sent. They choose the frame in which the address word stands.
+    let mut words = vec![codeword(((address.ric >> 3) << 2) | function)];
+    // Each character goes on air with its lowest bit first, and may continue in the next codeword.
+    let bits: Vec<u8> = codes.iter().flat_map(|&code| (0..7).map(move |bit| (code >> bit) & 1)).collect();
+    for word_bits in bits.chunks(20) {
+        let mut data = IS_TEXT;
+        for (at, &bit) in word_bits.iter().enumerate() {
+            data |= u32::from(bit) << (19 - at);
+        }
+        words.push(codeword(data));
+    }
+    words
 }
 
-/// Everything that goes on air, each word with its highest bit first.
+/// All words of a transmission: the preamble and the batches. Each word goes on air with its highest bit first.
 pub(crate) fn transmission(address: Address, codes: &[u8], impairment: &Impairment) -> Result<Vec<u32>, SignalError> {
     let mut words = page(address, codes);
     if [IDLE, SYNC].contains(&words[0]) {
@@ -84,9 +101,12 @@ pub(crate) fn transmission(address: Address, codes: &[u8], impairment: &Impairme
             .rfind(|errors| errors.codeword.is_none_or(|number| number == at))
             .map_or(0, |errors| errors.count);
         // Steps of 7 reach all 32 bits, and put the first errors into the data.
-        *word ^= (0..count).fold(0, |mask, error| mask | 1 << ((60 - 7 * error % 32) % 32));
+        for error in 0..count {
+            *word ^= 1 << ((60 - 7 * error % 32) % 32);
+        }
     }
 
+    // A batch has eight frames of two words, and a pager listens only to its own frame.
     let mut slots = vec![IDLE; 2 * (address.ric % 8) as usize];
     slots.extend(&words[..=impairment.stop_after.unwrap_or(last)]);
     if impairment.stop_after.is_none() {

@@ -1,6 +1,4 @@
-//! POCSAG, as far as bench work needs it: making a signal, and reading a monitor's log.
+//! POCSAG, as far as it is needed to make the signal for a test transmitter.
 
 pub(crate) mod codewords;
-pub(crate) mod log_line;
-pub(crate) mod log_reader;
 pub(crate) mod wav;

@@ -2,8 +2,19 @@
 
 use std::io::Cursor;
 
+use super::codewords::IDLE;
+
 /// Half of full scale leaves room for a sound card's overshoot.
 const LEVEL: i16 = i16::MAX / 2;
+
+/// How a signal ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ending {
+    Complete,
+    /// The signal falls silent within a page. multimon-ng reads silence as text and would wait for the page's end
+    /// for ever, so idle words follow the silence.
+    BrokenOff,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Modulation {
@@ -13,16 +24,27 @@ pub(crate) struct Modulation {
     pub(crate) inverted: bool,
 }
 
-/// Mono and 16 bits, with a fifth of a second of silence at each end.
-pub(crate) fn render(words: &[u32], modulation: Modulation) -> hound::Result<Vec<u8>> {
+/// Makes a WAV file of one channel and 16 bits, with a fifth of a second of silence at each end.
+pub(crate) fn render(words: &[u32], ending: Ending, modulation: Modulation) -> hound::Result<Vec<u8>> {
     let Modulation { baud, sample_rate, inverted } = modulation;
     let (baud, rate) = (baud as usize, sample_rate as usize);
+    // `None` is silence for the time of one codeword.
+    let mut slots: Vec<Option<u32>> = words.iter().copied().map(Some).collect();
+    if ending == Ending::BrokenOff {
+        slots.extend(std::iter::repeat_n(None, (baud / 5).div_ceil(32)));
+        // One of the two may fall on the place of a sync word, where a monitor ignores it.
+        slots.extend([Some(IDLE); 2]);
+    }
     let level = |sample: usize| {
         let bit = sample * baud / rate;
-        if (words[bit / 32] >> (31 - bit % 32) & 1 == 1) == inverted { LEVEL } else { -LEVEL }
+        let Some(word) = slots[bit / 32] else {
+            return 0;
+        };
+        let is_one = word >> (31 - bit % 32) & 1 == 1;
+        if is_one == inverted { LEVEL } else { -LEVEL }
     };
     let silence = std::iter::repeat_n(0, rate / 5);
-    let signal = (0..(words.len() * 32 * rate).div_ceil(baud)).map(level);
+    let signal = (0..(slots.len() * 32 * rate).div_ceil(baud)).map(level);
 
     let mut file = Cursor::new(Vec::new());
     let format =

@@ -2,13 +2,11 @@
 
 use std::fmt;
 
-use super::{
-    counts, describe_product, gate_lines, is_known, mistakes, particulars, profile_notice, run_problems, troubled,
-    verdict_word,
-};
-use crate::run::baseline::Gate;
-use crate::run::result::RunResult;
+use super::{is_known, mistakes, troubled, words};
+use crate::result::RunResult;
+use crate::result::baseline::Gate;
 use crate::text::{name_of, visible};
+use crate::wording::Language;
 
 /// Makes any text literal in Markdown, in a table cell too.
 pub(super) fn escape(text: &str) -> String {
@@ -34,45 +32,60 @@ impl fmt::Display for Summary<'_> {
         let Summary(result, gate) = *self;
         writeln!(f, "# boskrypt-iop: {}\n", name_of(&result.verdict))?;
         for product in &result.products {
-            writeln!(f, "- Tested: {}", escape(&describe_product(product)))?;
+            writeln!(f, "- Tested: {}", escape(&words::product(product).english()))?;
         }
-        profile_notice(result).map_or(Ok(()), |notice| writeln!(f, "- {notice}"))?;
-        writeln!(f, "- Cases: {}", counts(result))?;
+        if let Some(notice) = words::profile_notice(result) {
+            writeln!(f, "- {}", notice.english())?;
+        }
+        writeln!(f, "- Cases: {}", words::counts(result).english())?;
         if result.concerns_boskrypt() {
             writeln!(f, "- IOP: **{}**", name_of(&result.iop))?;
         }
         writeln!(f, "- Version {}, seed {}", result.tool_version, result.seed)?;
-        for problem in run_problems(result) {
+        for problem in words::run_problems(result, Language::English) {
             writeln!(f, "- Problem: {}", escape(&problem))?;
         }
         if let Some(gate) = gate {
             writeln!(f, "\n## Baseline\n")?;
-            gate_lines(gate).iter().try_for_each(|line| writeln!(f, "- {}", escape(line)))?;
+            words::gate_lines(gate, Language::English).iter().try_for_each(|line| writeln!(f, "- {}", escape(line)))?;
         }
         for mistake in mistakes(result) {
             let diagnosis = mistake.diagnosis;
-            let ids: Vec<_> = mistake.cases.iter().map(|case| format!("`{}`", case.id)).collect();
-            writeln!(f, "\n## Mistake in the {}: {}\n", mistake.makers(), escape(&diagnosis.mistake))?;
-            writeln!(
-                f,
-                "- Clause: {}\n- Right: {}\n- Explains: {}",
-                diagnosis.clause,
-                escape(&diagnosis.right),
-                ids.join(", ")
-            )?;
+            let kind = if diagnosis.fault.is_some() { "Mistake" } else { "Unexplained" };
+            let makers = words::roles(&mistake.roles).english();
+            writeln!(f, "\n## {kind} in the {makers}: {}\n", escape(&diagnosis.mistake))?;
+            writeln!(f, "- Clause: {}\n- Right: {}", escape(&diagnosis.clause), escape(&diagnosis.right))?;
+            for (label, cases) in [("Explains", &mistake.cases), ("Has a share in", &mistake.shared_cases)] {
+                if !cases.is_empty() {
+                    let ids: Vec<_> = cases.iter().map(|case| format!("`{}`", case.id)).collect();
+                    writeln!(f, "- {label}: {}", ids.join(", "))?;
+                }
+            }
         }
         if result.cases.iter().any(|case| case.class.is_some()) {
             writeln!(f, "\n## IOP tests\n\n| Test | Class | Verdict | Requirement |\n|---|---|---|---|")?;
         }
         for (test, class) in result.cases.iter().filter_map(|case| Some((case, case.class?))) {
-            writeln!(f, "| `{}` | {class:?} | {} | {} |", test.id, verdict_word(test), escape(&test.requirement))?;
+            writeln!(
+                f,
+                "| `{}` | {class:?} | {} | {} |",
+                test.id,
+                words::verdict(test).english(),
+                escape(&test.requirement)
+            )?;
         }
         for case in troubled(result).filter(|case| !is_known(gate, case)) {
-            writeln!(f, "\n## `{}`: {}\n\nRequirement: {}\n", case.id, verdict_word(case), escape(&case.requirement))?;
+            writeln!(
+                f,
+                "\n## `{}`: {}\n\nRequirement: {}\n",
+                case.id,
+                words::verdict(case).english(),
+                escape(&case.requirement)
+            )?;
             // An indented block is literal.
-            particulars(case)
-                .iter()
-                .try_for_each(|(label, text)| writeln!(f, "    {:<10} {}", format!("{label}:"), visible(text)))?;
+            for (label, text) in words::particulars(case, usize::MAX, Language::English) {
+                writeln!(f, "    {:<10} {}", format!("{}:", label.english()), visible(&text))?;
+            }
         }
         Ok(())
     }

@@ -1,20 +1,22 @@
-//! Photos as phones save them, made fit for a protocol: upright, small and without metadata.
+//! Photos as phones save them, made fit for a test report: upright, small and without metadata.
 
 use std::io::Cursor;
 use std::path::Path;
+use std::sync::Arc;
 
 use image::codecs::jpeg::JpegEncoder;
 use image::{DynamicImage, ImageDecoder, ImageReader, ImageResult, RgbImage};
 
-use crate::text::FileError;
+use crate::input::FileError;
 
 /// About 400 dpi at the size that a photo is printed in.
 const LONGEST_SIDE: u32 = 1400;
 const JPEG_QUALITY: u8 = 82;
 
 /// A JPEG that was encoded afresh, so no location or other metadata is left in it.
+#[derive(Clone)]
 pub(crate) struct Picture {
-    pub(crate) jpeg: Vec<u8>,
+    pub(crate) jpeg: Arc<[u8]>,
     pub(crate) width: u32,
     pub(crate) height: u32,
 }
@@ -22,23 +24,30 @@ pub(crate) struct Picture {
 impl Picture {
     pub(crate) fn load(path: &Path) -> Result<Picture, FileError> {
         let bytes = std::fs::read(path).map_err(|error| FileError::unreadable(path, &error))?;
+        Picture::from_bytes(&path.display().to_string(), &bytes)
+    }
+
+    /// `name` is what an error calls the picture.
+    pub(crate) fn from_bytes(name: &str, bytes: &[u8]) -> Result<Picture, FileError> {
         // Phones often keep the name .jpg on such a file, so the content decides.
         if bytes.get(4..8) == Some(b"ftyp") {
             let advice = "export it as JPEG, or on an iPhone choose Settings > Camera > Formats > Most Compatible";
-            return Err(FileError::new(
-                path.display(),
-                format!("is a HEIC or AVIF picture, which cannot be embedded; {advice}"),
-            ));
+            return Err(FileError::new(name, format!("is a HEIC or AVIF picture, which cannot be embedded; {advice}")));
         }
-        if is_cut_jpeg(&bytes) {
-            return Err(FileError::new(path.display(), "is a JPEG that is cut short; copy it again from the camera"));
+        if is_cut_jpeg(bytes) {
+            return Err(FileError::new(name, "is a JPEG that is cut short; copy it again from the camera"));
         }
-        Picture::convert(&bytes).map_err(|error| {
+        Picture::convert(bytes).map_err(|error| {
             FileError::new(
-                path.display(),
+                name,
                 format!("is not a readable JPEG or PNG ({}); save it again as one", error.to_string().trim()),
             )
         })
+    }
+
+    /// The width divided by the height.
+    pub(crate) fn aspect(&self) -> f32 {
+        self.width as f32 / self.height as f32
     }
 
     fn convert(bytes: &[u8]) -> ImageResult<Picture> {
@@ -56,7 +65,7 @@ impl Picture {
         let pixels = on_white(image);
         let mut jpeg = Vec::new();
         JpegEncoder::new_with_quality(&mut jpeg, JPEG_QUALITY).encode_image(&pixels)?;
-        Ok(Picture { jpeg, width: pixels.width(), height: pixels.height() })
+        Ok(Picture { jpeg: jpeg.into(), width: pixels.width(), height: pixels.height() })
     }
 }
 

@@ -1,16 +1,13 @@
-//! What a protocol states from the details: how they are completed, and what is amiss in them.
+//! What a test report states from the details: how they are completed, and what is missing in them.
 
 use std::collections::BTreeSet;
 
 use jiff::civil::Date;
 use serde_json::{Value, json};
 
-use crate::adapter::hello::Role;
 use crate::details::Details;
 use crate::redact;
-use crate::run::IOP_TESTS;
-use crate::run::result::{CaseResult, CaseVerdict, Product, RunResult};
-use crate::suite::case::Class;
+use crate::result::{CaseResult, CaseVerdict, Class, IOP_TESTS, Product, Role, RunResult};
 
 /// The details, with names and versions from the adapters where they are not given.
 pub(crate) fn completed(result: &RunResult, details: &Details) -> Details {
@@ -33,11 +30,11 @@ pub(crate) fn completed(result: &RunResult, details: &Details) -> Details {
     details
 }
 
-pub(super) fn receiving_product(result: &RunResult) -> Option<&Product> {
+pub(crate) fn receiving_product(result: &RunResult) -> Option<&Product> {
     result.product(Role::Receiver).or_else(|| result.product(Role::Decoder))
 }
 
-/// The fields that the protocol will show as "nicht angegeben".
+/// The fields that the test report will show as "nicht angegeben".
 pub(crate) fn missing_fields(result: &RunResult, details: &Details) -> Vec<String> {
     let details = completed(result, details);
     let is_left_out = |name: &str| match name {
@@ -54,7 +51,8 @@ pub(crate) fn missing_fields(result: &RunResult, details: &Details) -> Vec<Strin
         match value.as_object() {
             Some(fields) => missing
                 .extend(fields.iter().filter(|(_, value)| is_empty(value)).map(|(field, _)| format!("{name}.{field}"))),
-            None => missing.extend(is_empty(value).then(|| name.clone())),
+            None if is_empty(value) => missing.push(name.clone()),
+            None => {}
         }
     }
     let equipment =
@@ -95,18 +93,34 @@ pub(crate) fn period(result: &RunResult, details: &Details) -> (Date, Date) {
     )
 }
 
-/// The fields in which the protocol hides something that looks like a key.
+/// The details as they are stored and printed, with `<key>` for whatever looks like a key.
+pub(crate) fn without_keys(details: &Details) -> Details {
+    fn hide(value: &mut Value) {
+        match value {
+            Value::String(text) => *text = redact::keys_in_details(text).into_owned(),
+            Value::Array(items) => items.iter_mut().for_each(hide),
+            Value::Object(fields) => {
+                fields.iter_mut().filter(|(name, _)| *name != "photos").for_each(|(_, field)| hide(field))
+            }
+            _ => {}
+        }
+    }
+    let mut value = json!(details);
+    hide(&mut value);
+    serde_json::from_value(value).expect("details read as they are written")
+}
+
+/// The fields in which the test report hides something that looks like a key.
 pub(crate) fn fields_with_keys(result: &RunResult, details: &Details) -> Vec<String> {
     fn collect(name: &str, value: &Value) -> Vec<String> {
         match value {
-            Value::String(text) if redact::keys_in_details(text) != *text => vec![name[1..].to_owned()],
+            Value::String(text) if text.contains("<key>") => vec![name[1..].to_owned()],
             Value::Array(items) => items.iter().flat_map(|item| collect(name, item)).take(1).collect(),
             Value::Object(fields) => {
-                let printed = fields.iter().filter(|(field, _)| *field != "photos");
-                printed.flat_map(|(field, value)| collect(&format!("{name}.{field}"), value)).collect()
+                fields.iter().flat_map(|(field, value)| collect(&format!("{name}.{field}"), value)).collect()
             }
             _ => Vec::new(),
         }
     }
-    collect("", &json!(completed(result, details)))
+    collect("", &json!(without_keys(&completed(result, details))))
 }

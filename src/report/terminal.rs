@@ -1,138 +1,244 @@
-//! The summary on the terminal.
+//! The summary on the terminal. For one mistake it fits on one screen; `show` has the details of each case.
 
 use std::fmt::{self, Write};
 
 use clap::builder::styling::{AnsiColor, Style};
 
-use super::{
-    Mistake, counts, describe_note, describe_product, gate_lines, is_known, mistakes, particulars, profile_notice,
-    run_problems, troubled, verdict_word,
-};
-use crate::run::baseline::Gate;
-use crate::run::result::{CaseResult, CaseVerdict, RunResult, Verdict};
-use crate::text::{counted, name_of, visible};
+use super::words::{self, Particular};
+use super::{Mistake, is_known, mistakes, troubled};
+use crate::phrase::Phrase;
+use crate::result::baseline::Gate;
+use crate::result::{CaseResult, CaseVerdict, RunResult, Verdict};
+use crate::text::visible;
+use crate::wording::Language;
 
 pub(crate) const BOLD: Style = Style::new().bold();
 pub(crate) const GOOD: Style = AnsiColor::Green.on_default();
 pub(crate) const BAD: Style = AnsiColor::Red.on_default().bold();
 pub(crate) const DOUBTFUL: Style = AnsiColor::Yellow.on_default();
 
+/// A mistake names so many of its cases.
+const IDS_SHOWN: usize = 3;
+/// Of the groups of failures without a known cause, so many get an example.
+const UNEXPLAINED_IN_FULL: usize = 2;
+/// A list of single lines ends after so many.
+const LINES_SHOWN: usize = 6;
+/// The changes against a baseline decide the exit code, so more of them are listed.
+const CHANGES_SHOWN: usize = 20;
+
 /// The summary, with colours that the output stream removes where they are not wanted.
-pub(crate) struct Summary<'a>(pub(crate) &'a RunResult, pub(crate) Option<&'a Gate>);
+pub(crate) struct Summary<'a> {
+    pub(crate) result: &'a RunResult,
+    pub(crate) gate: Option<&'a Gate>,
+    pub(crate) language: Language,
+    /// The command that shows one case of this result, with `CASE` in place of its id.
+    pub(crate) show_command: Option<String>,
+}
 
 impl fmt::Display for Summary<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Summary(result, gate) = *self;
+        let result = self.result;
         for product in &result.products {
-            writeln!(f, "Tested: {}", visible(&describe_product(product)))?;
+            writeln!(f, "{}", self.say(&phrase!("summary.tested", product = words::product(product))))?;
         }
-        let (mistakes, mut shown) = (mistakes(result), Vec::new());
-        mistakes.iter().try_for_each(|mistake| write_mistake(f, mistake))?;
-        mistakes.iter().try_for_each(|mistake| write_consequences(f, mistake, gate, &mut shown))?;
-        for case in troubled(result).filter(|case| !is_known(gate, case)) {
-            if !is_explained(result, case) && !shown.contains(&&case.id) {
-                write_case(f, case)?;
-            }
-        }
-        write_iop_tests(f, result)?;
+        self.write_mistakes(f)?;
+        self.write_other_cases(f)?;
+        self.write_iop_tests(f)?;
         writeln!(f)?;
-        for line in run_problems(result).iter().flat_map(|problem| problem.lines()) {
+        for line in words::run_problems(result, self.language).iter().flat_map(|problem| problem.lines()) {
             writeln!(f, "{BAD}{}{BAD:#}", visible(line))?;
         }
-        profile_notice(result).map_or(Ok(()), |notice| writeln!(f, "{notice}"))?;
-        writeln!(f, "Cases:    {}", counts(result))?;
-        if result.concerns_boskrypt() {
-            writeln!(f, "IOP:      {}", painted(result.iop))?;
+        if let Some(notice) = words::profile_notice(result) {
+            writeln!(f, "{}", self.say(&notice))?;
         }
-        writeln!(f, "Verdict:  {}", painted(result.verdict))?;
-        gate.map_or(Ok(()), |gate| write_gate(f, gate))
+        writeln!(f, "{:<9} {}", self.say(&phrase!("summary.cases")), self.say(&words::counts(result)))?;
+        if result.concerns_boskrypt() {
+            writeln!(f, "IOP:      {}", self.painted(result.iop))?;
+        }
+        writeln!(f, "{:<9} {}", self.say(&phrase!("summary.verdict")), self.painted(result.verdict))?;
+        if let Some(gate) = self.gate {
+            self.write_gate(f, gate)?;
+        }
+        if let Some(command) = self.show_command.as_ref().filter(|_| self.new_troubles().next().is_some()) {
+            writeln!(f, "{}", self.say(&phrase!("summary.show_hint", command)))?;
+        }
+        Ok(())
     }
 }
 
-fn write_mistake(f: &mut impl Write, mistake: &Mistake) -> fmt::Result {
-    let Mistake { diagnosis, cases, .. } = mistake;
-    let name = diagnosis.fault.as_ref().map(|name| format!(" [{name}]")).unwrap_or_default();
-    writeln!(f, "\n{BAD}MISTAKE{BAD:#} in the {}: {BOLD}{}{BOLD:#}{name}", mistake.makers(), diagnosis.mistake)?;
-    writeln!(f, "  clause:    {}\n  right:     {}", diagnosis.clause, diagnosis.right)?;
-    writeln!(f, "  explains:  {}", counted(cases.len(), "case"))
-}
-
-/// One of a mistake's cases in full, and the rest in a line each.
-fn write_consequences<'a>(
-    f: &mut impl Write,
-    Mistake { diagnosis, cases, .. }: &Mistake<'a>,
-    gate: Option<&Gate>,
-    shown: &mut Vec<&'a String>,
-) -> fmt::Result {
-    let new: Vec<&CaseResult> =
-        cases.iter().copied().filter(|case| !is_known(gate, case) && !shown.contains(&&case.id)).collect();
-    let Some((example, rest)) = new.split_first() else {
-        return Ok(());
-    };
-    write_case(f, example)?;
-    shown.push(&example.id);
-    if !rest.is_empty() {
-        let cause = diagnosis.fault.as_deref().unwrap_or("this difference");
-        writeln!(f, "\n  The others that follow from {cause}, and how to repeat each:")?;
+impl Summary<'_> {
+    fn say(&self, phrase: &Phrase) -> String {
+        phrase.in_words(self.language)
     }
-    rest.iter().try_for_each(|case| writeln!(f, "    {}", visible(case.repeat.as_ref().unwrap_or(&case.id))))
-}
 
-/// Whether the case failed only in ways that a mistake at the top explains.
-fn is_explained(result: &RunResult, case: &CaseResult) -> bool {
-    let explains =
-        |role| result.diagnoses.iter().any(|diagnosis| diagnosis.role == role && diagnosis.cases.contains(&case.id));
-    !case.at_fault.is_empty() && !case.is_unfinished() && case.at_fault.iter().all(|&role| explains(role))
-}
-
-fn write_case(f: &mut impl Write, case: &CaseResult) -> fmt::Result {
-    let style = style_of(case.verdict);
-    writeln!(
-        f,
-        "\n{style}{}{style:#} {BOLD}{}{BOLD:#}  {}",
-        verdict_word(case).to_uppercase(),
-        case.id,
-        visible(&case.requirement)
-    )?;
-    particulars(case)
-        .iter()
-        .try_for_each(|(label, text)| writeln!(f, "  {:<10} {}", format!("{label}:"), visible(text)))
-}
-
-fn write_iop_tests(f: &mut impl Write, result: &RunResult) -> fmt::Result {
-    let mut tests = result.cases.iter().filter_map(|case| Some((case, case.class?))).peekable();
-    if tests.peek().is_some() {
-        writeln!(f)?;
+    /// The troubled cases that the baseline does not list.
+    fn new_troubles(&self) -> impl Iterator<Item = &CaseResult> {
+        troubled(self.result).filter(|case| !is_known(self.gate, case))
     }
-    for (test, class) in tests {
-        let style = style_of(test.verdict);
-        let reason = test
-            .reason
-            .as_ref()
-            .filter(|_| test.verdict == CaseVerdict::NotApplicable)
-            .map(|reason| reason.text.as_str());
-        let remarks: Vec<_> = reason.into_iter().chain(test.notes.iter().map(|&note| describe_note(note))).collect();
-        let remarks = if remarks.is_empty() { String::new() } else { format!(" ({})", remarks.join("; ")) };
-        writeln!(
-            f,
-            "{}  {class:?}  {style}{:<5}{style:#}  {}{remarks}",
-            test.id,
-            verdict_word(test),
-            test.requirement
-        )?;
+
+    fn write_mistakes(&self, f: &mut impl Write) -> fmt::Result {
+        let (named, mut unexplained): (Vec<Mistake>, Vec<Mistake>) =
+            mistakes(self.result).into_iter().partition(|mistake| mistake.diagnosis.fault.is_some());
+        unexplained.retain(|mistake| mistake.cases.iter().any(|case| !is_known(self.gate, case)));
+        // A named mistake leaves less room for the others.
+        let in_full = unexplained.len().min(UNEXPLAINED_IN_FULL - usize::from(!named.is_empty()));
+        for mistake in named.iter().chain(&unexplained[..in_full]) {
+            writeln!(f, "\n{}", self.heading(mistake))?;
+            self.write_particulars(f, &self.particulars_of(mistake))?;
+        }
+        let in_brief =
+            |mistake: &Mistake| format!("{} ({})", self.heading(mistake), self.say(&some_cases(&mistake.cases, 1)));
+        self.write_lines(f, unexplained[in_full..].iter().map(in_brief).collect())
     }
-    Ok(())
+
+    fn heading(&self, mistake: &Mistake) -> String {
+        let diagnosis = mistake.diagnosis;
+        let mut cases = mistake.cases.iter().chain(&mistake.shared_cases).peekable();
+        let is_only_warned = cases.peek().is_some() && cases.all(|case| case.verdict == CaseVerdict::Warn);
+        let (style, word) = match &diagnosis.fault {
+            None => (BAD, phrase!("summary.unexplained")),
+            Some(_) if is_only_warned => (DOUBTFUL, phrase!("summary.departure")),
+            Some(_) => (BAD, phrase!("summary.mistake")),
+        };
+        let makers = self.say(&phrase!("summary.in_roles", roles = words::roles(&mistake.roles)));
+        let what = words::clause(&visible(&diagnosis.mistake_in(self.language)), self.language);
+        let name = diagnosis.fault.as_ref().map(|name| format!(" [{}]", visible(name))).unwrap_or_default();
+        format!("{style}{}{style:#} {makers} {BOLD}{what}{BOLD:#}{name}", self.say(&word))
+    }
+
+    fn particulars_of(&self, mistake: &Mistake) -> Vec<Particular> {
+        let Mistake { diagnosis, cases, shared_cases, .. } = mistake;
+        let mut lines = vec![
+            (phrase!("summary.clause"), words::clause(&diagnosis.clause, self.language)),
+            (phrase!("summary.right"), diagnosis.right_in(self.language)),
+        ];
+        if !cases.is_empty() {
+            let label = if diagnosis.fault.is_some() { phrase!("summary.explains") } else { phrase!("summary.covers") };
+            lines.push((label, self.say(&some_cases(cases, IDS_SHOWN))));
+        }
+        if !shared_cases.is_empty() {
+            let count = phrase!("summary.shared_cases", count = shared_cases.len());
+            lines.push((phrase!("summary.shares"), self.say(&count)));
+        }
+        let is_new = |case: &&&CaseResult| !is_known(self.gate, case);
+        // The clearest example is an IOP test, or else a case that is about the clause of the mistake.
+        let is_about_it = |case: &&&CaseResult| {
+            case.class.is_some()
+                || case.clauses.iter().any(|cited| diagnosis.clause.split(", ").any(|own| own == cited))
+        };
+        if let Some(case) = cases.iter().filter(is_new).find(is_about_it).or(cases.iter().find(is_new)) {
+            if let Some(failure) = case.failures.iter().find(|failure| mistake.roles.contains(&failure.role)) {
+                let failure = failure.translated(self.language);
+                let requirement = words::requirement(case, self.language);
+                let place = phrase!("summary.case_at", id = &case.id, place = &failure.place, requirement);
+                lines.push((phrase!("summary.example"), self.say(&place)));
+                lines.extend(words::failure_lines(failure));
+            }
+            if let Some(command) = &case.repeat {
+                lines.push((phrase!("summary.repeat"), command.clone()));
+            }
+        } else if let Some(example) = mistake.illustration.filter(|_| shared_cases.iter().any(|case| is_new(&case))) {
+            let failure = example.failure.translated(self.language);
+            let place = phrase!("summary.computed_at", id = &example.case, place = &failure.place);
+            lines.push((phrase!("summary.example"), self.say(&place)));
+            lines.extend(words::failure_lines(failure));
+        }
+        lines
+    }
+
+    /// The cases that ended in an adapter error, and those that no diagnosis covers.
+    fn write_other_cases(&self, f: &mut impl Write) -> fmt::Result {
+        let diagnoses = &self.result.diagnoses;
+        let is_covered = |case: &&CaseResult| diagnoses.iter().any(|diagnosis| diagnosis.concerns(&case.id));
+        let (mut shown, mut lines) = (Vec::new(), Vec::new());
+        for case in self.new_troubles().filter(|case| case.is_unfinished() || !is_covered(case)) {
+            let style = style_of(case.verdict);
+            let verdict = self.say(&words::verdict(case)).to_uppercase();
+            let requirement = visible(&words::requirement(case, self.language));
+            let heading = format!("{style}{verdict}{style:#} {BOLD}{}{BOLD:#}  {requirement}", visible(&case.id));
+            // The first case of each kind is shown in full. Beside a diagnosis there is no room for a warning.
+            let kind = (case.verdict, case.error());
+            if shown.contains(&kind) || (case.verdict == CaseVerdict::Warn && !diagnoses.is_empty()) {
+                lines.push(heading);
+            } else {
+                shown.push(kind);
+                writeln!(f, "\n{heading}")?;
+                self.write_particulars(f, &words::particulars(case, 1, self.language))?;
+            }
+        }
+        self.write_lines(f, lines)
+    }
+
+    fn write_particulars(&self, f: &mut impl Write, lines: &[Particular]) -> fmt::Result {
+        for (label, text) in lines {
+            writeln!(f, "  {:<10} {}", format!("{}:", self.say(label)), visible(text))?;
+        }
+        Ok(())
+    }
+
+    fn write_lines(&self, f: &mut impl Write, lines: Vec<String>) -> fmt::Result {
+        if lines.is_empty() { Ok(()) } else { writeln!(f, "\n{}", self.shortened(lines, LINES_SHOWN).join("\n")) }
+    }
+
+    fn shortened(&self, mut lines: Vec<String>, most: usize) -> Vec<String> {
+        if lines.len() > most {
+            let count = lines.split_off(most - 1).len();
+            lines.push(self.say(&phrase!("summary.more_lines", count)));
+        }
+        lines
+    }
+
+    fn write_iop_tests(&self, f: &mut impl Write) -> fmt::Result {
+        let tests: Vec<_> = self.result.cases.iter().filter_map(|case| Some((case, case.class?))).collect();
+        if !tests.is_empty() {
+            writeln!(f)?;
+        }
+        let width = match self.language {
+            Language::English => 5,
+            Language::German => 15,
+        };
+        for (test, class) in tests {
+            let mut remarks: Vec<String> = test.notes.iter().map(|note| self.say(&note.phrase())).collect();
+            if let Some(reason) = test.reason.as_ref().filter(|_| test.verdict == CaseVerdict::NotApplicable) {
+                remarks.insert(0, reason.in_words(self.language));
+            }
+            let remarks = if remarks.is_empty() { String::new() } else { format!(" ({})", remarks.join("; ")) };
+            let (style, verdict) = (style_of(test.verdict), self.say(&words::verdict(test)));
+            let requirement = words::requirement(test, self.language);
+            writeln!(f, "{}  {class:?}  {style}{verdict:<width$}{style:#}  {requirement}{remarks}", test.id)?;
+        }
+        Ok(())
+    }
+
+    fn write_gate(&self, f: &mut impl Write, gate: &Gate) -> fmt::Result {
+        let lines = words::gate_lines(gate, self.language).iter().map(|line| visible(line)).collect();
+        writeln!(f, "Baseline: {}", self.shortened(lines, CHANGES_SHOWN).join("\n  "))?;
+        if !gate.changes.is_empty() {
+            writeln!(f, "{}", self.say(&phrase!("summary.gate_hint")))?;
+        }
+        Ok(())
+    }
+
+    fn painted(&self, verdict: Verdict) -> String {
+        let (style, word) = match verdict {
+            Verdict::Pass => (GOOD, phrase!("summary.pass")),
+            Verdict::Fail => (BAD, phrase!("summary.fail")),
+            Verdict::Incomplete => (DOUBTFUL, phrase!("summary.incomplete")),
+        };
+        format!("{style}{}{style:#}", self.say(&word))
+    }
 }
 
-fn write_gate(f: &mut impl Write, gate: &Gate) -> fmt::Result {
-    writeln!(f, "Baseline: {}", gate_lines(gate).iter().map(|line| visible(line)).collect::<Vec<_>>().join("\n  "))?;
-    if !gate.changes.is_empty() {
-        writeln!(f, "If these changes are intended, run again with --update-baseline.")?;
+/// The number of `cases`, with the ids of the first few.
+fn some_cases(cases: &[&CaseResult], shown: usize) -> Phrase {
+    let mut ids = Phrase::list(cases.iter().take(shown).map(|case| Phrase::verbatim(&case.id)).collect());
+    if cases.len() > shown {
+        ids = phrase!("summary.and_more", ids, count = cases.len() - shown);
     }
-    Ok(())
+    phrase!("summary.some_cases", count = cases.len(), ids)
 }
 
-fn style_of(verdict: CaseVerdict) -> Style {
+pub(super) fn style_of(verdict: CaseVerdict) -> Style {
     match verdict {
         CaseVerdict::Pass => GOOD,
         CaseVerdict::Fail | CaseVerdict::Error => BAD,
@@ -141,11 +247,34 @@ fn style_of(verdict: CaseVerdict) -> Style {
     }
 }
 
-fn painted(verdict: Verdict) -> String {
-    let style = match verdict {
-        Verdict::Pass => GOOD,
-        Verdict::Fail => BAD,
-        Verdict::Incomplete => DOUBTFUL,
-    };
-    format!("{style}{}{style:#}", name_of(&verdict))
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn the_summary_can_be_given_in_german() {
+        let result = json!({
+            "format": 2, "verdict": "fail", "iop": "fail", "tool_version": "", "date": "2026-01-01", "seed": 1, "strict": false,
+            "filters": [], "products": [], "unmet_requirements": [], "details": {},
+            "cases": [{"id": "iop/06", "class": "A", "verdict": "fail", "requirement": "", "clauses": [], "level": "must", "checks": 1, "failed_checks": 1}],
+            "diagnoses": [{
+                "role": "receiver", "fault": "text-cut", "stage": "", "mistake": "", "clause": "Part 1 B18", "right": "", "cases": ["iop/06"],
+                "data": {"mistake": {"kind": "mistake.text-cut", "length": 80}, "right": {"kind": "right.text-length"}},
+            }],
+        });
+        let result = serde_json::from_str(&result.to_string()).unwrap();
+        let summary =
+            Summary { result: &result, gate: None, language: Language::German, show_command: None }.to_string();
+        let plain = anstream::adapter::strip_str(&summary).to_string();
+        for words in [
+            "FEHLER im Empfänger: Texte werden nach 80 Zeichen abgeschnitten.",
+            "Abschnitt: Teil 1 B18",
+            "nicht bestanden  Minimale Klartextlänge",
+            "Ergebnis: nicht bestanden",
+        ] {
+            assert!(plain.contains(words), "{plain}");
+        }
+    }
 }

@@ -1,71 +1,98 @@
-//! Whether a trial is covered by what the products declare. Its steps say what it needs.
+//! Whether the declarations of the products cover a trial. Its steps say what it needs.
 
-use super::result::{Reason, ReasonKind};
-use crate::adapter::hello::{ALL_INDEX_KEYS, Feature, Hello, Role};
+use crate::adapter::hello::{Feature, Hello, Role};
 use crate::boskrypt::address::{Address, Sub};
 use crate::boskrypt::receiver::{Device, Mode};
+use crate::phrase::Phrase;
+use crate::result::{Reason, ReasonKind};
 use crate::suite::case::{Case, Need, Trial};
 use crate::suite::key_steps::Holder;
-use crate::suite::step::{Encrypted, Program, Step};
+use crate::suite::step::{DeclaredLimit, Encrypted, Program, Step};
+use crate::suite::transmission::Source;
 use crate::text::name_of;
 
+/// An error says why the trial is left out.
 type Covered = Result<(), Reason>;
 
 pub(crate) fn missing_role(role: Role) -> Reason {
-    Reason::new(ReasonKind::Role, format!("needs the role {}", role.name()))
+    Reason::new(ReasonKind::Role, phrase!("reason.role", role = role.name()))
 }
 
 pub(crate) fn check(case: &Case, trial: &Trial, sender: &Hello, receiver: &Hello) -> Covered {
-    case.needs.iter().try_for_each(|need| check_need(*need, receiver))?;
-    trial.steps.iter().try_for_each(|planned| check_step(&planned.step, sender, receiver))
+    for need in &case.needs {
+        check_need(*need, receiver)?;
+    }
+    for planned in &trial.steps {
+        check_step(&planned.step, sender, receiver)?;
+    }
+    Ok(())
 }
 
 fn check_need(need: Need, receiver: &Hello) -> Covered {
     match need {
-        Need::Pager => require(receiver.device() == Device::Pager, ReasonKind::Device, || "is for pagers only".into()),
-        Need::Siren => {
-            require(receiver.device() == Device::Siren, ReasonKind::Device, || "is for siren controllers only".into())
+        Need::Pager if receiver.device() != Device::Pager => {
+            Err(Reason::new(ReasonKind::Device, phrase!("reason.pagers_only")))
         }
-        Need::KeysKeptWhenLocked => require(!receiver.has(Feature::LockErasesKeys), ReasonKind::Feature, || {
-            "needs a lock that keeps the keys".into()
-        }),
-        Need::AllIndexKeys => {
-            require(receiver.index_keys() == ALL_INDEX_KEYS, ReasonKind::Feature, || "needs 256 index keys".into())
+        Need::Siren if receiver.device() != Device::Siren => {
+            Err(Reason::new(ReasonKind::Device, phrase!("reason.sirens_only")))
         }
+        Need::KeysKeptWhenLocked if receiver.has(Feature::LockErasesKeys) => undeclared(phrase!("reason.keys_kept")),
+        Need::AllIndexKeys if (0..=u8::MAX).any(|index| receiver.slot_of(index) != index) => {
+            undeclared(phrase!("reason.all_index_keys"))
+        }
+        Need::Unlock if !receiver.can_unlock() => undeclared(phrase!("reason.unlock")),
+        Need::NoUnlock if receiver.can_unlock() => undeclared(phrase!("reason.no_unlock")),
+        _ => Ok(()),
     }
 }
 
 fn check_step(step: &Step, sender: &Hello, receiver: &Hello) -> Covered {
-    let is_fast = |to: &Address| to.sub == Sub::E;
+    let is_fast_text = |to: &Address| to.sub == Sub::E;
     let holder = |role: Holder| if role == Holder::Sender { sender } else { receiver };
     match step {
         Step::ImportKeys(step) => {
-            feature_if(true, Feature::KeyFile, holder(step.role))?;
-            feature_if(step.xml.contains("SubRic=\"E\""), Feature::FastText, holder(step.role))
+            feature(Feature::KeyFile, holder(step.role))?;
+            feature_if(step.has_fast_text_keys(), Feature::FastText, holder(step.role))
         }
         Step::LookUp(step) => {
-            feature_if(true, Feature::KeyFile, holder(step.role))?;
-            feature_if(is_fast(&step.to), Feature::FastText, holder(step.role))?;
-            let is_held = step.role == Holder::Sender || usize::from(step.index) < receiver.index_keys();
-            require(is_held, ReasonKind::Feature, || format!("needs more than {} index keys", step.index))
+            feature(Feature::KeyFile, holder(step.role))?;
+            feature_if(is_fast_text(&step.to), Feature::FastText, holder(step.role))?;
+            // Where a key from a file goes is open if its index is not the number of its slot.
+            if step.role == Holder::Receiver && is_fast_text(&step.to) && receiver.slot_of(step.index) != step.index {
+                return undeclared(phrase!("reason.more_index_keys", count = step.index));
+            }
+            Ok(())
         }
         Step::Program(program) => check_program(program, receiver),
-        Step::Send(send) => feature_if(is_fast(&send.to), Feature::FastText, sender),
-        Step::Receive(step) => length(step.text.length() + step.padding, receiver),
-        Step::Decrypt(step) if step.from_sender => {
-            length(step.text.length(), sender).and(length(step.text.length(), receiver))
+        Step::Send(send) => feature_if(is_fast_text(&send.to), Feature::FastText, sender),
+        Step::Receive(step) => text_length(step.padded_length(), receiver),
+        Step::Decrypt(step) => {
+            if step.source == Source::FromSender {
+                text_length(step.padded_length(), sender)?;
+            }
+            text_length(step.padded_length(), receiver)
         }
-        Step::Decrypt(step) => length(step.text.length() + step.padding, receiver),
         Step::Encrypt(step) => {
             feature_if(step.time.is_some(), Feature::SetTime, sender)?;
             feature_if(step.random.is_some() || step.padding.is_some(), Feature::FixedIv, sender)?;
-            feature_if(step.index != 0 || is_fast(&step.to), Feature::FastText, sender)?;
+            feature_if(step.index != 0 || is_fast_text(&step.to), Feature::FastText, sender)?;
             match step.expect {
                 Encrypted::RefusedOrShortened => Ok(()),
-                _ => length(step.text.length().saturating_add(step.padding.unwrap_or(0)), sender),
+                _ => text_length(step.text.length().saturating_add(step.padding.unwrap_or(0)), sender),
             }
         }
-        Step::Burst(burst) => feature_if(burst.to.iter().any(is_fast), Feature::FastText, sender),
+        Step::Burst(burst) => feature_if(burst.to.iter().any(is_fast_text), Feature::FastText, sender),
+        Step::PowerCycle { .. } => feature(Feature::PowerCycle, receiver),
+        Step::Declaration { of } => {
+            let is_declared = match of {
+                DeclaredLimit::ExpiryLimits => receiver.expiry_limits.is_some(),
+                DeclaredLimit::DuplicatePeriods => receiver.duplicate_periods.is_some(),
+                DeclaredLimit::MaxPassword => receiver.max_password.is_some(),
+            };
+            if is_declared { Ok(()) } else { undeclared(phrase!("reason.field", field = name_of(of))) }
+        }
+        Step::Restart { .. } | Step::CompareStarts { .. } | Step::FillKeys { .. } => Ok(()),
+        Step::WaitPastExpiry {} | Step::SkippedWait { .. } => Ok(()),
         Step::Wait { .. } | Step::Clock { .. } | Step::Tick {} => Ok(()),
         Step::Alert2Setup(_) | Step::Alert2Key { .. } | Step::Alert2Send(_) | Step::Alert2Receive(_) => Ok(()),
     }
@@ -76,18 +103,26 @@ fn check_program(program: &Program, receiver: &Hello) -> Covered {
     feature_if(program.lock_word.is_some(), Feature::Lock, receiver)?;
     feature_if(program.password.is_some(), Feature::Password, receiver)?;
     feature_if(program.keys.iter().flatten().any(|key| key.address().sub == Sub::E), Feature::FastText, receiver)?;
-    let is_declared = program.on_expired.is_none_or(|reaction| receiver.reactions_to_expiry().contains(&reaction));
-    require(is_declared, ReasonKind::Feature, || format!("needs {} in `on_expired`", name_of(&program.on_expired)))
+    match program.on_expired {
+        Some(reaction) if !receiver.reactions_to_expiry().contains(&reaction) => {
+            undeclared(phrase!("reason.on_expired", reaction = name_of(&reaction)))
+        }
+        _ => Ok(()),
+    }
 }
 
-fn feature_if(is_needed: bool, feature: Feature, hello: &Hello) -> Covered {
-    require(!is_needed || hello.has(feature), ReasonKind::Feature, || format!("needs the feature {}", feature.name()))
+fn feature(feature: Feature, hello: &Hello) -> Covered {
+    if hello.has(feature) { Ok(()) } else { undeclared(phrase!("reason.feature", feature = feature.name())) }
 }
 
-fn length(length: usize, hello: &Hello) -> Covered {
-    require(length <= hello.max_text(), ReasonKind::Feature, || format!("needs a `max_text` of {length}"))
+fn feature_if(is_needed: bool, needed: Feature, hello: &Hello) -> Covered {
+    if is_needed { feature(needed, hello) } else { Ok(()) }
 }
 
-fn require(holds: bool, kind: ReasonKind, text: impl FnOnce() -> String) -> Covered {
-    if holds { Ok(()) } else { Err(Reason::new(kind, text())) }
+fn text_length(length: usize, hello: &Hello) -> Covered {
+    if length <= hello.max_text() { Ok(()) } else { undeclared(phrase!("reason.max_text", length)) }
+}
+
+pub(super) fn undeclared<T>(why: Phrase) -> Result<T, Reason> {
+    Err(Reason::new(ReasonKind::Feature, why))
 }

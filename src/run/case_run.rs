@@ -2,174 +2,213 @@
 
 use sha2::{Digest, Sha256};
 
-use super::applicability;
-use super::judge::Note;
-use super::lineup::{Lineup, Pairing};
-use super::play::{self, Cast};
-use super::result::{CaseResult, CaseVerdict, Leg, Reason, ReasonKind};
-use super::scene::START;
+use super::adapt;
+use super::participants::{Pairing, Participants};
+use super::play::{self, TrialParties};
+use super::recorder::Keep;
 use super::tally::Tally;
+use super::trial_state::START;
+use super::{RunOptions, applicability};
+use crate::adapter::AdapterError;
 use crate::adapter::hello::{Feature, Role};
-use crate::adapter::{Breakdown, BreakdownKind};
 use crate::boskrypt::address::{Address, Sub};
 use crate::boskrypt::control;
-use crate::suite::case::{Case, Class, Level, Origin, Trial};
-use crate::suite::step::{ClockReading, Outcome, Program, ProgrammedKey, Step, Transmission};
+use crate::result::{self, CaseResult, CaseVerdict, Class, Note, Reason, ReasonKind, Transcript, verdict};
+use crate::suite::case::{Case, Origin, Trial};
+use crate::suite::depth::Depth;
+use crate::suite::step::{ClockReading, Outcome, Program, ProgrammedKey, Step};
+use crate::suite::transmission::Transmission;
 use crate::suite::values::Text;
 
-/// How cases are run.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Manner {
-    pub(crate) seed: u64,
-    pub(crate) strict: bool,
-    /// Only the verdict matters: keep no exchanges, and stop at the first failure.
-    pub(crate) verdict_only: bool,
-}
-
-/// The result, and the kind of breakdown that cut the case short.
-pub(crate) fn run_case(lineup: &mut Lineup, case: &Case, manner: Manner) -> (CaseResult, Option<BreakdownKind>) {
-    let mut result = unrun(case, CaseVerdict::NotApplicable, None);
-    let has_time_menu = lineup.find(Role::Receiver).is_some_and(|at| lineup.parties[at].hello.has(Feature::TimeMenu));
-    let is_optional = case.optional_with_time_menu && has_time_menu;
-    if is_optional {
-        result.class = result.class.map(|_| Class::C);
-    }
-    let pairings = match lineup.pairings(&case.roles()) {
-        Ok(pairings) => pairings,
-        Err(role) => return (CaseResult { reason: Some(applicability::missing_role(role)), ..result }, None),
+pub(crate) fn run_case(participants: &mut Participants, case: &Case, options: RunOptions) -> CaseResult {
+    let is_users_case = case.origin == Origin::User;
+    participants.recorder.start(match (options.verdict_only, is_users_case) {
+        (true, _) => Keep::Nothing,
+        (false, true) => Keep::EverythingButKeys,
+        (false, false) if case.depth == Depth::Endurance => Keep::RepliesOnly,
+        (false, false) => Keep::Everything,
+    });
+    let mut run = CaseRun {
+        case,
+        options,
+        tally: Tally::new(is_users_case),
+        transcripts: Vec::new(),
+        left_out: None,
+        left_out_wait_seconds: None,
     };
-
-    let mut tally = Tally::new(!manner.verdict_only, case.origin == Origin::User);
-    let mut outcome =
-        pairings.iter().try_for_each(|&pairing| run_leg(lineup, pairing, case, manner, &mut tally, &mut result));
-    let only_receiver_failed = !tally.faults.is_empty() && tally.faults.iter().all(|(role, _)| *role == Role::Receiver);
-    if outcome.is_ok() && is_optional && only_receiver_failed {
-        outcome = ignores_time_telegrams(lineup, manner)
-            .map(|ignores| tally.notes.extend(ignores.then_some(Note::NoTimeTelegrams)));
-    }
-
-    let is_binding = manner.strict || (case.level == Level::Must && !tally.notes.contains(&Note::NoTimeTelegrams));
-    result.verdict = match (tally.failed_checks > 0, &outcome) {
-        (true, _) if is_binding => CaseVerdict::Fail,
-        (_, Err(_)) => CaseVerdict::Error,
-        (true, _) => CaseVerdict::Warn,
-        // A pager without a lock must not pass test 7 because its sender can send the command.
-        _ if tally.checks > 0 && (case.class.is_none() || result.legs.len() == pairings.len()) => CaseVerdict::Pass,
-        _ => CaseVerdict::NotApplicable,
+    let reason = match participants.pairings(&case.roles()) {
+        Ok(pairings) => run.run_pairings(participants, &pairings).unwrap_or_else(|error| Some(Reason::of_error(error))),
+        Err(role) => Some(applicability::missing_role(role)),
     };
-    if result.verdict != CaseVerdict::NotApplicable {
-        result.reason = outcome.as_ref().err().map(|breakdown| Reason {
-            kind: ReasonKind::Breakdown,
-            text: breakdown.message.clone(),
-            breakdown: Some(breakdown.kind),
-        });
-    }
-    if result.verdict == CaseVerdict::NotApplicable {
-        result.legs.clear();
-    }
-    (with_tally(result, tally), outcome.err().map(|breakdown| breakdown.kind))
-}
+    let recording = participants.recorder.finish();
 
-fn run_leg(
-    lineup: &mut Lineup,
-    pairing: Pairing,
-    case: &Case,
-    manner: Manner,
-    tally: &mut Tally,
-    result: &mut CaseResult,
-) -> Result<(), Breakdown> {
-    // A case draws its own numbers, so it gets the same ones when it is run alone.
-    let digest = Sha256::new().chain_update(manner.seed.to_le_bytes()).chain_update(&case.id).finalize();
-    let case_seed = u64::from_le_bytes(std::array::from_fn(|at| digest[at]));
-    let mut cast = Cast::new(lineup, pairing, case_seed);
-    for (trial, number) in case.trials.iter().zip(0u64..) {
-        if let Err(reason) = applicability::check(case, trial, cast.hello(Role::Sender), cast.hello(Role::Receiver)) {
-            result.reason.get_or_insert(reason);
-            continue;
-        }
-        let outcome = play::play(&mut cast, trial, tally, manner.seed, case_seed.wrapping_add(number));
-        let events = std::mem::take(&mut tally.events);
-        if case.class.is_some() {
-            result.legs.push(Leg {
-                sender_under_test: pairing.sending.is_some(),
-                receiver_under_test: pairing.receiving.is_some(),
-                events,
-            });
-        }
-        outcome.map_err(|breakdown| match trial.label.as_str() {
-            "" => breakdown,
-            label => Breakdown::new(breakdown.kind, format!("{}\nat {label}", breakdown.message)),
-        })?;
-        if manner.verdict_only && tally.failed_checks > 0 {
-            break;
-        }
-    }
-    Ok(())
-}
-
-/// Whether neither a small nor a large correction moves the clock. A device that follows some telegrams must follow all.
-fn ignores_time_telegrams(lineup: &mut Lineup, manner: Manner) -> Result<bool, Breakdown> {
-    let pairing = Pairing { sending: None, receiving: lineup.find(Role::Receiver) };
-    let mut cast = Cast::new(lineup, pairing, 0);
-    if cast.is_manual(Role::Receiver) {
-        // A tester is spared the probe; the class is C either way.
-        return Ok(false);
-    }
-    let to = Address { ric: 1000, sub: Sub::D };
-    let program = Program { time_ric: Some(to.ric), keys: Some(vec![ProgrammedKey::Usual(to)]), ..Program::default() };
-    let probe = |change: i64| {
-        let telegram = Transmission {
-            to,
-            ..Transmission::new(Text::Literal(control::time_telegram(START + change)), Outcome::Any)
-        };
-        [Step::Program(program.clone()), Step::Receive(telegram), Step::Clock { expect: ClockReading::Unchanged }]
-    };
-    let mut tally = Tally::default();
-    play::play(&mut cast, &Trial::of([150, 86_400].into_iter().flat_map(probe)), &mut tally, manner.seed, 0)?;
-    Ok(tally.failed_checks == 0)
-}
-
-/// The result of a case that the run did not reach.
-pub(crate) fn not_run(case: &Case) -> CaseResult {
-    unrun(case, CaseVerdict::Error, Some(Reason::new(ReasonKind::NotRun, "not run, because the run ended early")))
-}
-
-fn unrun(case: &Case, verdict: CaseVerdict, reason: Option<Reason>) -> CaseResult {
-    CaseResult {
-        id: case.id.clone(),
-        verdict,
-        diagnosis: None,
-        requirement: case.requirement.clone(),
-        clauses: case.clauses.clone(),
-        level: case.level,
-        profile: case.profile(),
-        class: case.class,
-        readings: case.readings.clone(),
-        reason,
-        notes: Vec::new(),
-        checks: 0,
-        failed_checks: 0,
-        at_fault: Vec::new(),
-        failures: Vec::new(),
-        signature: None,
-        repeat: None,
-        legs: Vec::new(),
-        earlier_attempts: Vec::new(),
-        exchanges: Vec::new(),
-    }
-}
-
-fn with_tally(result: CaseResult, tally: Tally) -> CaseResult {
-    let mut at_fault: Vec<Role> = tally.faults.iter().map(|(role, _)| *role).collect();
+    let CaseRun { tally, transcripts, left_out_wait_seconds, .. } = run;
+    let mut at_fault: Vec<result::Role> = tally.blames.iter().map(|(role, _)| *role).collect();
     at_fault.dedup();
-    CaseResult {
+    let mut result = CaseResult {
+        reason,
+        left_out_wait_seconds,
         signature: tally.signature(),
         notes: tally.notes.into_iter().collect(),
         checks: tally.checks,
         failed_checks: tally.failed_checks,
         at_fault,
         failures: tally.failures,
-        exchanges: tally.exchanges.unwrap_or_default(),
-        ..result
+        exchanges: recording.exchanges,
+        environment: recording.environment,
+        ..not_run(case)
+    };
+    if case.class.is_some() && may_ignore_time_telegrams(participants, case) {
+        result.class = Some(Class::C);
     }
+    result.verdict = verdict::of_case(&result, options.strict);
+    if result.verdict != CaseVerdict::NotApplicable {
+        result.transcripts = transcripts;
+    }
+    result
+}
+
+/// The result of a case that the run did not reach.
+pub(crate) fn not_run(case: &Case) -> CaseResult {
+    CaseResult {
+        id: case.id.clone(),
+        verdict: CaseVerdict::Error,
+        diagnosis: None,
+        requirement: case.requirement.clone(),
+        clauses: case.clauses.clone(),
+        level: case.level.into(),
+        profile: case.profile().into(),
+        class: case.class.map(Class::from),
+        readings: case.readings.clone(),
+        inputs: (case.origin == Origin::BuiltIn).then(|| case.inputs.clone()),
+        reason: Some(Reason::new(ReasonKind::NotRun, phrase!("reason.not_run"))),
+        notes: Vec::new(),
+        left_out_wait_seconds: None,
+        checks: 0,
+        failed_checks: 0,
+        at_fault: Vec::new(),
+        failures: Vec::new(),
+        signature: None,
+        repeat: None,
+        transcripts: Vec::new(),
+        earlier_attempts: Vec::new(),
+        tester: Default::default(),
+        exchanges: Vec::new(),
+        environment: Vec::new(),
+    }
+}
+
+/// A case in progress.
+struct CaseRun<'a> {
+    case: &'a Case,
+    options: RunOptions,
+    tally: Tally,
+    transcripts: Vec<Transcript>,
+    /// Why the first trial was left out that the declarations do not cover.
+    left_out: Option<Reason>,
+    left_out_wait_seconds: Option<u32>,
+}
+
+impl CaseRun<'_> {
+    /// Gives the reason why the case does not apply, if that is so.
+    fn run_pairings(
+        &mut self,
+        participants: &mut Participants,
+        pairings: &[Pairing],
+    ) -> Result<Option<Reason>, AdapterError> {
+        for &pairing in pairings {
+            self.run_trials(participants, pairing)?;
+        }
+        let blames = &self.tally.blames;
+        let only_receiver_failed = !blames.is_empty() && blames.iter().all(|(role, _)| *role == result::Role::Receiver);
+        if only_receiver_failed
+            && may_ignore_time_telegrams(participants, self.case)
+            && !self.tally.has_clock_moved
+            && ignores_time_telegrams(participants)?
+        {
+            // The maker has its own way of setting the time. That is said once, at test 9.
+            self.tally = Tally::default();
+            if self.case.class.is_some() {
+                self.tally.notes.insert(Note::NoTimeTelegrams);
+            }
+            return Ok(Some(Reason::new(ReasonKind::Feature, phrase!("reason.no_time_telegrams"))));
+        }
+        // A pager without a lock must not pass test 7 just because its sender can send the command.
+        let misses_a_side = self.case.class.is_some() && self.transcripts.len() != pairings.len();
+        let applies = self.tally.failed_checks > 0 || (self.tally.checks > 0 && !misses_a_side);
+        if applies {
+            return Ok(None);
+        }
+        self.tally.notes.clear();
+        // Without a reason, every step was skipped, such as a look at the clock that the settings rule out.
+        Ok(self.left_out.take())
+    }
+
+    fn run_trials(&mut self, participants: &mut Participants, pairing: Pairing) -> Result<(), AdapterError> {
+        let (case, seed) = (self.case, self.options.seed);
+        // A case draws its own random numbers, so it gets the same ones when it is run alone.
+        let digest = Sha256::new().chain_update(seed.to_le_bytes()).chain_update(&case.id).finalize();
+        let case_seed = u64::from_le_bytes(std::array::from_fn(|at| digest[at]));
+        let mut parties = TrialParties::new(participants, pairing, case_seed);
+        let plan = adapt::plan(
+            case,
+            parties.hello(Role::Sender),
+            parties.hello(Role::Receiver),
+            self.options.longest_wait_seconds,
+        );
+        self.left_out = self.left_out.take().or(plan.left_out);
+        self.left_out_wait_seconds = self.left_out_wait_seconds.max(plan.left_out_wait_seconds);
+        self.tally.notes.extend(plan.notes);
+        for (number, trial) in &plan.trials {
+            let outcome = play::play(&mut parties, trial, &mut self.tally, seed, case_seed.wrapping_add(*number));
+            let events = std::mem::take(&mut self.tally.events);
+            if case.class.is_some() {
+                self.transcripts.push(Transcript {
+                    sender_under_test: pairing.sending.is_some(),
+                    receiver_under_test: pairing.receiving.is_some(),
+                    events,
+                });
+            }
+            if let Err(mut error) = outcome {
+                if !trial.label.is_empty() {
+                    error.cause = phrase!("reason.at_input", cause = error.cause, input = &trial.label);
+                }
+                return Err(error);
+            }
+            if self.options.verdict_only && self.tally.failed_checks > 0 {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Part 1 C1 lets a device with a clock menu do without ZEIT telegrams.
+fn may_ignore_time_telegrams(participants: &Participants, case: &Case) -> bool {
+    let receiver = participants.find(Role::Receiver).map(|at| &participants.parties[at]);
+    case.optional_with_time_menu && receiver.is_some_and(|party| party.hello.has(Feature::TimeMenu))
+}
+
+/// Whether no correction moves the clock, be it small or large, forward or back.
+/// A device that follows some telegrams must follow all of them.
+fn ignores_time_telegrams(participants: &mut Participants) -> Result<bool, AdapterError> {
+    const CORRECTIONS_SECONDS: [i64; 8] = [150, -150, 1500, -1500, 86_400, -86_400, 300_000_000, -300_000_000];
+    let pairing = Pairing { sending: None, receiving: participants.find(Role::Receiver) };
+    let mut parties = TrialParties::new(participants, pairing, 0);
+    if !parties.conditions(Role::Receiver).takes_probes {
+        // What the case itself has shown must do.
+        return Ok(true);
+    }
+    let to = Address { ric: 1000, sub: Sub::D };
+    let program = Program { time_ric: Some(to.ric), keys: Some(vec![ProgrammedKey::Usual(to)]), ..Program::default() };
+    let mut steps = Vec::new();
+    for seconds in CORRECTIONS_SECONDS {
+        let telegram = Text::Literal(control::time_telegram(START + seconds));
+        steps.push(Step::Program(program.clone()));
+        steps.push(Step::Receive(Transmission { to, ..Transmission::new(telegram, Outcome::Any) }));
+        steps.push(Step::Clock { expect: ClockReading::Unchanged });
+    }
+    let mut tally = Tally::default();
+    play::play(&mut parties, &Trial::of(steps), &mut tally, 0, 0)?;
+    Ok(tally.failed_checks == 0)
 }

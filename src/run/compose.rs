@@ -3,7 +3,7 @@
 use crate::boskrypt::message::{Codec, HEADER_BITS, IV_BYTES};
 use crate::boskrypt::receiver::rules::repair_with;
 use crate::boskrypt::{Decrypted, Iv, Key, charset, decrypt, septets};
-use crate::suite::step::Transmission;
+use crate::suite::transmission::{Damage, Encoding, Transmission};
 
 /// A message on its way, and what is known of it without decrypting it.
 #[derive(Clone, Debug)]
@@ -18,6 +18,7 @@ pub(crate) struct Composed {
     pub(crate) spared_start: String,
     pub(crate) spared_end: String,
     pub(crate) extent: Extent,
+    pub(crate) is_plain: bool,
     /// Whether text and padding arrive as they were sent.
     pub(crate) is_untouched: bool,
     /// Whether a repair, or filling up after a cut, may restore the text by luck.
@@ -37,20 +38,20 @@ pub(crate) enum Extent {
 }
 
 /// The message before anything happens to it on air.
-pub(crate) fn encrypt<Expect>(step: &Transmission<Expect>, key: &Key, iv: Iv, text: &str) -> String {
+pub(crate) fn encrypt(encoding: &Encoding, key: &Key, iv: Iv, text: &str) -> String {
     let codec = Codec::STANDARD;
     let mut iv_bytes = codec.iv_bytes(iv);
-    iv_bytes[IV_BYTES - 1] ^= step.crc_xor;
-    let mut bytes = codec.seal_bytes(key, &iv_bytes, &codec.plaintext(text, step.padding));
+    iv_bytes[IV_BYTES - 1] ^= encoding.crc_xor;
+    let mut bytes = codec.seal_bytes(key, &iv_bytes, &codec.plaintext(text, encoding.padding));
 
     // In CTR mode, changing the ciphertext changes the same bits of the plaintext.
     let marker_at = (HEADER_BITS - 7 * codec.marker.len()) / 8;
-    let other_marker = charset::encode(step.marker.as_deref().unwrap_or_default());
+    let other_marker = charset::encode(encoding.marker.as_deref().unwrap_or_default());
     let difference: Vec<u8> = codec.marker.iter().zip(other_marker).map(|(right, wrong)| right ^ wrong).collect();
     for (byte, change) in bytes[marker_at..].iter_mut().zip(septets::pack(&difference)) {
         *byte ^= change;
     }
-    for bit in &step.flip {
+    for bit in &encoding.flip {
         if let Some(byte) = bytes.get_mut(bit / 8) {
             *byte ^= 1 << (bit % 8);
         }
@@ -60,16 +61,17 @@ pub(crate) fn encrypt<Expect>(step: &Transmission<Expect>, key: &Key, iv: Iv, te
 
 /// Applies the step's replacements and cut to `message`, which holds `text`.
 pub(crate) fn transmit<Expect>(step: &Transmission<Expect>, key: Key, text: String, message: &str) -> Composed {
-    let replaced = step.replace.as_ref().map(|replacement| replacement.at.as_slice()).unwrap_or_default();
+    let Damage { replace, bad, cut_characters, keep_characters } = &step.damage;
+    let replaced = replace.as_ref().map(|replacement| replacement.at.as_slice()).unwrap_or_default();
     let full_length = message.chars().count();
-    let kept = step.keep.unwrap_or(full_length).min(full_length.saturating_sub(step.cut));
+    let kept = keep_characters.unwrap_or(full_length).min(full_length.saturating_sub(*cut_characters));
     let on_air =
-        |(at, c)| step.replace.as_ref().filter(|_| replaced.contains(&at)).map_or(c, |replacement| replacement.with);
+        |(at, c)| replace.as_ref().filter(|_| replaced.contains(&at)).map_or(c, |replacement| replacement.with);
     let arrived: String = message.chars().take(kept).enumerate().map(on_air).collect();
 
     let characters: Vec<char> = text.chars().collect();
     let arrived_bits = arrived.trim_end_matches('=').chars().count() * 6 / 8 * 8;
-    let surviving = if step.plain { kept } else { arrived_bits.saturating_sub(HEADER_BITS) / 7 };
+    let surviving = if step.is_plain() { kept } else { arrived_bits.saturating_sub(HEADER_BITS) / 7 };
     let extent = match kept {
         _ if kept == full_length => Extent::Whole,
         _ if kept < (HEADER_BITS - 7) / 6 + 1 => Extent::PartOfHeader,
@@ -78,9 +80,9 @@ pub(crate) fn transmit<Expect>(step: &Transmission<Expect>, key: Key, text: Stri
         _ => Extent::WholeText,
     };
 
-    let touched_bits = step.flip.iter().copied().chain(replaced.iter().flat_map(|&at| bits_of_character(at)));
-    let touched: Vec<usize> = if step.plain {
-        [replaced, &step.bad].concat()
+    let touched_bits = step.flipped_bits().iter().copied().chain(replaced.iter().flat_map(|&at| bits_of_character(at)));
+    let touched: Vec<usize> = if step.is_plain() {
+        [replaced, bad].concat()
     } else {
         touched_bits.filter_map(|bit| Some(bit.checked_sub(HEADER_BITS)? / 7)).collect()
     };
@@ -93,7 +95,7 @@ pub(crate) fn transmit<Expect>(step: &Transmission<Expect>, key: Key, text: Stri
         _ => String::new(),
     };
     Composed {
-        bad: step.bad.iter().copied().filter(|&at| at < kept).collect(),
+        bad: bad.iter().copied().filter(|&at| at < kept).collect(),
         message: arrived,
         key,
         time: None,
@@ -101,6 +103,7 @@ pub(crate) fn transmit<Expect>(step: &Transmission<Expect>, key: Key, text: Stri
         spared_start: step.starts_with.clone().unwrap_or_else(|| characters.iter().take(first_lost).collect()),
         spared_end,
         extent,
+        is_plain: step.is_plain(),
         is_untouched: !is_cut && touched.is_empty(),
         may_heal: is_cut || !replaced.is_empty(),
         text,

@@ -2,108 +2,128 @@
 
 use std::collections::BTreeSet;
 
-use serde_json::value::RawValue;
 use sha2::{Digest, Sha256};
 
-use super::judge::{Aspect, Judgement, Note};
-use super::result::{Event, Failure, Signature};
+use super::judge::Mismatch;
 use crate::adapter::hello::Role;
-use crate::adapter::protocol::{Reply, Request};
-use crate::adapter::{Adapter, Breakdown, wire};
-use crate::redact;
-use crate::text::{self, name_of};
+use crate::phrase::Phrase;
+use crate::result::{self, Aspect, Event, Failure, FailureData, FailureKind, Note, Signature};
+use crate::{redact, text};
 
+/// More failures of one role and aspect would only repeat the first ones.
 const FAILURES_KEPT: usize = 5;
+/// A message quotes no more than this, so no more is stored.
+const LONGEST_STORED_CHARACTERS: usize = 400;
+
+/// Who failed a check, and in what.
+pub(crate) type Blame = (result::Role, Aspect);
 
 #[derive(Default)]
 pub(crate) struct Tally {
     pub(crate) checks: usize,
     pub(crate) failed_checks: usize,
     pub(crate) failures: Vec<Failure>,
-    pub(crate) faults: BTreeSet<(Role, Aspect)>,
+    pub(crate) blames: BTreeSet<Blame>,
     pub(crate) notes: BTreeSet<Note>,
+    /// The events of the current trial.
     pub(crate) events: Vec<Event>,
-    /// `None` if nobody will read them.
-    pub(crate) exchanges: Option<Vec<Box<RawValue>>>,
-    /// Whether the case's keys may be real ones.
-    pub(crate) hides_keys: bool,
+    /// Whether a reading has shown that the receiver set its clock.
+    pub(crate) has_clock_moved: bool,
+    /// Whether the keys of the case may be real ones.
+    hides_keys: bool,
     wrong_replies: Option<Sha256>,
 }
 
-/// Where a check belongs.
-pub(crate) struct Checked {
+/// A check that failed, and where it belongs.
+pub(crate) struct FailedCheck {
     pub(crate) role: Role,
-    pub(crate) place: String,
-    pub(crate) input: String,
-    /// False if a product's own randomness went into the reply.
+    pub(crate) place: Phrase,
+    pub(crate) input: Phrase,
+    pub(crate) mismatch: Mismatch,
+    /// This is false if a product's own randomness went into the reply.
     pub(crate) is_repeatable: bool,
 }
 
 impl Tally {
-    pub(crate) fn new(records_exchanges: bool, hides_keys: bool) -> Tally {
-        Tally { exchanges: records_exchanges.then(Vec::new), hides_keys, ..Tally::default() }
+    pub(crate) fn new(hides_keys: bool) -> Tally {
+        Tally { hides_keys, ..Tally::default() }
     }
 
-    /// Counts a check, and returns what failed.
-    pub(crate) fn count(&mut self, judgement: Judgement, describe: impl FnOnce() -> Checked) -> Option<(Role, Aspect)> {
+    pub(crate) fn count_pass(&mut self, note: Option<Note>) {
         self.checks += 1;
-        let mismatch = judgement.map(|note| self.notes.extend(note)).err()?;
-        let Checked { role, place, input, is_repeatable } = describe();
+        self.notes.extend(note);
+    }
+
+    pub(crate) fn count_failure(&mut self, check: FailedCheck) -> Blame {
+        let FailedCheck { role, place, input, mismatch: Mismatch { aspect, got, wanted }, is_repeatable } = check;
+        self.checks += 1;
         self.failed_checks += 1;
-        let is_new_kind = self.faults.insert((role, mismatch.aspect));
+        let blame = (role.into(), aspect);
+        let is_new_blame = self.blames.insert(blame);
         if is_repeatable {
-            self.wrong_replies.get_or_insert_default().update(format!("{place}\n{}\n", mismatch.got));
+            let data = serde_json::to_vec(&[&place, &got]).expect("a phrase is plain data");
+            self.wrong_replies.get_or_insert_default().update(data);
         }
-        if self.failures.len() < FAILURES_KEPT || is_new_kind {
-            let [input, got, wanted] = [input, mismatch.got, mismatch.wanted].map(|text| self.censor(text));
-            self.failures.push(Failure { role, aspect: mismatch.aspect, place, input, got, wanted });
+        if self.failures.len() < FAILURES_KEPT || is_new_blame {
+            let [input, got, wanted] = [input, got, wanted].map(|phrase| self.fit_for_storing(phrase));
+            self.failures.push(Failure::new(role.into(), aspect, FailureData { place, input, got, wanted }));
         }
-        Some((role, mismatch.aspect))
+        blame
     }
 
     pub(crate) fn signature(&self) -> Option<Signature> {
-        let faults: Vec<_> =
-            self.faults.iter().map(|(role, aspect)| format!("{} {}", role.name(), name_of(aspect))).collect();
-        let replies = self.wrong_replies.clone().map(|digest| hex::encode(&digest.finalize()[..6]));
-        (!faults.is_empty()).then(|| Signature { failure: faults.join(", "), replies })
-    }
-
-    /// Records a call: as it went over the pipe, or else as it would have.
-    pub(crate) fn record(
-        &mut self,
-        party: &str,
-        adapter: &dyn Adapter,
-        request: &Request,
-        reply: &Result<Reply, Breakdown>,
-    ) {
-        if self.exchanges.is_none() {
-            return;
+        if self.blames.is_empty() {
+            return None;
         }
-        let as_json = |text: &str| serde_json::Value::from(text::shorten(&redact::keys(text), 2000)).to_string();
-        let outcome = |printed: &str| match reply {
-            Ok(_) => format!(r#""reply":{printed}"#),
-            Err(breakdown) => format!(r#""printed":{},"breakdown":{}"#, as_json(printed), as_json(&breakdown.message)),
-        };
-        let exchange =
-            |sent: &str, printed: &str| format!(r#"{{"party":"{party}","request":{sent},{}}}"#, outcome(printed));
-        let json = match adapter.last_lines() {
-            Some((sent, printed)) => exchange(sent, printed),
-            None => exchange(
-                &wire::to_line(0, request),
-                &reply.as_ref().map(|reply| wire::to_line(0, reply)).unwrap_or_default(),
-            ),
-        };
-        // A key file may hold mistyped keys, which no pattern finds for sure.
-        let json = match request {
-            Request::ImportKeys { .. } if self.hides_keys => redact::key_fragments(&json),
-            _ => json,
-        };
-        // Hiding a very long number leaves no valid JSON, so such an exchange is kept as one string.
-        let raw = RawValue::from_string(self.censor(json.clone())).or_else(|_| RawValue::from_string(as_json(&json)));
-        self.exchanges.get_or_insert_default().extend(raw);
+        let replies = self.wrong_replies.clone().map(|digest| hex::encode(&digest.finalize()[..6]));
+        Some(Signature { failure: FailureKind { aspects: self.blames.clone(), mistakes: BTreeSet::new() }, replies })
     }
 
-    fn censor(&self, text: String) -> String {
-        if self.hides_keys { redact::keys(&text).into_owned() } else { text }
+    fn fit_for_storing(&self, mut phrase: Phrase) -> Phrase {
+        // Keys are hidden first, because shortening could cut one in two.
+        if self.hides_keys {
+            phrase.change_texts(&|text| redact::keys(text).into_owned());
+        }
+        phrase.change_texts(&|text| text::shorten(text, LONGEST_STORED_CHARACTERS));
+        phrase
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn fail(tally: &mut Tally, aspect: Aspect, got: &str, is_repeatable: bool) {
+        let any = || Phrase::verbatim("");
+        let mismatch = Mismatch::new(aspect, Phrase::verbatim(got), any());
+        tally.count_failure(FailedCheck { role: Role::Decoder, place: any(), input: any(), mismatch, is_repeatable });
+    }
+
+    #[test]
+    fn five_failures_are_kept_and_then_only_new_aspects() {
+        let mut tally = Tally::default();
+        for aspect in [Aspect::Text; 7].into_iter().chain([Aspect::Status; 2]) {
+            fail(&mut tally, aspect, "", true);
+        }
+        assert_eq!((tally.failed_checks, tally.failures.len()), (9, 6));
+        assert_eq!(tally.signature().unwrap().failure.to_string(), "decoder text, decoder status");
+    }
+
+    #[test]
+    fn the_digest_follows_the_repeatable_replies_only() {
+        let digest = |got, is_repeatable| {
+            let mut tally = Tally::default();
+            fail(&mut tally, Aspect::Text, got, is_repeatable);
+            tally.signature().unwrap().replies
+        };
+        assert_ne!(digest("a", true), digest("b", true));
+        assert_eq!(digest("a", false), None);
+    }
+
+    #[test]
+    fn a_key_is_hidden_in_the_data_as_well_as_in_the_text() {
+        let mut tally = Tally::new(true);
+        fail(&mut tally, Aspect::Text, &"5a".repeat(32), true);
+        assert!(!serde_json::to_string(&tally.failures).unwrap().contains("5a5a"));
     }
 }

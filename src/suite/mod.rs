@@ -1,11 +1,14 @@
 //! Loading and checking cases. `docs/writing-cases.md` describes the file format.
 
-pub(crate) mod alert2_steps;
 pub(crate) mod case;
+mod case_file;
+pub(crate) mod depth;
 pub(crate) mod key_steps;
 pub(crate) mod readings;
+mod size;
 pub(crate) mod step;
 mod sweep;
+pub(crate) mod transmission;
 pub(crate) mod values;
 pub(crate) mod vectors;
 
@@ -13,27 +16,55 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use case::{Case, GROUPS, Origin};
+use case_file::Wanted;
+use depth::Depth;
 use globset::{Glob, GlobMatcher};
 use include_dir::{Dir, include_dir};
 
-use crate::text::{self, FileError};
+use crate::input::{self, FileError, spelling};
+use crate::text;
 
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/suites");
 
-/// The built-in cases, the IOP tests first, then those in `folders`.
+/// All cases of the standard depth: the IOP tests, the other built-in ones, and then those in `folders`.
 pub(crate) fn load(folders: &[PathBuf]) -> Result<Vec<Case>, FileError> {
+    load_some(Depth::Standard, folders, Filter::default())
+}
+
+/// The cases of the standard depth that match any of the patterns, or all of them if there is no pattern.
+pub(crate) fn load_selected(folders: &[PathBuf], patterns: &[String]) -> anyhow::Result<Vec<Case>> {
+    load_at_depth(Depth::Standard, folders, patterns)
+}
+
+pub(crate) fn load_at_depth(depth: Depth, folders: &[PathBuf], patterns: &[String]) -> anyhow::Result<Vec<Case>> {
+    let filter = || Filter::new(patterns).map_err(anyhow::Error::msg);
+    if let Ok(cases) = select(load_some(depth, folders, filter()?)?, patterns) {
+        return Ok(cases);
+    }
+    for (deeper, name) in [(Depth::Standard, "standard"), (Depth::Endurance, "endurance")] {
+        if deeper > depth && select(load_some(deeper, folders, filter()?)?, patterns).is_ok() {
+            anyhow::bail!("a filter matches only cases that this depth leaves out; use --depth {name}");
+        }
+    }
+    // The error suggests a similar id, for which all cases must be known.
+    select(load_some(depth, folders, Filter::default())?, patterns).map_err(anyhow::Error::msg)
+}
+
+fn load_some(depth: Depth, folders: &[PathBuf], filter: Filter) -> Result<Vec<Case>, FileError> {
+    let (built_in, users) = (Wanted::of_built_in(filter, depth), Wanted::of_user(depth));
     let mut files: Vec<_> = BUILT_IN.dirs().flat_map(Dir::files).collect();
     files.sort_by_key(|file| (GROUPS.iter().position(|group| file.path().starts_with(group)), file.path()));
     let mut cases = Vec::new();
     for file in files {
         let source = String::from_utf8_lossy(file.contents());
-        cases.extend(case::parse(&file.path().to_string_lossy(), &source, Origin::BuiltIn)?);
+        cases.extend(case_file::parse(&file.path().to_string_lossy(), &source, Origin::BuiltIn, &built_in)?);
     }
     let mut ids: HashSet<String> = cases.iter().map(|case| case.id.clone()).collect();
     for folder in folders {
         let before = cases.len();
         for path in suite_files(folder)? {
-            for case in case::parse(&path.display().to_string(), &text::read_file(&path)?, Origin::User)? {
+            for case in case_file::parse(&path.display().to_string(), &input::read_file(&path)?, Origin::User, &users)?
+            {
                 if !ids.insert(case.id.clone()) {
                     return Err(FileError::new(
                         path.display(),
@@ -50,12 +81,17 @@ pub(crate) fn load(folders: &[PathBuf]) -> Result<Vec<Case>, FileError> {
     Ok(cases)
 }
 
+/// Whether `id` is in a group of built-in cases, which a user's own case may not join.
+pub(crate) fn is_built_in_id(id: &str) -> bool {
+    GROUPS.contains(&id.split('/').next().unwrap_or_default())
+}
+
 fn suite_files(path: &Path) -> Result<Vec<PathBuf>, FileError> {
     if path.is_file() {
         return Ok(vec![path.to_owned()]);
     }
     let mut files = Vec::new();
-    for path in text::folder_entries(path)? {
+    for path in input::folder_entries(path)? {
         if path.is_dir() {
             files.extend(suite_files(&path)?);
         } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
@@ -82,7 +118,7 @@ pub(crate) fn select(mut cases: Vec<Case>, globs: &[String]) -> Result<Vec<Case>
     let filter = Filter::new(globs)?;
     if let Some(idle) = filter.globs.iter().find(|glob| !cases.iter().any(|case| glob.is_match(&case.id))) {
         let idle = idle.glob().glob();
-        let likely = text::closest(idle, cases.iter().map(|case| case.id.as_str()));
+        let likely = spelling::closest(idle, cases.iter().map(|case| case.id.as_str()));
         let hint = likely.map(|id| format!("did you mean `{id}`? ")).unwrap_or_default();
         return Err(format!(
             "the filter {} matches no case; {hint}`boskrypt-iop list` shows all ids",
@@ -93,7 +129,8 @@ pub(crate) fn select(mut cases: Vec<Case>, globs: &[String]) -> Result<Vec<Case>
     Ok(cases)
 }
 
-/// Globs over case ids. No glob admits all.
+/// Patterns for case ids. An empty filter matches every case.
+#[derive(Default)]
 pub(crate) struct Filter {
     globs: Vec<GlobMatcher>,
 }

@@ -1,6 +1,6 @@
 //! The names of our readings of unclear clauses. `docs/readings.md` explains each.
 
-pub(crate) const NAMES: [&str; 26] = [
+pub(crate) const NAMES: [&str; 37] = [
     "counter-block",
     "printed-vectors",
     "cut-messages",
@@ -27,4 +27,15 @@ pub(crate) const NAMES: [&str; 26] = [
     "key-file-provider",
     "key-file-order",
     "ric-range",
+    "key-file-uniqueness",
+    "key-file-replaces",
+    "key-file-enabled",
+    "key-file-size",
+    "last-line-end",
+    "declared-features",
+    "declared-limits",
+    "duplicates-open",
+    "iv-restart",
+    "small-corrections",
+    "power-cycle",
 ];

@@ -2,12 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::alert2_steps::{Frame, Reception, Sending, Setup};
 use super::key_steps::{Import, LookUp};
+use super::transmission::{Source, Transmission};
 use super::values::{NamedKey, Text, Time};
-use crate::adapter::hello::Role;
+use crate::adapter::hello::{Profile, Role};
 use crate::adapter::protocol::RandomBits;
 use crate::alert2;
+use crate::alert2::steps::{Frame, Reception, Sending, Setup};
 use crate::boskrypt::address::Address;
 use crate::boskrypt::message::{self, MAX_TEXT};
 use crate::boskrypt::receiver::{Mode, OnExpired};
@@ -22,6 +23,36 @@ pub(crate) enum Step {
         /// The wait serves only a lock-out that a device need not have.
         #[serde(default, skip_serializing_if = "is_default")]
         optional: bool,
+    },
+    /// Waits for the programmed expiry limit and one minute more.
+    WaitPastExpiry {},
+    /// This takes the place of an optional wait that is too long for a product that really waits.
+    #[serde(skip)]
+    SkippedWait {
+        seconds: u32,
+    },
+    /// The receiver is without power for so long, and then starts again with the right time.
+    PowerCycle {
+        #[serde(default)]
+        off_seconds: u32,
+    },
+    /// Programs as many RICs and keys as the receiver holds, and sends an alarm to each address.
+    FillKeys {
+        #[serde(default)]
+        with_time_and_text_ric: bool,
+    },
+    /// Checks a declared limit against the standard.
+    Declaration {
+        of: DeclaredLimit,
+    },
+    /// The sender's process is ended. The next one is started under this POSIX `TZ` rule, if there is one.
+    Restart {
+        zone: Option<String>,
+    },
+    /// Starts the sender several times, and compares the first IVs of the processes.
+    CompareStarts {
+        #[serde(default)]
+        counter_allowed: bool,
     },
     /// The sender encrypts a text, and the receiver gets what it produced.
     Send(Send),
@@ -52,7 +83,7 @@ impl Step {
     pub(crate) fn roles(&self) -> &'static [Role] {
         match self {
             Step::Send(_) => &[Role::Sender, Role::Receiver],
-            Step::Decrypt(step) if step.from_sender => &[Role::Sender, Role::Decoder],
+            Step::Decrypt(step) if step.source == Source::FromSender => &[Role::Sender, Role::Decoder],
             Step::Decrypt(_) => &[Role::Decoder],
             Step::Alert2Send(_) => &[Role::Alert2Sender],
             Step::Alert2Receive(_) => &[Role::Alert2Receiver],
@@ -60,7 +91,17 @@ impl Step {
             Step::Alert2Setup(_) | Step::Alert2Key { .. } => &[],
             Step::ImportKeys(Import { role, .. }) | Step::LookUp(LookUp { role, .. }) => role.roles(),
             Step::Encrypt(_) | Step::Burst(_) | Step::Tick {} => &[Role::Sender],
+            Step::Restart { .. } | Step::CompareStarts { .. } => &[Role::Sender],
+            Step::WaitPastExpiry {} | Step::SkippedWait { .. } | Step::PowerCycle { .. } => &[Role::Receiver],
+            Step::FillKeys { .. } | Step::Declaration { .. } => &[Role::Receiver],
             Step::Program(_) | Step::Wait { .. } | Step::Receive(_) | Step::Clock { .. } => &[Role::Receiver],
+        }
+    }
+
+    pub(crate) fn profile(&self) -> Profile {
+        match self {
+            Step::Alert2Setup(_) | Step::Alert2Key { .. } => Profile::Alert2,
+            _ => self.roles()[0].profile(),
         }
     }
 
@@ -68,6 +109,9 @@ impl Step {
     pub(crate) fn asserts(&self) -> bool {
         match self {
             Step::Program(_) | Step::Wait { .. } | Step::Alert2Setup(_) | Step::Alert2Key { .. } => false,
+            Step::WaitPastExpiry {} | Step::SkippedWait { .. } | Step::PowerCycle { .. } | Step::Restart { .. } => {
+                false
+            }
             Step::Receive(step) => step.expect != Outcome::Any,
             Step::Clock { expect } => *expect != ClockReading::Any,
             _ => true,
@@ -78,16 +122,21 @@ impl Step {
         match self {
             Step::Program(program) => program.validate(),
             Step::Send(send) => validate_text(&send.text, 0),
-            Step::Receive(step) if step.from_sender => Err("`from_sender` is for decrypt; use do = \"send\"".into()),
+            Step::Receive(step) if step.source == Source::FromSender => {
+                Err("`from_sender` is for decrypt; use do = \"send\"".into())
+            }
             Step::Receive(step) => step.validate(),
             Step::Decrypt(step) => step.validate(),
+            Step::ImportKeys(step) => step.validate(),
             Step::Alert2Send(step) => step.validate(),
             Step::Alert2Receive(step) => step.validate(),
             Step::Encrypt(step) if step.expect == Encrypted::Message => {
                 validate_text(&step.text, step.padding.unwrap_or(0))
             }
             Step::Burst(burst)
-                if burst.texts.is_empty() || burst.to.is_empty() || burst.repeats_allowed + 1 >= burst.count =>
+                if burst.texts.is_empty()
+                    || burst.to.is_empty()
+                    || burst.repeats_allowed.unwrap_or(0).saturating_add(1) >= burst.count =>
             {
                 Err("a burst needs `texts`, `to`, and a `count` well above `repeats_allowed`".into())
             }
@@ -97,7 +146,7 @@ impl Step {
     }
 }
 
-fn validate_text(text: &Text, padding: usize) -> Result<(), String> {
+pub(super) fn validate_text(text: &Text, padding: usize) -> Result<(), String> {
     message::check_characters(text.written()).map_err(|why| why.to_string())?;
     match text.length().saturating_add(padding) {
         0..=MAX_TEXT => Ok(()),
@@ -109,12 +158,21 @@ pub(crate) fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
-fn test_address() -> Address {
+pub(super) fn test_address() -> Address {
     Address::TEST
 }
 
-fn is_test_address(address: &Address) -> bool {
+pub(super) fn is_test_address(address: &Address) -> bool {
     *address == Address::TEST
+}
+
+/// The declared limits that the standard has a rule for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum DeclaredLimit {
+    ExpiryLimits,
+    DuplicatePeriods,
+    MaxPassword,
 }
 
 /// A receiver's programming. What is left out takes the defaults of Part 1 and Part 3.
@@ -179,17 +237,18 @@ pub(crate) struct Send {
     #[serde(default)]
     pub(crate) beyond_store: bool,
     /// Seconds by which the sender's clock is ahead of the receiver's.
-    #[serde(default)]
-    pub(crate) offset: i32,
+    #[serde(default, rename = "offset")]
+    pub(crate) offset_seconds: i32,
     /// Seconds that the message spends on air.
-    #[serde(default)]
-    pub(crate) late: u32,
+    #[serde(default, rename = "late")]
+    pub(crate) late_seconds: u32,
     #[serde(default)]
     pub(crate) pad: bool,
     /// What must differ from every earlier message of the case.
     pub(crate) new: Option<Novelty>,
-    #[serde(default)]
-    pub(crate) cut: usize,
+    /// Characters to drop from the end.
+    #[serde(default, rename = "cut")]
+    pub(crate) cut_characters: usize,
     pub(crate) expect: Outcome,
     pub(crate) starts_with: Option<String>,
 }
@@ -199,107 +258,6 @@ pub(crate) struct Send {
 pub(crate) enum Novelty {
     Ciphertext,
     Length,
-}
-
-/// A message that the harness makes, what happens to it on the way, and what must come of it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Transmission<Expect> {
-    #[serde(default)]
-    pub(crate) text: Text,
-    #[serde(default = "test_address", skip_serializing_if = "is_test_address")]
-    pub(crate) to: Address,
-    pub(crate) key: Option<NamedKey>,
-    pub(crate) index: Option<u8>,
-    pub(crate) time: Option<Time>,
-    /// Seconds by which the timestamp is ahead of the receiver's clock.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) offset: i64,
-    pub(crate) random: Option<RandomBits>,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) padding: usize,
-
-    /// The text goes on air unencrypted.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) plain: bool,
-    /// This goes on air; `text`, `time` and `index` then say what it holds.
-    pub(crate) message: Option<String>,
-    /// The sender under test makes the message.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) from_sender: bool,
-
-    /// Changes the CRC before encryption, so that all else still holds.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) crc_xor: u8,
-    /// Takes the place of `ENCR`.
-    pub(crate) marker: Option<String>,
-    /// Bits to invert before Base64, counted from the first byte's lowest.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) flip: Vec<usize>,
-    pub(crate) replace: Option<Replacement>,
-    /// Characters that are flagged as bad.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) bad: Vec<usize>,
-    /// Characters to drop from the end.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) cut: usize,
-    /// Characters to keep from the start.
-    pub(crate) keep: Option<usize>,
-
-    pub(crate) expect: Expect,
-    pub(crate) starts_with: Option<String>,
-    /// The wearer leaves a request for confirmation unanswered.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub(crate) unconfirmed: bool,
-}
-
-impl<Expect> Transmission<Expect> {
-    /// An undamaged message to the test address.
-    pub(crate) fn new(text: Text, expect: Expect) -> Transmission<Expect> {
-        Transmission {
-            text,
-            to: Address::TEST,
-            key: None,
-            index: None,
-            time: None,
-            offset: 0,
-            random: None,
-            padding: 0,
-            plain: false,
-            message: None,
-            from_sender: false,
-            crc_xor: 0,
-            marker: None,
-            flip: Vec::new(),
-            replace: None,
-            bad: Vec::new(),
-            cut: 0,
-            keep: None,
-            expect,
-            starts_with: None,
-            unconfirmed: false,
-        }
-    }
-
-    fn validate(&self) -> Result<(), String> {
-        validate_text(&self.text, self.padding)?;
-        let is_given = self.plain || self.message.is_some() || self.from_sender;
-        if is_given && (self.crc_xor != 0 || self.marker.is_some() || !self.flip.is_empty()) {
-            return Err("`crc_xor`, `marker` and `flip` need a message that the harness encrypts".into());
-        }
-        let bits = (message::HEADER_BITS + 7 * (self.text.length() + self.padding)).next_multiple_of(8);
-        match self.flip.iter().find(|&&bit| bit >= bits) {
-            Some(bit) => Err(format!("cannot flip bit {bit} of a message of {bits} bits")),
-            None => Ok(()),
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Replacement {
-    pub(crate) at: Vec<usize>,
-    pub(crate) with: char,
 }
 
 /// What a receiver must do with a message.
@@ -396,8 +354,10 @@ pub(crate) enum Encrypted {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Burst {
     pub(crate) count: usize,
-    /// As many as 16 random bits can repeat by chance.
-    pub(crate) repeats_allowed: usize,
+    /// As many as 16 random bits can repeat by chance. Without it, the runner works that out from the timestamps.
+    pub(crate) repeats_allowed: Option<usize>,
+    /// After so many messages a second passes. Without it, they all have the same time.
+    pub(crate) per_second: Option<std::num::NonZeroUsize>,
     /// Taken in turn, like the addresses and the keys.
     pub(crate) texts: Vec<Text>,
     pub(crate) to: Vec<Address>,

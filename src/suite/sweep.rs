@@ -8,7 +8,7 @@ use crate::boskrypt::charset;
 use crate::{redact, text};
 
 /// Far above real use; it stops a mistyped range from filling the memory.
-pub(super) const MAX_INPUTS: usize = 100_000;
+const MAX_INPUTS: usize = 100_000;
 
 #[derive(Deserialize)]
 #[serde(untagged, deny_unknown_fields)]
@@ -50,11 +50,22 @@ impl Values {
 pub(super) struct Binding(Vec<(String, Value)>);
 
 /// Every combination. Without variables there is one, which binds nothing.
-pub(super) fn bindings(for_each: Map<String, Value>) -> Result<Vec<Binding>, String> {
+///
+/// A variable that `narrowed` names takes its values from there: a list, or `{ pick }` for positions in its own list.
+pub(super) fn bindings(for_each: Map<String, Value>, narrowed: &Map<String, Value>) -> Result<Vec<Binding>, String> {
     let mut bindings = vec![Binding::default()];
     for (name, values) in for_each {
-        let forms = "a list, a name from [lists], { from, to }, { characters = \"printable\" } or { vectors }";
+        let forms = "a list, the name of a list, { from, to }, { characters = \"printable\" } or { vectors }";
         let values = Values::deserialize(values).map_err(|_| format!("for_each.{name} must be {forms}"))?.list()?;
+        let values = match narrowed.get(&name) {
+            None => values,
+            Some(Value::Array(others)) => others.clone(),
+            Some(choice) => {
+                let positions = Vec::<usize>::deserialize(&choice["pick"]).map_err(|error| error.to_string())?;
+                let picked: Option<Vec<Value>> = positions.iter().map(|&at| values.get(at).cloned()).collect();
+                picked.ok_or_else(|| format!("for_each.{name} has only {} values to pick from", values.len()))?
+            }
+        };
         if !(1..=MAX_INPUTS).contains(&(bindings.len() * values.len())) {
             return Err(format!("for_each must give from 1 to {MAX_INPUTS} inputs; check `{name}`"));
         }

@@ -7,23 +7,8 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::boskrypt::address::{Address, Sub};
-use crate::boskrypt::iv::TIME_RANGE;
+pub(crate) use crate::boskrypt::time::Time;
 use crate::boskrypt::{Key, charset};
-
-/// A time that a timestamp can hold, written as Unix seconds or as `2018-04-01T00:00:00Z`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "serde_json::Value")]
-pub(crate) struct Time(pub(crate) i64);
-
-impl TryFrom<serde_json::Value> for Time {
-    type Error = &'static str;
-
-    fn try_from(value: serde_json::Value) -> Result<Time, &'static str> {
-        let written = || Some(value.as_str()?.parse::<jiff::Timestamp>().ok()?.as_second());
-        let seconds = value.as_i64().or_else(written).filter(|seconds| TIME_RANGE.contains(seconds));
-        seconds.map(Time).ok_or("expected a time from 2014 to 2150, such as 2018-04-01T00:00:00Z")
-    }
-}
 
 /// An alarm text, written out or described.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

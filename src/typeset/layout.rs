@@ -1,17 +1,19 @@
-//! Turning blocks into strips: slices of the full text width that a page break never cuts.
+//! Turning blocks into strips. A strip has the full width of the text, and a page break never cuts it.
+//! All lengths are in points.
 
 use std::rc::Rc;
 
 use super::lines::{Run, Typesetter};
 use super::markup::{Block, Colour, Image, Paragraph, Row, Table};
 
+/// The height of a line, as a multiple of its font size.
 const LEADING: f32 = 1.3;
 const PARAGRAPH_GAP: f32 = 5.0;
 const IMAGE_GAP: f32 = 8.0;
-/// A taller table row is cut into parts of this many lines, so that it can cross pages.
+/// A table row with more lines than this is cut into parts, so that it can continue on the next page.
 const ROW_LINES: usize = 14;
 
-/// Lengths are points, from the top left of a strip or page.
+/// Something to draw. Positions are measured from the top left corner of a strip or page.
 #[derive(Clone, Debug)]
 pub(crate) enum Mark {
     Fill { x: f32, y: f32, width: f32, height: f32, colour: Colour },
@@ -27,7 +29,7 @@ pub(super) struct Strip {
     pub(super) keeps_with_next: bool,
     pub(super) breaks_page: bool,
     pub(super) bookmark: Option<String>,
-    /// The heading of its table, to repeat if the strip starts a page.
+    /// The heading row of the strip's table, which is repeated if the strip starts a page.
     pub(super) heading: Option<Rc<Vec<Strip>>>,
 }
 
@@ -46,7 +48,9 @@ fn block_strips(block: &Block, setter: &Typesetter, width: f32) -> Vec<Strip> {
         }
         Block::Heading { paragraph, bookmark } => {
             let mut lines = text_strips(paragraph, setter, width);
-            lines.iter_mut().for_each(|line| line.keeps_with_next = true);
+            for line in &mut lines {
+                line.keeps_with_next = true;
+            }
             lines[0].bookmark = bookmark.clone();
             [vec![gap(paragraph.size * 0.8, true)], lines, vec![gap(3.0, true)]].concat()
         }
@@ -59,7 +63,10 @@ fn block_strips(block: &Block, setter: &Typesetter, width: f32) -> Vec<Strip> {
         Block::PageBreak => vec![Strip { breaks_page: true, ..Strip::default() }],
         Block::Together(blocks) => {
             let mut strips = strips(blocks, setter, width);
-            strips.iter_mut().rev().skip(1).for_each(|strip| strip.keeps_with_next = true);
+            // The page may still break after the last strip.
+            for strip in strips.iter_mut().rev().skip(1) {
+                strip.keeps_with_next = true;
+            }
             strips
         }
     }
@@ -130,14 +137,20 @@ fn row_strips(table: &Table, row: &Row, setter: &Typesetter, width: f32) -> Vec<
             top + (line_count - first).min(ROW_LINES) as f32 * line_height + if is_last { padding } else { 0.0 };
         let mut marks = Vec::new();
         for &(cell, x, width, ref lines) in &placed {
-            marks.extend(cell.fill.map(|colour| Mark::Fill { x, y: 0.0, width, height, colour }));
+            if let Some(colour) = cell.fill {
+                marks.push(Mark::Fill { x, y: 0.0, width, height, colour });
+            }
             let edges = [
                 (is_first && (table.has_grid || cell.has_line_above), (x, 0.0), (x + width, 0.0)),
                 (is_last && table.has_grid, (x, height), (x + width, height)),
                 (table.has_grid && x == 0.0, (x, 0.0), (x, height)),
                 (table.has_grid, (x + width, 0.0), (x + width, height)),
             ];
-            marks.extend(edges.into_iter().filter(|edge| edge.0).map(|(_, from, to)| Mark::Line { from, to }));
+            for (is_drawn, from, to) in edges {
+                if is_drawn {
+                    marks.push(Mark::Line { from, to });
+                }
+            }
             for (at, line) in lines.iter().skip(first).take(ROW_LINES).enumerate() {
                 marks.extend(text_marks(line, cell.paragraph.size, (x + inset, top + at as f32 * line_height)));
             }

@@ -15,7 +15,7 @@ struct Glyph {
     width: f32,
 }
 
-/// Text in one style, `x` points from the left edge.
+/// A piece of a line in one style. It starts `x` points from the left edge.
 #[derive(Clone, Debug)]
 pub(crate) struct Run {
     pub(crate) x: f32,
@@ -31,7 +31,7 @@ pub(super) struct Typesetter<'a> {
 }
 
 impl Typesetter<'_> {
-    /// Breaks at blanks, and within a word that is wider than the line.
+    /// Breaks the paragraph at blanks. A word is only broken if it is wider than the line.
     pub(super) fn lines(&self, paragraph: &Paragraph, width: f32) -> Vec<Vec<Run>> {
         let glyphs = self.glyphs(paragraph);
         let mut lines = Vec::new();
@@ -74,6 +74,7 @@ fn size_of(style: Style, paragraph: &Paragraph) -> f32 {
     paragraph.size * if style.face == Face::Mono { MONO_SCALE } else { 1.0 }
 }
 
+/// Whether this blank may be dropped or merged with the next. In the monospaced face, every blank is part of the data.
 fn is_loose_blank(glyph: &Glyph) -> bool {
     glyph.character == ' ' && glyph.style.face != Face::Mono
 }
@@ -84,7 +85,7 @@ fn trim(glyphs: &[Glyph]) -> &[Glyph] {
     &glyphs[start..end]
 }
 
-/// How many glyphs go on the next line: at least one, unless there is none.
+/// How many glyphs go on the next line. At least one does, so that breaking always comes to an end.
 fn break_point(glyphs: &[Glyph], width: f32) -> usize {
     let mut used = 0.0;
     let overflows = |glyph: &Glyph| {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::{Context, bail};
+use quick_xml::events::Event;
 use roxmltree::Node;
 
 /// Each picture that markup may name, with its width divided by its height.
@@ -105,6 +106,7 @@ const PHOTO_LIMIT: (f32, f32) = (232.0, 232.0);
 const LOGO_LIMIT: (f32, f32) = (170.0, 48.0);
 
 pub(crate) fn parse(markup: &str, pictures: &Aspects) -> anyhow::Result<Document> {
+    refuse_deep_nesting(markup)?;
     let tree = roxmltree::Document::parse(markup.trim_start()).map_err(|error| {
         let line = markup.trim_start().lines().nth(error.pos().row.saturating_sub(1) as usize).unwrap_or_default();
         anyhow::anyhow!(
@@ -129,6 +131,27 @@ pub(crate) fn parse(markup: &str, pictures: &Aspects) -> anyhow::Result<Document
         }
     }
     Ok(document)
+}
+
+/// The XML parser and the layout are recursive, so markup from a submitted template could overflow the stack.
+fn refuse_deep_nesting(markup: &str) -> anyhow::Result<()> {
+    const MAX_DEPTH: usize = 32;
+    let mut reader = quick_xml::Reader::from_str(markup);
+    reader.config_mut().check_end_names = false;
+    reader.config_mut().allow_dangling_amp = true;
+    let mut depth = 0_usize;
+    loop {
+        match reader.read_event() {
+            Ok(Event::Start(_)) if depth == MAX_DEPTH => {
+                bail!("the templates nest elements more than {MAX_DEPTH} deep; check that each one is closed")
+            }
+            Ok(Event::Start(_)) => depth += 1,
+            Ok(Event::End(_)) => depth = depth.saturating_sub(1),
+            // The parser stops at broken XML too, and gives the better message.
+            Ok(Event::Eof) | Err(_) => return Ok(()),
+            Ok(_) => {}
+        }
+    }
 }
 
 /// What stands in an element that takes no content would be lost.
@@ -195,7 +218,7 @@ fn block(node: Node, pictures: &Aspects) -> anyhow::Result<Block> {
         "space" => Block::Space(number(node, "height", 10.0)?),
         "pagebreak" => Block::PageBreak,
         "together" => Block::Together(blocks(node, pictures)?),
-        other => bail!("the templates use the unknown block <{other}>; see docs/protocol-pdf.md"),
+        other => bail!("the templates use the unknown block <{other}>; see docs/test-report.md"),
     })
 }
 
@@ -262,7 +285,7 @@ fn collect_spans(parent: Node, mut style: Style, spans: &mut Vec<Span>) -> anyho
                 continue;
             }
             (other, _) => {
-                bail!("the templates use the unknown element <{other}> within a text; see docs/protocol-pdf.md")
+                bail!("the templates use the unknown element <{other}> within a text; see docs/test-report.md")
             }
         };
         spans.push(Span { style, content });

@@ -1,4 +1,5 @@
-//! A small page layout: markup to blocks, blocks to lines and strips, strips to pages. It knows no PDF.
+//! A small page layout that does not depend on PDF. `markup` reads XML into blocks, `lines` and `layout` turn the
+//! blocks into strips, and `pages` stacks the strips onto pages.
 
 pub(crate) mod layout;
 pub(crate) mod lines;

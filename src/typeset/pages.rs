@@ -8,6 +8,9 @@ const A4: (f32, f32) = (595.276, 841.89);
 pub(crate) const SIDE_MARGIN: f32 = 56.7;
 const EDGE_MARGIN: f32 = 30.0;
 const FRAME_GAP: f32 = 12.0;
+/// Headers and table headings repeat on each page, so short markup could otherwise fill the memory.
+const MAX_PAGES: usize = 500;
+const MAX_MARKS_ON_A_PAGE: usize = 5000;
 
 #[derive(Default)]
 pub(crate) struct Page {
@@ -37,22 +40,26 @@ fn height_of(strips: &[Strip]) -> f32 {
     strips.iter().map(|strip| strip.height).sum()
 }
 
-pub(crate) fn paginate(document: &Document, measure: Measure) -> Vec<Page> {
+/// Returns `None` for a document with far more pages, or far fuller ones, than anybody would read.
+pub(crate) fn paginate(document: &Document, measure: Measure) -> Option<Vec<Page>> {
     let (page_width, page_height) = size(document);
     let lay_out = |blocks, page| layout::strips(blocks, &Typesetter { measure, page }, page_width - 2.0 * SIDE_MARGIN);
     let top = EDGE_MARGIN + height_of(&lay_out(&document.header, (0, 0))) + FRAME_GAP;
     let footer_top = page_height - EDGE_MARGIN - height_of(&lay_out(&document.footer, (0, 0)));
 
-    let mut pages = fill_pages(&lay_out(&document.body, (0, 0)), top, footer_top - FRAME_GAP);
+    let mut pages = fill_pages(&lay_out(&document.body, (0, 0)), top, footer_top - FRAME_GAP)?;
     let count = pages.len();
     for (page, number) in pages.iter_mut().zip(1..) {
         page.place(&lay_out(&document.header, (number, count)), EDGE_MARGIN);
         page.place(&lay_out(&document.footer, (number, count)), footer_top);
+        if page.marks.len() > MAX_MARKS_ON_A_PAGE {
+            return None;
+        }
     }
-    pages
+    Some(pages)
 }
 
-fn fill_pages(strips: &[Strip], top: f32, bottom: f32) -> Vec<Page> {
+fn fill_pages(strips: &[Strip], top: f32, bottom: f32) -> Option<Vec<Page>> {
     let (mut pages, mut page, mut y) = (Vec::new(), Page::default(), top);
     for group in strips.split_inclusive(|strip| !strip.keeps_with_next) {
         // A group that no page holds is broken like any other strips.
@@ -65,10 +72,13 @@ fn fill_pages(strips: &[Strip], top: f32, bottom: f32) -> Vec<Page> {
             }
             let leading_gaps = piece.iter().take_while(|strip| y == top && strip.marks.is_empty()).count();
             y = page.place(&piece[leading_gaps..], y);
+            if pages.len() >= MAX_PAGES || page.marks.len() > MAX_MARKS_ON_A_PAGE {
+                return None;
+            }
         }
     }
     if pages.is_empty() || !page.marks.is_empty() {
         pages.push(page);
     }
-    pages
+    Some(pages)
 }

@@ -10,7 +10,7 @@ fn the_reference_passes_and_gets_no_iop_protocol() {
         items(&result["cases"]).len() >= 30 && items(&result["cases"]).iter().all(|case| case["verdict"] == "pass")
     );
     assert!(!folder.path("iop-results/pruefprotokoll.pdf").exists());
-    folder.run("report iop-results").exits(2).says("no IOP protocol");
+    folder.run("report iop-results").exits(2).says("no test report");
 }
 
 #[test]
@@ -20,7 +20,7 @@ fn an_alert2_adapter_gets_the_usual_reports_and_gate() {
     let ran = folder
         .run(&format!("run {adapter}"))
         .exits(1)
-        .says("FAIL alert2/receiver/forgery-keeps-counter")
+        .says("example:   alert2/receiver/forgery-keeps-counter")
         .says("not the scheme");
     let reports = [ran.stdout, folder.read("iop-results/junit.xml"), folder.read("iop-results/summary.md")];
     assert!(reports.iter().all(|report| report.contains("forgery-keeps-counter")

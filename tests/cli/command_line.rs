@@ -20,6 +20,7 @@ fn every_command_s_help_has_an_example(
         "encode",
         "decode",
         "adapter",
+        "serial",
         "selftest",
         "completions"
     )]
@@ -61,7 +62,8 @@ fn a_closed_pipe_changes_nothing(#[case] line: &str, #[case] code: i32) {
 }
 
 #[rstest]
-#[case("c", "adapter.c")]
+#[case("c", "product.c")]
+#[case("csharp", "Product.cs")]
 #[case("python", "adapter.py")]
 #[case("java", "Adapter.java")]
 fn init_writes_a_starter_and_never_over_one(#[case] language: &str, #[case] file: &str) {

@@ -1,3 +1,5 @@
+mod monitor_lines;
+
 use rstest::rstest;
 use serde_json::{Value, json};
 
@@ -125,7 +127,7 @@ fn a_log_is_read_line_by_line_with_keys_from_a_file() {
     let lines = folder.run("decode --key-file keys.xml --json --log monitor.log").stdout;
     let statuses: Vec<Value> =
         lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()["status"].take()).collect();
-    assert_eq!(statuses, ["unreadable", "ok", "ok", "ok", "damaged", "plain", "plain", "no_key", "unreadable"]);
+    assert_eq!(statuses, ["ok", "ok", "ok", "damaged", "plain", "plain", "no_key", "unreadable"]);
 }
 
 #[test]

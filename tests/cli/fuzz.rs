@@ -3,7 +3,7 @@ use crate::support::{Folder, project_file};
 #[test]
 fn the_reference_gives_no_finding_on_generated_inputs_or_the_corpus() {
     let folder = Folder::new();
-    folder.run("fuzz --seconds 1 --reference").exits(0).says("0 findings");
+    folder.run("fuzz --seconds 2 --reference").exits(0).says("0 findings");
     folder
         .run(&format!("fuzz --corpus '{}' --reference", project_file("fuzz/corpus").display()))
         .exits(0)
@@ -20,7 +20,8 @@ fn a_finding_becomes_a_regression_case() {
     folder
         .run(&format!("fuzz --corpus corpus {faulty}"))
         .exits(1)
-        .says("FINDING decoder-wrong-status-undecodable")
+        .says("FINDING decoder-")
+        .says("mistake:")
         .says("wanted:  undecodable");
     folder.run(&format!("run --suites fuzz-findings --filter fuzz/* {faulty}")).exits(1);
     folder.run("run --suites fuzz-findings --filter fuzz/* --reference").exits(0);

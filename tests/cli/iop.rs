@@ -8,7 +8,7 @@ fn the_reference_passes_everything_even_strictly_and_twice_alike() {
     let folder = Folder::new();
     folder.run("run --reference --strict").exits(0).says("IOP:      pass");
     let result = folder.result();
-    assert_eq!([&result["format"], &result["verdict"], &result["iop"]], [&json!(1), &json!("pass"), &json!("pass")]);
+    assert_eq!([&result["format"], &result["verdict"], &result["iop"]], [&json!(2), &json!("pass"), &json!("pass")]);
     for (number, class) in (1..).zip("AABABACCAABD".chars()) {
         let test = case(&result, &format!("iop/{number:02}"));
         assert_eq!([&test["verdict"], &test["class"]], [&json!("pass"), &json!(class)]);
@@ -50,7 +50,7 @@ fn a_failure_shows_clause_input_got_and_wanted() {
     let shown: Vec<_> = ran
         .stdout
         .lines()
-        .filter(|line| !line.contains("repeat:"))
+        .filter(|line| !line.contains("repeat:") && !line.contains("show CASE"))
         .take_while(|line| !line.starts_with("Written"))
         .collect();
     insta::assert_snapshot!(shown.join("\n").replace(env!("CARGO_PKG_VERSION"), "VERSION"));
@@ -112,7 +112,7 @@ fn a_clock_menu_makes_test_9_class_c() {
     let result = folder.result();
     assert_eq!(
         [&case(&result, "iop/09")["class"], &case(&result, "iop/09")["verdict"], &result["iop"]],
-        ["C", "warn", "pass"]
+        ["C", "not_applicable", "pass"]
     );
 }
 

@@ -1,11 +1,12 @@
 //! Tests that drive the real binary, each in a folder of its own outside the checkout.
 
+#[cfg(unix)]
+mod adapter_errors;
 mod alert2;
 mod bench;
-#[cfg(unix)]
-mod breakdowns;
 mod command_line;
 mod decode;
+mod details_file;
 mod diagnosis;
 mod docs;
 mod encode;
@@ -13,11 +14,18 @@ mod fuzz;
 mod gate;
 mod iop;
 mod keys;
+mod limits;
 mod matrix;
+mod output_folder;
 mod own_suites;
-mod protocol_pdf;
 mod schemas;
+#[cfg(unix)]
+mod serial;
+mod show;
 mod signal;
 mod stored_formats;
 mod support;
+mod test_report;
 mod vectors;
+mod verify;
+mod web;

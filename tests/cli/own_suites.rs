@@ -15,10 +15,9 @@ fn a_vendor_s_sweep_runs_however_it_was_saved_and_reports_its_first_failures() {
     for saved in as_saved(&suite(steps)) {
         folder.write("own/deep/one.toml", saved);
         let ran = folder.run("run --suites own --filter acme/* -- IOP adapter --fault display-80-characters").exits(1);
-        assert_eq!(
-            ran.says("Tür <b>auf</b>").says("n = 81").says("19 of 30 checks failed").stdout.matches("input:").count(),
-            5
-        );
+        ran.says("Tür <b>auf</b>").says("n = 81");
+        let story = folder.run("show acme/one").exits(0).says("19 of 30 checks failed");
+        assert_eq!(story.stdout.matches("input:").count(), 5);
     }
     assert!(folder.read("iop-results/summary.md").contains(r"Tür &lt;b&gt;auf&lt;/b&gt; \| \{\{ 7 \* 7 \}\}"));
     assert!(roxmltree::Document::parse(&folder.read("iop-results/junit.xml")).is_ok());

@@ -15,12 +15,16 @@ fn validator(schema: Value) -> impl Fn(&Value) -> Result<(), String> {
 fn the_protocol_schema_covers_every_op_of_real_traffic() {
     let (folder, schema) = (Folder::new(), project_json("schemas/adapter-protocol.json"));
     let (op_count, validate) = (items(&schema["oneOf"]).len(), validator(schema));
-    folder.run("run --reference --filter iop/* --filter vector/* --filter key-file/* --filter alert2/* --filter */repair/* --filter */too-long").exits(0);
+    folder.run("run --reference --filter iop/* --filter vector/* --filter key-file/* --filter alert2/* --filter */repair/* --filter */too-long --filter */power-cycle/*").exits(0);
     let result = folder.result();
     let hello = json!({"id": 1, "op": "hello", "protocol": 1});
     let greeting = json!({"request": hello, "reply": folder.run_with_input("adapter", format!("{hello}\n")).json()});
     let mut ops = std::collections::BTreeSet::new();
     for exchange in items(&result["cases"]).iter().flat_map(|case| items(&case["exchanges"])).chain([&greeting]) {
+        // Of a very large request, the result keeps only a part.
+        if exchange["request"].get("omitted_bytes").is_some() {
+            continue;
+        }
         assert_eq!(validate(exchange), Ok(()), "{exchange}");
         ops.insert(exchange["request"]["op"].as_str());
     }

@@ -16,6 +16,10 @@ fn samples(folder: &Folder, options: &str) -> Vec<i16> {
 
 /// What `decode` makes of multimon-ng's output for the signal.
 fn heard(folder: &Folder, options: &str, baud: u32) -> Vec<Value> {
+    heard_with("-q -f alpha", folder, options, baud)
+}
+
+fn heard_with(monitor_options: &str, folder: &Folder, options: &str, baud: u32) -> Vec<Value> {
     folder.write(
         "signal.raw",
         samples(folder, &format!("{options} --baud {baud}"))
@@ -24,7 +28,7 @@ fn heard(folder: &Folder, options: &str, baud: u32) -> Vec<Value> {
             .collect::<Vec<u8>>(),
     );
     let mut multimon = Command::new("multimon-ng");
-    multimon.args(["-q", "-c", "-a", &format!("POCSAG{baud}"), "-f", "alpha", "-t", "raw"]);
+    multimon.args(["-c", "-a", &format!("POCSAG{baud}"), "-t", "raw"]).args(monitor_options.split_whitespace());
     let log = multimon
         .args(options.contains("--invert").then_some("-i"))
         .arg(folder.path("signal.raw"))
@@ -89,4 +93,39 @@ fn two_bit_errors_are_corrected_and_three_or_a_cut_are_not(#[case] options: &str
         1200,
     );
     assert_eq!(pages.iter().any(|page| page["status"] == "ok"), is_intact, "{pages:?}");
+}
+
+#[rstest]
+#[ignore = "needs multimon-ng"]
+fn the_message_is_read_whatever_multimon_ng_s_options_are(
+    #[values("", "-f numeric", "-f skyper", "-f skyper -C DE", "-v 3 -f auto", "--timestamp --label Wache -p")]
+    monitor_options: &str,
+) {
+    let folder = Folder::new();
+    // The timestamp's lowest byte decides the first digit, which may be a blank.
+    let start = jiff::Timestamp::now().as_second();
+    for length in 1..=32 {
+        let text = "x".repeat(length);
+        let options = format!("--key test --time {} {text}", start - 8 * length as i64);
+        let pages = heard_with(monitor_options, &folder, &options, 1200);
+        let mut pages: Vec<_> = pages.iter().map(|page| [&page["address"], &page["status"], &page["text"]]).collect();
+        // When `-f auto` is unsure, it prints a page in each alphabet.
+        pages.dedup();
+        assert_eq!(pages, [["1234568-A", "ok", &text]]);
+    }
+}
+
+#[rstest]
+#[ignore = "needs multimon-ng"]
+fn a_signal_that_breaks_off_is_damaged(
+    #[values("-f alpha", "-f alpha -p", "")] monitor_options: &str,
+    #[values(512, 1200, 2400)] baud: u32,
+) {
+    let (folder, text) = (Folder::new(), "Brand in der Lagerhalle am Musterweg 5, Zufahrt von Norden");
+    for last in 11..=26 {
+        let options = format!("--key test --time 1785924000 --random 0102 --stop-after {last} '{text}'");
+        let pages = heard_with(monitor_options, &folder, &options, baud);
+        assert_eq!((&pages[0]["status"], &pages[0]["diagnosis"]), (&"damaged".into(), &Value::Array(vec![])), "{last}");
+        assert!(pages[0]["text"].as_str().unwrap().starts_with("Bra"), "{last}: {pages:?}");
+    }
 }

@@ -32,7 +32,7 @@ impl ProcessTree {
         let _ = rustix::process::set_child_subreaper(Some(rustix::process::getpid()));
 
         // On a machine that runs in UTC, as CI does, a product that uses local time would look right.
-        if std::env::var_os("TZ").is_none() {
+        if std::env::var_os("TZ").is_none() && command.get_envs().all(|(name, _)| name != "TZ") {
             command.env("TZ", "Europe/Berlin");
         }
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);

@@ -1,4 +1,4 @@
-//! Holding a key file against every rule at once, in one pass.
+//! Checking a key file against all rules in one pass.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -10,15 +10,16 @@ use super::{Attributes, Definition, Group, KeyFile, Keys};
 use crate::boskrypt::Key;
 use crate::boskrypt::address::{MAX_RIC, Sub};
 
-/// The keys in the example of Part 2 D2 that are printed whole.
+/// The keys that the example in Part 2 D2 prints in full. They are public, so they must not be used.
 const EXAMPLE_KEYS: [Key; 3] = [
     Key::from_words([0x0A3B_ADD4_20C9_3E84, 0x5304_CA31_45D6_FC20, 0x95AF_9E12_E8E5_67BA, 0x28CE_532A_79D3_3C86]),
     Key::from_words([0x1546_9BC1_E1E7_14E9, 0xD0A7_8836_487B_8320, 0xD20B_E26F_33F0_B5F2, 0x1EFA_FE4D_629E_55D0]),
     Key::from_words([0x40D0_E1FF_9ADE_702C, 0x75E0_6272_4456_D9B4, 0xF055_77C0_3D54_EEB6, 0xE97F_99AB_3985_309D]),
 ];
-/// The number of BOSKRYPT among the providers of a file.
+/// The providers of a file are numbered, and BOSKRYPT has this number.
 const OURS: usize = 0;
 
+/// Reads a key file and lists each rule that it breaks. Only XML that cannot be read at all is an error.
 pub(crate) fn check(xml: &str) -> Result<KeyFile, XmlError> {
     let mut checker = Checker::default();
     reader::walk(xml, |element| checker.visit(element))?;
@@ -48,6 +49,7 @@ struct Checker {
     foreign_providers: HashMap<String, usize>,
     /// The line of each provider's entry for an address.
     entries: HashMap<(usize, Place), u32>,
+    /// The last address of each provider, by which the order of the entries is checked.
     last_places: HashMap<usize, Place>,
     /// Where each key was first used.
     uses: HashMap<Key, (Place, u32)>,
@@ -64,7 +66,7 @@ impl Checker {
         match (element.local_name(), self.group) {
             ("RicCryptoInfo", None) => self.open_group(element),
             ("KeyDefinition", Some(group)) if element.depth == group.depth + 1 => self.define(element, group),
-            // A misspelt or misplaced element would lose its key in silence.
+            // If an element is misspelt or misplaced, its key would be lost without a warning.
             (name, group)
                 if ["RicCryptoInfo", "KeyDefinition"].contains(&name)
                     || ["Key", "SubRic", "Address"].iter().any(|a| element.get(a).is_some()) =>
@@ -90,7 +92,7 @@ impl Checker {
         let name = element.get("Cryptoprovider").unwrap_or_default();
         let kind = provider::classify(name);
         let digits = element.get("Address").unwrap_or_default().trim();
-        let lowest = u32::from(kind == Provider::Boskrypt);
+        let lowest = if kind == Provider::Boskrypt { 1 } else { 0 };
         let ric = number(digits).filter(|ric| (lowest..=MAX_RIC + 1).contains(ric));
         let breaches = [
             (ric.is_none(), Rule::BadRic),
@@ -159,7 +161,10 @@ impl Checker {
             return;
         };
         let is_new = (sub == Sub::E && index.is_none()) || self.check_place(element.line, group, place);
-        if let (true, Ok(key), Some(index), Some(enabled)) = (is_ours && is_new, digits.parse(), index, enabled) {
+        if is_ours
+            && is_new
+            && let (Ok(key), Some(index), Some(enabled)) = (digits.parse(), index, enabled)
+        {
             self.check_key(element.line, place, key);
             if let Some(Group { keys: Keys::Boskrypt(definitions), .. }) = self.file.groups.last_mut() {
                 definitions.push(Definition { sub, index, enabled, key });
@@ -167,7 +172,7 @@ impl Checker {
         }
     }
 
-    /// Returns false for a repeated entry.
+    /// Checks that the entry is the first for its address and stands in order. Returns false if it is a repetition.
     fn check_place(&mut self, line: u32, group: OpenGroup, place: Place) -> bool {
         if let Some(first) = first_use(&mut self.entries, (group.provider, place), line) {
             self.report(line, place, Rule::RepeatedEntry, Some(first));
@@ -187,7 +192,7 @@ impl Checker {
             return;
         };
         if place.index.is_some() && first.index.is_none() {
-            // Later fast-text keys must be held against this one.
+            // Later fast-text keys must be compared with this one.
             self.uses.insert(key, (place, line));
         }
         let rule = match (first.index, place.index) {
@@ -199,7 +204,7 @@ impl Checker {
     }
 }
 
-/// What `key` was first used with; if this is the first time, `value` is noted.
+/// Returns the value that `key` was first used with. If this is its first use, `value` is stored instead.
 fn first_use<K: Eq + std::hash::Hash, V: Copy>(uses: &mut HashMap<K, V>, key: K, value: V) -> Option<V> {
     match uses.entry(key) {
         Entry::Occupied(first) => Some(*first.get()),
@@ -214,7 +219,7 @@ fn number(digits: &str) -> Option<u32> {
     digits.parse().ok().filter(|_| !digits.starts_with('+'))
 }
 
-/// XML Schema's spellings, and .NET's with a capital.
+/// Accepts the spellings of XML Schema, and also `True` and `False`, which .NET writes.
 fn boolean(text: &str) -> Option<bool> {
     match text.trim().to_ascii_lowercase().as_str() {
         "true" | "1" => Some(true),

@@ -1,4 +1,4 @@
-//! The key exchange file of Part 2. No value from a file is ever quoted, since any may be a misplaced key.
+//! The key exchange file of Part 2. No message quotes a value from a file, because any value may be a misplaced key.
 
 mod check;
 mod provider;
@@ -15,16 +15,16 @@ use super::Key;
 use super::address::{Address, Sub};
 use super::key_store::KeyEntry;
 
-/// A file that could be read, with all that is wrong in it.
+/// A file that could be read, with everything that is wrong in it.
 #[derive(Default)]
 pub(crate) struct KeyFile {
     pub(crate) frame: Frame,
     pub(crate) groups: Vec<Group>,
-    /// In the order of their lines.
+    /// The findings are sorted by line.
     pub(crate) findings: Vec<Finding>,
 }
 
-/// One `RicCryptoInfo`.
+/// The keys of one RIC, which is a `RicCryptoInfo` element.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Group {
     pub(crate) ric: u32,
@@ -35,7 +35,7 @@ pub(crate) struct Group {
 #[derive(Clone, PartialEq)]
 pub(crate) enum Keys {
     Boskrypt(Vec<Definition>),
-    /// Another maker's, with the attributes of each definition as they stand.
+    /// The keys of another maker's cipher. The attributes of each definition are kept unchanged.
     Foreign {
         provider: String,
         definitions: Vec<Attributes>,
@@ -75,7 +75,7 @@ impl KeyFile {
         })
     }
 
-    /// What a device takes from the file, or why it must refuse it.
+    /// The keys that a device takes from the file, or the reason why it must refuse the file.
     pub(crate) fn import(&self) -> Result<Vec<KeyEntry>, String> {
         if let Some(error) = self.errors().next() {
             return Err(error.to_string());

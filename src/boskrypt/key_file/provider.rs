@@ -1,4 +1,4 @@
-//! Whose keys a `Cryptoprovider` names (Part 2 D2).
+//! Which cipher the attribute `Cryptoprovider` names (Part 2 D2).
 
 /// The name that we write (reading key-file-provider).
 pub(super) const BOSKRYPT: &str = "BOSKRYPT10";
@@ -6,7 +6,9 @@ pub(super) const BOSKRYPT: &str = "BOSKRYPT10";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Provider {
     Boskrypt,
+    /// A name that could be mistaken for BOSKRYPT.
     Imitation,
+    /// Another maker's cipher.
     Foreign,
 }
 
@@ -24,7 +26,7 @@ pub(super) fn classify(name: &str) -> Provider {
     };
     let letters: Vec<char> = name.to_uppercase().chars().map(look_alike).filter(|c| c.is_alphanumeric()).collect();
     let wanted: Vec<char> = "BOSKRYPT".chars().collect();
-    // Without its B it is any maker's "...OS-Krypt", such as EUROSKRYPT.
+    // One letter may differ, but not the B, because a name such as EUROSKRYPT is no imitation.
     let is_near = |window: &[char]| {
         (window[0] == 'B' || !window[0].is_ascii()) && strsim::generic_damerau_levenshtein(window, &wanted) <= 1
     };

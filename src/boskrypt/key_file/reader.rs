@@ -1,11 +1,11 @@
-//! Walking the XML of a key file, within limits and without any DTD or entity of its own.
+//! Reading the XML elements of a key file. Its size is limited, and a DTD or an entity of its own is refused.
 
 use std::borrow::Cow;
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-/// A file of 100,000 RICs with four keys each has a fifth of these bytes and a quarter of these elements.
+/// These limits leave room: 100,000 RICs with four keys each take a fifth of the bytes and a quarter of the elements.
 pub(crate) const MAX_BYTES: usize = 256 << 20;
 pub(crate) const MAX_ELEMENTS: usize = 2_000_000;
 const MAX_DEPTH: usize = 32;
@@ -22,9 +22,9 @@ pub(crate) struct XmlError {
 
 pub(super) struct Element<'a> {
     pub(super) line: u32,
-    /// 0 for the root.
+    /// The root element has depth 0.
     pub(super) depth: usize,
-    /// With its prefix.
+    /// The name includes its namespace prefix.
     pub(super) name: &'a str,
     pub(super) attributes: Vec<(&'a str, Cow<'a, str>)>,
 }
@@ -48,7 +48,7 @@ fn local(name: &str) -> &str {
     name.rsplit(':').next().unwrap_or(name)
 }
 
-/// Whether XML allows this as a name, going by the characters that schemas use.
+/// Whether this is an XML name. Only the characters that are usual in schemas are accepted.
 pub(super) fn is_name(name: &str) -> bool {
     let is_part = |part: &str| {
         part.starts_with(|c: char| c.is_alphabetic() || c == '_')

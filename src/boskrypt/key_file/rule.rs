@@ -1,4 +1,4 @@
-//! The rules of Part 2 D2 and D3, and a breach of one.
+//! The rules of Part 2 D2 and D3, and the finding that a file breaks one.
 
 use std::fmt;
 
@@ -34,7 +34,7 @@ impl Rule {
         self < Rule::LeadingZeros
     }
 
-    /// The clause, and what is wrong and how to mend it.
+    /// The clause, and a sentence that says what is wrong and how to correct it.
     pub(crate) fn describe(self) -> (&'static str, &'static str) {
         match self {
             Rule::NoKeys => ("Part 2 D1", "the file holds no KeyDefinition; check that it is a key file"),
@@ -92,7 +92,7 @@ pub(crate) struct Finding {
     pub(crate) line: u32,
     pub(crate) place: Place,
     pub(crate) rule: Rule,
-    /// The earlier line that this one clashes with.
+    /// The earlier line that this one conflicts with.
     pub(crate) other_line: Option<u32>,
 }
 

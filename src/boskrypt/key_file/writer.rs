@@ -11,7 +11,7 @@ use super::{Attributes, Group, Keys, provider};
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Frame {
     elements: Vec<(String, Attributes)>,
-    /// Of the entries' names, with its colon.
+    /// The namespace prefix of the entries' names, with its colon.
     prefix: String,
 }
 
@@ -22,7 +22,7 @@ impl Default for Frame {
 }
 
 impl Frame {
-    /// `None` if `root` is no plain XML name.
+    /// Returns `None` if `root` is not a plain XML name.
     pub(crate) fn named(root: &str, namespace: Option<&str>) -> Option<Frame> {
         let attributes = namespace.map(|uri| ("xmlns".into(), uri.into())).into_iter().collect();
         let is_usable =
@@ -30,7 +30,7 @@ impl Frame {
         is_usable.then(|| Frame { elements: vec![(root.into(), attributes)], prefix: String::new() })
     }
 
-    /// Takes over what stands around the first entry of a file.
+    /// Takes over the elements and namespaces around the first entry of a file.
     pub(super) fn adopt(&mut self, ancestors: Vec<(String, Attributes)>, first: &Element) {
         if !ancestors.is_empty() {
             self.elements = ancestors;
@@ -64,7 +64,9 @@ pub(crate) fn write(frame: &Frame, groups: &[Group]) -> String {
         );
         match &group.keys {
             Keys::Foreign { definitions, .. } => {
-                definitions.iter().for_each(|attributes| tag(&mut xml, depth + 1, &key_name, pairs(attributes), " />"))
+                for attributes in definitions {
+                    tag(&mut xml, depth + 1, &key_name, pairs(attributes), " />");
+                }
             }
             Keys::Boskrypt(definitions) => {
                 for key in definitions {

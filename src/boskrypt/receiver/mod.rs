@@ -20,6 +20,8 @@ pub(crate) struct Receiver {
     pub(crate) keys: KeyStore,
     pub(crate) clock: i64,
     pub(crate) locked: bool,
+    /// ENTSPERR is optional (C3.1).
+    pub(crate) can_unlock: bool,
     /// A clock change, in seconds, that waits for the wearer.
     pub(crate) pending_change: Option<i64>,
     /// The messages signalled within the duplicate period, each with the seconds since.
@@ -37,6 +39,7 @@ impl Receiver {
             keys,
             clock,
             locked: false,
+            can_unlock: true,
             pending_change: None,
             recent: Vec::new(),
         }
@@ -51,6 +54,13 @@ impl Receiver {
         });
     }
 
+    /// Keys, settings and a lock survive (C2.1). Everything else is lost.
+    pub(crate) fn power_cycle(&mut self, time: i64) {
+        self.clock = time;
+        self.pending_change = None;
+        self.recent.clear();
+    }
+
     pub(crate) fn confirm(&mut self) {
         self.clock = self.clock.saturating_add(self.pending_change.take().unwrap_or(0));
     }
@@ -62,7 +72,7 @@ impl Receiver {
         };
         let word = self.settings.lock_word.as_deref();
         if let Some(command) = word.and_then(|word| (self.rules.lock_command)(&incoming, word)) {
-            self.locked = command == LockCommand::Lock;
+            self.locked = command == LockCommand::Lock || (self.locked && !self.can_unlock);
             return Reaction::default();
         }
         if self.locked {

@@ -1,27 +1,33 @@
 //! `decode`: one message, or a monitor's log.
 
 mod entry;
+mod notes;
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::io::{IsTerminal, Read};
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 use entry::Entry;
 use jiff::tz::TimeZone;
+use notes::Note;
 use serde_json::json;
 
 use super::key_source::{self, KeySource};
 use super::{Exit, Outcome, encode, output};
 use crate::boskrypt::address::Address;
-use crate::boskrypt::armor;
+use crate::boskrypt::message::IV_BYTES;
+use crate::boskrypt::{Key, armor};
+use crate::input::FileError;
 use crate::inspect::reuse::IvWatch;
 use crate::inspect::steps::Stages;
 use crate::inspect::{Arrival, Inspector, Status};
-use crate::pocsag::log_line::{self, Page};
-use crate::pocsag::log_reader::{LogReader, TooLong};
-use crate::text::{FileError, counted, name_of};
+use crate::monitor::lines::TooLong;
+use crate::monitor::{Heard, Log, Paste, Record};
+use crate::text::{counted, name_of};
+
+const OUTPUT_BUFFER_BYTES: usize = 64 << 10;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -30,25 +36,25 @@ Examples:
   boskrypt-iop decode --key-file keys.xml --log monitor.log
   multimon-ng -q -c -a POCSAG1200 -f alpha -t raw - | boskrypt-iop decode --key-file keys.xml
 
-A single message gives exit code 1 unless it is intact and shows no known mistake.")]
+For a message given as an argument, the exit code is 1 unless it is intact and shows no known mistake.")]
 pub(super) struct Args {
-    /// A message, a monitor's line, or the name of a log file. Without it, a log is read from stdin
+    /// A message, a monitor's line, or the name of a log file. Without it, a log is read from standard input
     message: Vec<String>,
     #[command(flatten)]
     key: key_source::Args,
-    /// The address of messages that come without one, for --key-file
+    /// The address by which --key-file finds the key when a line has none
     #[arg(long, value_name = "RIC")]
     ric: Option<Address>,
-    /// Read this multimon-ng or PDW log
+    /// Read this log of a monitor, such as multimon-ng or PDW
     #[arg(long, value_name = "FILE", conflicts_with = "message")]
     log: Option<PathBuf>,
-    /// When the message arrived, which lets a wrong time zone be found
+    /// The time at which the message arrived; with it, a sender's wrong time zone can be found
     #[arg(long, value_name = "TIME", value_parser = encode::parse_time)]
     received: Option<i64>,
     /// Show the value after each stage
     #[arg(long)]
     steps: bool,
-    /// Print one JSON object a line
+    /// Print one line of JSON for each message
     #[arg(long)]
     json: bool,
 }
@@ -63,13 +69,17 @@ pub(super) fn execute(args: &Args) -> Outcome {
     };
     let pasted = args.message.join(" ");
     if let Some(path) = args.log.as_deref().or(Some(Path::new(&pasted)).filter(|path| names_a_log(path))) {
-        return decoder.stream(std::fs::File::open(path).map_err(|error| FileError::unreadable(path, &error))?);
+        let unreadable = |error| FileError::unreadable(path, &error);
+        let file = std::fs::File::open(path).map_err(unreadable)?;
+        // The path may name a pipe that a running monitor writes to.
+        let log = if path.is_file() { Log::of_file(file) } else { Log::live(file) };
+        return decoder.stream(log.map_err(unreadable)?);
     }
     if args.message.is_empty() || pasted == "-" {
         if std::io::stdin().is_terminal() {
             output::note("Reading log lines from the terminal; end with Ctrl-D, or Ctrl-Z on Windows.");
         }
-        return decoder.stream(std::io::stdin().lock());
+        return decoder.stream(Log::live(std::io::stdin().lock()).context("cannot read the log")?);
     }
     decoder.single(&pasted)
 }
@@ -89,81 +99,96 @@ struct Decoder<'a> {
 }
 
 impl Decoder<'_> {
-    fn read(&mut self, page: Page, line: Option<u64>) -> Entry {
-        let address = page.address.or(self.args.ric);
-        let iv = armor::decode(&page.text).and_then(|bytes| bytes.first_chunk::<8>().copied());
-        let key = self.keys.get(address, iv.map_or(0, |iv| iv[4]));
-        let logged = page.time.and_then(|time| self.zone.to_timestamp(time).ok()).map(jiff::Timestamp::as_second);
-        let arrival = self
-            .args
-            .received
-            .or(logged)
-            .map_or_else(|| Arrival::Before(jiff::Timestamp::now().as_second()), Arrival::At);
-        let inspection = self.inspector.inspect(key.as_ref(), &page.text, arrival);
+    fn key(&self, address: Option<Address>, index: u8) -> Option<Key> {
+        self.keys.get(address.or(self.args.ric), index)
+    }
 
-        let is_message = inspection.status != Status::Plain;
-        // With one key for a whole log, what it does not open may well have another.
-        let owner = key.filter(|_| inspection.text.is_some() || inspection.meant.is_some()).ok_or(address);
-        let reuse =
-            iv.zip(line).filter(|_| is_message).and_then(|(iv, line)| self.ivs.note(owner, iv, &page.text, line));
-        let stages = key.filter(|_| self.args.steps && is_message).and_then(|key| Stages::of(&key, &page.text));
-        Entry { line, address, logged: page.time, message: page.text, arrival, inspection, reuse, stages }
+    fn entry(&mut self, heard: Heard, line: Option<u64>) -> Entry {
+        let address = heard.address.or(self.args.ric);
+        let stamp = heard.opened.as_ref().map(|opened| opened.iv.time);
+        let log_time = heard.time.as_ref().map(|time| time.settle(&self.zone, stamp));
+        let sure_time = log_time.and_then(Result::ok);
+        let arrival = match self.args.received.or(sure_time.map(|time| time.unix_seconds)) {
+            Some(unix_seconds) => Arrival::At(unix_seconds),
+            None => Arrival::Before(jiff::Timestamp::now().as_second()),
+        };
+        let inspection = self.inspector.inspect(&heard, arrival);
+        let is_opened = heard.is_encrypted() && (inspection.text.is_some() || inspection.meant.is_some());
+
+        let mut notes: Vec<Note> = heard.remarks.iter().filter_map(Note::of_remark).collect();
+        if let Some(time) = log_time.filter(|_| is_opened && self.args.received.is_none()) {
+            notes.extend(Note::of_time(time, inspection.is_time_implausible));
+        }
+        let mut reuse = None;
+        if let Some((iv, line)) = iv_of(&heard).zip(line) {
+            // With one key for a whole log, a message that it does not open may well have another key.
+            let owner = heard.key.filter(|_| is_opened).ok_or(address);
+            reuse = self.ivs.note(owner, iv, &heard.message, line);
+        }
+        let stages = heard.key.filter(|_| self.args.steps).and_then(|key| Stages::of(&key, &heard.message));
+        let logged = sure_time.map(|time| time.clock).or_else(|| heard.time.as_ref()?.clock());
+        Entry { line, address, logged, heard, notes, arrival, inspection, reuse, stages }
     }
 
     fn single(&mut self, pasted: &str) -> Outcome {
-        let page = log_line::parse(&pasted.replace(['\r', '\n'], " "))
-            .unwrap_or(Page { text: log_line::without_fill(pasted).into(), ..Page::default() });
-        if matches!(self.keys, KeySource::File(_)) && page.address.or(self.args.ric).is_none() {
-            bail!("a key file needs the message's address; add --ric, such as --ric 1234568-A");
+        let paste = Paste::read(pasted, &|address, index| self.key(address, index));
+        if paste.pages.is_empty() {
+            bail!("the argument holds no message; give a message, a monitor's line or the name of a log file");
         }
-        // Blanks in ciphertext come from copying. In a plain text they are its own.
-        let joined = self.read(Page { text: log_line::without_blanks(&page.text), ..page.clone() }, None);
-        let is_words = page.text.split_whitespace().all(|word| word.chars().skip(1).all(|c| !c.is_uppercase()));
-        let is_plain = joined.inspection.status == Status::Plain
-            || (is_words && joined.inspection.text.is_none() && joined.inspection.meant.is_none());
-        let entry = if is_plain { self.read(page, None) } else { joined };
-        if entry.inspection.status == Status::NoKey {
-            bail!(
-                "the key file has no enabled key for {}; check --ric",
-                entry.address.map(String::from).unwrap_or_default()
-            );
+        let entries: Vec<Entry> = paste.pages.into_iter().map(|heard| self.entry(heard, None)).collect();
+        if let [entry] = &entries[..]
+            && entry.inspection.status == Status::NoKey
+            && !entry.heard.is_newer_cipher()
+        {
+            match entry.address {
+                Some(address) => bail!("the key file has no enabled key for {address}; check --ric"),
+                None => bail!("a key file needs the message's address; add --ric, such as --ric 1234568-A"),
+            }
         }
-        output::print(if self.args.json { format!("{}\n", entry.to_json()) } else { entry.in_full() })?;
-        Ok(if entry.inspection.status == Status::Ok && entry.inspection.misreadings.is_empty() {
-            Exit::Pass
-        } else {
-            Exit::Fail
-        })
+        let show = |entry: &Entry| if self.args.json { entry.to_json().to_string() } else { entry.in_full() };
+        output::line(entries.iter().map(show).collect::<Vec<_>>().join("\n").trim_end_matches('\n'))?;
+        let is_right = |entry: &Entry| entry.inspection.status == Status::Ok && entry.inspection.misreadings.is_empty();
+        Ok(if entries.iter().all(is_right) { Exit::Pass } else { Exit::Fail })
     }
 
-    fn stream(&mut self, input: impl Read) -> Outcome {
-        let mut reader = LogReader::new(input).context("cannot read the log")?;
+    /// What a record of a log holds, or why it cannot be read.
+    fn hear(&self, record: Record) -> Result<Heard, &'static str> {
+        let page = record.page.map_err(|TooLong| "it is longer than 16 KiB")?;
+        let heard = page.hear(&|address, index| self.key(address, index));
+        if page.has_known_layout() || heard.is_encrypted() {
+            Ok(heard)
+        } else {
+            Err("it is no multimon-ng or PDW line, and no message")
+        }
+    }
+
+    fn stream(&mut self, mut log: Log) -> Outcome {
         let (mut counts, mut unreadable, mut reused) = (BTreeMap::<Status, usize>::new(), 0, 0);
         let mut shown = String::new();
-        for number in 1.. {
-            if (reader.is_drained() || shown.len() > 1 << 16) && !output::print(std::mem::take(&mut shown))? {
-                return Ok(Exit::Pass);
-            }
-            let page = match reader.next_line().context("cannot read the log")? {
-                None => break,
-                Some(Ok(line)) if line.trim_matches(|c: char| c.is_whitespace() || c == '\u{1A}').is_empty() => {
-                    continue;
-                }
-                Some(Ok(line)) => log_line::parse(&line).ok_or("it is no multimon-ng or PDW line, and no message"),
-                Some(Err(TooLong)) => Err("it is longer than 16 KiB"),
-            };
-            unreadable += usize::from(page.is_err());
-            match page {
-                Ok(page) => {
-                    let entry = self.read(page, Some(number));
+        while let Some(record) = log.next_record().context("cannot read the log")? {
+            let number = record.line;
+            match self.hear(record) {
+                Ok(heard) => {
+                    let entry = self.entry(heard, Some(number));
                     *counts.entry(entry.inspection.status).or_default() += 1;
                     reused += usize::from(entry.reuse.is_some_and(|reuse| !reuse.is_same_message));
                     shown += &if self.args.json { format!("{}\n", entry.to_json()) } else { entry.in_brief() };
                 }
-                Err(why) if self.args.json => {
-                    writeln!(shown, "{}", json!({"format": 1, "line": number, "status": "unreadable", "reason": why}))?
+                Err(why) => {
+                    unreadable += 1;
+                    if self.args.json {
+                        let entry = json!({"format": 1, "line": number, "status": "unreadable", "reason": why});
+                        writeln!(shown, "{entry}")?;
+                    } else {
+                        writeln!(shown, "line {number} cannot be read: {why}")?;
+                    }
                 }
-                Err(why) => writeln!(shown, "line {number} cannot be read: {why}")?,
+            }
+            if log.may_wait() || shown.len() > OUTPUT_BUFFER_BYTES {
+                let is_still_read = output::print(std::mem::take(&mut shown))?;
+                if !is_still_read {
+                    return Ok(Exit::Pass);
+                }
             }
         }
         output::print(shown)?;
@@ -175,5 +200,16 @@ impl Decoder<'_> {
             bail!("no line could be read; start multimon-ng with `-f alpha`, or give a single message as an argument");
         }
         Ok(Exit::Pass)
+    }
+}
+
+/// The IV of a BOSKRYPT message, which can be read without its key.
+fn iv_of(heard: &Heard) -> Option<[u8; IV_BYTES]> {
+    if !heard.is_encrypted() || heard.is_newer_cipher() {
+        return None;
+    }
+    match &heard.opened {
+        Some(opened) => Some(opened.iv_bytes),
+        None => armor::decode(&heard.message)?.first_chunk().copied(),
     }
 }

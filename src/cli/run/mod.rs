@@ -1,33 +1,40 @@
 //! `run`: the main job.
 
+pub(super) mod bench;
+mod earlier_runs;
+mod forecast;
 mod gate;
-mod store;
-mod workplace;
+mod progress;
+mod repeat;
+pub(super) mod store;
 
 use std::path::PathBuf;
 
-use anyhow::{anyhow, bail};
+use anyhow::bail;
+use forecast::Forecast;
 use gate::GateFile;
-use store::Store;
+use progress::RunProgress;
+use store::{Store, StoreOptions};
 
 use super::target::{self, Target};
-use super::{Exit, Outcome, air, output};
-use crate::adapter::hello::{Feature, Profile, Role};
-use crate::bench::desk::Desk;
-use crate::bench::saved::Arrangement;
-use crate::bench::session;
+use super::{Exit, Outcome, air, files, output};
+use crate::adapter::hello;
+use crate::bench::MANUAL;
 use crate::boskrypt::address::Address;
+use crate::driver::{self, RunRequest};
 use crate::report::terminal::Summary;
-use crate::run::baseline::Gate;
-use crate::run::case_run::Manner;
-use crate::run::lineup::{Lineup, Party, Side};
-use crate::run::result::{CaseVerdict, RunResult};
-use crate::run::{self, Course, explain};
+use crate::result::verdict::{self, RunStatus};
+use crate::result::{Role, RunResult};
+use crate::run::participants::{Participants, Party, Side};
+use crate::run::{self, RunOptions};
+use crate::suite::depth::Depth;
 use crate::suite::{self, case::Case};
 use crate::text;
+use crate::wording::Language;
 
-const DEFAULT_SEED: u64 = 1;
-const MANUAL: &str = "manual";
+/// This is enough for the four minutes of IOP test 5, and for a duplicate period of two minutes.
+const DEFAULT_MAX_WAIT_SECONDS: u32 = 300;
+pub(super) const DEFAULT_SEED: u64 = 1;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -50,13 +57,19 @@ pub(super) struct Args {
     /// Run only the cases whose id matches; may be repeated
     #[arg(long, value_name = "GLOB")]
     filter: Vec<String>,
+    /// How thorough the run is
+    #[arg(long, value_enum, default_value_t)]
+    depth: Depth,
+    /// For an adapter that declares `real_time`, leave out each wait that is longer than this
+    #[arg(long, value_name = "SECONDS", default_value_t = DEFAULT_MAX_WAIT_SECONDS)]
+    max_wait: u32,
     /// Decides the generated texts and IVs
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED, value_parser = clap::value_parser!(u64).range(..1 << 53))]
     seed: u64,
-    /// The details for the protocol; `init` writes such a file
+    /// The details for the test report (Prüfprotokoll); `init` writes such a file
     #[arg(long, value_name = "FILE")]
     details: Option<PathBuf>,
-    /// Your own wording and logo for the protocol
+    /// Your own wording and logo for the test report
     #[arg(long, value_name = "DIR")]
     templates: Option<PathBuf>,
     /// Let the failures in this file through, and fail on any change
@@ -78,155 +91,122 @@ pub(super) struct Args {
     target: Target,
     #[command(flatten)]
     air: air::Args,
+    #[command(flatten)]
+    monitor: bench::MonitorArgs,
 }
 
 pub(super) fn execute(args: &Args) -> Outcome {
+    bench::refuse_folder_in_use(&args.out)?;
+    let details_of_page = Some(args.out.join(bench::DETAILS_FILE)).filter(|path| args.is_at_bench() && path.exists());
+    let mut store = Store::prepare(&StoreOptions {
+        folder: &args.out,
+        details: args.details.as_deref().or(details_of_page.as_deref()),
+        templates: args.templates.as_deref(),
+        is_at_bench: args.is_at_bench(),
+    })?;
     let parties = args.parties()?;
     check_requirement_names(&args.require)?;
     let mut cases = args.cases()?;
     let gate_file = GateFile::open(args)?;
-    let mut store = Store::prepare(args)?;
+    files::prepare_folder(&args.out)?;
     if let Some(address) = store.details.ric {
         cases.iter_mut().for_each(|case| case.readdress(address));
     }
 
     target::catch_interrupts();
+    // The bench keeps its folder locked until the reports are written.
+    let mut at_bench = None;
     let mut result = if args.is_at_bench() {
-        let arrangement = Arrangement {
-            sender: args.sender.clone(),
-            receiver: args.receiver.clone(),
-            seed: args.seed,
-            ric: store.details.ric.filter(|&address| address != Address::TEST),
-        };
-        let desk = workplace::open_desk(&args.out, arrangement, &args.air)?;
-        let mut result = test_at_bench(&desk, parties, &mut cases, args);
-        desk.run(|saved| store.add_observations(saved, &cases, &mut result))?;
-        result
+        let bench = at_bench.insert(bench::open(&args.bench_options(store.details.ric), cases.clone())?);
+        bench::converse(bench, &store.details);
+        store.add_observations(bench)?;
+        bench.result()
     } else {
-        test(Lineup::unattended(parties), &mut cases, args, |lineup, cases, manner| {
-            let mut progress = output::Progress::new();
-            run::run_cases(lineup, cases, manner, |done, case| {
-                progress.show(&format!("[{done}/{}] {}", cases.len(), case.id))
-            })
-        })
+        test(parties, &mut cases, &args.request())
     };
     for case in
         result.cases.iter_mut().filter(|case| case.was_reached() && (case.failed_checks > 0 || case.is_unfinished()))
     {
-        case.repeat = Some(args.repeat_command(&case.id));
+        case.repeat = Some(repeat::run_command(&case.id));
     }
-    result.filters = args.filter.clone();
 
-    let gate = gate_file.map(|file| file.apply(&result)).transpose()?;
-    let closing_words = store.save(&mut result, gate.as_ref());
-    output::print(Summary(&result, gate.as_ref()))?;
-    output::print(closing_words?)?;
-    Ok(exit_code(&result, gate.as_ref()))
-}
-
-fn test_at_bench(desk: &Desk, others: Vec<Party>, tests: &mut Vec<Case>, args: &Args) -> RunResult {
-    let [sender, receiver] = [&args.sender, &args.receiver].map(|command| command.as_deref() == Some(MANUAL));
-    match session::line_up(desk, others, sender, receiver) {
-        Ok(lineup) => test(lineup, tests, args, |lineup, tests, manner| session::run(desk, lineup, tests, manner)),
-        Err(why) => run::conclude(
-            &Lineup::unattended(Vec::new()),
-            Course::stop(Vec::new(), tests, why),
-            args.manner(),
-            Vec::new(),
-        ),
-    }
-}
-
-/// Greets the parties, lets `conduct` run the cases, and looks for the causes of failures.
-fn test(
-    mut lineup: Lineup,
-    cases: &mut Vec<Case>,
-    args: &Args,
-    conduct: impl FnOnce(&mut Lineup, &[Case], Manner) -> Course,
-) -> RunResult {
-    let greeting = greet(&mut lineup);
-    keep_declared_profiles(cases, &lineup);
-    if let Err(why) = greeting {
-        return run::conclude(&lineup, Course::stop(Vec::new(), cases, why), args.manner(), Vec::new());
-    }
-    let course = conduct(&mut lineup, cases, args.manner());
-    let mut result = run::conclude(&lineup, course, args.manner(), unmet_requirements(&args.require, &lineup));
-    explain::add_diagnoses(&mut lineup, cases, &mut result);
-    result
-}
-
-fn greet(lineup: &mut Lineup) -> Result<(), String> {
-    for party in &mut lineup.parties {
-        let option = match party.side {
-            Side::Both => "",
-            Side::Sending => "--sender: ",
-            Side::Receiving => "--receiver: ",
-        };
-        party.greet().map_err(|breakdown| format!("{option}{}", breakdown.message))?;
-        party.hello.unknown_names().iter().for_each(|unknown| output::warning(unknown));
-        if party.product().tested_as.is_empty() {
-            return Err(format!(
-                "{option}the adapter declares no role for this side, only {:?}; are the two swapped?",
-                party.hello.roles
-            ));
+    let (gate, baseline_update) = gate_file.map(|file| file.apply(&result)).unzip();
+    let closing_words = store.save(&mut result, &cases, gate.as_ref());
+    let language = Language::of_user();
+    match &at_bench {
+        Some(bench) if language == Language::German && gate.is_none() && closing_words.is_ok() => {
+            output::print(bench::closing_words(bench, &result, &args.out, language))?;
+        }
+        _ => {
+            // Only a tester is addressed in German. A developer's log reads the same on every machine.
+            let language = if at_bench.is_some() { language } else { Language::English };
+            let show_command = Some(repeat::show_command(&args.out));
+            output::print(Summary { result: &result, gate: gate.as_ref(), language, show_command })?;
+            let is_decoder_only = result.product(Role::Receiver).is_none() && result.product(Role::Decoder).is_some();
+            if args.receiver.is_some() && is_decoder_only {
+                output::line(phrase!("reason.decoder_only").in_words(language))?;
+            }
+            output::print(closing_words?)?;
         }
     }
-    Ok(())
+    if let Some(bench) = &at_bench {
+        output::print(bench::missing_photos(bench, &result, language))?;
+    }
+    baseline_update.transpose()?;
+    Ok(match verdict::status(&result, gate.as_ref()) {
+        RunStatus::Passed => Exit::Pass,
+        RunStatus::Failed => Exit::Fail,
+        RunStatus::Unfinished => Exit::NoVerdict,
+        RunStatus::NothingTested => Exit::Usage,
+    })
 }
 
-/// A product's reports show nothing of a standard that it does not implement, unless only such cases were asked for.
-fn keep_declared_profiles(cases: &mut Vec<Case>, lineup: &Lineup) {
-    let mut profiles: Vec<Profile> =
-        Role::ALL.into_iter().filter(|&role| lineup.find(role).is_some()).map(Role::profile).collect();
-    if profiles.is_empty() {
-        profiles.push(Profile::Boskrypt);
-    }
-    if cases.iter().any(|case| profiles.contains(&case.profile())) {
-        cases.retain(|case| profiles.contains(&case.profile()));
-    }
+fn test(parties: Vec<Party>, cases: &mut Vec<Case>, request: &RunRequest) -> RunResult {
+    let mut progress = RunProgress::new();
+    driver::test(&mut Participants::unattended(parties), cases, request, |participants, cases| {
+        target::warn_of_unknown_names(participants);
+        let mut forecast = Forecast::announce(participants, cases, request);
+        let results = run::run_cases(participants, cases, request.options, |done, _| {
+            forecast.update(done);
+            progress.before_case(done, cases);
+        });
+        progress.before_diagnosis();
+        results
+    })
 }
 
 fn check_requirement_names(names: &[String]) -> anyhow::Result<()> {
-    let known = [Role::ALL.map(Role::name).as_slice(), &Feature::ALL.map(Feature::name)].concat();
+    let known = hello::role_and_feature_names();
     match names.iter().find(|name| !known.contains(&name.as_str())) {
         Some(name) => bail!("--require {} is no role or feature; choose from {}", text::quoted(name), known.join(", ")),
         None => Ok(()),
     }
 }
 
-/// A feature counts only where a role under test can show it, and in a pair on each such side.
-fn unmet_requirements(names: &[String], lineup: &Lineup) -> Vec<String> {
-    let is_met = |name: &String| match Feature::ALL.into_iter().find(|feature| feature.name() == name) {
-        Some(feature) => {
-            let can_show =
-                |party: &&Party| Role::ALL.into_iter().any(|role| feature.concerns(role) && party.is_tested_as(role));
-            let mut concerned = lineup.parties.iter().filter(can_show).peekable();
-            concerned.peek().is_some() && concerned.all(|party| party.hello.has(feature))
-        }
-        None => Role::ALL.into_iter().any(|role| role.name() == name && lineup.find(role).is_some()),
-    };
-    names.iter().filter(|name| !is_met(name)).cloned().collect()
-}
-
-fn exit_code(result: &RunResult, gate: Option<&Gate>) -> Exit {
-    let has_failed = match gate {
-        Some(gate) => !gate.changes.is_empty(),
-        None => result.count(CaseVerdict::Fail) > 0,
-    };
-    if has_failed || !result.unmet_requirements.is_empty() {
-        Exit::Fail
-    } else if !result.is_whole() {
-        Exit::NoVerdict
-    } else if result.tested_nothing() {
-        Exit::Usage
-    } else {
-        Exit::Pass
-    }
-}
-
 impl Args {
-    fn manner(&self) -> Manner {
-        Manner { seed: self.seed, strict: self.strict, verdict_only: false }
+    fn request(&self) -> RunRequest {
+        let options = RunOptions {
+            seed: self.seed,
+            strict: self.strict,
+            longest_wait_seconds: Some(self.max_wait),
+            verdict_only: false,
+        };
+        // A bench run has the twelve IOP tests only, which are the same at every depth.
+        let depth = if self.is_at_bench() { Depth::Standard } else { self.depth };
+        RunRequest { options, depth, filters: self.filter.clone(), required: self.require.clone() }
+    }
+
+    fn bench_options(&self, ric: Option<Address>) -> bench::Options<'_> {
+        bench::Options {
+            out: &self.out,
+            sender: self.sender.as_deref(),
+            receiver: self.receiver.as_deref(),
+            request: self.request(),
+            ric,
+            timeout: self.target.timeout,
+            air: &self.air,
+            monitor: &self.monitor,
+        }
     }
 
     fn is_at_bench(&self) -> bool {
@@ -237,6 +217,9 @@ impl Args {
     fn parties(&self) -> anyhow::Result<Vec<Party>> {
         if self.air.transmits() && self.receiver.as_deref() != Some(MANUAL) {
             bail!("--transmit sends to a real device; add --receiver manual");
+        }
+        if self.monitor.is_given() && self.sender.as_deref() != Some(MANUAL) {
+            bail!("--monitor and --monitor-log listen to a real sender; add --sender manual");
         }
         if self.sender.is_none() && self.receiver.is_none() {
             return Ok(vec![self.target.party()?]);
@@ -250,25 +233,11 @@ impl Args {
     }
 
     fn cases(&self) -> anyhow::Result<Vec<Case>> {
-        let mut cases = suite::select(suite::load(&self.suites)?, &self.filter).map_err(|why| anyhow!(why))?;
+        let mut cases = suite::load_at_depth(self.request().depth, &self.suites, &self.filter)?;
         cases.retain(|case| case.class.is_some() || !self.is_at_bench());
         if cases.is_empty() {
             bail!("a bench run has the twelve IOP tests only; use a filter such as 'iop/0[1-6]'");
         }
         Ok(cases)
-    }
-
-    fn repeat_command(&self, id: &str) -> String {
-        // Its own folder keeps the one-case result from replacing the whole one.
-        let mut words: Vec<String> = ["run", "--filter", id, "--out", "iop-repeat"].map(String::from).into();
-        let mut add = |option: &str, value: Option<String>| {
-            words.extend(value.into_iter().flat_map(|value| [option.to_owned(), value]))
-        };
-        add("--seed", (self.seed != DEFAULT_SEED).then(|| self.seed.to_string()));
-        self.suites.iter().for_each(|folder| add("--suites", Some(folder.display().to_string())));
-        add("--sender", self.sender.clone());
-        add("--receiver", self.receiver.clone());
-        words.extend(self.strict.then(|| "--strict".into()));
-        target::own_command(words.into_iter().chain(self.target.words()))
     }
 }

@@ -2,63 +2,82 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Args;
-use crate::bench::saved::SavedRun;
+use super::earlier_runs::{self, Cleared, JUNIT_FILE, SUMMARY_FILE};
+use crate::bench::Bench;
 use crate::cli::{files, report};
 use crate::details::Details;
+use crate::driver::secrets;
 use crate::report::picture::Picture;
-use crate::report::protocol::{self, Source};
 use crate::report::templates::Templates;
-use crate::report::{junit, markdown};
-use crate::run::baseline::Gate;
-use crate::run::result::RunResult;
+use crate::report::test_report::{self, PDF_FILE, RESULT_FILE};
+use crate::report::{junit, markdown, stated};
+use crate::result::RunResult;
+use crate::result::baseline::Gate;
 use crate::suite::case::Case;
 
-const PROTOCOL: &str = "pruefprotokoll.pdf";
+/// Where a run's files go, and what its test report is made with.
+pub(in crate::cli) struct StoreOptions<'a> {
+    pub(in crate::cli) folder: &'a Path,
+    pub(in crate::cli) details: Option<&'a Path>,
+    pub(in crate::cli) templates: Option<&'a Path>,
+    pub(in crate::cli) is_at_bench: bool,
+}
 
-pub(super) struct Store<'a> {
+pub(in crate::cli) struct Store<'a> {
     folder: &'a Path,
     templates: Templates,
     /// Its photos are the copies in the output folder, which thus holds all that `report` needs.
-    pub(super) details: Details,
+    pub(in crate::cli) details: Details,
     photos: Vec<(PathBuf, Picture)>,
+    cleared: Cleared,
 }
 
 impl<'a> Store<'a> {
-    /// Checks everything that could keep the result from being written, before the run starts.
-    pub(super) fn prepare(args: &'a Args) -> anyhow::Result<Store<'a>> {
-        let templates = Templates::load(args.templates.as_deref())?;
-        let mut store = Store { folder: &args.out, templates, details: Details::default(), photos: Vec::new() };
-        if let Some(path) = &args.details {
+    /// Moves an earlier run's files away, and checks all that could keep the new ones from being written.
+    ///
+    /// It comes first in a run, so that no error leaves a stale report where a CI job would publish it.
+    pub(in crate::cli) fn prepare(options: &StoreOptions<'a>) -> anyhow::Result<Store<'a>> {
+        // The details may name photos among the files that are moved.
+        let store = Store::load(options);
+        let resumes_bench_run = options.is_at_bench && options.folder.join("bench.json").exists();
+        let cleared = earlier_runs::clear(options.folder, resumes_bench_run)?;
+        Ok(Store { cleared, ..store? })
+    }
+
+    /// Reads the details and the templates, and leaves the files in the folder where they are.
+    pub(super) fn load(options: &StoreOptions<'a>) -> anyhow::Result<Store<'a>> {
+        let mut store = Store {
+            folder: options.folder,
+            templates: Templates::load(options.templates)?,
+            details: Details::default(),
+            photos: Vec::new(),
+            cleared: Cleared::default(),
+        };
+        if let Some(path) = options.details {
             store.details = report::read_details(path)?;
-            let named: Vec<_> = store
-                .details
-                .tests
-                .iter_mut()
-                .map(|(number, test)| (number.0, std::mem::take(&mut test.photos)))
-                .collect();
-            for (number, photos) in named {
-                photos.iter().try_for_each(|photo| store.add_photo(number, &files::folder_of(path).join(photo)))?;
+            for number in store.details.tests.keys().map(|number| number.0).collect::<Vec<_>>() {
+                for photo in std::mem::take(&mut store.details.test_mut(number).photos) {
+                    store.add_photo(number, &files::folder_of(path).join(photo))?;
+                }
             }
         }
-        files::prepare_folder(&args.out)?;
         Ok(store)
     }
 
-    /// Takes over the days, remarks and photos of a bench run.
-    pub(super) fn add_observations(
-        &mut self,
-        saved: &SavedRun,
-        tests: &[Case],
-        result: &mut RunResult,
-    ) -> anyhow::Result<()> {
-        if let Some((first, last)) = saved.days {
-            (result.first_date, result.date) = (Some(first).filter(|&first| first != last), last);
-        }
-        for (number, observed) in tests.iter().filter_map(|test| Some((test.number(), saved.tests.get(&test.id)?))) {
-            let remark = &mut self.details.test_mut(number).remark;
-            *remark = [remark.as_str(), &observed.remark].join("\n").trim().to_owned();
-            observed.photos.iter().try_for_each(|photo| self.add_photo(number, &self.folder.join(photo)))?;
+    /// Takes over what the tester has added to the tests of a bench run.
+    pub(super) fn add_observations(&mut self, bench: &Bench) -> anyhow::Result<()> {
+        self.details.mode = self.details.mode.or(bench.declared_mode());
+        for state in bench.tests() {
+            if state.remark.is_empty() && state.how_met.is_empty() && state.photos.is_empty() {
+                continue;
+            }
+            let test = self.details.test_mut(state.test.number);
+            for (stated, added) in [(&mut test.remark, &state.remark), (&mut test.how_met, &state.how_met)] {
+                *stated = [stated.as_str(), added].join("\n").trim().to_owned();
+            }
+            for photo in &state.photos {
+                self.add_photo(state.test.number, &self.folder.join(photo))?;
+            }
         }
         Ok(())
     }
@@ -66,31 +85,47 @@ impl<'a> Store<'a> {
     fn add_photo(&mut self, test: u8, path: &Path) -> anyhow::Result<()> {
         let picture = Picture::load(path)?;
         let listed = &mut self.details.test_mut(test).photos;
-        // Not `photos/`, where a user's originals may well be.
-        let copy = PathBuf::from(format!("protocol-photos/{}.jpg", protocol::photo_name(test, listed.len() + 1)));
+        let copy = test_report::photo_path(test, listed.len() + 1);
         listed.push(copy.clone());
         self.photos.push((copy, picture));
         Ok(())
     }
 
     /// Writes the result and its reports, and returns what to tell the user of them.
-    pub(super) fn save(self, result: &mut RunResult, gate: Option<&Gate>) -> anyhow::Result<String> {
-        result.details = self.details;
-        // An earlier run's protocol must not outlive its result.
-        let _ = std::fs::remove_file(self.folder.join(PROTOCOL));
-        let json = serde_json::to_string_pretty(result)? + "\n";
-        files::replace(&self.folder.join("result.json"), &json)?;
-        files::replace(&self.folder.join("junit.xml"), junit::Report(result, gate).to_string())?;
-        files::replace(&self.folder.join("summary.md"), markdown::Summary(result, gate).to_string())?;
-        let written = format!("Written to {}: result.json, junit.xml, summary.md", self.folder.display());
-        if !result.concerns_boskrypt() {
-            return Ok(written + "\n");
+    pub(in crate::cli) fn save(
+        self,
+        result: &mut RunResult,
+        cases: &[Case],
+        gate: Option<&Gate>,
+    ) -> anyhow::Result<String> {
+        secrets::hide(result, cases);
+        result.details = stated::without_keys(&self.details);
+        // The result comes first, because all else can be made from it.
+        self.write(RESULT_FILE, (serde_json::to_string_pretty(result)? + "\n").as_bytes())?;
+        for (path, picture) in &self.photos {
+            self.write(path, &picture.jpeg)?;
         }
-        for (name, picture) in &self.photos {
-            files::replace(&self.folder.join(name), &picture.jpeg)?;
+        self.write(JUNIT_FILE, junit::render(result, gate)?.as_ref())?;
+        self.write(SUMMARY_FILE, markdown::Summary(result, gate).to_string().as_bytes())?;
+        let mut words = format!("Written to {}: {RESULT_FILE}, {JUNIT_FILE}, {SUMMARY_FILE}", self.folder.display());
+        if result.concerns_boskrypt() {
+            // The photos are read back, so that `report` gives the same bytes later.
+            let photos = test_report::load_photos(&result.details, self.folder)?;
+            self.write(PDF_FILE, &test_report::render(result, photos, &self.templates)?)?;
+            words = format!("\n{words}, {PDF_FILE}");
         }
-        let source = Source { result, json: &json, details: &result.details, folder: self.folder };
-        files::replace(&self.folder.join(PROTOCOL), protocol::render(&source, &self.templates)?)?;
-        Ok(format!("\n{written}, {PROTOCOL}\n{}", report::details_notice(&source)))
+        words += "\n";
+        if let Some(folder) = &self.cleared.kept_in {
+            words += &format!("The earlier run is kept in {}.\n", folder.display());
+        }
+        if result.concerns_boskrypt() {
+            words += &report::details_notice(result);
+        }
+        Ok(words)
+    }
+
+    fn write(&self, name: impl AsRef<Path>, content: &[u8]) -> anyhow::Result<()> {
+        let permissions = self.cleared.permissions.get(name.as_ref()).cloned();
+        files::replace_with(&self.folder.join(name), content, permissions)
     }
 }

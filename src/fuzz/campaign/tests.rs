@@ -1,29 +1,63 @@
-use rand::rngs::ChaCha8Rng;
-use rand::{Rng, SeedableRng};
+use rstest::rstest;
 
 use super::*;
 use crate::adapter::protocol::{Reply, Request, Status};
-use crate::adapter::reference::Implementation;
-use crate::faults::{Fault, lawful};
+use crate::adapter::reference::{Blueprint, Implementation};
+use crate::faults::{Fault, conforming};
+use crate::fuzz::generate::Generator::{self, *};
+use crate::fuzz::schedule::Schedule;
+use crate::run::case_run::run_case;
+use crate::run::participants::{Party, Side};
 use crate::suite::case::{self, Origin};
+use crate::suite::key_steps::Holder;
 
-fn findings(blueprint: Blueprint, generators: &[Generator], trials: usize) -> Vec<Finding> {
-    let mut campaign = Campaign::new(Party::built_in(blueprint, Side::Both, 1));
-    let generators: Vec<_> =
-        campaign.generators().into_iter().filter(|generator| generators.contains(generator)).collect();
-    let mut bytes = vec![0; 1536 * trials];
-    ChaCha8Rng::seed_from_u64(1).fill_bytes(&mut bytes);
-    for batch in bytes.chunks(1536 * 100) {
-        campaign.try_batch(generators.iter().copied().cycle().zip(batch.chunks(1536))).unwrap();
+fn participants(blueprint: Blueprint) -> Participants {
+    Participants::unattended(vec![Party::built_in(blueprint, Side::Both, 1)])
+}
+
+/// Tries inputs that are worth so many requests.
+fn findings(blueprint: Blueprint, is_wanted: impl Fn(Generator) -> bool, requests: u64) -> Vec<Finding> {
+    let mut campaign = Campaign::new(participants(blueprint));
+    let mut schedule = Schedule::of(|generator| is_wanted(generator) && generator.suits(campaign.hello()), 1);
+    let mut spent = 0;
+    while spent < requests {
+        let batch = schedule.batch(100);
+        spent += batch.iter().map(|recipe| schedule::cost(recipe.generator())).sum::<u64>();
+        campaign.try_batch(batch).unwrap();
     }
+    assert!(campaign.inputs > 0);
     campaign.findings
+}
+
+fn with_faults(names: &[&str]) -> Blueprint {
+    let mut blueprint = Blueprint::reference();
+    for name in names {
+        match conforming::named(name) {
+            Some(variant) => (variant.apply)(&mut blueprint),
+            None => Fault::named(name).unwrap().apply(&mut blueprint),
+        }
+    }
+    blueprint
 }
 
 fn planted(serve: fn(&mut Implementation, &Request) -> Reply) -> Blueprint {
     Blueprint { serve, ..Blueprint::reference() }
 }
 
-/// Makes the decoder call a message undecodable when `is_hit` says so.
+/// Whether the product fails the saved file. Each of its cases must have run.
+fn fails(blueprint: &Blueprint, finding: &Finding) -> bool {
+    case::parse(&finding.name, &finding.to_suite("0"), Origin::User).unwrap().iter().any(|case| {
+        let result = run_case(&mut participants(blueprint.clone()), case, Default::default());
+        assert!(result.checks > 0 && result.reason.is_none(), "{:?}\n{}", result.reason, finding.to_suite("0"));
+        result.failed_checks > 0
+    })
+}
+
+fn files(found: &[Finding]) -> String {
+    found.iter().map(|finding| crate::text::shorten(&finding.to_suite("0"), 3000)).collect()
+}
+
+/// Makes the decoder call a message undecodable when `is_hit` says so of the message and its text.
 fn failing_if(product: &mut Implementation, request: &Request, is_hit: fn(&str, &str) -> bool) -> Reply {
     let mut reply = product.answer(request);
     if let (Request::Decrypt { message, .. }, Reply::Decoded(decoded)) = (request, &mut reply)
@@ -34,78 +68,132 @@ fn failing_if(product: &mut Implementation, request: &Request, is_hit: fn(&str, 
     reply
 }
 
-fn only_text(finding: &Finding) -> &str {
-    let [Step::Decrypt(step)] = &finding.examples[0][..] else {
-        panic!("{finding:?} is not one step");
+fn only_text(steps: &[Step]) -> &str {
+    let [Step::Decrypt(step)] = steps else {
+        panic!("{steps:?} is not one step");
     };
-    assert_eq!((step.padding, step.cut, step.flip.len(), step.key), (0, 0, 0, None));
+    assert_eq!((step.padding(), step.damage.cut_characters, step.flipped_bits().len(), step.key), (0, 0, 0, None));
     step.text.written()
 }
 
 #[test]
-fn no_lawful_variant_gives_a_finding() {
-    for variant in lawful::ALL {
-        let mut blueprint = Blueprint::reference();
-        (variant.apply)(&mut blueprint);
-        let found = findings(blueprint, &Generator::ALL, 4000);
-        assert!(found.is_empty(), "{}: {:?}\n{}", variant.name, found[0].observation, found[0].to_suite(""));
+fn no_conforming_variant_gives_a_finding() {
+    for variant in conforming::all() {
+        let found = findings(with_faults(&[variant.name]), |generator| schedule::cost(generator) <= 100, 1200);
+        assert!(found.is_empty(), "{}: {}", variant.name, files(&found));
     }
 }
 
 #[test]
-fn a_rare_pair_of_characters_is_found_and_shrunk_to_itself() {
-    let found =
-        findings(planted(|p, r| failing_if(p, r, |_, text| text.contains("ß7"))), &[Generator::DecodeDamaged], 4000);
-    assert_eq!(found.iter().map(only_text).collect::<Vec<_>>(), ["ß7"]);
-    assert!(found[0].hits > 1, "{found:?}");
+fn a_product_that_really_waits_gets_no_wait() {
+    let hello = with_faults(&["really-waits"]).hello;
+    let steps: Vec<Step> =
+        Schedule::new(&hello, 1).batch(3000).iter().flat_map(|recipe| recipe.steps(&hello)).collect();
+    assert!(steps.iter().any(|step| matches!(step, Step::Receive(_))));
+    assert!(!steps.iter().any(|step| matches!(step, Step::Wait { .. })));
+}
+
+/// The generator knows what it has put into a file, and the oracle reads the file.
+#[test]
+fn the_oracle_finds_in_a_key_file_what_was_put_there() {
+    let hello = Blueprint::reference().hello;
+    let look_ups =
+        |steps: &[Step]| steps.iter().filter(|step| matches!(step, Step::LookUp(_))).cloned().collect::<Vec<_>>();
+    for seed in 0..60 {
+        let mut steps = Recipe::Seeded(KeyFile(Holder::Sender, 20), seed).steps(&hello);
+        let generated = look_ups(&steps);
+        assert!(crate::fuzz::plan::plan(&mut steps, &hello, 0).is_some() && !generated.is_empty());
+        assert_eq!(look_ups(&steps), generated);
+    }
 }
 
 #[test]
-fn a_rare_length_is_found_and_shrunk_to_filler() {
-    let found = findings(
-        planted(|p, r| failing_if(p, r, |_, text| text.chars().count() == 97)),
-        &[Generator::DecodeDamaged],
-        4000,
-    );
-    assert_eq!(only_text(&found[0]), "a".repeat(97));
+fn two_causes_that_no_diagnosis_knows_are_shrunk_apart() {
+    let faulty = planted(|p, r| failing_if(p, r, |_, text| text.contains("ß7") || text.chars().count() == 97));
+    let found = findings(faulty, |generator| generator == DecodeDamaged, 4000);
+    let text_of = |name: &str| only_text(&found.iter().find(|finding| finding.name == name).unwrap().examples[0]);
+    assert_eq!(text_of("decoder-wrong-status-characters"), "ß7");
+    assert_eq!(text_of("decoder-wrong-status-length"), "a".repeat(97));
 }
 
 #[test]
 fn a_fault_on_rare_bytes_is_one_finding() {
-    let serve = |p: &mut Implementation, r: &Request| failing_if(p, r, is_hit_by_checksum);
-    let found = findings(planted(serve), &[Generator::DecodeDamaged], 8000);
+    fn is_hit(message: &str, _: &str) -> bool {
+        message.bytes().fold(7u32, |sum, byte| sum.wrapping_mul(31) ^ u32::from(byte)).is_multiple_of(500)
+    }
+    let found = findings(planted(|p, r| failing_if(p, r, is_hit)), |generator| generator == DecodeDamaged, 4000);
     assert_eq!(found.iter().map(|finding| finding.name.as_str()).collect::<Vec<_>>(), ["decoder-wrong-on-rare-bytes"]);
-}
-
-fn is_hit_by_checksum(message: &str, _: &str) -> bool {
-    message.bytes().fold(7u32, |sum, byte| sum.wrapping_mul(31) ^ u32::from(byte)).is_multiple_of(500)
 }
 
 #[test]
 fn one_misreading_is_one_finding_for_each_role() {
-    let mut blueprint = Blueprint::reference();
-    Fault::named("counter-big-endian").unwrap().apply(&mut blueprint);
-    let mut names: Vec<_> = findings(blueprint, &Generator::ALL, 500).into_iter().map(|finding| finding.name).collect();
+    let found = findings(with_faults(&["counter-big-endian"]), |generator| schedule::cost(generator) <= 30, 1500);
+    let mut names: Vec<_> = found.iter().map(|finding| finding.name.as_str()).collect();
     names.sort();
     assert_eq!(names, ["decoder-counter-big-endian", "receiver-counter-big-endian", "sender-counter-big-endian"]);
 }
 
-#[test]
-fn receiver_findings_replay_as_cases_that_the_reference_passes() {
-    for name in ["lock-from-plain", "duplicates-last-only", "expiry-past-only", "time-from-damaged", "no-repair"] {
-        let mut blueprint = Blueprint::reference();
-        Fault::named(name).unwrap().apply(&mut blueprint);
-        let found = findings(blueprint.clone(), &[Generator::Receiver, Generator::Control], 1500);
-        assert!(found.first().is_some_and(|finding| finding.examples[0].len() <= 5), "{name}: {found:?}");
-        for case in found.iter().flat_map(|finding| case::parse(name, &finding.to_suite("0"), Origin::User).unwrap()) {
-            let failed_checks = |blueprint| {
-                let mut lineup = Lineup::unattended(vec![Party::built_in(blueprint, Side::Both, 1)]);
-                crate::run::case_run::run_case(&mut lineup, &case, Default::default()).0.failed_checks
-            };
-            assert!(
-                failed_checks(blueprint.clone()) > 0 && failed_checks(Blueprint::reference()) == 0,
-                "{name}: {case:?}"
-            );
-        }
+#[rstest]
+#[case(Role::Receiver, ["counter-big-endian", "duplicates-by-ciphertext", "expiry-past-only"])]
+#[case(Role::Receiver, ["lock-from-plain", "power-cycle-forgets-mode", "no-repair"])]
+#[case(Role::Alert2Receiver, ["alert2-accepts-same-counter", "alert2-policy-first-pdu", "alert2-ignores-trailing-bytes"])]
+fn three_mistakes_give_a_file_each_that_outlives_the_fix_of_the_others(#[case] role: Role, #[case] names: [&str; 3]) {
+    let found =
+        findings(with_faults(&names), |generator| generator.role() == role && schedule::cost(generator) <= 30, 5000);
+    let mut causes: Vec<Vec<&str>> = Vec::new();
+    for finding in &found {
+        assert!(fails(&with_faults(&names), finding) && !fails(&Blueprint::reference(), finding), "{}", files(&found));
+        causes.push(names.into_iter().filter(|name| fails(&with_faults(&[name]), finding)).collect());
     }
+    assert!(causes.iter().all(|own| !own.is_empty()), "{causes:?}\n{}", files(&found));
+    assert!(
+        names.iter().all(|name| causes.iter().flatten().any(|cause| cause == name)),
+        "{causes:?}\n{}",
+        files(&found)
+    );
+    assert!(found.len() >= 3, "{}", files(&found));
+}
+
+#[test]
+fn a_fault_behind_a_wrong_codec_gets_a_file_of_its_own() {
+    let hidden = planted(|p, r| failing_if(p, r, |_, text| text.contains("ß7")));
+    let both = Blueprint { serve: hidden.serve, ..with_faults(&["counter-big-endian"]) };
+    let found = findings(both, |generator| generator == DecodeDamaged, 4000);
+    assert_eq!(found.len(), 2, "{}", files(&found));
+    assert!(fails(&hidden, &found[1]) && only_text(&found[1].examples[0]) == "ß7", "{}", files(&found));
+}
+
+#[rstest]
+#[case("lock-ends-at-wrap", LongSession(30), 3000)]
+#[case("duplicates-lost-at-wrap", LongSession(30), 4000)]
+#[case("power-cycle-unlocks", LongSession(30), 2000)]
+#[case("password-ignores-case", LongSession(30), 1000)]
+#[case("duplicates-memory-stays-full", LongSession(100), 1500)]
+#[case("receiver-loses-1024th", LongSession(1500), 3000)]
+#[case("import-holds-8-keys", KeyFile(Holder::Sender, 20), 400)]
+#[case("power-cycle-forgets-import", KeyFile(Holder::Receiver, 8), 400)]
+#[case("alert2-remembers-64-senders", Alert2Receive(600), 6000)]
+#[case("alert2-counter-wraps", Alert2Send(20), 600)]
+fn a_fault_of_state_or_capacity_is_saved_as_a_short_file(
+    #[case] name: &str,
+    #[case] generator: Generator,
+    #[case] requests: u64,
+) {
+    let faulty = with_faults(&[name]);
+    let right = Blueprint { hello: faulty.hello.clone(), ..Blueprint::reference() };
+    let found = findings(faulty.clone(), |other| other == generator, requests);
+    assert!(!found.is_empty());
+    for finding in &found {
+        assert!(fails(&faulty, finding) && !fails(&right, finding), "{}", files(&found));
+    }
+    assert!(found[0].to_suite("0").lines().count() < 60, "{}", files(&found));
+}
+
+#[test]
+fn the_nth_request_of_a_process_is_saved_as_a_repeat() {
+    let faulty = planted(|p, r| if p.messages % 300 == 299 { failing_if(p, r, |_, _| true) } else { p.answer(r) });
+    let found = findings(faulty.clone(), |generator| generator == DecodeDamaged, 1500);
+    assert_eq!((found.len(), found[0].examples[0].len()), (1, 300), "{}", files(&found));
+    assert!(found[0].to_suite("0").lines().count() < 15, "{}", files(&found));
+    assert!(fails(&faulty, &found[0]));
 }

@@ -3,35 +3,28 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use printpdf::{
-    Color, CurTransMat, DictItem, ExternalStream, ExternalXObject, FontId, Line, LinePoint, OffsetDateTime, Op,
-    PageAnnotId, PageAnnotation, PaintMode, PdfDocument, PdfFont, PdfFontHandle, PdfPage, PdfSaveOptions, Point, Pt,
-    Rect, Rgb, TextItem, XObject, XObjectId, XObjectTransform,
+    Color, CurTransMat, DictItem, ExternalStream, ExternalXObject, FontId, Line, LinePoint, Op, PageAnnotId,
+    PageAnnotation, PaintMode, PdfDocument, PdfFont, PdfFontHandle, PdfPage, PdfSaveOptions, Point, Pt, Rect, Rgb,
+    TextItem, XObject, XObjectId, XObjectTransform,
 };
 use sha2::{Digest, Sha256};
 
-use super::Pictures;
-use super::fonts::Fonts;
+use super::Layout;
+use super::archive::{self, Attachment};
 use crate::report::picture::Picture;
 use crate::typeset::layout::Mark;
-use crate::typeset::markup::{Colour, Document, Face};
+use crate::typeset::markup::{Colour, Face};
 use crate::typeset::pages::{self, Page, SIDE_MARGIN};
 
 const RULE_COLOUR: Colour = [0.45; 3];
 
 pub(super) fn to_bytes(
-    document: &Document,
-    pages: &[Page],
-    fonts: &Fonts,
-    pictures: &Pictures,
+    layout: &Layout,
     date: jiff::civil::Date,
+    attachments: &[Attachment],
 ) -> anyhow::Result<Vec<u8>> {
+    let Layout { document, pages, fonts, pictures } = layout;
     let mut pdf = PdfDocument::new(&document.title);
-    let info = &mut pdf.metadata.info;
-    let midnight = date.to_zoned_datetime(jiff::tz::TimeZone::UTC)?.timestamp().as_second();
-    let dated = OffsetDateTime::from_unix_timestamp(midnight).map_err(anyhow::Error::msg)?;
-    (info.creation_date, info.modification_date, info.metadata_date) = (dated, dated, dated);
-    info.creator = "boskrypt-iop".into();
-
     let (width, height) = pages::size(document);
     let mut characters: BTreeMap<Face, BTreeSet<char>> = BTreeMap::new();
     for (page, number) in pages.iter().zip(1..) {
@@ -39,7 +32,8 @@ pub(super) fn to_bytes(
             match mark {
                 Mark::Text { run, .. } => characters.entry(run.style.face).or_default().extend(run.text.chars()),
                 Mark::Image { name, .. } => {
-                    _ = pdf.resources.xobjects.map.insert(XObjectId(name.clone()), image_object(&pictures[name]))
+                    let objects = &mut pdf.resources.xobjects.map;
+                    objects.entry(XObjectId(name.clone())).or_insert_with(|| image_object(&pictures[name]));
                 }
                 _ => {}
             }
@@ -53,15 +47,13 @@ pub(super) fn to_bytes(
     for (face, characters) in &characters {
         pdf.resources.fonts.map.insert(font_id(*face), PdfFont::new(fonts.subset(*face, characters)?));
     }
-    save(&pdf)
-}
-
-fn save(pdf: &PdfDocument) -> anyhow::Result<Vec<u8>> {
     let options = PdfSaveOptions { optimize: false, subset_fonts: false, ..PdfSaveOptions::default() };
     let mut file = pdf.to_lopdf_document(&options, &mut Vec::new());
-    // Even empty, this entry makes viewers take the file for PDF/X.
-    let info = file.trailer.get(b"Info")?.as_reference()?;
-    file.get_dictionary_mut(info)?.remove(b"GTS_PDFXVersion");
+    archive::complete(&mut file, &document.title, date, attachments)?;
+    save(file)
+}
+
+fn save(mut file: lopdf::Document) -> anyhow::Result<Vec<u8>> {
     file.compress();
     // printpdf draws a random ID, so one from the content takes its place.
     let mut digest = Sha256::new();
@@ -144,7 +136,7 @@ fn image_object(picture: &Picture) -> XObject {
     let numbers = numbers.map(|(key, number)| (key.to_owned(), DictItem::Int(number.into())));
     let stream = ExternalStream {
         dict: names.into_iter().chain(numbers).collect(),
-        content: picture.jpeg.clone(),
+        content: picture.jpeg.to_vec(),
         compress: false,
     };
     XObject::External(ExternalXObject { stream, width: None, height: None, dpi: None })

@@ -1,69 +1,51 @@
 //! Comparing a reply with what the standard wants.
 
+pub(crate) mod declaration;
 pub(crate) mod decoder;
+pub(crate) mod ivs;
 pub(crate) mod receiver;
 pub(crate) mod sender;
 mod wanted_text;
 
-use serde::{Deserialize, Serialize};
+use crate::phrase::Phrase;
+use crate::result::{Aspect, Note};
 
-/// The part of a reply that is wrong. For a sender it is the first stage that differs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Aspect {
-    Refusal,
-    Base64,
-    Length,
-    Crc,
-    KeyIndex,
-    Timestamp,
-    RandomBits,
-    Cipher,
-    Text,
-    Hash,
-    Padding,
-    IvReuse,
-    Status,
-    Alarm,
-    Display,
-    Warning,
-    Clock,
-    Import,
-    Frame,
-    Payload,
-}
-
+/// The first thing that is wrong with a reply.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Mismatch {
     pub(crate) aspect: Aspect,
-    pub(crate) got: String,
-    pub(crate) wanted: String,
+    pub(crate) got: Phrase,
+    pub(crate) wanted: Phrase,
 }
 
 impl Mismatch {
-    pub(crate) fn new(aspect: Aspect, got: impl ToString, wanted: impl ToString) -> Mismatch {
-        Mismatch { aspect, got: got.to_string(), wanted: wanted.to_string() }
+    pub(crate) fn new(aspect: Aspect, got: Phrase, wanted: Phrase) -> Mismatch {
+        Mismatch { aspect, got, wanted }
     }
 }
 
-/// Something worth recording about a case, whatever its verdict.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Note {
-    /// `@` was shown for `§`.
-    AtSign,
-    /// The test text was cut to the declared `max_text`.
-    ShortenedText,
-    /// The receiver's clock was moved, because the sender's cannot be.
-    ReceiverClockShifted,
-    /// The device has a clock menu and ignores ZEIT telegrams.
-    NoTimeTelegrams,
-    /// The alarm after the unlock was not decrypted, because the lock erased the keys.
-    KeysErased,
-    /// The tester took an answer back.
-    AnswerCorrected,
-    TimingDeviated,
-}
-
-/// A pass, perhaps with a note, or the first thing that is wrong.
+/// A pass, perhaps with a note, or else a mismatch.
 pub(crate) type Judgement = Result<Option<Note>, Mismatch>;
+
+/// What the tests of the judges share.
+#[cfg(test)]
+mod testing {
+    use super::*;
+    use crate::run::compose::Composed;
+    use crate::run::trial_state::{START, TrialState};
+    use crate::suite::transmission::Transmission;
+
+    /// The step with these fields and the text "Brand in der Schule §1", and the message that it makes.
+    pub(super) fn compose<Expect: serde::de::DeserializeOwned>(mut fields: serde_json::Value) -> (Expect, Composed) {
+        fields.as_object_mut().unwrap().entry("text").or_insert(TEXT.into());
+        let step: Transmission<Expect> = serde_json::from_value(fields).unwrap();
+        let sent = TrialState::new(START, 0, 0).compose(&step);
+        (step.expect, sent)
+    }
+
+    pub(super) const TEXT: &str = "Brand in der Schule §1";
+
+    pub(super) fn aspect_or_note(judgement: Judgement) -> Result<Option<Note>, Aspect> {
+        judgement.map_err(|mismatch| mismatch.aspect)
+    }
+}

@@ -1,15 +1,15 @@
 //! Judging what a pager or siren controller does.
 
-use std::fmt;
-
-use super::wanted_text::{Fit, WantedText};
-use super::{Aspect, Judgement, Mismatch, Note};
+use super::wanted_text::WantedText;
+use super::{Judgement, Mismatch};
 use crate::adapter::hello::{Feature, Hello};
 use crate::boskrypt::receiver::{Device, OnExpired, Reaction, Warning};
+use crate::phrase::Phrase;
+use crate::result::{Aspect, Note};
 use crate::run::compose::{Composed, Extent};
 use crate::suite::step::Outcome;
-use crate::text::{name_of, quoted, utc};
 
+/// What a receiver must do. A field that is `None` or empty is left to the device.
 struct WantedReaction<'a> {
     alarm: Option<bool>,
     display: WantedText<'a>,
@@ -37,9 +37,10 @@ pub(crate) fn judge(
     let mut wanted = wanted_reaction(expect, sent, receiver, on_expired);
     let shows_whole_text = || WantedText::Exactly(&sent.text).fit(display, as_displayed).is_some();
     if sent.may_heal && wanted.required == Some(Warning::Damaged) && shows_whole_text() {
+        // The repair has restored the text by luck, so there is no damage to warn of.
         wanted.required = None;
     }
-    let mismatch = |aspect| Mismatch::new(aspect, describe(got), &wanted);
+    let mismatch = |aspect| Mismatch::new(aspect, describe(got), wanted.phrase());
     if wanted.alarm.is_some_and(|alarm| alarm != got.alarm) {
         return Err(mismatch(Aspect::Alarm));
     }
@@ -47,8 +48,24 @@ pub(crate) fn judge(
     if wanted.required.is_some_and(|warning| !got.warns(warning)) || wanted.forbidden.iter().any(|&w| got.warns(w)) {
         return Err(mismatch(Aspect::Warning));
     }
-    let is_undecrypted = expect == Outcome::Unlocked && !shows_whole_text();
-    Ok(is_undecrypted.then_some(Note::KeysErased).or((fit == Fit::WithAtSign).then_some(Note::AtSign)))
+    if expect == Outcome::Unlocked && !shows_whole_text() {
+        return Ok(Some(Note::KeysErased));
+    }
+    Ok(fit.note())
+}
+
+/// For a device of which only the alarm can be observed.
+pub(crate) fn judge_alarm(
+    expect: Outcome,
+    sent: &Composed,
+    receiver: &Hello,
+    on_expired: OnExpired,
+    got: bool,
+) -> Judgement {
+    match wanted_reaction(expect, sent, receiver, on_expired).alarm {
+        Some(wanted) if wanted != got => Err(Mismatch::new(Aspect::Alarm, describe_alarm(got), describe_alarm(wanted))),
+        _ => Ok(None),
+    }
 }
 
 fn wanted_reaction<'a>(
@@ -80,9 +97,13 @@ fn wanted_reaction<'a>(
             Extent::PartOfHeader => Outcome::AsReceived,
         }),
         // B6.2.1 speaks of a display; whether a siren sounds on what it cannot read is open.
-        Outcome::AsReceived if is_siren && sent.message.contains(&sent.text) => ANYTHING,
+        Outcome::AsReceived if is_siren && (sent.is_plain || sent.message.contains(&sent.text)) => ANYTHING,
         Outcome::AsReceived if is_siren => instead(Outcome::NotDecrypted),
         Outcome::AsReceived => alarm(as_received(sent, receiver.max_text())),
+        // The text of a given message is unknown if the step has neither it nor its key.
+        Outcome::NotDecrypted if sent.text.is_empty() => {
+            WantedReaction { display: WantedText::AtMost(&sent.message), ..ANYTHING }
+        }
         Outcome::NotDecrypted => WantedReaction { display: WantedText::Without(&sent.text), ..ANYTHING },
         Outcome::Hidden => HIDDEN,
         Outcome::NoAlarm | Outcome::Duplicate => NO_ALARM,
@@ -92,6 +113,7 @@ fn wanted_reaction<'a>(
             let (alarm, display) = match on_expired {
                 OnExpired::Warn => (true, shown),
                 OnExpired::Silent => (false, shown),
+                OnExpired::WarningOnly if sent.spared_start.is_empty() => (false, WantedText::Nothing),
                 OnExpired::WarningOnly => (false, WantedText::Without(&sent.spared_start)),
                 OnExpired::Discard => return HIDDEN,
             };
@@ -119,34 +141,181 @@ fn as_displayed(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n").trim_end_matches([' ', '\n']).to_owned()
 }
 
-pub(crate) fn judge_clock(got: i64, wanted: i64, tolerance: u64) -> Judgement {
-    if got.abs_diff(wanted) > tolerance {
-        return Err(Mismatch::new(Aspect::Clock, utc(got), format!("{}, to the minute", utc(wanted))));
+/// Both times are Unix seconds.
+pub(crate) fn judge_clock(got: i64, wanted: i64, tolerance_seconds: u64) -> Judgement {
+    if got.abs_diff(wanted) > tolerance_seconds {
+        let (got, wanted) = (phrase!("seen.time", time = got), phrase!("seen.time_to_the_minute", time = wanted));
+        return Err(Mismatch::new(Aspect::Clock, got, wanted));
     }
     Ok(None)
 }
 
-fn alarm_words(alarm: bool) -> String {
-    if alarm { "alarm" } else { "no alarm" }.into()
-}
-
-fn describe(got: &Reaction) -> String {
+fn describe(got: &Reaction) -> Phrase {
     let display = got.display.as_deref().map_or(WantedText::Nothing, WantedText::Exactly);
-    let warnings = got.warnings.iter().map(|warning| match warning {
-        Warning::Other => "a warning that protocol 1 does not know".into(),
-        known => format!("warning {}", quoted(&name_of(known))),
-    });
-    [alarm_words(got.alarm), display.to_string()].into_iter().chain(warnings).collect::<Vec<_>>().join(", ")
+    let mut parts = vec![describe_alarm(got.alarm), display.phrase()];
+    for &warning in &got.warnings {
+        parts.push(match warning {
+            Warning::Other => warning_name(warning),
+            _ => phrase!("seen.warning", name = warning_name(warning)),
+        });
+    }
+    Phrase::list(parts)
 }
 
-impl fmt::Display for WantedReaction<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut parts: Vec<String> = self.alarm.map(alarm_words).into_iter().collect();
-        if !matches!(self.display, WantedText::Anything) {
-            parts.push(self.display.to_string());
+fn describe_alarm(alarm: bool) -> Phrase {
+    if alarm { phrase!("seen.alarm") } else { phrase!("seen.no_alarm") }
+}
+
+fn warning_name(warning: Warning) -> Phrase {
+    match warning {
+        Warning::Expired => phrase!("seen.expired"),
+        Warning::Damaged => phrase!("seen.status_damaged"),
+        Warning::ConfirmTime => phrase!("seen.confirm_time"),
+        Warning::Other => phrase!("seen.unknown_warning"),
+    }
+}
+
+impl WantedReaction<'_> {
+    fn phrase(&self) -> Phrase {
+        let mut parts = Vec::new();
+        if let Some(alarm) = self.alarm {
+            parts.push(describe_alarm(alarm));
         }
-        parts.extend(self.required.map(|warning| format!("warning {}", quoted(&name_of(&warning)))));
-        parts.extend(self.forbidden.iter().map(|warning| format!("no warning {}", quoted(&name_of(warning)))));
-        f.write_str(&parts.join(", "))
+        if !matches!(self.display, WantedText::Anything) {
+            parts.push(self.display.phrase());
+        }
+        if let Some(warning) = self.required {
+            parts.push(phrase!("seen.warning", name = warning_name(warning)));
+        }
+        for &warning in self.forbidden {
+            parts.push(phrase!("seen.no_warning", name = warning_name(warning)));
+        }
+        Phrase::list(parts)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rstest::rstest;
+    use serde_json::{Value, json};
+
+    use super::super::testing::{TEXT, aspect_or_note, compose};
+    use super::*;
+
+    const EMPTY_TEXT: &str = "gMb8BwCth3Ys3lHTH+wUkY0=";
+    const TEST_10: &str = "gMb8B79tUxQ4nM1hukiL44HMH0np/Ali0JVwoKl6w8WDhLHEg6JrEUNub87SKJo7VPU=";
+
+    fn judged(step: Value, hello: &Hello, on_expired: OnExpired, reaction: Value) -> Result<Option<Note>, Aspect> {
+        let (expect, sent) = compose(step);
+        aspect_or_note(judge(expect, &sent, hello, on_expired, &serde_json::from_value(reaction).unwrap()))
+    }
+
+    #[rstest]
+    #[case(json!({"expect": "alarm"}), json!({"alarm": true, "display": TEXT}), Ok(None))]
+    #[case(json!({"expect": "alarm", "text": "a\r\nb"}), json!({"alarm": true, "display": "a\nb \n"}), Ok(None))]
+    #[case(json!({"expect": "alarm"}), json!({"alarm": false, "display": TEXT}), Err(Aspect::Alarm))]
+    #[case(json!({"expect": "alarm"}), json!({"alarm": true}), Err(Aspect::Display))]
+    #[case(json!({"expect": "alarm"}), json!({"alarm": true, "display": TEXT, "warnings": ["expired"]}), Err(Aspect::Warning))]
+    #[case(json!({"expect": "damaged", "flip": [64]}), json!({"alarm": true, "display": TEXT}), Err(Aspect::Warning))]
+    #[case(json!({"expect": "damaged", "cut": 2}), json!({"alarm": true, "display": TEXT}), Ok(None))]
+    #[case(json!({"expect": "hidden"}), json!({"alarm": false, "display": "x"}), Err(Aspect::Display))]
+    #[case(json!({"expect": "duplicate"}), json!({"alarm": false, "display": TEXT}), Ok(None))]
+    #[case(json!({"expect": "not_decrypted"}), json!({"alarm": true, "display": TEXT}), Err(Aspect::Display))]
+    #[case(json!({"expect": "not_decrypted", "text": "", "message": EMPTY_TEXT}), json!({"alarm": true, "display": "Brand"}), Err(Aspect::Display))]
+    #[case(json!({"expect": "not_decrypted", "text": "", "message": EMPTY_TEXT}), json!({"alarm": true, "display": EMPTY_TEXT}), Ok(None))]
+    #[case(json!({"expect": "not_decrypted", "text": "", "to": "3003-B", "message": TEST_10}), json!({"alarm": true, "display": "3. Testsendung unvollständiger Empfang"}), Err(Aspect::Display))]
+    #[case(json!({"expect": "as_received", "plain": true, "bad": [5]}), json!({"alarm": true, "display": "Brand*"}), Ok(None))]
+    #[case(json!({"expect": "as_received"}), json!({"alarm": false}), Err(Aspect::Alarm))]
+    #[case(json!({"expect": "as_received", "plain": true}), json!({"alarm": false}), Err(Aspect::Alarm))]
+    #[case(json!({"expect": "not_decrypted"}), json!({"alarm": true, "display": "Unlesbar"}), Ok(None))]
+    #[case(json!({"expect": "damaged", "flip": [64]}), json!({"alarm": true, "display": TEXT, "warnings": ["damaged", "expired"]}), Err(Aspect::Warning))]
+    #[case(json!({"expect": "unlocked"}), json!({"alarm": true, "display": TEXT}), Ok(None))]
+    #[case(json!({"expect": "unlocked"}), json!({"alarm": true, "display": "?"}), Err(Aspect::Display))]
+    #[case(json!({"expect": "expiry_noticed"}), json!({"alarm": false}), Err(Aspect::Warning))]
+    #[case(json!({"expect": "damage_noticed"}), json!({"alarm": false}), Err(Aspect::Warning))]
+    #[case(json!({"expect": "asks_confirmation"}), json!({"alarm": false}), Err(Aspect::Warning))]
+    #[case(json!({"expect": "no_confirmation"}), json!({"alarm": false, "warnings": ["confirm_time"]}), Err(Aspect::Warning))]
+    fn a_pager(#[case] step: Value, #[case] reaction: Value, #[case] wanted: Result<Option<Note>, Aspect>) {
+        assert_eq!(judged(step, &Hello::default(), OnExpired::Warn, reaction), wanted);
+    }
+
+    #[test]
+    fn each_reaction_to_expiry_passes_only_when_it_is_programmed() {
+        let reactions = [
+            (OnExpired::Warn, json!({"alarm": true, "display": TEXT, "warnings": ["expired"]})),
+            (OnExpired::Silent, json!({"alarm": false, "display": TEXT, "warnings": ["expired"]})),
+            (OnExpired::WarningOnly, json!({"alarm": false, "warnings": ["expired"]})),
+        ];
+        for (programmed, _) in &reactions {
+            for (shown, reaction) in &reactions {
+                let judgement = judged(json!({"expect": "expired"}), &Hello::default(), *programmed, reaction.clone());
+                assert_eq!(judgement.is_ok(), programmed == shown, "{programmed:?}, {shown:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_siren_need_not_warn_but_must_stay_silent_when_the_alarm_is_expired() {
+        let siren = Hello { device: Some(Device::Siren), ..Hello::default() };
+        let sounds = json!({"alarm": true, "display": TEXT});
+        assert_eq!(
+            judged(json!({"expect": "damaged", "flip": [64]}), &siren, OnExpired::Discard, sounds.clone()),
+            Ok(None)
+        );
+        assert_eq!(judged(json!({"expect": "expired"}), &siren, OnExpired::Warn, sounds), Err(Aspect::Alarm));
+    }
+
+    #[rstest]
+    #[case(json!({"expect": "as_received", "plain": true, "replace": {"at": [5], "with": "!"}}), true)]
+    #[case(json!({"expect": "as_received", "message": TEXT}), true)]
+    #[case(json!({"expect": "as_received", "flip": [130]}), false)]
+    fn a_siren_may_know_the_text_of_an_unreadable_message_only_if_it_came_in_clear(
+        #[case] step: Value,
+        #[case] may_know: bool,
+    ) {
+        let siren = Hello { device: Some(Device::Siren), ..Hello::default() };
+        let passes = |reaction| judged(step.clone(), &siren, OnExpired::Discard, reaction).is_ok();
+        assert!(passes(json!({"alarm": false})));
+        assert_eq!(passes(json!({"alarm": true, "display": TEXT})), may_know);
+    }
+
+    #[test]
+    fn a_lock_that_erases_keys_excuses_the_text_after_unlocking() {
+        let hello = Hello { features: vec![Feature::LockErasesKeys.name().into()], ..Hello::default() };
+        let judgement =
+            judged(json!({"expect": "unlocked"}), &hello, OnExpired::Warn, json!({"alarm": true, "display": "?"}));
+        assert_eq!(judgement, Ok(Some(Note::KeysErased)));
+    }
+
+    #[test]
+    fn a_bare_warning_may_have_words_of_its_own_only_if_they_can_be_told_from_the_text() {
+        let reaction = json!({"alarm": false, "display": "Verfristet", "warnings": ["expired"]});
+        let passes = |step| judged(step, &Hello::default(), OnExpired::WarningOnly, reaction.clone()).is_ok();
+        assert!(passes(json!({"expect": "expired"})));
+        assert!(!passes(json!({"expect": "expired", "flip": [132]})));
+    }
+
+    #[test]
+    fn a_mismatch_names_what_came_and_only_what_is_wanted() {
+        let (expect, sent) = compose(json!({"expect": "no_alarm"}));
+        let got = Reaction { alarm: true, display: None, warnings: vec![Warning::Other] };
+        let mismatch = judge(expect, &sent, &Hello::default(), OnExpired::Warn, &got).unwrap_err();
+        assert_eq!(
+            mismatch.got,
+            Phrase::list(vec![phrase!("seen.alarm"), phrase!("seen.no_text"), phrase!("seen.unknown_warning")])
+        );
+        assert_eq!(mismatch.wanted.english(), "no alarm");
+    }
+
+    #[test]
+    fn an_observed_alarm_must_be_the_wanted_one() {
+        let (expect, sent) = compose(json!({"expect": "alarm"}));
+        let passes = |got| judge_alarm(expect, &sent, &Hello::default(), OnExpired::Warn, got).is_ok();
+        assert_eq!([true, false].map(passes), [true, false]);
+    }
+
+    #[test]
+    fn a_clock_may_be_off_by_the_tolerance_in_either_direction() {
+        assert_eq!([940, 941, 1059, 1060].map(|got| judge_clock(got, 1000, 59).is_ok()), [false, true, true, false]);
     }
 }

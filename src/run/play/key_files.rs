@@ -2,20 +2,23 @@
 
 use std::collections::BTreeSet;
 
-use super::Play;
-use crate::adapter::Breakdown;
+use super::TrialRunner;
+use super::sending::KeyFrom;
+use crate::adapter::AdapterError;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Encrypt, Reply, Request};
 use crate::boskrypt::address::Address;
-use crate::run::judge::{Aspect, Mismatch};
+use crate::phrase::Phrase;
+use crate::result::Aspect;
+use crate::run::judge::Mismatch;
 use crate::suite::case::Trial;
-use crate::suite::key_steps::{Import, Imported, LookUp};
-use crate::suite::step::{Encryption, Outcome, Program, ProgrammedKey, Step, Transmission};
+use crate::suite::key_steps::{GeneratedFile, Import, Imported, LookUp};
+use crate::suite::step::{Encryption, Outcome, Program, ProgrammedKey, Step};
+use crate::suite::transmission::{Encoding, Source, Transmission};
 use crate::suite::values::{self, NamedKey, Text};
-use crate::text::{counted, quoted};
 
 /// The default programming. B5 lets a receiver import keys only for addresses that it has, so those get old keys.
-pub(super) fn programming_for(trial: &Trial) -> Program {
+pub(crate) fn programming_for(trial: &Trial) -> Program {
     let looked_up = trial.steps.iter().filter_map(|planned| match &planned.step {
         Step::LookUp(step) => Some(step.to),
         _ => None,
@@ -25,27 +28,37 @@ pub(super) fn programming_for(trial: &Trial) -> Program {
     Program { keys: Some(keys).filter(|keys| !keys.is_empty()), ..Program::default() }
 }
 
-impl Play<'_, '_> {
-    pub(super) fn import_keys(&mut self, step: &Import) -> Result<(), Breakdown> {
+fn describe_file(step: &Import) -> Phrase {
+    match step.generated {
+        Some(GeneratedFile::County) => phrase!("input.import_county"),
+        Some(GeneratedFile::FastText) => phrase!("input.import_fast_text"),
+        None => phrase!("input.import", lines = step.xml.as_deref().unwrap_or_default().lines().count()),
+    }
+}
+
+impl TrialRunner<'_, '_> {
+    pub(super) fn import_keys(&mut self, step: &Import) -> Result<(), AdapterError> {
         let role = step.role.into();
         let judgement = match (self.call(role, &Request::ImportKeys { xml: step.filled_xml() })?, step.expect) {
-            (Reply::Refused { refused }, Imported::Accepted) => {
-                Err(Mismatch::new(Aspect::Import, format!("a refusal: {}", quoted(&refused)), "the file accepted"))
+            (Reply::Refused { refused }, Imported::Accepted) => Err(Mismatch::new(
+                Aspect::Import,
+                phrase!("seen.refusal_because", why = refused),
+                phrase!("seen.file_accepted"),
+            )),
+            (Reply::Done {}, Imported::Refused) => {
+                Err(Mismatch::new(Aspect::Import, phrase!("seen.file_accepted"), phrase!("seen.refusal")))
             }
-            (Reply::Done {}, Imported::Refused) => Err(Mismatch::new(Aspect::Import, "the file accepted", "a refusal")),
             (Reply::Refused { .. }, Imported::Optional) => {
                 self.is_over = true;
                 Ok(None)
             }
             _ => Ok(None),
         };
-        self.check(role, judgement, || {
-            format!("import a key file of {}; result.json holds it", counted(step.xml.lines().count(), "line"))
-        });
+        self.check(role, judgement, || describe_file(step));
         Ok(())
     }
 
-    pub(super) fn look_up(&mut self, step: &LookUp) -> Result<(), Breakdown> {
+    pub(super) fn look_up(&mut self, step: &LookUp) -> Result<(), AdapterError> {
         let key = step.key.unwrap_or(NamedKey(values::usual_key(step.to, step.index)));
         // A text of its own keeps each look-up from being a duplicate.
         self.attempts += 1;
@@ -55,24 +68,26 @@ impl Play<'_, '_> {
             return self.receive(&Transmission {
                 to: step.to,
                 key: Some(key),
-                index: Some(step.index),
+                source: Source::Encrypted(Encoding { index: Some(step.index), ..Encoding::default() }),
                 ..Transmission::new(text, expect)
             });
         }
         let order = Encryption { to: step.to, index: step.index, key: Some(key), ..Encryption::new(text) };
         if step.held {
-            return self.encrypt_with(&order, false).map(drop);
+            return self.encrypt_with(&order, KeyFrom::ImportedFile).map(drop);
         }
-        let request = Encrypt { key: None, ..self.scene.encrypt_request(&order, self.cast.hello(Role::Sender)) };
+        let request = Encrypt { key: None, ..self.state.encrypt_request(&order, self.parties.hello(Role::Sender)) };
         let judgement = match self.call(Role::Sender, &Request::Encrypt(request))? {
             Reply::Message { message } => Err(Mismatch::new(
                 Aspect::Import,
-                format!("the message {}", quoted(&message)),
-                "a refusal, for want of a key",
+                phrase!("seen.the_message", message),
+                phrase!("seen.refusal_without_key"),
             )),
             _ => Ok(None),
         };
-        self.check(Role::Sender, judgement, || format!("encrypt without a key for {}, index {}", step.to, step.index));
+        self.check(Role::Sender, judgement, || {
+            phrase!("input.encrypt_without_key", address = step.to.to_string(), index = step.index)
+        });
         Ok(())
     }
 }

@@ -1,106 +1,148 @@
 //! Playing one trial against a pairing of parties.
 
 mod alert2;
+mod clock;
 mod key_files;
 mod receiving;
+mod restarts;
 mod sending;
+mod waiting;
 
-pub(crate) use receiving::{CLOCK_TOLERANCE, LONGEST_SHORT_GAP, receive_request};
+pub(crate) use key_files::programming_for;
+pub(crate) use receiving::receive_request;
+pub(crate) use waiting::LONGEST_SHORT_GAP_SECONDS;
 
-use super::judge::{Aspect, Judgement};
-use super::lineup::{Lineup, Pairing, Party, Side};
-use super::result::ProductKind;
-use super::scene::{self, Scene};
-use super::tally::{Checked, Tally};
+use super::conditions::{Conditions, Link};
+use super::judge::{Judgement, declaration};
+use super::participants::{Pairing, Participants, Party, Side};
+use super::tally::{Blame, FailedCheck, Tally};
+use super::trial_state::{self, TrialState};
 use crate::adapter::hello::{Feature, Hello, Role};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::reference::Blueprint;
-use crate::adapter::{Breakdown, BreakdownKind, interrupt};
+use crate::adapter::{AdapterError, AdapterErrorKind};
+use crate::phrase::Phrase;
+use crate::result::recording::REFERENCE;
 use crate::suite::case::{Condition, PlannedStep, Trial};
 use crate::suite::step::Step;
 
-/// The parties on both sides of a trial.
-pub(crate) struct Cast<'a> {
-    lineup: &'a mut Lineup,
+/// The parties on the two sides of a trial.
+pub(crate) struct TrialParties<'a> {
+    participants: &'a mut Participants,
     pairing: Pairing,
-    /// Plays the side that is not under test.
+    /// The reference, which plays the side that is not under test.
     counterpart: Party,
 }
 
-impl<'a> Cast<'a> {
-    /// `seed` decides the randomness of the reference counterpart.
-    pub(crate) fn new(lineup: &'a mut Lineup, pairing: Pairing, seed: u64) -> Cast<'a> {
-        Cast { lineup, pairing, counterpart: Party::built_in(Blueprint::reference(), Side::Both, seed) }
-    }
-
-    fn place(&self, role: Role) -> Option<usize> {
-        if role.sends() { self.pairing.sending } else { self.pairing.receiving }
-    }
-
-    fn party(&self, role: Role) -> &Party {
-        self.place(role).map_or(&self.counterpart, |at| &self.lineup.parties[at])
+impl<'a> TrialParties<'a> {
+    /// `seed` decides the random choices of the reference.
+    pub(crate) fn new(participants: &'a mut Participants, pairing: Pairing, seed: u64) -> TrialParties<'a> {
+        TrialParties { participants, pairing, counterpart: Party::built_in(Blueprint::reference(), Side::Both, seed) }
     }
 
     pub(crate) fn hello(&self, role: Role) -> &Hello {
         &self.party(role).hello
     }
 
-    pub(crate) fn is_manual(&self, role: Role) -> bool {
-        self.party(role).kind == ProductKind::Manual
+    pub(crate) fn conditions(&self, role: Role) -> Conditions {
+        self.party(role).conditions
+    }
+
+    /// The position of the party under test in this role, or `None` for the reference.
+    fn position(&self, role: Role) -> Option<usize> {
+        if role.sends() { self.pairing.sending } else { self.pairing.receiving }
+    }
+
+    fn party(&self, role: Role) -> &Party {
+        self.position(role).map_or(&self.counterpart, |at| &self.participants.parties[at])
+    }
+
+    fn is_real_time(&self, role: Role) -> bool {
+        self.conditions(role).is_real_time()
     }
 
     fn meets(&self, condition: Condition) -> bool {
         match condition {
             Condition::ReceiverUnderTest => self.pairing.receiving.is_some(),
             Condition::SenderIntercepted => {
-                self.pairing.sending.is_some() && !(self.is_manual(Role::Sender) && self.is_manual(Role::Receiver))
+                let links = [Role::Sender, Role::Receiver].map(|role| self.conditions(role).link);
+                self.pairing.sending.is_some() && links.contains(&Link::Harness)
             }
         }
+    }
+
+    fn call(&mut self, role: Role, request: &Request) -> Result<Reply, AdapterError> {
+        let Some(at) = self.position(role) else {
+            let reply = self.counterpart.adapter.call(request);
+            self.participants.recorder.exchange(REFERENCE, None, request, &reply);
+            return reply;
+        };
+        self.participants.call(at, role, request).map_err(|mut error| {
+            // With two products, the message must say which of them it is about.
+            if self.participants.parties.len() > 1 && error.kind != AdapterErrorKind::Interrupted {
+                error.cause = phrase!("reason.of_party", party = role.name(), cause = error.cause);
+            }
+            error
+        })
     }
 }
 
 /// A trial in progress.
-struct Play<'a, 'b> {
-    cast: &'a mut Cast<'b>,
+struct TrialRunner<'a, 'b> {
+    parties: &'a mut TrialParties<'b>,
     tally: &'a mut Tally,
-    scene: Scene,
+    state: TrialState,
     trial: &'a Trial,
+    /// The step that is being played.
     planned: &'a PlannedStep,
     is_programmed: bool,
-    /// Set when a lawful refusal leaves nothing for the later steps to check.
+    /// This is set when a refusal that is allowed leaves nothing for the later steps to check.
     is_over: bool,
     /// Whether the receiver got a wrong message from the sender since it was programmed.
     was_misled: bool,
-    /// What the sender has produced so far, and how often it was asked.
+    /// The messages that the sender has produced so far.
     sent: Vec<String>,
+    /// How often the sender was asked.
     attempts: usize,
-    /// The true time of the first and of the last message that the receiver got.
-    deliveries: Option<(i64, i64)>,
-    open_gap: Option<receiving::Gap>,
+    /// When the receiver got its first and its last message since it was programmed.
+    deliveries: Option<Deliveries>,
+    open_gap: Option<waiting::Gap>,
+    /// This is there for a product whose clock runs on between the steps.
+    drift: Option<waiting::Drift>,
+    clock_search: clock::Search,
     /// The settings of the ALERT2 node, once it has some.
     node: Option<crate::alert2::node::Settings>,
 }
 
-/// Runs every step. A failed check is counted and the trial goes on; a breakdown ends it.
+/// True times in Unix seconds.
+#[derive(Clone, Copy)]
+struct Deliveries {
+    first: i64,
+    last: i64,
+}
+
+/// Runs every step. A failed check is counted and the trial goes on, but an adapter error ends it.
 pub(crate) fn play(
-    cast: &mut Cast,
+    parties: &mut TrialParties,
     trial: &Trial,
     tally: &mut Tally,
     text_seed: u64,
     trial_seed: u64,
-) -> Result<(), Breakdown> {
+) -> Result<(), AdapterError> {
     let Some(planned) = trial.steps.first() else {
         return Ok(());
     };
-    let has_own_clock = trial.steps.iter().any(|planned| matches!(planned.step, Step::Send(_)))
-        && !cast.hello(Role::Sender).has(Feature::SetTime);
-    let is_real_time = has_own_clock || cast.is_manual(Role::Receiver);
-    let now = if is_real_time { cast.lineup.surroundings.wall_clock() } else { scene::START };
-    let scene = Scene::new(now, text_seed, trial_seed);
-    let mut play = Play {
-        cast,
+    let has_send_step = trial.steps.iter().any(|planned| matches!(planned.step, Step::Send(_)));
+    let follows_senders_clock = has_send_step && !parties.hello(Role::Sender).has(Feature::SetTime);
+    let now = if follows_senders_clock || parties.is_real_time(Role::Receiver) {
+        parties.participants.wall_clock()
+    } else {
+        trial_state::START
+    };
+    let mut runner = TrialRunner {
+        parties,
         tally,
-        scene,
+        state: TrialState::new(now, text_seed, trial_seed),
         trial,
         planned,
         is_programmed: false,
@@ -110,22 +152,24 @@ pub(crate) fn play(
         attempts: 0,
         deliveries: None,
         open_gap: None,
+        drift: None,
+        clock_search: clock::Search::default(),
         node: None,
     };
     for planned in &trial.steps {
-        if planned.only_if.is_none_or(|condition| play.cast.meets(condition)) {
-            play.planned = planned;
-            play.step(&planned.step)?;
+        if planned.only_if.is_none_or(|condition| runner.parties.meets(condition)) {
+            runner.planned = planned;
+            runner.step(&planned.step)?;
         }
-        if play.is_over {
+        if runner.is_over {
             break;
         }
     }
     Ok(())
 }
 
-impl Play<'_, '_> {
-    fn step(&mut self, step: &Step) -> Result<(), Breakdown> {
+impl TrialRunner<'_, '_> {
+    fn step(&mut self, step: &Step) -> Result<(), AdapterError> {
         let needs_programming = step.roles().contains(&Role::Receiver) && !matches!(step, Step::Program(_));
         if needs_programming && !self.is_programmed {
             self.program(&key_files::programming_for(self.trial))?;
@@ -133,6 +177,20 @@ impl Play<'_, '_> {
         match step {
             Step::Program(program) => self.program(program),
             Step::Wait { seconds, optional } => self.wait(*seconds, *optional),
+            Step::WaitPastExpiry {} => self.wait_past_expiry(),
+            Step::SkippedWait { seconds } => self.skip_wait(*seconds),
+            Step::PowerCycle { off_seconds } => self.power_cycle(*off_seconds),
+            Step::FillKeys { .. } => unreachable!("`adapt` replaces this step"),
+            Step::Declaration { of } => {
+                let judgement = declaration::judge(*of, self.parties.hello(Role::Receiver));
+                self.check(Role::Receiver, judgement, || phrase!("input.hello"));
+                Ok(())
+            }
+            Step::Restart { zone } => {
+                self.restart_sender(zone.as_deref());
+                Ok(())
+            }
+            Step::CompareStarts { counter_allowed } => self.compare_starts(*counter_allowed),
             Step::Send(send) => self.send(send),
             Step::Receive(step) => self.receive(step),
             Step::Decrypt(step) => self.decrypt(step),
@@ -149,37 +207,33 @@ impl Play<'_, '_> {
         }
     }
 
-    fn call(&mut self, role: Role, request: &Request) -> Result<Reply, Breakdown> {
-        if interrupt::is_requested() {
-            return Err(Breakdown::interrupted());
+    fn call(&mut self, role: Role, request: &Request) -> Result<Reply, AdapterError> {
+        self.parties.call(role, request)
+    }
+
+    /// Counts a check of `role`, and returns the blame if it failed. `input` describes what the role was given.
+    fn check(&mut self, role: Role, judgement: Judgement, input: impl FnOnce() -> Phrase) -> Option<Blame> {
+        match judgement {
+            Ok(note) => {
+                self.tally.count_pass(note);
+                None
+            }
+            Err(mismatch) => {
+                let is_repeatable = self.parties.pairing.sending.is_none();
+                let check = FailedCheck { role, place: self.place(), input: input(), mismatch, is_repeatable };
+                Some(self.tally.count_failure(check))
+            }
         }
-        let is_pair = self.cast.lineup.parties.len() > 1;
-        let (name, party) = match self.cast.place(role) {
-            Some(at) => (role.name(), &mut self.cast.lineup.parties[at]),
-            None => ("reference", &mut self.cast.counterpart),
-        };
-        let reply = party.adapter.call(request);
-        self.tally.record(name, &*party.adapter, request, &reply);
-        reply.map_err(|breakdown| match breakdown.kind {
-            BreakdownKind::Interrupted => breakdown,
-            kind if is_pair => Breakdown::new(kind, format!("{name}: {}", breakdown.message)),
-            _ => breakdown,
-        })
     }
 
-    /// Counts a check of `role`, and returns what failed.
-    fn check(&mut self, role: Role, judgement: Judgement, input: impl FnOnce() -> String) -> Option<(Role, Aspect)> {
-        let (trial, planned) = (self.trial, self.planned);
-        let is_repeatable = self.cast.pairing.sending.is_none();
-        self.tally.count(judgement, || {
-            let parts = [format!("step {}", planned.number), trial.label.clone(), planned.label.clone()];
-            let place = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ");
-            Checked { role, place, input: input(), is_repeatable }
-        })
+    /// The current step, with the values of the sweeps.
+    fn place(&self) -> Phrase {
+        let mut parts = vec![phrase!("input.step", number = self.planned.number)];
+        for label in [&self.trial.label, &self.planned.label] {
+            if !label.is_empty() {
+                parts.push(Phrase::verbatim(label));
+            }
+        }
+        Phrase::list(parts)
     }
-}
-
-/// Only a built-in adapter could cause this; a line from a pipe is parsed by its request.
-fn wrong_kind_of_reply() -> Breakdown {
-    Breakdown::new(BreakdownKind::Nonsense, "the reply does not belong to the request")
 }

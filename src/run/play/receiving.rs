@@ -1,144 +1,96 @@
 //! The steps in which a receiver or a decoder works.
 
-use std::ops::RangeInclusive;
-
 use super::sending::{Produced, composed_from};
-use super::{Play, wrong_kind_of_reply};
-use crate::adapter::hello::Role;
+use super::{Deliveries, TrialRunner};
+use crate::adapter::AdapterError;
+use crate::adapter::hello::{Feature, Role};
 use crate::adapter::protocol::{Receive, Reply, Request};
-use crate::adapter::{Breakdown, BreakdownKind};
 use crate::boskrypt::Key;
 use crate::boskrypt::address::Address;
-use crate::boskrypt::receiver::{Reaction, Settings, Warning};
+use crate::boskrypt::receiver::{Device, Mode, Reaction, Settings, Warning};
+use crate::phrase::Phrase;
+use crate::result::{Event, MessageEvent, Note};
 use crate::run::compose::{Composed, Extent};
-use crate::run::judge::{Aspect, Note, decoder, receiver};
-use crate::run::result::{Event, MessageEvent};
-use crate::suite::step::{ClockReading, Decoding, Encryption, Outcome, Program, Transmission};
-use crate::text::{quoted, utc};
+use crate::run::judge::{decoder, receiver};
+use crate::run::tally::Blame;
+use crate::suite::step::{Decoding, Encryption, Outcome, Program, Step};
+use crate::suite::transmission::{Source, Transmission};
 
-/// Clocks are compared to the minute, and to two where a person reads them.
-pub(crate) const CLOCK_TOLERANCE: u64 = 59;
-const BENCH_CLOCK_TOLERANCE: u64 = 120;
-
-/// Part 3 test 4 sends its messages 1 to 30 seconds apart.
-pub(crate) const LONGEST_SHORT_GAP: u32 = 30;
-
-/// A wait at the bench, which the next message ends.
-pub(super) struct Gap {
-    since: i64,
-    allowed: RangeInclusive<u32>,
-}
-
-impl Play<'_, '_> {
-    pub(super) fn program(&mut self, program: &Program) -> Result<(), Breakdown> {
+impl TrialRunner<'_, '_> {
+    pub(super) fn program(&mut self, program: &Program) -> Result<(), AdapterError> {
         self.follow_real_time();
-        let settings = self.scene.program(program, self.cast.hello(Role::Receiver));
+        let mode = if self.stays_crypto_only() { Mode::CryptoOnly } else { program.mode };
+        let settings = self.state.program(&Program { mode, ..program.clone() }, self.parties.hello(Role::Receiver));
         self.reset(settings)
     }
 
-    /// For a sender whose clock cannot be set.
-    pub(super) fn shift_receiver_clock(&mut self, time: i64) -> Result<(), Breakdown> {
+    /// That mode hides a message that is cut or has no key (Part 1 B6.2.1), so a trial with one needs mixed mode.
+    fn stays_crypto_only(&self) -> bool {
+        let hello = self.parties.hello(Role::Receiver);
+        let needs_mixed_mode = |step: &Step| {
+            let expect = match step {
+                Step::Send(send) => send.expect,
+                Step::Receive(receive) => receive.expect,
+                _ => return false,
+            };
+            expect == Outcome::Start || (expect == Outcome::Unlocked && hello.has(Feature::LockErasesKeys))
+        };
+        self.parties.conditions(Role::Receiver).stays_crypto_only
+            && hello.has(Feature::CryptoOnly)
+            && !self.trial.steps.iter().any(|planned| needs_mixed_mode(&planned.step))
+    }
+
+    /// Gives a message its time offset when the sender's clock cannot be set.
+    pub(super) fn shift_receiver_clock(&mut self, time: i64) -> Result<(), AdapterError> {
         self.follow_real_time();
         self.tally.notes.insert(Note::ReceiverClockShifted);
-        self.scene.skew = time - self.scene.now;
-        self.reset(Settings { time, ..self.scene.settings.clone() })
+        self.state.skew_seconds = time - self.state.now;
+        self.reset(Settings { time, ..self.state.settings.clone() })
     }
 
-    fn reset(&mut self, settings: Settings) -> Result<(), Breakdown> {
-        let Settings { time, mode, expiry_seconds, on_expired, duplicate_seconds, .. } = settings;
-        let lock_word = settings.lock_word.clone();
+    pub(super) fn reset(&mut self, settings: Settings) -> Result<(), AdapterError> {
+        let event = Event::Programmed {
+            time: settings.time,
+            mode: settings.mode.into(),
+            expiry_seconds: settings.expiry_seconds,
+            on_expired: settings.on_expired.into(),
+            duplicate_seconds: settings.duplicate_seconds,
+            lock_word: settings.lock_word.clone(),
+        };
         self.call(Role::Receiver, &Request::Reset(settings))?;
-        self.tally.events.push(Event::Programmed {
-            time,
-            mode,
-            expiry_seconds,
-            on_expired,
-            duplicate_seconds,
-            lock_word,
-        });
-        (self.is_programmed, self.was_misled, self.deliveries) = (true, false, None);
+        self.tally.events.push(event);
+        self.is_programmed = true;
+        self.was_misled = false;
+        self.deliveries = None;
         Ok(())
     }
 
-    pub(super) fn wait(&mut self, seconds: u32, optional: bool) -> Result<(), Breakdown> {
-        let skipped =
-            optional && self.cast.is_manual(Role::Receiver) && self.cast.lineup.surroundings.skips_wait(seconds)?;
+    pub(super) fn power_cycle(&mut self, off_seconds: u32) -> Result<(), AdapterError> {
         self.follow_real_time();
-        let since = self.deliveries.map_or(self.scene.now, |(_, last)| last);
-        if !skipped {
-            self.advance(seconds)?;
-        }
-        if !skipped && self.cast.is_manual(Role::Receiver) {
-            let allowed = match seconds {
-                _ if optional => 0..=u32::MAX,
-                ..=LONGEST_SHORT_GAP => 1..=LONGEST_SHORT_GAP,
-                _ => self.hold_until(since + i64::from(seconds)).map(|()| seconds..=u32::MAX)?,
-            };
-            self.open_gap = Some(Gap { since, allowed });
-        } else {
-            self.tally.events.push(Event::Waited { seconds, skipped });
-        }
+        self.state.now += i64::from(off_seconds);
+        self.call(Role::Receiver, &Request::PowerCycle { time: self.state.receiver_clock() })?;
         Ok(())
     }
 
-    /// Keeps a tester waiting who does not choose to deviate from Part 3.
-    fn hold_until(&mut self, end: i64) -> Result<(), Breakdown> {
-        loop {
-            self.follow_real_time();
-            if self.scene.now >= end || self.cast.lineup.surroundings.cuts_wait_short(end - self.scene.now)? {
-                return Ok(());
-            }
-        }
-    }
-
-    /// At the bench the protocol states the time that really passed between two messages.
-    fn close_gap(&mut self) {
-        if let Some(Gap { since, allowed }) = self.open_gap.take() {
-            let seconds = u32::try_from(self.scene.now - since).unwrap_or(0);
-            self.tally.events.push(Event::Waited { seconds, skipped: false });
-            self.tally.notes.extend((!allowed.contains(&seconds)).then_some(Note::TimingDeviated));
-        }
-    }
-
-    pub(super) fn advance(&mut self, seconds: u32) -> Result<(), Breakdown> {
-        self.call(Role::Receiver, &Request::Advance { seconds })?;
-        self.scene.now += i64::from(seconds);
-        Ok(())
-    }
-
-    /// A real device's clock moves whether or not a step waits.
-    fn follow_real_time(&mut self) {
-        if self.cast.is_manual(Role::Receiver) {
-            self.scene.now = self.cast.lineup.surroundings.wall_clock();
-        }
-    }
-
-    pub(super) fn await_ready(&mut self) -> Result<(), Breakdown> {
-        // A manual sender's own prompt is the tester's cue.
-        if self.cast.is_manual(Role::Receiver) && !self.cast.is_manual(Role::Sender) {
-            self.cast.lineup.surroundings.await_ready()?;
-        }
-        self.follow_real_time();
-        Ok(())
-    }
-
-    pub(super) fn receive(&mut self, step: &Transmission<Outcome>) -> Result<(), Breakdown> {
+    pub(super) fn receive(&mut self, step: &Transmission<Outcome>) -> Result<(), AdapterError> {
         self.await_ready()?;
-        let sent = self.scene.compose(step);
-        let (reaction, fault) = self.deliver(step, &sent, true)?;
+        let sent = self.state.compose(step);
+        let (reaction, fault) = self.deliver(step, &sent)?;
+        // The report prints a given message whole, and says beside it how much was cut off.
+        let message = if let Source::Given { message, .. } = &step.source { message.clone() } else { sent.message };
         self.tally.events.push(Event::Message(MessageEvent {
-            message: Some(step.message.clone().unwrap_or(sent.message)),
+            message: Some(message),
             text: sent.text,
             to: step.to,
             key_index: sent.key_index.unwrap_or(0),
-            offset: step.offset,
+            offset_seconds: step.offset_seconds(),
             time: sent.time,
             given: true,
-            cut: step.cut,
+            cut_characters: step.damage.cut_characters,
             attempts: 1,
-            expect: step.expect,
+            expect: step.expect.into(),
             starts_with: step.starts_with.clone(),
-            reaction: Some(reaction),
+            reaction: Some(reaction.into()),
             fault,
         }));
         Ok(())
@@ -149,111 +101,58 @@ impl Play<'_, '_> {
         &mut self,
         step: &Transmission<Outcome>,
         sent: &Composed,
-        is_judged: bool,
-    ) -> Result<(Reaction, Option<(Role, Aspect)>), Breakdown> {
+    ) -> Result<(Reaction, Option<Blame>), AdapterError> {
+        self.await_delivery(step.to, step.expect, sent)?;
         self.follow_real_time();
         self.close_gap();
-        let now = self.scene.now;
-        self.deliveries = Some((self.deliveries.map_or(now, |(first, _)| first), now));
+        let now = self.state.now;
+        self.deliveries = Some(Deliveries { first: self.deliveries.map_or(now, |earlier| earlier.first), last: now });
         let Reply::Reaction(reaction) = self.call(Role::Receiver, &receive_request(step.to, sent))? else {
-            return Err(wrong_kind_of_reply());
+            return Err(AdapterError::reply_of_other_kind());
         };
+        self.clock_search.note_message(&sent.text, now);
         if reaction.warns(Warning::ConfirmTime) && !step.unconfirmed {
             self.call(Role::Receiver, &Request::Confirm)?;
         }
-        // After a wrong message the receiver is in a state that no step expects.
-        self.was_misled |= !is_judged;
         if self.was_misled {
+            // After a wrong message, the receiver is in a state that no step expects.
             return Ok((reaction, None));
         }
-        let hello = self.cast.hello(Role::Receiver);
-        let judgement = receiver::judge(step.expect, sent, hello, self.scene.settings.on_expired, &reaction);
+        let hello = self.parties.hello(Role::Receiver);
+        let on_expired = self.state.settings.on_expired;
+        let shows_text = hello.device() != Device::Siren || self.parties.conditions(Role::Receiver).reports_siren_text;
+        let judgement = if shows_text {
+            receiver::judge(step.expect, sent, hello, on_expired, &reaction)
+        } else {
+            receiver::judge_alarm(step.expect, sent, hello, on_expired, reaction.alarm)
+        };
         if judgement.is_err() {
-            self.rule_out_slow_tester(step.expect, sent)?;
+            self.rule_out_missed_period(step.expect, sent)?;
         }
-        let clock = self.scene.receiver_clock();
-        let fault = self.check(Role::Receiver, judgement, || {
-            format!("receive on {} at {}: {}", step.to.on_air(), utc(clock), describe(step, sent))
-        });
-        Ok((reaction, fault))
+        let time = self.state.receiver_clock();
+        let input =
+            || phrase!("input.receive", address = step.to.on_air().to_string(), time, message = describe(step, sent));
+        let blame = self.check(Role::Receiver, judgement, input);
+        Ok((reaction, blame))
     }
 
-    /// At the bench, a pause can take a step outside the period that it means to test.
-    fn rule_out_slow_tester(&self, expect: Outcome, sent: &Composed) -> Result<(), Breakdown> {
-        let Settings { expiry_seconds, duplicate_seconds, .. } = self.scene.settings;
-        let is_expired = sent
-            .time
-            .zip(expiry_seconds)
-            .map(|(stamp, limit)| stamp.abs_diff(self.scene.receiver_clock()) > limit.into());
-        let is_mistimed = match expect {
-            Outcome::Duplicate => self.deliveries.is_some_and(|(first, last)| last - first >= duplicate_seconds.into()),
-            Outcome::Expired => is_expired == Some(false),
-            _ => is_expired == Some(true),
-        };
-        if is_mistimed && (self.cast.is_manual(Role::Sender) || self.cast.is_manual(Role::Receiver)) {
-            return Err(Breakdown::new(
-                BreakdownKind::Declined,
-                "the message missed the period that the test needs; repeat the test without a pause",
-            ));
-        }
-        Ok(())
-    }
-
-    pub(super) fn read_clock(&mut self, expect: ClockReading) -> Result<(), Breakdown> {
-        let Reply::Clock { time: got } = self.call(Role::Receiver, &Request::Clock)? else {
-            return Err(wrong_kind_of_reply());
-        };
-        self.follow_real_time();
-        let wanted = match expect {
-            ClockReading::Any => None,
-            ClockReading::Unchanged => Some(self.scene.receiver_clock()),
-            ClockReading::SetTo(time) => Some(time.0 + self.deliveries.map_or(0, |(_, last)| self.scene.now - last)),
-        };
-        let tolerance = if self.cast.is_manual(Role::Receiver) { BENCH_CLOCK_TOLERANCE } else { CLOCK_TOLERANCE };
-        let wanted = wanted.filter(|_| !self.was_misled);
-        let last_text = self.last_text();
-        let fault = wanted.and_then(|wanted| {
-            self.check(Role::Receiver, receiver::judge_clock(got, wanted, tolerance), || {
-                format!("read the clock after {}", quoted(&last_text))
-            })
-        });
-        // One wrong setting should fail one step, not all that follow.
-        self.scene.skew = got.saturating_sub(self.scene.now);
-        self.tally.events.push(Event::Clock {
-            wanted,
-            got,
-            unchanged: expect == ClockReading::Unchanged,
-            passed: fault.is_none(),
-        });
-        Ok(())
-    }
-
-    fn last_text(&self) -> String {
-        let since_programming =
-            self.tally.events.iter().rev().take_while(|event| !matches!(event, Event::Programmed { .. }));
-        let mut texts = since_programming
-            .filter_map(|event| if let Event::Message(sent) = event { Some(&sent.text) } else { None });
-        texts.next().map_or("the programming", String::as_str).to_owned()
-    }
-
-    pub(super) fn decrypt(&mut self, step: &Transmission<Decoding>) -> Result<(), Breakdown> {
-        let sent = if step.from_sender {
+    pub(super) fn decrypt(&mut self, step: &Transmission<Decoding>) -> Result<(), AdapterError> {
+        let sent = if step.source == Source::FromSender {
             let order = Encryption { to: step.to, key: step.key, ..Encryption::new(step.text.clone()) };
-            let Produced { request, message: Some(message), fault: None, .. } = self.encrypt(&order)? else {
+            let Produced { request, message: Some(message), blame: None, .. } = self.encrypt(&order)? else {
+                // The sender has failed, and the decoder cannot be judged by a wrong message.
                 return Ok(());
             };
             composed_from(&request, &message, step)
         } else {
-            self.scene.compose(step)
+            self.state.compose(step)
         };
-        let Reply::Decoded(got) =
-            self.call(Role::Decoder, &Request::Decrypt { key: sent.key, message: sent.message.clone() })?
-        else {
-            return Err(wrong_kind_of_reply());
+        let request = Request::Decrypt { key: sent.key, message: sent.message.clone() };
+        let Reply::Decoded(got) = self.call(Role::Decoder, &request)? else {
+            return Err(AdapterError::reply_of_other_kind());
         };
-        self.check(Role::Decoder, decoder::judge(step.expect, &sent, &got), || {
-            format!("decrypt {}", describe(step, &sent))
-        });
+        let judgement = decoder::judge(step.expect, &sent, &got);
+        self.check(Role::Decoder, judgement, || phrase!("input.decrypt", message = describe(step, &sent)));
         Ok(())
     }
 }
@@ -264,20 +163,38 @@ pub(crate) fn receive_request(to: Address, sent: &Composed) -> Request {
 }
 
 /// The message, and how it was made.
-fn describe<Expect>(step: &Transmission<Expect>, sent: &Composed) -> String {
-    let mut parts = vec![match step.message {
-        _ if step.plain => "not encrypted".into(),
-        Some(_) if sent.text.is_empty() => "a given message".into(),
-        _ => format!("text {}", quoted(&sent.text)),
+fn describe<Expect>(step: &Transmission<Expect>, sent: &Composed) -> Phrase {
+    let mut properties = vec![match step.source {
+        Source::Plain => phrase!("input.not_encrypted"),
+        Source::Given { .. } if sent.text.is_empty() => phrase!("input.given"),
+        _ => phrase!("seen.text", text = &sent.text),
     }];
-    parts.extend((sent.key != Key::TEST && !step.plain).then(|| format!("key {}", sent.key.to_hex())));
-    parts.extend(sent.time.map(|time| format!("stamped {}", utc(time))));
-    parts.extend(sent.key_index.filter(|&index| index != 0).map(|index| format!("key index {index}")));
-    parts.extend((step.padding != 0).then(|| format!("padding {}", step.padding)));
-    parts.extend((step.crc_xor != 0).then(|| "wrong CRC".into()));
-    parts.extend(step.marker.as_ref().map(|marker| format!("marker {}", quoted(marker))));
-    parts.extend((!step.flip.is_empty()).then(|| format!("bits {:?} flipped", step.flip)));
-    parts.extend((!sent.bad.is_empty()).then(|| format!("characters {:?} flagged as bad", sent.bad)));
-    parts.extend((sent.extent != Extent::Whole).then(|| "cut short".into()));
-    format!("{} ({})", quoted(&sent.message), parts.join(", "))
+    if sent.key != Key::TEST && !step.is_plain() {
+        properties.push(phrase!("input.key", key = sent.key.to_hex()));
+    }
+    if let Some(time) = sent.time {
+        properties.push(phrase!("input.stamped", time));
+    }
+    if let Some(index @ 1..) = sent.key_index {
+        properties.push(phrase!("seen.key_index", index));
+    }
+    if step.padding() > 0 {
+        properties.push(phrase!("input.padding", count = step.padding()));
+    }
+    if step.has_wrong_crc() {
+        properties.push(phrase!("input.wrong_crc"));
+    }
+    if let Some(marker) = step.encoding().and_then(|encoding| encoding.marker.as_ref()) {
+        properties.push(phrase!("input.marker", marker));
+    }
+    if !step.flipped_bits().is_empty() {
+        properties.push(phrase!("input.flipped", bits = step.flipped_bits().to_vec()));
+    }
+    if !sent.bad.is_empty() {
+        properties.push(phrase!("input.flagged", positions = sent.bad.clone()));
+    }
+    if sent.extent != Extent::Whole {
+        properties.push(phrase!("input.cut"));
+    }
+    phrase!("input.message", message = &sent.message, properties)
 }

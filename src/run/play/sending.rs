@@ -1,228 +1,278 @@
 //! The steps in which a sender works.
 
-use std::collections::HashSet;
 use std::time::Duration;
 
-use super::Play;
-use crate::adapter::Breakdown;
+use super::TrialRunner;
+use crate::adapter::AdapterError;
 use crate::adapter::hello::{Feature, Role};
 use crate::adapter::protocol::{Encrypt, Reply, Request};
-use crate::boskrypt::Key;
 use crate::boskrypt::message::Codec;
+use crate::boskrypt::{Iv, Key};
+use crate::phrase::Phrase;
+use crate::result::{Aspect, Event, MessageEvent, Note};
 use crate::run::compose::{self, Composed};
-use crate::run::judge::sender::{self, CLOCK_TOLERANCE, Order};
-use crate::run::judge::{Aspect, Mismatch, Note};
-use crate::run::result::{Event, MessageEvent};
-use crate::suite::step::{Burst, Encryption, Novelty, Send, Transmission};
+use crate::run::environment::Decision;
+use crate::run::judge::sender::{self, OWN_CLOCK_TOLERANCE_SECONDS, Order};
+use crate::run::judge::{Mismatch, ivs};
+use crate::run::tally::Blame;
+use crate::suite::step::{Burst, Encryption, Novelty, Send, Step};
+use crate::suite::transmission::{Damage, Transmission};
 use crate::suite::values::{NamedKey, Text, Time};
-use crate::text::{counted, quoted, utc};
 
 /// The rarest of five lengths can have a chance of 1 in 15, and (14/15)^400 is about 1e-12.
 const ATTEMPTS_FOR_LENGTHS: usize = 400;
 /// Part 3 sends its duplicates at least a second apart, which alone changes the IV.
 const ATTEMPTS_FOR_CIPHERTEXT: usize = 2;
+/// Long enough for a clock that counts seconds to move on.
 const OVER_A_SECOND: Duration = Duration::from_millis(1100);
-/// Clocks that people set are right to the minute only.
-const BENCH_MARGIN_SECONDS: i64 = 60;
 
 /// A sender's answer, and what was wrong with it.
 pub(super) struct Produced {
     pub(super) request: Encrypt,
-    /// The latest time that the sender's clock should have shown.
+    /// The latest time that the sender's clock should have shown, in Unix seconds.
     pub(super) time: i64,
     pub(super) message: Option<String>,
-    pub(super) fault: Option<(Role, Aspect)>,
+    pub(super) blame: Option<Blame>,
 }
 
-impl Play<'_, '_> {
-    pub(super) fn encrypt(&mut self, step: &Encryption) -> Result<Produced, Breakdown> {
-        self.encrypt_with(step, true)
+/// Where a sender gets the key for a message.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum KeyFrom {
+    Request,
+    ImportedFile,
+}
+
+impl TrialRunner<'_, '_> {
+    pub(super) fn encrypt(&mut self, step: &Encryption) -> Result<Produced, AdapterError> {
+        self.encrypt_with(step, KeyFrom::Request)
     }
 
-    /// Unless it is given the key, the sender must find it in what it has imported.
-    pub(super) fn encrypt_with(&mut self, step: &Encryption, is_given_key: bool) -> Result<Produced, Breakdown> {
-        let request = self.scene.encrypt_request(step, self.cast.hello(Role::Sender));
-        let exact_time = request.time.filter(|_| !self.cast.is_manual(Role::Sender));
-        let wall_clock = |play: &mut Self| exact_time.unwrap_or_else(|| play.cast.lineup.surroundings.wall_clock());
-        let before = wall_clock(self);
-        let reply = self.call(
-            Role::Sender,
-            &Request::Encrypt(Encrypt { key: request.key.filter(|_| is_given_key), ..request.clone() }),
-        )?;
-        let elapsed = wall_clock(self) - before;
-        let (asked, slack) = (request.time.unwrap_or(before), if exact_time.is_some() { 0 } else { CLOCK_TOLERANCE });
-
-        let key = request.key.unwrap_or(Key::TEST);
-        let times = asked - slack..=asked + elapsed + slack;
-        let order = Order { request: &request, key, times, expect: step.expect, message: step.message.as_deref() };
-        let fault = self.check(Role::Sender, sender::judge(&order, &reply).map(|()| None), || describe(&request));
+    pub(super) fn encrypt_with(&mut self, step: &Encryption, key_from: KeyFrom) -> Result<Produced, AdapterError> {
+        let request = self.state.encrypt_request(step, self.parties.hello(Role::Sender));
+        let sent = Encrypt { key: request.key.filter(|_| key_from == KeyFrom::Request), ..request.clone() };
+        let conditions = self.parties.conditions(Role::Sender);
+        let (reply, earliest, latest) = match request.time {
+            Some(time) if !conditions.is_real_time() => (self.call(Role::Sender, &Request::Encrypt(sent))?, time, time),
+            // The sender's clock runs on while it works.
+            set_time => {
+                let before = self.parties.participants.wall_clock();
+                let reply = self.call(Role::Sender, &Request::Encrypt(sent))?;
+                let elapsed_seconds = self.parties.participants.wall_clock() - before;
+                let earliest = set_time.unwrap_or(before);
+                (reply, earliest, earliest + elapsed_seconds)
+            }
+        };
+        let tolerance_seconds = match request.time {
+            Some(_) => conditions.clock_setting_tolerance_seconds,
+            None => OWN_CLOCK_TOLERANCE_SECONDS,
+        };
+        let order = Order {
+            request: &request,
+            key: request.key.unwrap_or(Key::TEST),
+            times: earliest - tolerance_seconds..=latest + tolerance_seconds,
+            expect: step.expect,
+            message: step.message.as_deref(),
+        };
+        let blame = self.check(Role::Sender, sender::judge(&order, &reply).map(|()| None), || describe(&request));
         let message = if let Reply::Message { message } = reply { Some(message) } else { None };
-        Ok(Produced { request, time: asked + elapsed, message, fault })
+        Ok(Produced { request, time: latest, message, blame })
     }
 
-    pub(super) fn burst(&mut self, burst: &Burst) -> Result<(), Breakdown> {
-        let mut ivs = HashSet::new();
+    pub(super) fn burst(&mut self, burst: &Burst) -> Result<(), AdapterError> {
+        let mut ivs = Vec::with_capacity(burst.count);
         let mut keys = burst.keys.iter().copied().cycle();
         for (text, to) in burst.texts.iter().cycle().zip(burst.to.iter().cycle()).take(burst.count) {
             let key = keys.next().unwrap_or(NamedKey(Key::TEST));
             let step = Encryption { to: *to, key: Some(key), pad: burst.pad, ..Encryption::new(text.clone()) };
-            let Produced { message: Some(message), fault: None, .. } = self.encrypt(&step)? else {
+            let Some(iv) = self.iv_of_new_message(&step)? else {
                 return Ok(());
             };
-            ivs.extend(Codec::STANDARD.peek_iv(&message).map(|iv| (key.0, iv.time, iv.key_index, iv.random)));
-        }
-        let judgement = match burst.count - ivs.len() {
-            repeats if repeats <= burst.repeats_allowed => Ok(None),
-            repeats => {
-                let wanted = format!("none; chance explains at most {}", burst.repeats_allowed);
-                Err(Mismatch::new(Aspect::IvReuse, counted(repeats, "reused IV"), wanted))
+            ivs.push((key.0, iv));
+            if burst.per_second.is_some_and(|count| ivs.len().is_multiple_of(count.get())) {
+                self.state.now += 1;
             }
+        }
+        self.check(Role::Sender, ivs::judge_burst(&ivs, burst.repeats_allowed), || {
+            phrase!("input.burst", count = burst.count)
+        });
+        Ok(())
+    }
+
+    /// Checks that the sender's clock moves. The tolerance for its own clock would hide that it stands still.
+    pub(super) fn tick(&mut self) -> Result<(), AdapterError> {
+        let step = Encryption::new(Text::Literal("Brand 1".into()));
+        let Some(first) = self.iv_of_new_message(&step)? else {
+            return Ok(());
         };
-        self.check(Role::Sender, judgement, || format!("{} messages in a row", burst.count));
-        Ok(())
-    }
-
-    /// The two minutes that a sender's own clock may be off would hide that it stands still.
-    pub(super) fn tick(&mut self) -> Result<(), Breakdown> {
-        let first = self.stamp()?;
-        self.scene.now += 1;
-        if !self.cast.hello(Role::Sender).has(Feature::SetTime) {
-            std::thread::sleep(OVER_A_SECOND);
-        }
-        if let Some((first, second)) = first.zip(self.stamp()?) {
-            // A clock that counts whole minutes need not have moved yet.
-            let judgement = match second > first || (second == first && first % 60 == 0) {
-                true => Ok(None),
-                false => Err(Mismatch::new(Aspect::Timestamp, "no later time in the second", "a later time")),
+        // A clock on a whole minute may be one that counts whole minutes, and then it gets a minute to move.
+        let rounds = if first.time % 60 == 0 { 61 } else { 1 };
+        let mut latest = first;
+        for _ in 0..rounds {
+            self.state.now += 1;
+            if self.sender_has_own_clock() {
+                self.parties.participants.sleep(OVER_A_SECOND);
+            }
+            let Some(iv) = self.iv_of_new_message(&step)? else {
+                return Ok(());
             };
-            self.check(Role::Sender, judgement, || "two messages, a second apart".into());
+            latest = iv;
+            if latest.time != first.time {
+                break;
+            }
         }
+        let judgement = if latest.time > first.time {
+            Ok(None)
+        } else {
+            Err(Mismatch::new(Aspect::Timestamp, phrase!("seen.no_later_time"), phrase!("seen.later_time")))
+        };
+        self.check(Role::Sender, judgement, || phrase!("input.tick", seconds = rounds));
         Ok(())
     }
 
-    /// The timestamp of a new message, if that is right.
-    fn stamp(&mut self) -> Result<Option<i64>, Breakdown> {
-        let produced = self.encrypt(&Encryption::new(Text::Literal("Brand 1".into())))?;
-        let message = produced.message.filter(|_| produced.fault.is_none());
-        Ok(message.and_then(|message| Codec::STANDARD.peek_iv(&message)).map(|iv| iv.time))
+    /// `None` if the message is wrong, which is then counted as a failure.
+    pub(super) fn iv_of_new_message(&mut self, step: &Encryption) -> Result<Option<Iv>, AdapterError> {
+        let produced = self.encrypt(step)?;
+        let message = produced.message.filter(|_| produced.blame.is_none());
+        Ok(message.and_then(|message| Codec::STANDARD.peek_iv(&message)))
     }
 
-    pub(super) fn send(&mut self, send: &Send) -> Result<(), Breakdown> {
-        // The step that used up the attempts has failed, and the later ones could only repeat that.
+    fn sender_has_own_clock(&self) -> bool {
+        !self.parties.hello(Role::Sender).has(Feature::SetTime)
+    }
+
+    pub(super) fn send(&mut self, send: &Send) -> Result<(), AdapterError> {
         if send.new == Some(Novelty::Length) && self.was_misled && self.attempts >= ATTEMPTS_FOR_LENGTHS {
+            // The step that used up the attempts has failed, and this one could only repeat that.
             return Ok(());
         }
         self.await_ready()?;
-        let is_at_bench = self.cast.is_manual(Role::Receiver);
-        let offset = i64::from(send.offset) - if is_at_bench && send.late > 0 { BENCH_MARGIN_SECONDS } else { 0 };
-        let index = self.index_of(send);
-        let text = Text::Literal(self.text_within_limits(&send.text));
+        let mut offset_seconds = i64::from(send.offset_seconds);
+        let mut seconds_on_air = send.late_seconds;
+        if seconds_on_air > 0 && self.parties.is_real_time(Role::Receiver) {
+            // A tester cannot hold a message back, so it is stamped that much earlier.
+            offset_seconds -= i64::from(seconds_on_air);
+            seconds_on_air = 0;
+        }
         let step = Encryption {
             to: send.to,
-            index,
-            time: Some(Time(self.scene.now + offset)),
+            index: self.index_of(send),
+            time: Some(Time(self.state.now + offset_seconds)),
             pad: send.pad,
-            ..Encryption::new(text)
+            ..Encryption::new(Text::Literal(self.text_within_limits(&send.text)))
         };
-
         let attempts_before = self.attempts;
         let produced = self.produce(&step, send.new)?;
         let mut event = MessageEvent {
             text: produced.request.text.clone(),
             to: send.to,
-            key_index: index,
-            offset,
+            key_index: step.index,
+            offset_seconds,
             time: Some(produced.time),
             message: produced.message.clone(),
             given: false,
-            cut: send.cut,
+            cut_characters: send.cut_characters,
             attempts: self.attempts - attempts_before,
-            expect: send.expect,
+            expect: send.expect.into(),
             starts_with: send.starts_with.clone(),
             reaction: None,
-            fault: produced.fault,
+            fault: produced.blame,
         };
+        // A wrong message still goes out, but what the receiver makes of it is not held against the receiver.
+        self.was_misled |= produced.blame.is_some();
         if let Some(message) = &produced.message {
             let on_air = Transmission {
                 to: send.to,
-                cut: send.cut,
+                damage: Damage { cut_characters: send.cut_characters, ..Damage::default() },
                 starts_with: send.starts_with.clone(),
                 ..Transmission::new(step.text, send.expect)
             };
             let sent = composed_from(&produced.request, message, &on_air);
-            if let Some(stamp) =
-                sent.time.filter(|_| offset != 0 && produced.fault.is_none() && produced.request.time.is_none())
+            if let Some(stamp) = sent.time
+                && offset_seconds != 0
+                && produced.blame.is_none()
+                && self.sender_has_own_clock()
             {
-                self.shift_receiver_clock(stamp - offset)?;
+                self.shift_receiver_clock(stamp - offset_seconds)?;
             }
-            if send.late > 0 && !is_at_bench {
-                self.advance(send.late)?;
+            if seconds_on_air > 0 {
+                self.advance(seconds_on_air)?;
             }
-            // A wrong message still goes out, but what the receiver makes of it is not held against it.
-            let (reaction, fault) = self.deliver(&on_air, &sent, produced.fault.is_none())?;
-            (event.reaction, event.fault) = (Some(reaction), produced.fault.or(fault));
+            let (reaction, blame) = self.deliver(&on_air, &sent)?;
+            event.reaction = Some(reaction.into());
+            event.fault = produced.blame.or(blame);
         }
-        self.was_misled |= produced.fault.is_some();
         self.tally.events.push(Event::Message(event));
         Ok(())
     }
 
     /// Asks the sender until its message is new in the way that the step wants.
-    fn produce(&mut self, step: &Encryption, novelty: Option<Novelty>) -> Result<Produced, Breakdown> {
+    fn produce(&mut self, step: &Encryption, novelty: Option<Novelty>) -> Result<Produced, AdapterError> {
         let first_attempt = self.attempts;
         loop {
             let mut produced = self.encrypt(step)?;
             self.attempts += 1;
-            let Some(message) = produced.message.clone().filter(|_| produced.fault.is_none()) else {
+            let Some(message) = produced.message.clone().filter(|_| produced.blame.is_none()) else {
                 return Ok(produced);
             };
-            let has_own_clock = !self.cast.hello(Role::Sender).has(Feature::SetTime);
             let mismatch = match novelty {
                 Some(Novelty::Ciphertext) if self.sent.contains(&message) => {
-                    if has_own_clock && self.attempts - first_attempt < ATTEMPTS_FOR_CIPHERTEXT {
-                        std::thread::sleep(OVER_A_SECOND);
+                    if self.sender_has_own_clock() && self.attempts - first_attempt < ATTEMPTS_FOR_CIPHERTEXT {
+                        self.parties.participants.sleep(OVER_A_SECOND);
                         continue;
                     }
-                    Mismatch::new(Aspect::IvReuse, format!("{} again", quoted(&message)), "a different ciphertext")
+                    Mismatch::new(
+                        Aspect::IvReuse,
+                        phrase!("seen.message_again", message),
+                        phrase!("seen.other_ciphertext"),
+                    )
                 }
                 Some(Novelty::Length) if self.sent.iter().any(|earlier| earlier.len() == message.len()) => {
-                    if self.attempts < ATTEMPTS_FOR_LENGTHS
-                        && (!self.cast.is_manual(Role::Sender) || self.cast.lineup.surroundings.tries_again()?)
-                    {
+                    if self.attempts < ATTEMPTS_FOR_LENGTHS && self.tries_again()? {
                         continue;
                     }
-                    self.attempts_exhausted()
+                    let lengths: Vec<usize> = self.sent.iter().map(String::len).collect();
+                    let got = phrase!("seen.lengths", count = lengths.len(), messages = self.attempts, lengths);
+                    Mismatch::new(Aspect::Padding, got, phrase!("seen.lengths_needed", count = self.lengths_needed()))
                 }
                 _ => {
                     self.sent.push(message);
                     return Ok(produced);
                 }
             };
-            produced.fault = self.check(Role::Sender, Err(mismatch), || describe(&produced.request));
+            produced.blame = self.check(Role::Sender, Err(mismatch), || describe(&produced.request));
             return Ok(produced);
         }
     }
 
-    fn attempts_exhausted(&self) -> Mismatch {
-        let lengths: Vec<_> = self.sent.iter().map(|message| message.len().to_string()).collect();
-        let got = format!("{} in {} messages: {}", counted(lengths.len(), "length"), self.attempts, lengths.join(", "));
-        Mismatch::new(Aspect::Padding, got, "a further length, through random padding")
+    /// The first message of the trial has one length, and each step that wants a new one adds another.
+    fn lengths_needed(&self) -> usize {
+        let wants_length = |step: &Step| matches!(step, Step::Send(Send { new: Some(Novelty::Length), .. }));
+        1 + self.trial.steps.iter().filter(|planned| wants_length(&planned.step)).count()
     }
 
-    /// Test 12 wants one index outside a short store; its example takes 145 for 128 keys.
+    /// In real time each attempt takes long, so the tester may give up.
+    fn tries_again(&mut self) -> Result<bool, AdapterError> {
+        if self.parties.is_real_time(Role::Sender) {
+            self.parties.participants.decide(Decision::TryAgain)
+        } else {
+            Ok(true)
+        }
+    }
+
+    /// Test 12 wants one index outside a short key store. Its example takes 145 for 128 keys.
     fn index_of(&self, send: &Send) -> u8 {
-        match u8::try_from(self.cast.hello(Role::Receiver).index_keys()) {
+        match u8::try_from(self.parties.hello(Role::Receiver).index_keys()) {
             Ok(held) if send.beyond_store && send.index < held => held.saturating_add(17),
             _ => send.index,
         }
     }
 
     fn text_within_limits(&mut self, text: &Text) -> String {
-        let limit = self.cast.hello(Role::Sender).max_text().min(self.cast.hello(Role::Receiver).max_text());
+        let limit = self.parties.hello(Role::Sender).max_text().min(self.parties.hello(Role::Receiver).max_text());
         if text.length() > limit {
             self.tally.notes.insert(Note::ShortenedText);
         }
-        text.resolve(self.scene.text_seed).chars().take(limit).collect()
+        text.resolve(self.state.text_seed).chars().take(limit).collect()
     }
 }
 
@@ -233,14 +283,26 @@ pub(super) fn composed_from<Expect>(request: &Encrypt, message: &str, on_air: &T
     Composed { time: iv.map(|iv| iv.time), key_index: iv.map(|iv| iv.key_index), ..arrived }
 }
 
-fn describe(request: &Encrypt) -> String {
-    let mut parts = vec![format!("encrypt {} for {}", quoted(&request.text), request.address())];
-    parts.extend(request.key.filter(|key| *key != Key::TEST).map(|key| format!("key {}", key.to_hex())));
-    parts.extend((request.key_index != 0).then(|| format!("key index {}", request.key_index)));
-    parts.extend(request.time.map(|time| format!("at {}", utc(time))));
-    parts.extend(request.random.map(|random| format!("random {}", hex::encode_upper(random.0))));
-    parts.extend(request.padding.map(|count| format!("padding {count}")).or(request.pad.then(|| "padding on".into())));
-    parts.join(", ")
+fn describe(request: &Encrypt) -> Phrase {
+    let mut parts = vec![phrase!("input.encrypt", text = &request.text, address = request.address().to_string())];
+    if let Some(key) = request.key.filter(|key| *key != Key::TEST) {
+        parts.push(phrase!("input.key", key = key.to_hex()));
+    }
+    if request.key_index != 0 {
+        parts.push(phrase!("seen.key_index", index = request.key_index));
+    }
+    if let Some(time) = request.time {
+        parts.push(phrase!("input.at", time));
+    }
+    if let Some(random) = request.random {
+        parts.push(phrase!("input.random", bits = hex::encode_upper(random.0)));
+    }
+    if let Some(count) = request.padding {
+        parts.push(phrase!("input.padding", count));
+    } else if request.pad {
+        parts.push(phrase!("input.padding_on"));
+    }
+    Phrase::list(parts)
 }
 
 #[cfg(test)]
@@ -248,15 +310,14 @@ mod tests {
     use std::collections::BTreeMap;
 
     use super::*;
-    use crate::boskrypt::{Iv, encrypt};
-    use crate::suite::step::Step;
+    use crate::boskrypt::encrypt;
 
     const ONE_IN_A_BILLION: f64 = 1e-9;
 
     /// For each range of paddings that gives five lengths, the sum of the chances to miss each.
     #[test]
     fn no_even_padding_fails_test_11_by_chance() {
-        let iv = Iv { time: crate::run::scene::START, key_index: 0, random: [0; 2] };
+        let iv = Iv { time: crate::run::trial_state::START, key_index: 0, random: [0; 2] };
         let lengths: Vec<usize> =
             (0..=60).map(|padding| encrypt(&Key::TEST, iv, "Test", padding).unwrap().len()).collect();
         for window in (1..=20).flat_map(|width| lengths.windows(width)) {
@@ -285,7 +346,7 @@ mod tests {
                     chances[repeats] -= repeating;
                 }
             }
-            chances[burst.repeats_allowed + 1..].iter().sum::<f64>()
+            chances[burst.repeats_allowed.unwrap() + 1..].iter().sum::<f64>()
         };
         let total: f64 = steps
             .filter_map(|planned| if let Step::Burst(burst) = &planned.step { Some(chance_of(burst)) } else { None })

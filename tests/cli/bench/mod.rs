@@ -1,3 +1,8 @@
+mod first_release;
+mod limits;
+mod monitor;
+mod resuming;
+mod slips;
 mod tester;
 
 use rstest::rstest;
@@ -30,6 +35,7 @@ fn a_tester_completes_the_twelve_tests(
             && text.contains("Von der prüfenden Person am Gerät beobachtet")
             && !text.contains("Die Prüfung lief über Software")
     );
+    folder.run("verify iop-results").exits(0);
     assert_eq!(text.contains("Wartezeit 4 min, simuliert"), !sides.contains("--receiver manual"));
 }
 
@@ -42,10 +48,11 @@ fn a_run_is_interrupted_resumed_corrected_and_repeated_and_ends_with_photos() {
         (1, "remark", "gut lesbar"),
         (1, "photo", "missing.jpg"),
         (1, "photo", "'my photo.jpg'"),
-        (2, "Did it ring", "n"),
-        (2, "show exactly", "<"),
+        (2, "remark", "<"),
         (3, "Did it ring", "n"),
         (3, "repeat this test", "r"),
+        (3, "Why is this test repeated", "Antenne war lose"),
+        (3, "How does the device meet", "drei Zeilen"),
         (4, "Any warning", "EOF"),
     ]
     .into_iter()
@@ -63,26 +70,34 @@ fn a_run_is_interrupted_resumed_corrected_and_repeated_and_ends_with_photos() {
     std::fs::remove_file(folder.path("my photo.jpg")).unwrap();
     tester.operate(&folder, "--receiver manual", |_| None).exits(0).says("IOP:      pass");
     assert!(
-        tester.screen.split("\n  > ").nth(1).unwrap().contains("Any warning") && !tester.screen.contains("Test 1 of")
+        tester.screen.split("\n  > ").nth(2).unwrap().contains("Any warning") && !tester.screen.contains("Test 1 of")
     );
     let result = folder.result();
     assert_eq!(
         [&case(&result, "iop/02")["notes"], &case(&result, "iop/03")["earlier_attempts"]],
         [&json!(["answer_corrected"]), &json!(["fail"])]
     );
+    assert_eq!(case(&result, "iop/03")["tester"]["causes"], json!(["Antenne war lose"]));
     let text = folder.protocol();
     assert!(
-        ["gut lesbar", "Foto zu Test 1", "Gewertet ist Durchgang 2", "berichtigt", "übersprungen"]
+        ["drei Zeilen", "gut lesbar", "Foto zu Test 1", "Gewertet ist Durchgang 2", "berichtigt", "übersprungen"]
             .iter()
             .all(|words| text.contains(words)),
         "{text}"
     );
+    for words in
+        ["Grund der Wiederholung: Antenne war lose", "abgelesen:", "bis zu 2 Minuten", "nicht jedes Mal abgewartet"]
+    {
+        assert!(text.contains(words), "{words} in {text}");
+    }
+    assert!(!text.contains("liegen 61 Minuten") && !text.contains("auf die Minute verglichen"));
+    folder.run("verify iop-results").exits(0).says("attempt 2 counts");
     assert!(folder.bytes("iop-results/bench-message.wav").starts_with(b"RIFF"));
     folder.run("run --sender manual").exits(2).says("another --sender");
 }
 
 #[rstest]
-#[case("--receiver manual", "expiry-past-only", "FAIL iop/05")]
+#[case("--receiver manual", "expiry-past-only", "iop/05  B  fail")]
 #[case("--sender manual", "counter-big-endian", "[counter-big-endian]")]
 #[case("--sender manual", "zone-winter-time", "[zone-winter-time]")]
 fn a_wrong_device_fails_at_the_bench(#[case] side: &str, #[case] fault: &str, #[case] message: &str) {
@@ -134,7 +149,7 @@ fn a_wait_that_has_passed_is_no_deviation() {
 fn the_last_answer_about_a_device_can_be_taken_back() {
     let folder = Folder::new();
     folder
-        .run_with_input("run --receiver manual", "<\nP\n\nn\nn\nn\ny\n<\nn\n2\n\n")
+        .run_with_input("run --receiver manual", "<\nP\n\nn\nn\nn\ny\n<\nn\n2\n\n\n\n\n\n")
         .exits(3)
         .says("nothing to take back");
     assert_eq!(folder.result()["products"][0]["hello"]["on_expired"], json!(["silent"]));

@@ -10,7 +10,20 @@ use crate::support::{Folder, Ran};
 pub(super) struct Tester {
     device: Child,
     replies: BufReader<std::process::ChildStdout>,
-    reaction: Value,
+    /// What the device did with each message so far.
+    reactions: Vec<Value>,
+    /// The message that the questions are about, counted from 0.
+    asked_about: usize,
+    /// The receiver's programming, of which a prompt gives only the changes.
+    settings: Value,
+    /// How far the receiver's clock is set from the right time, in seconds.
+    clock_offset: i64,
+    /// The answers about the device that differ from those for the reference, by some words of their questions.
+    pub(super) declarations: Vec<(&'static str, &'static str)>,
+    /// The file to which the monitor's lines go, if they are not pasted.
+    pub(super) monitor_log: Option<&'static str>,
+    /// The last line that the monitor has printed.
+    pub(super) monitor_line: String,
     /// All that was shown and typed.
     pub(super) screen: String,
 }
@@ -37,7 +50,18 @@ impl Tester {
             .spawn()
             .unwrap();
         let replies = BufReader::new(device.stdout.take().unwrap());
-        Tester { device, replies, reaction: Value::Null, screen: String::new() }
+        Tester {
+            device,
+            replies,
+            reactions: Vec::new(),
+            asked_about: 0,
+            settings: json!({"op": "reset", "mode": "mixed", "on_expired": "warn"}),
+            clock_offset: 0,
+            declarations: Vec::new(),
+            monitor_log: None,
+            monitor_line: String::new(),
+            screen: String::new(),
+        }
     }
 
     fn ask_device(&mut self, mut request: Value) -> Value {
@@ -49,6 +73,7 @@ impl Tester {
     }
 
     /// Answers every prompt of a run. `interfere` sees the screen first, and may answer instead; "EOF" walks away.
+    /// In its answer, "LINE" stands for the monitor's line for a new alarm, and "LAST" for the line before.
     pub(super) fn operate(
         &mut self,
         folder: &Folder,
@@ -66,15 +91,26 @@ impl Tester {
         let mut shown = Vec::new();
         while let Some(Ok(byte)) = output.next() {
             shown.push(byte);
-            if shown.ends_with(b"\n  > ") {
-                let prompt = String::from_utf8(std::mem::take(&mut shown)).unwrap();
-                self.screen += &prompt;
-                self.act(folder, &prompt);
-                let answer = interfere(&self.screen).map_or_else(|| self.answer(&prompt), str::to_owned);
-                self.screen += &format!("{answer}\n");
-                keyboard = keyboard.filter(|_| answer != "EOF");
-                keyboard.iter_mut().for_each(|keyboard| writeln!(keyboard, "{answer}").unwrap());
+            let is_listening = shown.ends_with(b"type - and an empty line.\n");
+            if !is_listening && !shown.ends_with(b"\n  > ") {
+                continue;
             }
+            let prompt = String::from_utf8(std::mem::take(&mut shown)).unwrap();
+            self.screen += &prompt;
+            assert!(self.screen.len() < 500_000, "the dialogue goes round in circles: {prompt}");
+            self.act(folder, &prompt);
+            if is_listening {
+                self.append_to_log(folder, &prompt);
+                continue;
+            }
+            let answer = match interfere(&self.screen) {
+                Some(answer) if answer.contains("LINE") => answer.replace("LINE", self.trigger(&prompt).trim_end()),
+                Some(answer) => answer.replace("LAST", self.monitor_line.trim_end()),
+                None => self.answer(&prompt),
+            };
+            self.screen += &format!("{answer}\n");
+            keyboard = keyboard.filter(|_| answer != "EOF");
+            keyboard.iter_mut().for_each(|keyboard| writeln!(keyboard, "{answer}").unwrap());
         }
         Ran { stdout: String::from_utf8(shown).unwrap(), ..run.wait_with_output().unwrap().into() }
     }
@@ -88,6 +124,10 @@ impl Tester {
             let message = prompt.split("off:\n\n").nth(1).unwrap().lines().next().unwrap();
             self.deliver(address(to), message);
         }
+        // Only test 4 asks afterwards, about the last four messages.
+        if let Some(number) = after(prompt, "do at message ") {
+            self.asked_about = self.reactions.len() + number.trim_end_matches('?').parse::<usize>().unwrap() - 5;
+        }
         if prompt.contains("Accept the new time") {
             self.ask_device(json!({"op": "confirm"}));
         }
@@ -97,7 +137,7 @@ impl Tester {
         let single = prompt.lines().filter_map(|line| line.trim().split_once(" with the key "));
         let mut keys: Vec<Value> =
             single.map(|(to, key)| json!({"ric": address(to).0, "sub": address(to).1, "key": key})).collect();
-        if let Some(file) = after(prompt, " keys in ") {
+        if let Some(file) = after(prompt, "Text RIC ").and_then(|line| after(line, " keys in ")) {
             let xml = folder.read(file);
             keys.extend(
                 xml.split(" Key=\"")
@@ -106,20 +146,48 @@ impl Tester {
                     .map(|(index, rest)| json!({"ric": 1008, "sub": "E", "index": index, "key": rest[..64]})),
             );
         }
-        let stated = jiff::civil::DateTime::strptime(
-            "%d.%m.%Y %H:%M",
-            after(prompt, "Clock: ").unwrap().get(..16).unwrap_or_default(),
-        );
-        let time = stated.map_or(now(), |time| jiff::tz::TimeZone::UTC.to_timestamp(time).unwrap().as_second());
-        let minutes: u32 = after(prompt, "suppressed for ").unwrap().trim_end_matches(" min").parse().unwrap();
-        self.ask_device(json!({
-            "op": "reset", "time": time, "keys": keys, "mode": "mixed", "expiry_seconds": 1800, "on_expired": "warn", "duplicate_seconds": 60 * minutes,
-            "time_ric": after(prompt, "Time RIC: ").map(|ric| ric.parse::<u32>().unwrap()), "lock_word": after(prompt, "Lock word: "),
-        }));
+        if !keys.is_empty() {
+            self.settings["keys"] = keys.into();
+        }
+        if let Some(clock) = after(prompt, "Clock: ") {
+            let stated = jiff::civil::DateTime::strptime("%d.%m.%Y %H:%M", clock.get(..16).unwrap_or_default());
+            let time = stated.map(|time| jiff::tz::TimeZone::UTC.to_timestamp(time).unwrap().as_second());
+            self.clock_offset = time.map_or(0, |time| time - now());
+        }
+        let number = |label| after(prompt, label).map(|rest| rest.split(' ').next().unwrap().parse::<u32>().unwrap());
+        let changes = [
+            ("time", Some(json!(now() + self.clock_offset))),
+            (
+                "mode",
+                after(prompt, "Mode: ")
+                    .map(|mode| json!(if mode.starts_with("encrypted") { "crypto_only" } else { "mixed" })),
+            ),
+            ("expiry_seconds", number("After ").map(|minutes| json!(60 * minutes))),
+            ("duplicate_seconds", number("suppressed for ").map(|minutes| json!(60 * minutes))),
+            ("time_ric", number("Time RIC: ").map(|ric| json!(ric))),
+            ("lock_word", after(prompt, "Lock word: ").map(|word| json!(word))),
+            ("on_expired", prompt.contains("discard it").then(|| json!("discard"))),
+        ];
+        for (name, value) in changes {
+            if let Some(value) = value {
+                self.settings[name] = value;
+            }
+        }
+        assert_eq!(self.ask_device(self.settings.clone()), json!({"id": 1}));
     }
 
     fn deliver(&mut self, (ric, sub): (u32, &str), message: &str) {
-        self.reaction = self.ask_device(json!({"op": "receive", "ric": ric, "sub": sub, "message": message}));
+        let reaction = self.ask_device(json!({"op": "receive", "ric": ric, "sub": sub, "message": message}));
+        self.asked_about = self.reactions.len();
+        self.reactions.push(reaction);
+    }
+
+    /// The monitor hears other traffic too, and the network sends the alarm twice.
+    fn append_to_log(&mut self, folder: &Folder, prompt: &str) {
+        let line = self.trigger(prompt).replace('\n', "");
+        let mut log = std::fs::File::options().append(true).open(folder.path(self.monitor_log.unwrap())).unwrap();
+        let other = "POCSAG1200: Address:  777777  Function: 3  Alpha:   Musterweg 5, Person in Not";
+        log.write_all(format!("{other}\n{line}\n{line}\n").as_bytes()).unwrap();
     }
 
     /// Triggers the alarm on the sender, and gives the monitor's line, wrapped as a narrow window would.
@@ -134,30 +202,39 @@ impl Tester {
         }));
         let message = reply["message"].as_str().unwrap();
         self.deliver((ric, sub), message);
-        format!(
+        self.monitor_line = format!(
             "POCSAG1200: Address: {ric}  Function: {}  Alpha:   {}\n{}<NUL>\n",
             "ABCD".find(sub).unwrap(),
             &message[..20],
             &message[20..]
-        )
+        );
+        self.monitor_line.clone()
     }
 
     fn answer(&mut self, prompt: &str) -> String {
         let question = prompt.lines().nth_back(1).unwrap();
         let yes_if = |holds: bool| if holds { "y" } else { "n" }.to_owned();
         let asks = |words: &str| question.contains(words);
-        if asks("Paste the monitor") {
+        let reaction = self.reactions.get(self.asked_about).cloned().unwrap_or_default();
+        if let Some((_, answer)) = self.declarations.iter().find(|(words, _)| asks(words)) {
+            (*answer).to_owned()
+        } else if prompt.contains("paste the same once more") {
+            self.monitor_line.clone()
+        } else if asks("Paste the monitor") {
             self.trigger(prompt)
-        } else if asks("Did it ring") {
-            yes_if(self.reaction["alarm"] == true)
-        } else if asks("show exactly this") {
+        } else if asks("Did it ring") || asks("siren driven") {
+            yes_if(reaction["alarm"] == true)
+        } else if asks("a new text?") {
+            yes_if(reaction["display"].is_string())
+        } else if asks("show exactly this") || asks("begin with this") {
             let offered: Vec<_> = prompt.lines().filter_map(|line| line.strip_prefix("    | ")).collect();
-            match self.reaction["display"].as_str() {
-                Some(display) if !display.lines().eq(offered) => display.replace("\r\n", "\\n"),
-                display => yes_if(display.is_some()),
-            }
+            let display = reaction["display"].as_str().unwrap_or_default();
+            yes_if(if asks("begin with") { display.starts_with(offered[0]) } else { display.lines().eq(offered) })
+        } else if asks("What does it show?") {
+            // A garbled text can hold a lone line break, which would answer the next question too.
+            reaction["display"].as_str().unwrap_or("-").replace("\r\n", "\\n").replace(['\r', '\n'], "\\n")
         } else if asks("Any warning") {
-            crate::support::items(&self.reaction["warnings"])
+            crate::support::items(&reaction["warnings"])
                 .iter()
                 .map(|warning| warning.as_str().unwrap())
                 .collect::<Vec<_>>()
@@ -166,7 +243,7 @@ impl Tester {
             let time = self.ask_device(json!({"op": "clock"}))["time"].as_i64().unwrap();
             jiff::Timestamp::from_second(time + 3600).unwrap().strftime("%d.%m.%y %H:%M CET").to_string()
         } else if asks("[y/n]") {
-            yes_if(!asks("erase") && !asks("siren") && !asks("menu"))
+            yes_if(!asks("erase") && !asks("siren") && !asks("menu") && !asks("software"))
         } else {
             String::new()
         }

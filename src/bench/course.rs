@@ -1,0 +1,270 @@
+//! The course of a bench run: which question comes next, and what happens when a test ends or is given up.
+
+use super::first_release::OldAnswers;
+use super::journal::{Attempt, Topic};
+use super::manual_receiver::{ManualReceiver, ReceiverMemory};
+use super::manual_sender::ManualSender;
+use super::replay::{OpenQuestion, Reach, Replay};
+use super::{Abilities, Answer, Bench, BenchError, Prompt, Question, settings};
+use crate::adapter::hello::Hello;
+use crate::driver;
+use crate::phrase::Phrase;
+use crate::result::{CaseResult, CaseVerdict, Class, ErrorKind, Event, Note, ProductKind};
+use crate::run::participants::{Party, Side};
+use crate::run::play::LONGEST_SHORT_GAP_SECONDS;
+use crate::run::{CaseResults, case_run};
+use crate::suite::case::Case;
+use crate::suite::step::Step;
+
+/// A message that has waited longer for its sending is made again, so that its timestamp is right.
+/// The smallest margin in Part 3 is the two minutes of test 5.
+const FRESH_SECONDS: i64 = 60;
+
+impl Bench {
+    /// Makes the parties for the real devices as they are declared now, and greets all parties.
+    pub(super) fn greet(&mut self) {
+        let (run, parties) = (&self.state.run, &mut self.participants.parties);
+        parties.retain(|party| party.kind != ProductKind::Manual);
+        if run.arrangement.has_real_sender() {
+            let hello = run.sender.clone().unwrap_or_else(|| Abilities::default().of_sender(false));
+            parties.insert(0, Party::by_hand(ManualSender { replay: self.replay.clone(), hello }, Side::Sending));
+        }
+        if run.arrangement.has_real_receiver() {
+            let hello = run.receiver.clone().unwrap_or_else(|| Abilities::default().of_receiver());
+            parties.push(Party::by_hand(ManualReceiver { replay: self.replay.clone(), hello }, Side::Receiving));
+        }
+        // A run of no cases consists of the greeting alone.
+        let no_results = CaseResults { cases: Vec::new(), stopped: None };
+        self.state.halted =
+            driver::test(&mut self.participants, &mut Vec::new(), &self.request, |_, _| no_results).stopped_data;
+        if self.state.halted.is_none() && !self.state.run.has_tested() {
+            self.state.run.adapter = self.adapters_hello().cloned();
+        }
+    }
+
+    /// What the side that is a program has declared, if there is such a side.
+    pub(crate) fn adapters_hello(&self) -> Option<&Hello> {
+        let party = self.participants.parties.iter().find(|party| party.kind != ProductKind::Manual);
+        party.map(|party| &party.hello)
+    }
+
+    /// How the adapter's `hello` differs from the one with which the saved tests were made.
+    pub(super) fn declared_change(&self) -> Option<Phrase> {
+        let (before, now) = (self.state.run.adapter.as_ref()?, self.adapters_hello()?);
+        let in_order = |hello: &Hello| {
+            let mut hello = hello.clone();
+            hello.roles.sort();
+            hello.features.sort();
+            hello
+        };
+        if self.state.halted.is_some() || in_order(before) == in_order(now) {
+            None
+        } else if before.title() == now.title() {
+            Some(phrase!("bench.other_declarations", name = now.title()))
+        } else {
+            Some(phrase!("bench.other_product", before = before.title(), now = now.title()))
+        }
+    }
+
+    /// Runs the tests up to the next question, and makes that the prompt.
+    pub(super) fn advance(&mut self) -> Result<(), BenchError> {
+        (self.state.open, self.state.unconfirmed) = (None, None);
+        let (test, question) = self.next_question()?;
+        self.set_prompt(test.as_ref(), question);
+        Ok(())
+    }
+
+    pub(super) fn set_prompt(&mut self, test: Option<&Case>, question: Question) {
+        let test = test.map(|test| self.name_of(test));
+        self.state.prompt = Prompt { id: self.state.prompt.id + 1, test, question };
+        if let Some(listener) = &mut self.listener {
+            listener.note_new_question();
+        }
+    }
+
+    fn next_question(&mut self) -> Result<(Option<Case>, Question), BenchError> {
+        if let Some(reason) = self.state.halted.clone() {
+            return Ok((None, Question::Halted { reason }));
+        }
+        if self.devices().is_none() {
+            let arrangement = &self.state.run.arrangement;
+            let (sender, receiver) = (arrangement.has_real_sender(), arrangement.has_real_receiver());
+            return Ok((None, Question::Devices { sender, receiver }));
+        }
+        if self.state.is_software_unknown {
+            return Ok((None, Question::SoftwareChanged { declared: self.declared_change() }));
+        }
+        loop {
+            if let Some(test) = self.state.run.awaits_how_met.as_deref().and_then(|id| self.test_with_id(id)) {
+                return Ok((Some(test), Question::HowMet));
+            }
+            let Some((test, attempt)) = self.next_attempt() else {
+                return Ok((None, Question::Overview));
+            };
+            if let Some(question) = self.go_on(&test, attempt)? {
+                return Ok((Some(test), question));
+            }
+        }
+    }
+
+    fn test_with_id(&self, id: &str) -> Option<Case> {
+        self.tests.iter().find(|test| test.id == id).cloned()
+    }
+
+    /// Takes out the attempt in progress, or else the last one that was left, or else starts the first open test.
+    fn next_attempt(&mut self) -> Option<(Case, Attempt)> {
+        let run = &self.state.run;
+        let begun = run.unfinished.iter().chain(run.paused.iter().rev()).find_map(|begun| self.test_with_id(&begun.id));
+        let is_open = |test: &&Case| run.tests.get(&test.id).is_none_or(|saved| saved.result.is_none());
+        let test = begun.or_else(|| self.tests.iter().find(is_open).cloned())?;
+        let attempt = self.state.run.take_attempt(&test.id).unwrap_or_else(|| Attempt::new(&test.id));
+        Some((test, attempt))
+    }
+
+    /// Gives the attempt's next question, or `None` if it has ended.
+    fn go_on(&mut self, test: &Case, mut attempt: Attempt) -> Result<Option<Question>, BenchError> {
+        if let Some(question) = self.question_before_repeat(test, &attempt) {
+            self.state.run.switch_to(attempt);
+            return Ok(Some(question));
+        }
+        let (mut result, mut replay) = self.play_live(test, &mut attempt);
+        if replay.stopped_at.as_ref().is_some_and(|open| drop_stale_message(&mut attempt, open)) {
+            (result, replay) = self.play_live(test, &mut attempt);
+        }
+        let Some(mut open) = replay.stopped_at.or(replay.put_off) else {
+            if result.error() == Some(ErrorKind::Interrupted) {
+                self.state.run.switch_to(attempt);
+                return Ok(Some(Question::Halted { reason: phrase!("reason.bench_interrupted") }));
+            }
+            self.finish(test, attempt, result);
+            return Ok(None);
+        };
+        if self.is_disturbed(&attempt, &open.question) {
+            self.give_up(test, attempt);
+            return Ok(None);
+        }
+        match &mut open.question {
+            Question::ReadClock { expected, .. } => *expected = self.expected_clock(test, &attempt, open.position),
+            Question::Program { .. } => {
+                if let Some(xml) = replay.receiver.and_then(|receiver| settings::key_file(&receiver.settings)) {
+                    self.folder.write_key_file(&xml)?;
+                }
+            }
+            _ => {}
+        }
+        self.state.run.switch_to(attempt);
+        self.state.open = Some(open.clone());
+        Ok(Some(open.question))
+    }
+
+    /// Part 3, "Verhalten im Fehlerfall": the cause is recorded, and new software means that all tests are repeated.
+    fn question_before_repeat(&self, test: &Case, attempt: &Attempt) -> Option<Question> {
+        let saved = self.state.run.test(&test.id);
+        if attempt.has_sent || !saved.lacks_cause() {
+            return None;
+        }
+        if saved.last_verdict() == Some(CaseVerdict::Fail) && !attempt.is_same_software && !saved.is_software_newer {
+            return Some(Question::SoftwareChanged { declared: None });
+        }
+        let is_binding = matches!(self.name_of(test).class, Class::A | Class::B);
+        (is_binding && attempt.cause.is_none()).then_some(Question::Cause)
+    }
+
+    /// Whether the attempt needs the real receiver as it left it, although another test has used it since.
+    fn is_disturbed(&self, attempt: &Attempt, next: &Question) -> bool {
+        let used_by = &self.state.run.receiver_state.used_by;
+        let is_from_memory = matches!(next, Question::Observe(_) | Question::ReadClock { .. });
+        attempt.has_answer_from(0) && !is_from_memory && used_by.as_ref().is_some_and(|id| *id != attempt.id)
+    }
+
+    fn play_live(&mut self, test: &Case, attempt: &mut Attempt) -> (CaseResult, Replay) {
+        let (result, mut replay) = self.play(test, attempt, Reach::Live);
+        attempt.journal = std::mem::take(&mut replay.journal);
+        attempt.old_journal.clear();
+        if let Some(old) = replay.old_answers.take() {
+            self.state.run.draft = old.into_draft();
+        }
+        (result, replay)
+    }
+
+    /// Runs the test with the attempt's journal, which stays as it is.
+    pub(super) fn play(&mut self, test: &Case, attempt: &Attempt, reach: Reach) -> (CaseResult, Replay) {
+        let run = &self.state.run;
+        *self.replay.get() = Replay {
+            reach,
+            journal: attempt.journal.clone(),
+            old_answers: OldAnswers::of(&attempt.old_journal),
+            observes_afterwards: sends_all_first(test),
+            receiver_state: run.receiver_state.clone(),
+            key_file_path: self.folder.key_file(),
+            receiver: run.receiver.clone().map(ReceiverMemory::new),
+            ..Replay::default()
+        };
+        let result = case_run::run_case(&mut self.participants, test, self.request.options);
+        (result, std::mem::take(&mut *self.replay.get()))
+    }
+
+    /// Only the runner knows what the clock should show, and it says so when it has judged any reading.
+    fn expected_clock(&mut self, test: &Case, attempt: &Attempt, position: usize) -> Option<i64> {
+        let mut trial = attempt.clone();
+        trial.fill(position, Answer::Text("01.01.2020 00:00 UTC".into()));
+        let (result, _) = self.play(test, &trial, Reach::UpTo(position));
+        let mut events = result.transcripts.iter().flat_map(|transcript| &transcript.events).rev();
+        events.find_map(|event| if let Event::Clock { wanted, .. } = event { Some(*wanted) } else { None })?
+    }
+
+    fn finish(&mut self, test: &Case, attempt: Attempt, mut result: CaseResult) {
+        if attempt.is_corrected {
+            result.notes.push(Note::AnswerCorrected);
+        }
+        result.tester.clock_readings = attempt.texts(Topic::ReadClock).cloned().collect();
+        let saved = self.state.run.test_mut(&test.id);
+        // An adapter's error can end an attempt before its first message.
+        saved.set_aside();
+        saved.add_cause(attempt.cause.as_deref().unwrap_or_default());
+        (saved.result, saved.attempt) = (Some(result), Some(attempt));
+        if self.state_of(test).lacks_how_met {
+            self.state.run.awaits_how_met = Some(test.id.clone());
+        }
+        self.state.finished.push(test.number());
+    }
+
+    /// Ends an attempt without a result, and starts the test anew.
+    pub(super) fn give_up(&mut self, test: &Case, attempt: Attempt) {
+        let mut next = Attempt::new(&test.id);
+        if attempt.has_sent {
+            self.record_as_given_up(test, &attempt);
+        } else {
+            (next.cause, next.is_same_software) = (attempt.cause, attempt.is_same_software);
+        }
+        // A wrong setting may be the reason, so the tester sees all of them again.
+        self.state.run.receiver_state.settings.clear();
+        self.state.run.draft.clear();
+        self.state.run.switch_to(next);
+    }
+
+    /// Giving up must not hide a failure that the tester has confirmed.
+    pub(super) fn record_as_given_up(&mut self, test: &Case, attempt: &Attempt) {
+        let (so_far, _) = self.play(test, attempt, Reach::UpTo(usize::MAX));
+        let verdict = if so_far.failed_checks > 0 { CaseVerdict::Fail } else { CaseVerdict::Error };
+        self.state.run.test_mut(&test.id).earlier_attempts.push(verdict);
+    }
+}
+
+/// Nobody can answer the questions about one message and still send the next within 30 seconds.
+pub(super) fn sends_all_first(test: &Case) -> bool {
+    let mut steps = test.trials.iter().flat_map(|trial| &trial.steps);
+    steps.any(|planned| matches!(planned.step, Step::Wait { seconds: ..=LONGEST_SHORT_GAP_SECONDS, .. }))
+}
+
+/// Takes the making of the question's message out of the journal if that was too long ago. Returns whether it did.
+pub(super) fn drop_stale_message(attempt: &mut Attempt, open: &OpenQuestion) -> bool {
+    let Some((position, made)) = open.making else {
+        return false;
+    };
+    let is_stale = super::now() - made > FRESH_SECONDS && !attempt.has_answer_from(position);
+    if is_stale {
+        attempt.journal.truncate(position);
+    }
+    is_stale
+}

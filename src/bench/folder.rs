@@ -1,0 +1,115 @@
+//! The files of a bench run in the output folder.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use sha2::{Digest, Sha256};
+
+use super::BenchError;
+use super::saved::SavedRun;
+use crate::input::{self, FileError};
+use crate::phrase::Phrase;
+
+pub(crate) const RUN_OF_OLD_SOFTWARE: &str = "bench-old-software.json";
+pub(crate) const SAVED_RUN: &str = "bench.json";
+const LOCK: &str = "bench.lock";
+const SIGNAL: &str = "bench-message.wav";
+pub(crate) const KEY_FILE: &str = "bench-keys.xml";
+pub(crate) const PHOTOS: &str = "bench-photos";
+
+/// An output folder that no other process can use for a bench run.
+pub(super) struct Folder {
+    path: PathBuf,
+    /// The system lifts the lock when the process ends, even if it is killed.
+    _lock: File,
+}
+
+/// The run that is saved in `folder`, if there is one.
+pub(super) fn load(folder: &Path) -> Result<Option<SavedRun>, Phrase> {
+    let path = folder.join(SAVED_RUN);
+    if !path.exists() {
+        return Ok(None);
+    }
+    let run = input::read_file(&path).and_then(|json| SavedRun::parse(&path.display().to_string(), &json));
+    run.map(Some).map_err(|error: FileError| phrase!("bench.unreadable_run", why = error.to_string()))
+}
+
+pub(super) fn has_lock_file(folder: &Path) -> bool {
+    folder.join(LOCK).exists()
+}
+
+fn unwritable(path: &Path, error: &io::Error) -> Phrase {
+    phrase!("bench.unwritable", file = path.display().to_string(), why = error.to_string())
+}
+
+impl Folder {
+    pub(super) fn lock(path: PathBuf) -> Result<Folder, Phrase> {
+        let lock_path = path.join(LOCK);
+        let open = || {
+            fs::create_dir_all(&path)?;
+            File::options().create(true).write(true).truncate(false).open(&lock_path)
+        };
+        let lock = open().map_err(|error| unwritable(&lock_path, &error))?;
+        // Some network drives know no locks. Working without one is better than not working there at all.
+        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+            return Err(phrase!("bench.in_use", folder = path.display().to_string()));
+        }
+        Ok(Folder { path, _lock: lock })
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(super) fn saved_run(&self) -> PathBuf {
+        self.path.join(SAVED_RUN)
+    }
+
+    pub(super) fn signal(&self) -> PathBuf {
+        self.path.join(SIGNAL)
+    }
+
+    pub(super) fn key_file(&self) -> PathBuf {
+        self.path.join(KEY_FILE)
+    }
+
+    pub(super) fn save(&self, run: &SavedRun) -> Result<(), BenchError> {
+        write_run(&self.saved_run(), run)
+    }
+
+    /// A wrong "yes" to the question about the software must not cost hours of work.
+    pub(super) fn keep_run_of_old_software(&self, run: &SavedRun) -> Result<(), BenchError> {
+        write_run(&self.path.join(RUN_OF_OLD_SOFTWARE), run)
+    }
+
+    pub(super) fn write_key_file(&self, xml: &str) -> Result<(), BenchError> {
+        replace(&self.key_file(), xml.as_bytes())
+    }
+
+    /// Returns the path within the folder. It is named by its content, so that no photo replaces another.
+    pub(super) fn keep_photo(&self, jpeg: &[u8]) -> Result<PathBuf, BenchError> {
+        let copy = PathBuf::from(format!("{PHOTOS}/{}.jpg", hex::encode(&Sha256::digest(jpeg)[..8])));
+        replace(&self.path.join(&copy), jpeg).map(|()| copy)
+    }
+}
+
+fn write_run(path: &Path, run: &SavedRun) -> Result<(), BenchError> {
+    let json = serde_json::to_string_pretty(run).expect("a saved run is plain data") + "\n";
+    replace(path, json.as_bytes())
+}
+
+/// After a crash or a power cut, the file has its old content or the new one.
+fn replace(path: &Path, content: &[u8]) -> Result<(), BenchError> {
+    let write = || {
+        // The lock keeps other writers away, so the draft can have a fixed name.
+        let draft_path = path.with_extension("draft");
+        fs::create_dir_all(path.parent().unwrap_or(Path::new(".")))?;
+        let mut draft = File::create(&draft_path)?;
+        draft.write_all(content)?;
+        draft.sync_all()?;
+        drop(draft);
+        fs::rename(draft_path, path)
+    };
+    write().map_err(|error| BenchError::Failed(unwritable(path, &error)))
+}

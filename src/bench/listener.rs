@@ -1,0 +1,206 @@
+//! Listening to a running monitor for the messages of a real sender. What it hears stays in memory.
+
+use std::collections::VecDeque;
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, Receiver, SyncSender, TryRecvError};
+use std::sync::{Arc, Weak};
+use std::time::{Duration, Instant};
+
+use super::Alarm;
+use super::pasted::{self, Candidate};
+use crate::monitor::{Content, Heard, Log, Record};
+use crate::phrase::Phrase;
+
+/// A busy channel carries a few pages a second, so this is several minutes of it.
+const MOST_PAGES: usize = 2000;
+/// multimon-ng can print one page three times in a row. After this pause, all of them have come in.
+const SETTLING_TIME: Duration = Duration::from_millis(100);
+/// A tester who knows the test may trigger an alarm so long before the bench asks for it.
+const HEAD_START: Duration = Duration::from_secs(60);
+const FILE_POLL_INTERVAL: Duration = Duration::from_millis(50);
+
+/// Where the monitor's output comes from.
+pub(crate) enum MonitorSource {
+    /// A program and its arguments. No shell is involved.
+    Command(Vec<OsString>),
+    /// A file that the monitor appends to. What it holds at the start is left out.
+    Log(PathBuf),
+}
+
+pub(super) struct Listener {
+    incoming: Receiver<(Instant, Record)>,
+    pages: VecDeque<(Instant, Record)>,
+    has_ended: bool,
+    asked_at: Instant,
+    /// The reader of a log stops when this is dropped.
+    _alive: Arc<()>,
+    program: Option<Child>,
+}
+
+impl Listener {
+    pub(super) fn start(source: MonitorSource) -> Result<Listener, Phrase> {
+        let (outgoing, incoming) = mpsc::sync_channel(MOST_PAGES);
+        let (alive, asked_at) = (Arc::new(()), Instant::now());
+        let mut program = None;
+        match source {
+            MonitorSource::Command(words) => {
+                let child = program.insert(spawn(&words)?);
+                if let Some(output) = child.stdout.take() {
+                    std::thread::spawn(move || read_pages(output, &outgoing));
+                }
+            }
+            MonitorSource::Log(path) => {
+                let log = GrowingFile::open(path, Arc::downgrade(&alive))?;
+                std::thread::spawn(move || read_pages(log, &outgoing));
+            }
+        }
+        Ok(Listener { incoming, pages: VecDeque::new(), has_ended: false, asked_at, _alive: alive, program })
+    }
+
+    pub(super) fn note_new_question(&mut self) {
+        self.asked_at = Instant::now();
+    }
+
+    /// Takes in what the monitor has printed since the last call.
+    pub(super) fn collect(&mut self) {
+        // Half of the room at a time, so that a burst of other traffic cannot push out a page before it is looked at.
+        for _ in 0..MOST_PAGES / 2 {
+            match self.incoming.try_recv() {
+                Ok(page) => self.pages.push_back(page),
+                Err(why) => {
+                    self.has_ended = why == TryRecvError::Disconnected;
+                    break;
+                }
+            }
+        }
+        let is_too_old = |(heard_at, _): &(Instant, Record)| *heard_at + HEAD_START < self.asked_at;
+        while self.pages.len() > MOST_PAGES || self.pages.front().is_some_and(is_too_old) {
+            self.pages.pop_front();
+        }
+    }
+
+    /// The first page that seems to be this alarm. An error says that the monitor has ended without one.
+    pub(super) fn message_for(&mut self, alarm: &Alarm) -> Result<Option<Candidate>, Phrase> {
+        let key = pasted::key_of(alarm);
+        let hear = |record: &Record| record.page.as_ref().ok().map(|page| page.hear(&|_, _| key));
+        let mut fitting = Vec::new();
+        for (heard_at, record) in &self.pages {
+            if let Some(heard) = hear(record).filter(|heard| may_be(alarm, heard, *heard_at >= self.asked_at)) {
+                fitting.push((*heard_at, heard));
+            }
+        }
+        // Other traffic may go to the same address, so a page with the right text comes first.
+        let Some((heard_at, heard)) = fitting.iter().find(|(_, heard)| has_text(alarm, heard)).or(fitting.first())
+        else {
+            return if self.has_ended { Err(phrase!("bench.monitor_ended")) } else { Ok(None) };
+        };
+        if heard_at.elapsed() < SETTLING_TIME {
+            return Ok(None);
+        }
+        self.pages.retain(|(_, record)| hear(record).is_none_or(|other| other.message != heard.message));
+        Ok(Some(Candidate::new(heard, &heard.doubts())))
+    }
+}
+
+fn has_text(alarm: &Alarm, heard: &Heard) -> bool {
+    heard.content == Content::Verified
+        && heard.opened.as_ref().is_some_and(|opened| opened.plaintext.text == alarm.text)
+}
+
+/// A wrong sender's message opens with no key, so a page counts by its address once the alarm has been asked for.
+fn may_be(alarm: &Alarm, heard: &Heard, came_after_question: bool) -> bool {
+    let is_attributable = match heard.content {
+        Content::Verified => true,
+        Content::Ciphertext => heard.ric.is_some(),
+        Content::Plain => heard.message.trim() == alarm.text.trim(),
+        Content::ToneOnly => false,
+    };
+    heard.may_be_for(alarm.address) && is_attributable && (came_after_question || has_text(alarm, heard))
+}
+
+fn read_pages(input: impl Read, outgoing: &SyncSender<(Instant, Record)>) {
+    let Ok(mut log) = Log::live(input) else {
+        return;
+    };
+    while let Ok(Some(record)) = log.next_record() {
+        if outgoing.send((Instant::now(), record)).is_err() {
+            return;
+        }
+    }
+}
+
+fn spawn(words: &[OsString]) -> Result<Child, Phrase> {
+    let program = words.first().cloned().unwrap_or_default();
+    let mut command = Command::new(&program);
+    command.args(words.iter().skip(1)).stdin(Stdio::null()).stdout(Stdio::piped());
+    // A monitor is often a script with a pipeline, and its own group lets us end all of that.
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(&mut command, 0);
+    command.spawn().map_err(|error| {
+        phrase!("bench.monitor_not_started", program = program.display().to_string(), why = error.to_string())
+    })
+}
+
+impl Drop for Listener {
+    fn drop(&mut self) {
+        if let Some(program) = &mut self.program {
+            // These fail only if the program has ended already.
+            #[cfg(unix)]
+            let _ = rustix::process::kill_process_group(
+                rustix::process::Pid::from_child(program),
+                rustix::process::Signal::KILL,
+            );
+            let _ = program.kill();
+            let _ = program.wait();
+        }
+    }
+}
+
+/// Reads what is appended to a file, and waits at its end. It follows a log that is emptied or replaced.
+struct GrowingFile {
+    path: PathBuf,
+    position: u64,
+    listener: Weak<()>,
+}
+
+impl GrowingFile {
+    fn open(path: PathBuf, listener: Weak<()>) -> Result<GrowingFile, Phrase> {
+        let file = path.display().to_string();
+        match path.metadata() {
+            Ok(metadata) if !metadata.is_file() => Err(phrase!("bench.monitor_log_no_file", file)),
+            metadata => match File::open(&path).and(metadata) {
+                Ok(metadata) => Ok(GrowingFile { path, position: metadata.len(), listener }),
+                Err(error) => Err(phrase!("bench.monitor_log_unreadable", file, why = error.to_string())),
+            },
+        }
+    }
+
+    /// The file is opened for each read, so that the monitor stays free to rename it.
+    fn read_what_is_there(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut file = File::open(&self.path)?;
+        if file.metadata()?.len() < self.position {
+            self.position = 0;
+        }
+        file.seek(SeekFrom::Start(self.position))?;
+        let count = file.read(buffer)?;
+        self.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl Read for GrowingFile {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.listener.strong_count() > 0 && !buffer.is_empty() {
+            match self.read_what_is_there(buffer) {
+                Ok(count @ 1..) => return Ok(count),
+                // While the log is being replaced, it is missing or locked for a moment.
+                Ok(0) | Err(_) => std::thread::sleep(FILE_POLL_INTERVAL),
+            }
+        }
+        Ok(0)
+    }
+}

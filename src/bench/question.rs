@@ -1,0 +1,201 @@
+//! What the bench asks, and what a tester can answer. Every time is in Unix seconds.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Devices, SettingLine};
+use crate::boskrypt::address::Address;
+use crate::boskrypt::receiver::Reaction;
+use crate::phrase::Phrase;
+use crate::result::{CaseResult, CaseVerdict, Class};
+
+/// The open question.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Prompt {
+    /// An answer must name it, so that it cannot land on a later question.
+    pub(crate) id: u64,
+    pub(crate) test: Option<TestName>,
+    pub(crate) question: Question,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct TestName {
+    pub(crate) number: u8,
+    pub(crate) name: Phrase,
+    pub(crate) class: Class,
+    /// Whether all its messages are sent before the tester is asked about the first.
+    pub(crate) sends_all_first: bool,
+}
+
+/// Each comment ends with the answers that fit.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub(crate) enum Question {
+    /// What can the real devices on these sides do? `Devices`.
+    Devices { sender: bool, receiver: bool },
+    /// Has the software changed? `declared` says how an adapter's `hello` differs, and then only `Yes` is taken.
+    /// `Yes` or `No`.
+    SoftwareChanged { declared: Option<Phrase> },
+    /// Why is this test of class A or B repeated? `Text`, which may be empty.
+    Cause,
+    /// Program the receiver. `Done`.
+    Program { settings: Vec<SettingLine> },
+    /// Send a message to the real receiver. `Send`, or `Done` if the tester has sent this very ciphertext.
+    Send(Sending),
+    /// Trigger an alarm on the real sender. `Text` with the monitor's output, or `NothingSent`.
+    Trigger(Alarm),
+    /// A message of this length was seen already. Shall the sender try once more? `Yes` or `No`.
+    SendAgain,
+    /// What did the receiver do? `Reaction`.
+    Observe(Observing),
+    /// What does the receiver's clock show? `Text`.
+    ReadClock {
+        /// The device has asked whether to take the new time, and the tester must agree first.
+        accept_new_time: bool,
+        /// What it should show at the moment of asking, if the test demands anything.
+        expected: Option<i64>,
+    },
+    /// Shall the waits be left out that only some devices need? `Yes` or `No`.
+    SkipWaits { seconds: u32 },
+    /// Let time pass. `Done`.
+    Wait { seconds: u32, until: i64 },
+    /// The last message came too late. Shall the test start again? `Yes` or `No`.
+    MissedInterval { late_seconds: i64 },
+    /// Does the last answer stand, in spite of these concerns? `Yes` or `No`.
+    Confirm { concerns: Vec<Concern> },
+    /// How does the device meet this test of class B? `Text`, which may be empty.
+    HowMet,
+    /// No test is open.
+    Overview,
+    /// The run cannot go on.
+    Halted { reason: Phrase },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", content = "value", rename_all = "snake_case")]
+pub(crate) enum Answer {
+    Done,
+    Yes,
+    No,
+    /// The bench writes the signal and runs the transmit program. A replay never does that again.
+    Send,
+    NothingSent,
+    Text(String),
+    /// Its `display` is `None` if the device shows no new text.
+    Reaction(Reaction),
+    Devices(Devices),
+}
+
+/// A message for the real receiver.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Sending {
+    /// Its position in the test, counted from 1.
+    pub(crate) number: usize,
+    pub(crate) address: Address,
+    pub(crate) text: String,
+    /// The ciphertext.
+    pub(crate) message: String,
+    pub(crate) expected: Expected,
+    /// The device has asked whether to take the new time, and the tester must agree before this is sent.
+    pub(crate) accept_new_time: bool,
+    /// The period in which the test needs it to be sent.
+    pub(crate) earliest: Option<i64>,
+    pub(crate) latest: Option<i64>,
+    /// An earlier attempt has just sent the same text, so a right device may ignore it until then.
+    pub(crate) suppressed_until: Option<i64>,
+}
+
+/// An alarm for the real sender.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Alarm {
+    pub(crate) address: Address,
+    /// In hex digits. The IOP tests use public keys only.
+    pub(crate) key: String,
+    pub(crate) key_index: u8,
+    pub(crate) text: String,
+    pub(crate) pad: bool,
+    /// How far the sender's clock must be set from the right time.
+    pub(crate) clock_offset_minutes: i64,
+    /// These mean the same as in [`Sending`].
+    pub(crate) latest: Option<i64>,
+    pub(crate) suppressed_until: Option<i64>,
+}
+
+/// A message that has gone to the real receiver.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Observing {
+    pub(crate) number: usize,
+    /// Whether all messages of the test were sent before the first was asked about.
+    pub(crate) is_afterwards: bool,
+    pub(crate) address: Address,
+    pub(crate) text: String,
+    pub(crate) message: String,
+    pub(crate) expected: Expected,
+}
+
+/// What a right device does with a message.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Expected {
+    /// The answer for the usual right device. Others may pass too.
+    pub(crate) usual: Reaction,
+    /// Further characters may follow the usual display.
+    pub(crate) is_start_only: bool,
+    /// There is no display, so only the alarm is asked for.
+    pub(crate) is_siren: bool,
+    /// No reaction fails the test by itself.
+    pub(crate) is_open: bool,
+}
+
+/// A reason to read an answer back before it counts.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub(crate) enum Concern {
+    /// The device fails the test with this answer.
+    Fails {
+        got: Phrase,
+        wanted: Phrase,
+    },
+    /// The same, for a test that has so many failures that this one has no particulars.
+    FailsAgain,
+    /// The monitor may have changed the message, or it may be another alarm's.
+    Doubtful {
+        why: Phrase,
+    },
+    WaitNotOver {
+        seconds_left: i64,
+    },
+}
+
+/// An answer in a test, which [`super::Bench::correct`] finds by its position.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct GivenAnswer {
+    pub(crate) position: usize,
+    pub(crate) question: Question,
+    pub(crate) answer: Answer,
+}
+
+/// A row in the list of tests.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct TestState {
+    pub(crate) test: TestName,
+    pub(crate) progress: Progress,
+    pub(crate) result: Option<CaseResult>,
+    pub(crate) earlier_attempts: Vec<CaseVerdict>,
+    /// Why each earlier attempt was repeated, as far as that has been asked.
+    pub(crate) causes: Vec<String>,
+    pub(crate) remark: String,
+    pub(crate) how_met: String,
+    /// Relative to the output folder.
+    pub(crate) photos: Vec<PathBuf>,
+    pub(crate) lacks_photo: bool,
+    pub(crate) lacks_how_met: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Progress {
+    Open,
+    Started,
+    Finished,
+}

@@ -1,0 +1,191 @@
+//! One pass through a test with its journal. It ends at the first question that has no answer yet.
+
+use std::cell::{RefCell, RefMut};
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::time::Duration;
+
+use super::first_release::OldAnswers;
+use super::journal::{Entry, Topic};
+use super::manual_receiver::ReceiverMemory;
+use super::saved::ReceiverState;
+use super::{Answer, GivenAnswer, Question};
+use crate::adapter::AdapterError;
+use crate::run::environment::{Decision, Delivery, Environment};
+
+/// The manual parties, the journalled adapter and the runner's environment all work on one replay.
+#[derive(Clone, Default)]
+pub(super) struct SharedReplay(Rc<RefCell<Replay>>);
+
+impl SharedReplay {
+    pub(super) fn get(&self) -> RefMut<'_, Replay> {
+        self.0.borrow_mut()
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Reach {
+    /// No test is running. The requests of a greeting or a diagnosis are not journalled.
+    #[default]
+    Idle,
+    /// The pass goes on beyond the journal, up to the next question.
+    Live,
+    /// The pass only judges the journal up to and including this position, and calls no adapter.
+    UpTo(usize),
+}
+
+/// A question of the journal that has no answer.
+#[derive(Clone, Debug)]
+pub(super) struct OpenQuestion {
+    pub(super) position: usize,
+    pub(super) question: Question,
+    /// The answer must not count before this time, in Unix seconds.
+    pub(super) earliest: Option<i64>,
+    /// Where the making of the question's message starts in the journal, and when that was.
+    /// It is `None` if the message must not be made again.
+    pub(super) making: Option<(usize, i64)>,
+}
+
+#[derive(Default)]
+pub(super) struct Replay {
+    pub(super) reach: Reach,
+    pub(super) journal: Vec<Entry>,
+    pub(super) old_answers: Option<OldAnswers>,
+    /// Whether the tester is asked about the messages only after the last one has gone out.
+    pub(super) observes_afterwards: bool,
+    pub(super) receiver_state: ReceiverState,
+    pub(super) key_file_path: PathBuf,
+    /// `None` if the receiver is a program.
+    pub(super) receiver: Option<ReceiverMemory>,
+
+    /// The position of the next entry.
+    pub(super) position: usize,
+    pub(super) last_clock: i64,
+    pub(super) skips_waits: Option<bool>,
+    pub(super) given: Vec<GivenAnswer>,
+    /// The question at which the pass has ended.
+    pub(super) stopped_at: Option<OpenQuestion>,
+    /// The first observation that was put off.
+    pub(super) put_off: Option<OpenQuestion>,
+}
+
+impl Replay {
+    /// The next entry, if `read` takes it. Otherwise the rest of the journal is of no use, and is dropped.
+    pub(super) fn next<T>(&mut self, read: impl FnOnce(&Entry) -> Option<T>) -> Option<T> {
+        let value = self.journal.get(self.position).and_then(read);
+        match value {
+            Some(_) => self.position += 1,
+            None => self.journal.truncate(self.position),
+        }
+        value
+    }
+
+    pub(super) fn record(&mut self, entry: Entry) {
+        self.journal.push(entry);
+        self.position += 1;
+    }
+
+    /// Ends the pass if the next entry lies beyond its reach.
+    pub(super) fn check_reach(&self) -> Result<(), AdapterError> {
+        match self.reach {
+            Reach::UpTo(last) if self.position > last => Err(AdapterError::interrupted()),
+            _ => Ok(()),
+        }
+    }
+
+    /// The journal's answer. If there is none, the pass ends here.
+    pub(super) fn ask(&mut self, question: Question) -> Result<Answer, AdapterError> {
+        self.look_up(question)?.map_err(|open| {
+            self.stopped_at = Some(*open);
+            AdapterError::interrupted()
+        })
+    }
+
+    /// The journal's answer, or else the open question.
+    pub(super) fn look_up(&mut self, question: Question) -> Result<Result<Answer, Box<OpenQuestion>>, AdapterError> {
+        self.check_reach()?;
+        let asked = Topic::of(&question).ok_or_else(AdapterError::reply_of_other_kind)?;
+        let position = self.position;
+        let journalled = self.next(|entry| match entry {
+            Entry::Question { topic, answer, .. } if *topic == asked => Some(answer.clone()),
+            _ => None,
+        });
+        let answer = journalled.unwrap_or_else(|| {
+            let answer = self.old_answers.as_mut().and_then(|old| old.answer(&question));
+            self.record(Entry::Question { topic: asked, answer: answer.clone(), order: position });
+            answer
+        });
+        let Some(answer) = answer else {
+            return Ok(Err(Box::new(OpenQuestion { position, question, earliest: None, making: None })));
+        };
+        self.given.push(GivenAnswer { position, question, answer: answer.clone() });
+        Ok(Ok(answer))
+    }
+}
+
+impl Environment for SharedReplay {
+    fn wall_clock(&mut self) -> i64 {
+        let replay = &mut *self.get();
+        if replay.reach == Reach::Idle {
+            return super::now();
+        }
+        // A reading that no clock can have given would overflow the runner's arithmetic.
+        let journalled = replay.next(|entry| match entry {
+            Entry::Clock(time) => Some((*time).clamp(0, u32::MAX.into())),
+            _ => None,
+        });
+        replay.last_clock = journalled.unwrap_or_else(|| {
+            let time = replay.old_answers.as_ref().and_then(OldAnswers::time).unwrap_or_else(super::now);
+            replay.record(Entry::Clock(time));
+            time
+        });
+        replay.last_clock
+    }
+
+    fn sleep(&mut self, duration: Duration) {
+        let replay = self.get();
+        let is_replayed = replay.position < replay.journal.len() || matches!(replay.reach, Reach::UpTo(_));
+        if !is_replayed {
+            std::thread::sleep(duration);
+        }
+    }
+
+    fn await_ready(&mut self) -> Result<(), AdapterError> {
+        let replay = &mut *self.get();
+        if let Some(old) = &mut replay.old_answers {
+            old.pass("ready");
+        }
+        if let Some(receiver) = &mut replay.receiver {
+            receiver.making_position = Some(replay.position);
+        }
+        Ok(())
+    }
+
+    fn await_delivery(&mut self, delivery: &Delivery) -> Result<(), AdapterError> {
+        self.get().deliver(delivery)
+    }
+
+    fn decide(&mut self, decision: Decision) -> Result<bool, AdapterError> {
+        let replay = &mut *self.get();
+        match decision {
+            Decision::TryAgain => Ok(replay.ask(Question::SendAgain)? == Answer::Yes),
+            Decision::SkipWait { seconds } => {
+                // One answer holds for all waits of the test, but release 0.1.0 asked for each.
+                let is_asked_again = match replay.journal.get(replay.position) {
+                    Some(entry) => matches!(entry, Entry::Question { topic: Topic::SkipWaits, .. }),
+                    None => replay.old_answers.as_ref().is_some_and(|old| old.has("skip")),
+                };
+                if replay.skips_waits.is_none() || is_asked_again {
+                    replay.skips_waits = Some(replay.ask(Question::SkipWaits { seconds })? == Answer::Yes);
+                }
+                Ok(replay.skips_waits == Some(true))
+            }
+            Decision::CutWaitShort { seconds_left } => {
+                let seconds = replay.receiver.as_ref().and_then(|receiver| receiver.wait_seconds).unwrap_or_default();
+                let until = replay.last_clock + seconds_left;
+                // The journal holds `Yes` for a wait that the tester has cut short, and `Done` for one that is over.
+                Ok(replay.ask(Question::Wait { seconds, until })? == Answer::Yes)
+            }
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! A receiver's programming, as the single settings that a tester makes.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Abilities, IndexMapping};
+use crate::adapter::hello::Hello;
+use crate::boskrypt::address::{Address, Sub};
+use crate::boskrypt::key_file::{self, Definition, Frame, Group, Keys};
+use crate::boskrypt::key_store::KeyEntry;
+use crate::boskrypt::receiver::{Mode, OnExpired, Settings};
+
+/// The runner reads the clock just before it programs, so the two readings may be a moment apart.
+const RIGHT_TIME_TOLERANCE_SECONDS: u64 = 5;
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct SettingLine {
+    pub(crate) setting: Setting,
+    /// Whether the receiver may have another value now.
+    pub(crate) is_changed: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub(crate) enum Setting {
+    Unlocked,
+    Mode {
+        mode: Mode,
+    },
+    /// Mixed mode for one test, on a device that is otherwise operated in crypto-only mode.
+    MixedModeForThisTest,
+    Key {
+        address: Address,
+        key: String,
+    },
+    TextKeys {
+        ric: u32,
+        count: usize,
+        file: String,
+        mapping: IndexMapping,
+    },
+    RightTime,
+    /// In Unix seconds.
+    Clock {
+        time: i64,
+    },
+    Expiry {
+        seconds: Option<u32>,
+        reaction: OnExpired,
+    },
+    Duplicates {
+        seconds: u32,
+    },
+    TimeRic {
+        ric: u32,
+    },
+    LockWord {
+        word: String,
+    },
+}
+
+/// `now` is the real time in Unix seconds, and `key_file` the place for the keys of a text RIC.
+pub(super) fn list(settings: &Settings, receiver: &Hello, now: i64, key_file: &Path) -> Vec<Setting> {
+    let abilities = Abilities::of(receiver);
+    let mut list = Vec::new();
+    if abilities.lock {
+        list.push(Setting::Unlocked);
+    }
+    list.push(match settings.mode {
+        Mode::Mixed if abilities.crypto_only => Setting::MixedModeForThisTest,
+        mode => Setting::Mode { mode },
+    });
+    for &KeyEntry { ric, sub, key, .. } in settings.keys.iter().filter(|entry| entry.sub != Sub::E) {
+        list.push(Setting::Key { address: Address { ric, sub }, key: key.to_hex() });
+    }
+    if let Some(first) = text_keys(settings).next() {
+        let (count, file) = (text_keys(settings).count(), key_file.display().to_string());
+        list.push(Setting::TextKeys { ric: first.ric, count, file, mapping: abilities.index_mapping });
+    }
+    if settings.time.abs_diff(now) <= RIGHT_TIME_TOLERANCE_SECONDS {
+        list.push(Setting::RightTime);
+    } else {
+        list.push(Setting::Clock { time: settings.time });
+    }
+    list.push(Setting::Expiry { seconds: settings.expiry_seconds, reaction: settings.on_expired });
+    list.push(Setting::Duplicates { seconds: settings.duplicate_seconds });
+    if let Some(ric) = settings.time_ric {
+        list.push(Setting::TimeRic { ric });
+    }
+    if let Some(word) = &settings.lock_word {
+        list.push(Setting::LockWord { word: word.clone() });
+    }
+    list
+}
+
+/// Takes out of `known` what a message may have changed: a time telegram sets the clock, and a command locks.
+pub(super) fn forget_after_message(known: &mut Vec<Setting>) {
+    if known.iter().any(|setting| matches!(setting, Setting::TimeRic { .. })) {
+        known.retain(|setting| *setting != Setting::RightTime);
+    }
+    if known.iter().any(|setting| matches!(setting, Setting::LockWord { .. })) {
+        // A lock may erase the keys too.
+        known.retain(|setting| !matches!(setting, Setting::Unlocked | Setting::Key { .. }));
+    }
+}
+
+fn text_keys(settings: &Settings) -> impl Iterator<Item = &KeyEntry> {
+    settings.keys.iter().filter(|entry| entry.sub == Sub::E)
+}
+
+/// The key file for the text RIC, if there is one.
+pub(super) fn key_file(settings: &Settings) -> Option<String> {
+    let definition = |entry: &KeyEntry| Definition {
+        sub: entry.sub,
+        index: entry.index.unwrap_or(0),
+        enabled: true,
+        key: entry.key,
+    };
+    let group = Group {
+        ric: text_keys(settings).next()?.ric,
+        remark: Some("Public sample keys for test 12".into()),
+        keys: Keys::Boskrypt(text_keys(settings).map(definition).collect()),
+    };
+    Some(key_file::write(&Frame::default(), &[group]))
+}

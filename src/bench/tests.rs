@@ -1,0 +1,299 @@
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use tempfile::TempDir;
+
+use super::journal::Entry;
+use super::*;
+use crate::boskrypt::receiver::Reaction;
+use crate::report::picture::Picture;
+use crate::result::{Note, Verdict};
+use crate::suite;
+
+/// It keeps what has gone on air, and fails while `is_broken`.
+#[derive(Clone, Default)]
+struct Air {
+    sent: Rc<RefCell<Vec<String>>>,
+    is_broken: Rc<RefCell<bool>>,
+}
+
+impl Transmitter for Air {
+    fn send(&mut self, _: Address, message: &str, _: &Path) -> Result<(), Phrase> {
+        if *self.is_broken.borrow() {
+            return Err(Phrase::verbatim("broken"));
+        }
+        self.sent.borrow_mut().push(message.to_owned());
+        Ok(())
+    }
+
+    fn has_program(&self) -> bool {
+        true
+    }
+}
+
+/// A front end for a real receiver.
+struct Page {
+    bench: Bench,
+    air: Air,
+    folder: TempDir,
+}
+
+fn open(folder: &Path, air: &Air) -> Result<Bench, Phrase> {
+    Bench::open(Setup {
+        folder: folder.to_owned(),
+        arrangement: Arrangement { sender: None, receiver: Some(MANUAL.into()), seed: 1, ric: None },
+        adapters: Vec::new(),
+        tests: suite::load_selected(&[], &["iop/*".into()]).unwrap(),
+        request: RunRequest::default(),
+        transmitter: Box::new(air.clone()),
+        monitor: None,
+    })
+}
+
+fn pager() -> Abilities {
+    Abilities { fast_text: true, lock: true, ..Abilities::default() }
+}
+
+impl Page {
+    fn new(receiver: Abilities) -> Page {
+        let (folder, air) = (TempDir::new().unwrap(), Air::default());
+        let mut page = Page { bench: open(folder.path(), &air).unwrap(), air, folder };
+        page.answer(Answer::Devices(Devices { sender: None, receiver: Some(receiver) }));
+        page
+    }
+
+    fn restarted(self) -> Page {
+        let Page { bench, air, folder } = self;
+        drop(bench);
+        Page { bench: open(folder.path(), &air).unwrap(), air, folder }
+    }
+
+    fn question(&self) -> Question {
+        self.bench.prompt().question.clone()
+    }
+
+    #[track_caller]
+    fn answer(&mut self, answer: Answer) {
+        self.bench.answer(self.bench.prompt().id, answer).unwrap();
+    }
+
+    /// Moves the journal of the test in progress into the past.
+    fn let_pass(&mut self, seconds: i64) {
+        for entry in &mut self.bench.state.run.unfinished.as_mut().unwrap().journal {
+            if let Entry::Clock(time) = entry {
+                *time -= seconds;
+            }
+        }
+        self.bench.advance().unwrap();
+    }
+
+    /// Gives the usual answers until `is_there` holds, and returns how many that took.
+    fn go_on_until(&mut self, is_there: impl Fn(&Prompt) -> bool) -> usize {
+        let mut count = 0;
+        while !is_there(self.bench.prompt()) {
+            let answer = match self.question() {
+                Question::Send(_) => Answer::Send,
+                Question::Observe(observing) => Answer::Reaction(observing.expected.usual),
+                Question::ReadClock { expected, .. } => {
+                    let time = jiff::Timestamp::from_second(expected.unwrap_or(1_388_534_400)).unwrap();
+                    Answer::Text(time.strftime("%d.%m.%Y %H:%M UTC").to_string())
+                }
+                Question::Wait { seconds, .. } => {
+                    self.let_pass(seconds.into());
+                    Answer::Done
+                }
+                Question::SkipWaits { .. } => Answer::Yes,
+                Question::HowMet | Question::Cause => Answer::Text("Muster".into()),
+                Question::Program { .. } => Answer::Done,
+                other => panic!("a clean run does not ask {other:?}"),
+            };
+            self.answer(answer);
+            count += 1;
+        }
+        count
+    }
+
+    fn go_to_test(&mut self, number: u8) {
+        self.go_on_until(|prompt| prompt.test.as_ref().is_some_and(|test| test.number == number));
+    }
+
+    fn go_to_observation(&mut self) {
+        self.go_on_until(|prompt| matches!(prompt.question, Question::Observe(_)));
+    }
+
+    fn fail_observation(&mut self) {
+        let Question::Observe(observing) = self.question() else { panic!("{:?}", self.question()) };
+        self.answer(Answer::Reaction(Reaction { alarm: !observing.expected.usual.alarm, ..Reaction::default() }));
+        self.answer(Answer::Yes);
+    }
+
+    fn state(&self, number: u8) -> TestState {
+        self.bench.tests().swap_remove(usize::from(number) - 1)
+    }
+
+    fn verdict(&self, number: u8) -> Option<CaseVerdict> {
+        self.state(number).result.map(|result| result.verdict)
+    }
+
+    fn messages_sent(&self) -> usize {
+        self.air.sent.borrow().len()
+    }
+}
+
+#[test]
+fn a_clean_run_of_a_receiver_takes_at_most_100_answers() {
+    let mut page = Page::new(pager());
+    let count = page.go_on_until(|prompt| prompt.question == Question::Overview);
+    assert!(count <= 100, "{count}");
+    let result = page.bench.result();
+    assert_eq!((result.iop, result.count(CaseVerdict::Pass), page.messages_sent()), (Verdict::Pass, 12, 36));
+    assert!(result.cases.iter().all(|case| case.notes.is_empty()));
+    assert_eq!(result.cases[8].tester.clock_readings[1], "03.04.2016 01:02 UTC");
+}
+
+#[test]
+fn neither_a_double_click_nor_a_restart_sends_twice() {
+    let mut page = Page::new(pager());
+    page.answer(Answer::Done);
+    let id = page.bench.prompt().id;
+    assert_eq!([(); 2].map(|()| page.bench.answer(id, Answer::Send)), [Ok(()), Err(BenchError::Stale)]);
+    let asked = page.question();
+    let mut page = page.restarted();
+    assert_eq!(page.question(), Question::SoftwareChanged { declared: None });
+    page.answer(Answer::No);
+    assert_eq!((page.question(), page.messages_sent()), (asked, 1));
+}
+
+#[test]
+fn a_message_that_the_transmitter_failed_at_is_not_on_record() {
+    let mut page = Page::new(pager());
+    page.answer(Answer::Done);
+    page.air.is_broken.replace(true);
+    assert!(matches!(page.bench.answer(page.bench.prompt().id, Answer::Send), Err(BenchError::Failed(_))));
+    assert!(matches!(page.restarted().question(), Question::Send(_)));
+}
+
+#[test]
+fn a_message_that_has_waited_too_long_gets_a_new_timestamp() {
+    let mut page = Page::new(pager());
+    page.answer(Answer::Done);
+    page.let_pass(3600);
+    page.answer(Answer::Send);
+    let stamp = crate::boskrypt::message::Codec::STANDARD.peek_iv(&page.air.sent.borrow()[0]).unwrap().time;
+    assert!(now() - stamp < 1800);
+}
+
+#[test]
+fn an_observation_in_a_finished_test_is_corrected_without_sending_again() {
+    let mut page = Page::new(pager());
+    page.bench.start_test(7).unwrap();
+    page.go_to_observation();
+    page.fail_observation();
+    page.go_to_test(1);
+    page.go_to_observation();
+    assert_eq!((page.verdict(7), page.messages_sent()), (Some(CaseVerdict::Fail), 4));
+
+    let answers = page.bench.answers(7);
+    let slip = answers.iter().find(|given| matches!(given.answer, Answer::Reaction(_))).unwrap();
+    page.bench.correct(7, slip.position).unwrap();
+    assert_eq!(page.verdict(7), None);
+    page.go_to_test(1);
+    assert_eq!((page.verdict(7), page.messages_sent()), (Some(CaseVerdict::Pass), 4));
+    assert_eq!(page.state(7).result.unwrap().notes, [Note::AnswerCorrected]);
+    assert!(matches!(page.question(), Question::Observe(_)));
+}
+
+#[test]
+fn a_test_that_was_left_for_another_starts_anew_and_keeps_its_failure_on_record() {
+    let mut page = Page::new(pager());
+    page.bench.start_test(7).unwrap();
+    page.go_to_observation();
+    page.fail_observation();
+    page.bench.start_test(2).unwrap();
+    page.go_to_test(7);
+    assert_eq!(page.state(7).earlier_attempts, [CaseVerdict::Fail]);
+    assert_eq!(page.question(), Question::SoftwareChanged { declared: None });
+}
+
+#[test]
+fn a_repeat_leaves_the_result_in_force_until_it_sends_and_warns_of_the_duplicate() {
+    let mut page = Page::new(pager());
+    page.go_to_test(2);
+    page.bench.start_test(1).unwrap();
+    assert_eq!(page.question(), Question::Cause);
+    page.go_on_until(|prompt| matches!(prompt.question, Question::Send(_)));
+    assert!(matches!(page.question(), Question::Send(Sending { suppressed_until: Some(_), .. })));
+    assert_eq!(page.verdict(1), Some(CaseVerdict::Pass));
+    page.answer(Answer::Send);
+    let case = page.bench.result().cases.swap_remove(0);
+    assert!(!case.was_reached());
+    assert_eq!((case.earlier_attempts, case.tester.causes), (vec![CaseVerdict::Pass], vec!["Muster".to_owned()]));
+}
+
+#[test]
+fn a_missed_interval_is_said_at_once_and_the_test_can_start_again() {
+    for repeats in [true, false] {
+        let mut page = Page::new(pager());
+        page.bench.start_test(4).unwrap();
+        page.go_on_until(|prompt| matches!(prompt.question, Question::Send(Sending { number: 2, .. })));
+        page.let_pass(40);
+        page.answer(Answer::Send);
+        assert!(matches!(page.question(), Question::MissedInterval { late_seconds: 10.. }));
+        page.answer(if repeats { Answer::Yes } else { Answer::No });
+        page.go_to_observation();
+        assert_eq!(page.messages_sent(), if repeats { 6 } else { 4 });
+        page.go_to_test(1);
+        assert_eq!(page.state(4).result.unwrap().notes.contains(&Note::TimingDeviated), !repeats);
+    }
+}
+
+#[test]
+fn only_changed_settings_are_marked_and_a_time_telegram_changes_the_clock() {
+    let changed = |page: &Page| match page.question() {
+        Question::Program { settings } => {
+            settings.into_iter().filter(|line| line.is_changed).map(|line| line.setting).collect()
+        }
+        _ => Vec::new(),
+    };
+    let mut page = Page::new(pager());
+    page.go_to_test(2);
+    assert_eq!(changed(&page), []);
+    page.bench.start_test(11).unwrap();
+    assert_eq!(changed(&page), [Setting::Duplicates { seconds: 600 }]);
+    page.bench.start_test(9).unwrap();
+    page.go_to_test(2);
+    assert!(changed(&page).contains(&Setting::RightTime));
+}
+
+#[test]
+fn corrected_abilities_reopen_only_the_tests_that_they_change() {
+    let mut page = Page::new(Abilities::default());
+    page.go_to_test(2);
+    page.bench.start_test(7).unwrap();
+    assert_eq!(page.verdict(7), Some(CaseVerdict::NotApplicable));
+    page.bench.set_devices(Devices { sender: None, receiver: Some(pager()) }).unwrap();
+    assert_eq!([page.verdict(1), page.verdict(7)], [Some(CaseVerdict::Pass), None]);
+    let crypto_only = Abilities { crypto_only: true, ..pager() };
+    page.bench.set_devices(Devices { sender: None, receiver: Some(crypto_only) }).unwrap();
+    assert_eq!((page.verdict(1), page.state(1).earlier_attempts), (None, vec![CaseVerdict::Pass]));
+}
+
+#[test]
+fn photos_move_between_tests_and_no_other_file_becomes_one() {
+    let mut page = Page::new(pager());
+    page.go_to_test(3);
+    let id = page.bench.prompt().id;
+    let photo = page.bench.add_photo(1, &Picture { jpeg: vec![1].into(), width: 1, height: 1 }).unwrap();
+    page.bench.set_photos(2, vec![photo]).unwrap();
+    page.bench.set_photos(1, Vec::new()).unwrap();
+    assert!(page.bench.set_photos(1, vec!["bench.json".into()]).is_err());
+    assert_eq!(page.bench.prompt().id, id);
+    let page = page.restarted();
+    assert_eq!([1, 2, 3].map(|number| page.state(number).lacks_photo), [true, false, false]);
+}
+
+#[test]
+fn a_folder_has_one_bench_at_a_time() {
+    let page = Page::new(pager());
+    assert_eq!(open(page.folder.path(), &page.air).err().unwrap().kind, "bench.in_use");
+}

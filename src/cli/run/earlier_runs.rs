@@ -1,0 +1,149 @@
+//! Clears the top of the output folder for a new run, and keeps what an earlier run has left there.
+//!
+//! The last run that had a verdict goes to `previous/`. A bench run took a tester hours, so each gets a folder of
+//! its own that nothing replaces. Any other run without a verdict is deleted.
+
+use std::collections::BTreeMap;
+use std::fs::{self, Permissions};
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use jiff::civil::Date;
+use serde::Deserialize;
+
+use crate::cli::files;
+use crate::cli::own_files::{self, Kind};
+use crate::input;
+use crate::report::test_report::{PDF_FILE, PHOTO_FOLDER, RESULT_FILE};
+use crate::result::{ProductKind, Verdict};
+
+pub(super) const JUNIT_FILE: &str = "junit.xml";
+pub(super) const SUMMARY_FILE: &str = "summary.md";
+const PREVIOUS_FOLDER: &str = "previous";
+/// The result moves last. If the program is killed in between, the next run still finds it and keeps it.
+const FILES: [(&str, Kind); 4] = [
+    (JUNIT_FILE, Kind::Junit),
+    (SUMMARY_FILE, Kind::Summary),
+    (PDF_FILE, Kind::TestReport),
+    (RESULT_FILE, Kind::Result),
+];
+
+/// What `clear` did.
+#[derive(Default)]
+pub(super) struct Cleared {
+    /// Where the earlier run is now.
+    pub(super) kept_in: Option<PathBuf>,
+    /// The permissions of its files, which the new ones get too.
+    pub(super) permissions: BTreeMap<PathBuf, Permissions>,
+}
+
+/// The few fields of a result that decide whether it is kept.
+#[derive(Deserialize)]
+struct Outline {
+    verdict: Verdict,
+    date: Date,
+    products: Vec<ProductOutline>,
+}
+
+#[derive(Deserialize)]
+struct ProductOutline {
+    kind: ProductKind,
+}
+
+/// Takes our files out of `folder`, and fails if a file of somebody else has one of their names.
+pub(super) fn clear(folder: &Path, resumes_bench_run: bool) -> anyhow::Result<Cleared> {
+    let names = own_files_in(folder);
+    let mut cleared = Cleared::default();
+    if !names.is_empty() {
+        cleared.kept_in = destination(folder, &names, resumes_bench_run);
+    }
+    if let Some(destination) = &cleared.kept_in {
+        refuse_foreign_files(destination)?;
+        for name in own_files_in(destination) {
+            take_away(&destination.join(name), None)?;
+        }
+    }
+    for name in names {
+        let path = folder.join(&name);
+        cleared.permissions.extend(path.metadata().map(|metadata| (name.clone(), metadata.permissions())));
+        take_away(&path, cleared.kept_in.as_ref().map(|destination| destination.join(&name)))?;
+    }
+    // This succeeds only if the folder is empty.
+    let _ = fs::remove_dir(folder.join(PHOTO_FOLDER));
+    cleared.kept_in.iter().for_each(|destination| files::sync_folder(destination));
+    refuse_foreign_files(folder)?;
+    Ok(cleared)
+}
+
+fn refuse_foreign_files(folder: &Path) -> anyhow::Result<()> {
+    FILES.iter().try_for_each(|(name, kind)| own_files::refuse_foreign(&folder.join(name), *kind))
+}
+
+/// The paths of a run's files, from `folder`.
+fn own_files_in(folder: &Path) -> Vec<PathBuf> {
+    let mut names = Vec::new();
+    for photo in input::folder_entries(&folder.join(PHOTO_FOLDER)).unwrap_or_default() {
+        let name = photo.file_name().unwrap_or_default().to_string_lossy();
+        let numbers = name.strip_prefix("test-").and_then(|name| name.strip_suffix(".jpg")?.split_once('-'));
+        if numbers.is_some_and(|(test, position)| test.parse::<u8>().is_ok() && position.parse::<usize>().is_ok()) {
+            names.push(Path::new(PHOTO_FOLDER).join(&*name));
+        }
+    }
+    for (name, kind) in FILES {
+        let path = folder.join(name);
+        let has_content = path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0);
+        if has_content && !own_files::is_foreign(&path, kind) {
+            names.push(name.into());
+        }
+    }
+    names
+}
+
+/// The folder in which the files with these `names` are kept, or `None` if they are not worth keeping.
+fn destination(folder: &Path, names: &[PathBuf], resumes_bench_run: bool) -> Option<PathBuf> {
+    let has = |wanted: &str| names.iter().any(|name| name == Path::new(wanted));
+    if !has(RESULT_FILE) && !has(PDF_FILE) {
+        return None;
+    }
+    let json = input::read_file(&folder.join(RESULT_FILE)).unwrap_or_default();
+    let Ok(Outline { verdict, date, products }) = serde_json::from_str(&json) else {
+        // It may be anything, so it must not be lost and must not displace another run.
+        return Some(unused_folder(folder, "kept"));
+    };
+    let is_bench_run = products.iter().any(|product| product.kind == ProductKind::Manual);
+    match verdict {
+        // The saved bench run holds all of it, and is about to go on.
+        Verdict::Incomplete if is_bench_run && resumes_bench_run => None,
+        _ if is_bench_run => Some(unused_folder(folder, &format!("bench-{date}"))),
+        Verdict::Incomplete => None,
+        Verdict::Pass | Verdict::Fail => Some(folder.join(PREVIOUS_FOLDER)),
+    }
+}
+
+pub(super) fn unused_folder(parent: &Path, name: &str) -> PathBuf {
+    let (mut path, mut number) = (parent.join(name), 1);
+    while path.symlink_metadata().is_ok() {
+        number += 1;
+        path = parent.join(format!("{name}-{number}"));
+    }
+    path
+}
+
+/// Moves the file to `destination`, or deletes it if there is none.
+fn take_away(path: &Path, destination: Option<PathBuf>) -> anyhow::Result<()> {
+    let advice = || format!("cannot move {} out of the way; close it if a viewer has it open", path.display());
+    // A link stays, so that the new file goes where the user wants it. Only its content is taken.
+    if path.is_symlink() {
+        if let Some(destination) = destination {
+            files::replace(&destination, fs::read(path).with_context(advice)?)?;
+        }
+        return files::replace(path, "");
+    }
+    match destination {
+        Some(destination) => {
+            fs::create_dir_all(files::folder_of(&destination)).and_then(|()| fs::rename(path, destination))
+        }
+        None => fs::remove_file(path),
+    }
+    .with_context(advice)
+}

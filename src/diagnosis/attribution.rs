@@ -1,0 +1,141 @@
+//! Which failed cases follow from which mistakes. The cases are run against the model, not against the product.
+
+use super::finding::Finding;
+use super::model::{Model, WallClock};
+use crate::adapter::hello::Hello;
+use crate::result::{CaseResult, ProductKind, Role};
+use crate::run::RunOptions;
+use crate::run::case_run::run_case;
+use crate::run::participants::{Participants, Party, Side};
+use crate::suite::case::Case;
+
+/// Whether a sender fails can depend on its random bits. Each try then fails with a chance of a half or more, so
+/// this many tries miss such a failure once in 65,000 times.
+const TRIES_FOR_A_SENDER: u64 = 16;
+
+/// The products under test, as models that can be given any of the findings.
+pub(crate) struct Models {
+    products: Vec<(Hello, Side)>,
+    options: RunOptions,
+}
+
+/// Why one case failed.
+#[derive(Default)]
+pub(crate) struct Attribution {
+    /// The findings that take part in the failure, as positions in the list of all findings.
+    pub(crate) findings: Vec<usize>,
+    /// Whether the findings account for all of the failure.
+    pub(crate) is_complete: bool,
+    /// Whether they are all one mistake, perhaps in several roles, and the case passes once that is fixed.
+    pub(crate) has_one_cause: bool,
+}
+
+impl Models {
+    /// `options` are those that the cases were run with.
+    pub(crate) fn of(participants: &Participants, options: RunOptions) -> Models {
+        Models {
+            products: participants.parties.iter().map(|party| (party.hello.clone(), party.side)).collect(),
+            options,
+        }
+    }
+
+    /// The result of a case for products that have exactly these findings.
+    pub(crate) fn run(&self, case: &Case, findings: &[Finding]) -> CaseResult {
+        self.run_with(case, findings, 0, self.options.verdict_only)
+    }
+
+    fn run_with(&self, case: &Case, findings: &[Finding], seed: u64, verdict_only: bool) -> CaseResult {
+        let wall_clock = WallClock::default();
+        let mut parties = Vec::new();
+        for (hello, side) in &self.products {
+            let is_own = |finding: &&Finding| *side == Side::Both || finding.role.sends() == (*side == Side::Sending);
+            let mut model = Model::new(hello.clone(), findings.iter().filter(is_own).cloned().collect(), seed);
+            model.wall_clock = wall_clock.clone();
+            parties.push(Party { hello: hello.clone(), ..Party::new(model, ProductKind::Reference, *side) });
+        }
+        run_case(&mut Participants::new(parties, wall_clock), case, RunOptions { verdict_only, ..self.options })
+    }
+
+    /// Whether the finding would fail clearly more of the `passed` cases than the `following` ones that it does fail.
+    /// The probe has then shown something real, but the product does not have the mistake in the way that it is worded.
+    pub(crate) fn is_refuted(&self, finding: &Finding, following: usize, passed: &[&Case]) -> bool {
+        /// The model is exact only for what was measured, so it may be wrong about a few cases.
+        const TOLERATED: usize = 2;
+        /// The larger cases would take long, and add little.
+        const LARGEST: usize = 40;
+        let clause = finding.clause();
+        let is_cited = |cited: &String| clause.split(", ").any(|own| own == cited);
+        let is_telling = |case: &&&Case| case.clauses.iter().any(is_cited) && case.size() <= LARGEST;
+        let fails = |case: &&&Case| self.run_with(case, std::slice::from_ref(finding), 0, true).failed_checks > 0;
+        // A misreading is found by comparing bytes, which leaves no doubt.
+        finding.misreading().is_none()
+            && passed.iter().filter(is_telling).filter(fails).nth(following + TOLERATED).is_some()
+    }
+
+    /// `outcome` is how the products failed `case`.
+    pub(crate) fn attribute(&self, case: &Case, outcome: &CaseResult, findings: &[Finding]) -> Attribution {
+        let is_at_fault = |at: &usize| outcome.at_fault.contains(&findings[*at].role.into());
+        let suspects: Vec<usize> = (0..findings.len()).filter(is_at_fault).collect();
+        if suspects.is_empty() {
+            return Attribution::default();
+        }
+        let pick = |positions: &[usize]| positions.iter().map(|&at| findings[at].clone()).collect::<Vec<_>>();
+        let tries = if outcome.at_fault.contains(&Role::Sender) && suspects.iter().any(|&at| findings[at].is_chancy()) {
+            TRIES_FOR_A_SENDER
+        } else {
+            1
+        };
+        let (mut seed, mut is_complete) = (0, false);
+        for tried in 0..tries {
+            let modelled = self.run_with(case, &pick(&suspects), tried, self.options.verdict_only);
+            if modelled.failed_checks > 0 {
+                (seed, is_complete) = (tried, accounts_for(&modelled, outcome));
+            }
+            if is_complete {
+                break;
+            }
+        }
+        let fails_with = |positions: &[usize]| self.run_with(case, &pick(positions), seed, true).failed_checks > 0;
+
+        // The findings of one mistake in several roles are fixed together.
+        let mut mistakes: Vec<Vec<usize>> = Vec::new();
+        for &at in &suspects {
+            match mistakes.iter_mut().find(|same| findings[same[0]].phrase() == findings[at].phrase()) {
+                Some(same) => same.push(at),
+                None => mistakes.push(vec![at]),
+            }
+        }
+        let without =
+            |mistake: &[usize]| suspects.iter().copied().filter(|at| !mistake.contains(at)).collect::<Vec<_>>();
+        let mut causes: Vec<&Vec<usize>> = match mistakes.as_slice() {
+            [only] if is_complete => vec![only],
+            _ => mistakes.iter().filter(|mistake| fails_with(mistake)).collect(),
+        };
+        if causes.is_empty() && is_complete {
+            // No mistake is enough alone, so each counts without which the case would pass.
+            causes = mistakes.iter().filter(|mistake| !fails_with(&without(mistake))).collect();
+        }
+        let has_one_cause = is_complete && matches!(causes[..], [only] if !fails_with(&without(only)));
+        Attribution {
+            is_complete: is_complete && !causes.is_empty(),
+            has_one_cause,
+            findings: causes.into_iter().flatten().copied().collect(),
+        }
+    }
+}
+
+/// Whether the model fails wherever the product does.
+fn accounts_for(modelled: &CaseResult, outcome: &CaseResult) -> bool {
+    if !outcome.at_fault.iter().all(|role| modelled.at_fault.contains(role)) {
+        return false;
+    }
+    if outcome.at_fault.contains(&Role::Sender) {
+        // How many of a sender's messages fail depends on its random bits and its padding, but how they fail does not.
+        let mut failures = outcome.failures.iter().filter(|failure| failure.role == Role::Sender);
+        return failures.all(|failure| modelled.failures.iter().any(|other| other.aspect == failure.aspect));
+    }
+    // Only the first failures of a case are kept, so the places can be compared only if the numbers are equal.
+    let first_place = |result: &CaseResult| result.failures.first().map(|failure| failure.place.clone());
+    modelled.failed_checks > outcome.failed_checks
+        || (modelled.failed_checks == outcome.failed_checks && first_place(modelled) == first_place(outcome))
+}

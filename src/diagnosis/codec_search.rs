@@ -1,0 +1,121 @@
+//! Finding the misreadings of the codec that explain what an implementation does.
+//!
+//! A witness offers a row of checks, each of which only a few stages can affect. The first check
+//! that fails is retried with one, two and three misreadings of those stages, until it and all
+//! earlier ones hold.
+
+use crate::boskrypt::message::Codec;
+use crate::faults::misreadings::{self, Misreading};
+use crate::faults::stage::Stage;
+
+const MOST_AT_ONCE: usize = 3;
+
+/// One thing that a hypothesis must account for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Check {
+    Base64,
+    Crc,
+    Timestamp,
+    KeyIndex,
+    FirstBlock,
+    LaterBlocks,
+    Charset,
+    Padding,
+    Hash,
+}
+
+impl Check {
+    /// The stage to name if nothing explains the check.
+    pub(crate) fn stage(self) -> Stage {
+        match self {
+            Check::Base64 => Stage::Base64,
+            Check::Crc => Stage::Crc,
+            Check::Timestamp => Stage::Epoch,
+            Check::KeyIndex => Stage::FieldOrder,
+            Check::FirstBlock | Check::LaterBlocks => Stage::Counter,
+            Check::Charset => Stage::Charset,
+            Check::Padding => Stage::Padding,
+            Check::Hash => Stage::HashInput,
+        }
+    }
+
+    /// Whether the later checks mean nothing without it.
+    fn is_basic(self) -> bool {
+        matches!(self, Check::Base64 | Check::FirstBlock | Check::LaterBlocks)
+    }
+}
+
+/// Evidence about an implementation.
+pub(crate) trait Witness {
+    /// The checks in order, each with the stages that can affect it.
+    fn checks(&self) -> &'static [(Check, &'static [Stage])];
+
+    /// Whether the implementation acts like `codec` in this respect.
+    fn holds(&mut self, check: Check, codec: &Codec) -> bool;
+
+    /// Whether the search may try this combination.
+    fn admits(&self, _hypothesis: &[&Misreading]) -> bool {
+        true
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Explanation {
+    pub(crate) misreadings: Vec<&'static Misreading>,
+    /// The first check that no known misreading explains.
+    pub(crate) unexplained: Option<Check>,
+}
+
+#[cfg(test)]
+impl Explanation {
+    pub(crate) fn names(&self) -> Vec<&'static str> {
+        self.misreadings.iter().map(|misreading| misreading.name).collect()
+    }
+}
+
+pub(crate) fn explain(witness: &mut dyn Witness) -> Explanation {
+    let mut explanation = Explanation::default();
+    let mut holding: Vec<Check> = Vec::new();
+    for &(check, stages) in witness.checks() {
+        let candidates: Vec<_> =
+            misreadings::ALL.iter().filter(|misreading| stages.contains(&misreading.stage)).collect();
+        let mut fits = |hypothesis: &[&Misreading]| {
+            let codec = misreadings::codec_with(hypothesis);
+            witness.admits(hypothesis) && [check].iter().chain(&holding).all(|&check| witness.holds(check, &codec))
+        };
+        match (0..=MOST_AT_ONCE).find_map(|count| search(&explanation.misreadings, &candidates, count, &mut fits)) {
+            Some(found) => {
+                explanation.misreadings = found;
+                holding.push(check);
+            }
+            None => {
+                explanation.unexplained.get_or_insert(check);
+                if check.is_basic() {
+                    break;
+                }
+            }
+        }
+    }
+    explanation.misreadings.sort_by_key(|misreading| misreading.stage);
+    explanation
+}
+
+/// The first hypothesis that fits with `count` more of `candidates`. One may displace an earlier guess for its stage.
+fn search(
+    so_far: &[&'static Misreading],
+    candidates: &[&'static Misreading],
+    count: usize,
+    fits: &mut dyn FnMut(&[&Misreading]) -> bool,
+) -> Option<Vec<&'static Misreading>> {
+    if count == 0 {
+        return fits(so_far).then(|| so_far.to_vec());
+    }
+    candidates.iter().enumerate().find_map(|(at, &candidate)| {
+        let is_other_stage = |misreading: &&Misreading| misreading.stage != candidate.stage;
+        let hypothesis: Vec<_> = so_far.iter().copied().filter(is_other_stage).chain([candidate]).collect();
+        let rest: Vec<_> =
+            candidates[at + 1..].iter().copied().filter(|next| count > 1 && is_other_stage(next)).collect();
+        search(&hypothesis, &rest, count - 1, fits)
+    })
+}

@@ -1,0 +1,83 @@
+//! Examining a product in one of its roles: first its codec, and then its behaviour.
+
+use super::finding::{Cause, Finding};
+use super::from_probes::Prober;
+use super::lab::{Doubts, Lab, Pass};
+use super::rule::Rule;
+use super::{Check, Explanation, explain, from_output, probes};
+use crate::adapter::hello::Role;
+use crate::run::participants::Participants;
+
+/// What is known of a product in one role.
+#[derive(Clone)]
+pub(crate) struct Examination {
+    pub(crate) role: Role,
+    pub(crate) findings: Vec<Finding>,
+    /// The first check of the codec that no known misreading explains. A mistake of behaviour may be behind it.
+    pub(crate) unexplained: Option<Check>,
+}
+
+impl Examination {
+    /// For a party that takes no probes.
+    pub(super) fn of_codec(role: Role, explanation: Explanation) -> Examination {
+        let findings = explanation.misreadings.into_iter().map(|found| Finding { role, cause: Cause::Codec(found) });
+        Examination { role, findings: findings.collect(), unexplained: explanation.unexplained }
+    }
+
+    /// Runs the long probes and the other setups for the rules that are in doubt, and adds what they find.
+    pub(crate) fn look_further(&mut self, participants: &mut Participants, at: usize, doubts: Doubts) {
+        let mut lab = Lab::new(participants, at, self.role, std::mem::take(&mut self.findings));
+        lab.pass = Pass::Further(doubts);
+        probes::run(&mut lab);
+        self.findings = lab.findings;
+    }
+}
+
+/// Runs the short probes on the party at position `at`. It gets a new process first, and after each finding.
+pub(crate) fn examine(participants: &mut Participants, at: usize, role: Role) -> Examination {
+    let mut lab = Lab::new(participants, at, role, Vec::new());
+    let explanation = match role {
+        Role::Sender => {
+            let mut samples = from_output::collect_samples(&mut lab);
+            if let Some(mistake) = from_output::take_off_framing(&mut samples) {
+                lab.add(Cause::Behaviour { rule: Rule::AdapterMessage, mistake, conditions: Vec::new() });
+            }
+            explain(&mut samples)
+        }
+        Role::Decoder | Role::Receiver => explain(&mut Prober::new(&mut lab)),
+        Role::Alert2Sender | Role::Alert2Receiver => Explanation::default(),
+    };
+    // A search that was cut short proves nothing about the rest.
+    let unexplained = explanation.unexplained.filter(|_| !lab.gave_up());
+    for misreading in explanation.misreadings {
+        lab.add(Cause::Codec(misreading));
+    }
+    probes::run(&mut lab);
+    Examination { role, findings: lab.findings, unexplained }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::adapter::reference::Blueprint;
+    use crate::faults::conforming;
+    use crate::run::participants::{Party, Side};
+
+    /// The probes alone, without the rule that a finding needs a failed case.
+    #[test]
+    fn no_probe_finds_anything_in_a_conforming_product() {
+        let mut found = Vec::new();
+        // A lenient importer conforms, but misses a "should", which the probes rightly find.
+        for variant in conforming::all().filter(|variant| !variant.name.starts_with("import-")) {
+            let mut blueprint = Blueprint::reference();
+            (variant.apply)(&mut blueprint);
+            let mut participants = Participants::unattended(vec![Party::built_in(blueprint, Side::Both, 1)]);
+            for role in participants.parties[0].tested_roles() {
+                for finding in examine(&mut participants, 0, role).findings {
+                    found.push(format!("{}: {}", variant.name, finding.phrase().english()));
+                }
+            }
+        }
+        assert_eq!(found, Vec::<String>::new());
+    }
+}

@@ -1,0 +1,149 @@
+//! What the examination of a product finds.
+
+use super::mistake::Mistake;
+use super::rule::Rule;
+use crate::adapter::hello::Role;
+use crate::boskrypt::address::Sub;
+use crate::boskrypt::message::Codec;
+use crate::faults::misreadings::{self, Misreading};
+use crate::faults::stage::Stage;
+use crate::phrase::Phrase;
+
+/// One mistake of a product in one role.
+#[derive(Clone)]
+pub(crate) struct Finding {
+    pub(crate) role: Role,
+    pub(crate) cause: Cause,
+}
+
+#[derive(Clone)]
+pub(crate) enum Cause {
+    Codec(&'static Misreading),
+    /// Without conditions the mistake shows in the basic setup. Else it shows under each of them, and not there.
+    Behaviour {
+        rule: Rule,
+        mistake: Mistake,
+        conditions: Vec<Condition>,
+    },
+}
+
+impl Finding {
+    /// The name in a result and in a baseline.
+    pub(crate) fn name(&self) -> String {
+        match &self.cause {
+            Cause::Codec(misreading) => misreading.name.to_owned(),
+            Cause::Behaviour { mistake, conditions, .. } => match conditions.first() {
+                Some(condition) => format!("{}-{}", mistake.name(), condition.name()),
+                None => mistake.name(),
+            },
+        }
+    }
+
+    /// What the product does. Two roles with the same phrase make the same mistake.
+    pub(crate) fn phrase(&self) -> Phrase {
+        match &self.cause {
+            Cause::Codec(misreading) => misreading.mistake(),
+            Cause::Behaviour { mistake, conditions, .. } if conditions.is_empty() => mistake.phrase(),
+            Cause::Behaviour { mistake, conditions, .. } => {
+                let conditions: Vec<Phrase> = conditions.iter().map(|condition| condition.phrase()).collect();
+                phrase!("diagnosis.under_conditions", mistake = mistake.phrase(), conditions)
+            }
+        }
+    }
+
+    /// The name of the stage of the codec, or of the rule.
+    pub(crate) fn stage(&self) -> String {
+        match &self.cause {
+            Cause::Codec(misreading) => misreading.stage.name().to_owned(),
+            Cause::Behaviour { rule, .. } => rule.name(),
+        }
+    }
+
+    pub(crate) fn clause(&self) -> String {
+        match &self.cause {
+            Cause::Codec(misreading) => misreading.stage.clause().to_owned(),
+            Cause::Behaviour { rule, .. } => rule.clauses().join(", "),
+        }
+    }
+
+    pub(crate) fn right(&self) -> Phrase {
+        match &self.cause {
+            Cause::Codec(misreading) => misreading.stage.right(),
+            Cause::Behaviour { rule, .. } => rule.right(),
+        }
+    }
+
+    /// Whether it depends on a sender's random bits or padding if a case fails.
+    pub(super) fn is_chancy(&self) -> bool {
+        match &self.cause {
+            Cause::Codec(misreading) => matches!(
+                misreading.stage,
+                Stage::Base64 | Stage::Crc | Stage::Padding | Stage::HashInput | Stage::FieldOrder
+            ),
+            Cause::Behaviour { rule, .. } => matches!(rule, Rule::UniqueIv | Rule::RandomPadding),
+        }
+    }
+
+    pub(crate) fn misreading(&self) -> Option<&'static Misreading> {
+        if let Cause::Codec(misreading) = self.cause { Some(misreading) } else { None }
+    }
+}
+
+/// The codec that a product with these findings uses in `role`.
+pub(super) fn codec_of(findings: &[Finding], role: Role) -> Codec {
+    let own: Vec<_> = findings.iter().filter(|finding| finding.role == role).filter_map(Finding::misreading).collect();
+    misreadings::codec_with(&own)
+}
+
+/// One departure from the basic setup, in which a message goes to sub-address A of an ordinary RIC in mixed mode.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Condition {
+    OnSub(Sub),
+    OnTextRic,
+    OnTimeRic,
+    WithoutKey,
+    WithTimeRic,
+    WithLockWord,
+    WithPassword,
+    InCryptoOnlyMode,
+    WithoutExpiry,
+    WithPadding,
+    WithLongText,
+    AfterUnlock,
+    AfterPowerCycle,
+    /// So many seconds have passed since the programming.
+    AfterUptime(i64),
+}
+
+impl Condition {
+    /// A text counts as long from the length that every product must handle (Part 1 B18).
+    pub(super) const LONG_TEXT: usize = crate::boskrypt::message::MIN_TEXT;
+
+    fn name(self) -> &'static str {
+        match self {
+            Condition::OnSub(Sub::B) => "on-sub-b",
+            Condition::OnSub(Sub::C) => "on-sub-c",
+            Condition::OnSub(_) => "on-sub-d",
+            Condition::OnTextRic => "on-text-ric",
+            Condition::OnTimeRic => "on-time-ric",
+            Condition::WithoutKey => "without-key",
+            Condition::WithTimeRic => "with-time-ric",
+            Condition::WithLockWord => "with-lock-word",
+            Condition::WithPassword => "with-password",
+            Condition::InCryptoOnlyMode => "in-crypto-only-mode",
+            Condition::WithoutExpiry => "without-expiry",
+            Condition::WithPadding => "with-padding",
+            Condition::WithLongText => "with-long-text",
+            Condition::AfterUnlock => "after-unlock",
+            Condition::AfterPowerCycle => "after-power-cycle",
+            Condition::AfterUptime(_) => "after-uptime",
+        }
+    }
+
+    fn phrase(self) -> Phrase {
+        match self {
+            Condition::AfterUptime(seconds) => phrase!("diagnosis.after-uptime", seconds),
+            _ => Phrase::new(format!("diagnosis.{}", self.name())),
+        }
+    }
+}

@@ -1,0 +1,337 @@
+//! Running probes, and deciding whether what one shows is a finding.
+//!
+//! A probe is a short experiment that gives a mistake, or `None` if the product is right or the experiment's own
+//! control fails. Its result counts only after two more controls. The model, which has just the mistakes found so
+//! far, must not show it: else the probe is unsound for this product, or shows the effect of another mistake.
+//! And a new process of the product must show it again: else it is chance, or left over from an earlier probe.
+
+use std::time::{Duration, Instant};
+
+use super::finding::{self, Cause, Condition, Finding};
+use super::mistake::Mistake;
+use super::model::Model;
+use super::rule::Rule;
+use crate::adapter::hello::{Hello, Role};
+use crate::adapter::protocol::{Reply, Request};
+use crate::adapter::{Adapter, AdapterErrorKind};
+use crate::boskrypt::message::Codec;
+use crate::run::participants::Participants;
+
+/// An adapter in front of slow hardware must not be probed for hours.
+const TIME_LIMIT: Duration = Duration::from_secs(20);
+/// Each reading of the clock is stored in the result, so it is not read for every request.
+const REQUESTS_PER_CLOCK_READING: usize = 16;
+/// Each crash or time-out can cost a whole time-out, so the probing ends after so many.
+const MOST_ERRORS: usize = 3;
+/// A row of messages goes just past 1024, the largest of the usual sizes that a few hundred probes can reach.
+const LONGEST_ROW: usize = 1100;
+
+/// Which probes are run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Pass {
+    /// The short probes, in the basic setup.
+    First,
+    /// The long probes and the other setups.
+    Further(Doubts),
+}
+
+/// What the failures that are still unexplained have in common.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Doubts {
+    /// The clauses that their cases cite. Only the rules of these clauses are probed further.
+    pub(crate) clauses: Vec<String>,
+    /// The product had handled at most so many messages when it failed.
+    pub(crate) messages: usize,
+}
+
+/// A product in one role, and what is known of it so far.
+pub(super) struct Lab<'a> {
+    participants: &'a mut Participants,
+    /// The position of the party that is probed.
+    at: usize,
+    pub(super) role: Role,
+    pub(super) hello: Hello,
+    pub(super) findings: Vec<Finding>,
+    /// The product's own codec. The probes use it, so that a misreading does not hide other mistakes.
+    pub(super) codec: Codec,
+    pub(super) pass: Pass,
+    /// The setup of the probe that is running. `None` is the basic one.
+    pub(super) condition: Option<Condition>,
+    /// While it is set, the requests go to it and not to the product.
+    model: Option<Model>,
+    deadline: Instant,
+    requests: usize,
+    errors: usize,
+    is_out_of_time: bool,
+    serial: u16,
+}
+
+impl<'a> Lab<'a> {
+    pub(super) fn new(participants: &'a mut Participants, at: usize, role: Role, findings: Vec<Finding>) -> Lab<'a> {
+        // What the cases have left behind must not look like a mistake of its own.
+        participants.restart(at, role);
+        Lab {
+            hello: participants.parties[at].hello.clone(),
+            codec: finding::codec_of(&findings, role),
+            participants,
+            at,
+            role,
+            findings,
+            pass: Pass::First,
+            condition: None,
+            model: None,
+            deadline: Instant::now() + TIME_LIMIT,
+            requests: 0,
+            errors: 0,
+            is_out_of_time: false,
+            serial: 0,
+        }
+    }
+
+    /// After the time limit or several adapter errors, nothing more is asked. What was found still holds.
+    pub(super) fn gave_up(&self) -> bool {
+        self.is_out_of_time || self.errors >= MOST_ERRORS
+    }
+
+    /// `None` if there is no usable reply.
+    pub(super) fn call(&mut self, request: &Request) -> Option<Reply> {
+        if let Some(model) = &mut self.model {
+            return Some(model.answer(request));
+        }
+        self.requests += 1;
+        if !self.gave_up() && self.requests.is_multiple_of(REQUESTS_PER_CLOCK_READING) {
+            self.is_out_of_time = self.participants.is_past(self.deadline);
+        }
+        if self.gave_up() {
+            return None;
+        }
+        match self.participants.call(self.at, self.role, request) {
+            Ok(reply) => return Some(reply),
+            Err(error) if error.kind == AdapterErrorKind::Declined => {}
+            Err(error) if error.kind == AdapterErrorKind::Interrupted => self.errors = MOST_ERRORS,
+            Err(_) => self.errors += 1,
+        }
+        None
+    }
+
+    /// The next request goes to a new process.
+    pub(super) fn restart(&mut self) {
+        self.restart_in_zone(None);
+    }
+
+    /// The same, and the new process runs under the POSIX `TZ` rule `zone`.
+    pub(super) fn restart_in_zone(&mut self, zone: Option<&str>) {
+        match &mut self.model {
+            Some(model) => model.restart(zone),
+            None => self.participants.restart_in_zone(self.at, self.role, zone),
+        }
+    }
+
+    /// The time that a sender's own clock should show.
+    pub(super) fn wall_clock(&mut self) -> i64 {
+        match &self.model {
+            Some(model) => model.wall_clock.get(),
+            None => self.participants.wall_clock(),
+        }
+    }
+
+    pub(super) fn sleep(&mut self, duration: Duration) {
+        match &self.model {
+            Some(model) => model.wall_clock.pass(duration),
+            None => self.participants.sleep(duration),
+        }
+    }
+
+    /// A number that no recent message has had, for its text and its random bits.
+    pub(super) fn next_serial(&mut self) -> u16 {
+        self.serial = self.serial.wrapping_add(1);
+        self.serial
+    }
+
+    /// The mistakes found so far that need no condition.
+    pub(super) fn mistakes(&self) -> impl Iterator<Item = &Mistake> {
+        self.findings.iter().filter_map(|finding| match &finding.cause {
+            Cause::Behaviour { mistake, conditions, .. } if conditions.is_empty() => Some(mistake),
+            _ => None,
+        })
+    }
+
+    /// Runs a short probe in the basic setup.
+    pub(super) fn probe(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Mistake>) {
+        if self.pass == Pass::First {
+            self.probe_once(rule, &probe);
+        }
+    }
+
+    /// Runs a probe that takes many requests, if the rule is still in doubt after the first pass.
+    pub(super) fn probe_at_length(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Mistake>) {
+        if self.is_in_doubt(rule) {
+            self.probe_once(rule, &probe);
+        }
+    }
+
+    /// Runs a short probe in the basic setup, and in the other setups if the rule stays in doubt.
+    pub(super) fn probe_everywhere(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Mistake>) {
+        self.probe(rule, &probe);
+        self.probe_elsewhere(rule, &probe);
+    }
+
+    /// Runs a probe in the other setups only, if the rule is still in doubt after the first pass.
+    pub(super) fn probe_elsewhere(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Mistake>) {
+        if !self.is_in_doubt(rule) {
+            return;
+        }
+        let mut found: Option<(Mistake, Vec<Condition>)> = None;
+        for condition in super::probes::conditions_for(self.role, &self.hello) {
+            self.condition = Some(condition);
+            // That right messages are lost in a setup is a mistake of its own, and the only one that can show there.
+            let is_sound = |lab: &mut Lab| rule == Rule::EveryMessage || super::probes::is_working_setup(lab);
+            if let Some(mistake) = self.confirmed(&|lab| probe(lab).filter(|_| is_sound(lab))) {
+                let (first, conditions) = found.get_or_insert((mistake.clone(), Vec::new()));
+                if first.name() == mistake.name() {
+                    conditions.push(self.narrowed(condition, &probe));
+                }
+            }
+        }
+        self.condition = None;
+        if let Some((mistake, conditions)) = found {
+            self.add(Cause::Behaviour { rule, mistake, conditions });
+        }
+    }
+
+    /// Finds the first wrap of a counter after which a probe shows its mistake.
+    fn narrowed(&mut self, condition: Condition, probe: &dyn Fn(&mut Lab) -> Option<Mistake>) -> Condition {
+        let Condition::AfterUptime(_) = condition else { return condition };
+        let wrap = first(super::probes::WRAPS_SECONDS, |wrap| {
+            // The wraps are rounded to whole seconds.
+            self.condition = Some(Condition::AfterUptime(wrap + 1));
+            Some(probe(self).is_some())
+        });
+        wrap.map_or(condition, Condition::AfterUptime)
+    }
+
+    pub(super) fn add(&mut self, cause: Cause) {
+        self.findings.push(Finding { role: self.role, cause });
+        self.codec = finding::codec_of(&self.findings, self.role);
+    }
+
+    /// How many messages in a row are worth sending.
+    pub(super) fn messages_in_doubt(&self) -> usize {
+        match &self.pass {
+            Pass::First => 0,
+            Pass::Further(doubts) => doubts.messages.min(LONGEST_ROW),
+        }
+    }
+
+    fn is_in_doubt(&self, rule: Rule) -> bool {
+        match &self.pass {
+            Pass::First => false,
+            Pass::Further(Doubts { clauses: cited, .. }) => {
+                // Any case can fail because the product stops working.
+                rule == Rule::EveryMessage || rule.clauses().iter().any(|clause| cited.iter().any(|c| c == clause))
+            }
+        }
+    }
+
+    fn probe_once(&mut self, rule: Rule, probe: &dyn Fn(&mut Lab) -> Option<Mistake>) {
+        if let Some(mistake) = self.confirmed(probe) {
+            self.add(Cause::Behaviour { rule, mistake, conditions: Vec::new() });
+        }
+    }
+
+    fn confirmed(&mut self, probe: &dyn Fn(&mut Lab) -> Option<Mistake>) -> Option<Mistake> {
+        let name = probe(self)?.name();
+        only_if(self.mistakes().all(|known| known.name() != name))?;
+
+        self.model = Some(Model::new(self.hello.clone(), self.findings.clone(), 0));
+        let is_expected = probe(self).is_some_and(|mistake| mistake.name() == name);
+        self.model = None;
+        only_if(!is_expected)?;
+
+        self.restart();
+        let again = probe(self).filter(|mistake| mistake.name() == name);
+        // A product with this mistake may now be in a state that no reset clears.
+        self.restart();
+        again
+    }
+}
+
+/// Ends a probe without a finding unless `holds`.
+pub(super) fn only_if(holds: bool) -> Option<()> {
+    holds.then_some(())
+}
+
+/// The last value for which `holds` is true. It must be true for `low` and false for `high`.
+pub(super) fn bisect(mut low: i64, mut high: i64, mut holds: impl FnMut(i64) -> Option<bool>) -> Option<i64> {
+    while high - low > 1 {
+        let middle = low + (high - low) / 2;
+        if holds(middle)? {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    Some(low)
+}
+
+/// `bisect` for a count or a length.
+pub(super) fn bisect_count(low: usize, high: usize, mut holds: impl FnMut(usize) -> Option<bool>) -> Option<usize> {
+    bisect(low as i64, high as i64, |count| holds(count as usize)).map(|count| count as usize)
+}
+
+/// Those of `candidates` for which `holds` is true.
+pub(super) fn those<Item: Copy>(
+    candidates: impl IntoIterator<Item = Item>,
+    mut holds: impl FnMut(Item) -> Option<bool>,
+) -> Option<Vec<Item>> {
+    let mut found = Vec::new();
+    for candidate in candidates {
+        if holds(candidate)? {
+            found.push(candidate);
+        }
+    }
+    Some(found)
+}
+
+/// The first of `candidates` for which `holds` is true.
+pub(super) fn first<Item: Copy>(
+    candidates: impl IntoIterator<Item = Item>,
+    mut holds: impl FnMut(Item) -> Option<bool>,
+) -> Option<Item> {
+    for candidate in candidates {
+        if holds(candidate)? {
+            return Some(candidate);
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+    use crate::adapter::reference::Blueprint;
+    use crate::run::participants::{Party, Side};
+
+    fn findings_of(probe: impl Fn(&mut Lab) -> Option<Mistake>) -> usize {
+        let mut participants = Participants::unattended(vec![Party::built_in(Blueprint::reference(), Side::Both, 0)]);
+        let mut lab = Lab::new(&mut participants, 0, Role::Receiver, Vec::new());
+        lab.probe(Rule::Lock, probe);
+        lab.findings.len()
+    }
+
+    #[test]
+    fn a_probe_counts_only_if_the_model_passes_it_and_a_new_process_fails_it_again() {
+        assert_eq!(findings_of(|lab| lab.model.is_none().then_some(Mistake::AlarmLost)), 1);
+        assert_eq!(findings_of(|_| Some(Mistake::AlarmLost)), 0);
+        let is_first = Cell::new(true);
+        assert_eq!(findings_of(|_| is_first.replace(false).then_some(Mistake::AlarmLost)), 0);
+    }
+
+    #[test]
+    fn bisecting_finds_the_edge_and_gives_up_without_an_answer() {
+        assert_eq!(bisect(0, 10_000, |value| Some(value <= 1980)), Some(1980));
+        assert_eq!(bisect(0, 10_000, |_| None), None);
+    }
+}

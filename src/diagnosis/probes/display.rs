@@ -1,0 +1,95 @@
+//! What an adapter leaves in `display` besides the text, and how a display lays the text out.
+
+use super::device::Device;
+use super::message::{Message, read, reads_right_message};
+use crate::boskrypt::receiver::{Mode, OnExpired, Warning};
+use crate::diagnosis::lab::{Lab, only_if};
+use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::rule::Rule;
+use crate::text::shorten;
+
+/// So much of a device's own words is enough to recognise them.
+const LONGEST_QUOTE: usize = 60;
+
+pub(super) fn examine(lab: &mut Lab) {
+    lab.probe(Rule::AdapterDisplay, own_words);
+    lab.probe(Rule::AdapterDisplay, warning_in_display);
+    lab.probe(Rule::AdapterDisplay, display_without_message);
+    lab.probe(Rule::AdapterDisplay, wrapped_lines);
+    lab.probe(Rule::LineBreaks, line_breaks);
+    lab.probe(Rule::ExactText, earlier_text);
+}
+
+/// What stands before and after `text` on the display, unless that is only blanks at the end.
+fn around(text: &str, shown: &str) -> Option<(String, String)> {
+    let (before, after) = shown.split_once(text)?;
+    only_if(!before.is_empty() || !after.is_empty())?;
+    only_if(before.len().max(after.len()) <= LONGEST_QUOTE)?;
+    Some((before.to_owned(), after.to_owned()))
+}
+
+fn own_words(lab: &mut Lab) -> Option<Mistake> {
+    let mut device = Device::new(lab)?;
+    let alarm = device.alarm();
+    let reaction = device.deliver(&alarm)?;
+    let (before, after) = around(&alarm.text, &device.shown(&reaction, &alarm))?;
+    Some(Mistake::OwnWordsInDisplay { before, after })
+}
+
+fn warning_in_display(lab: &mut Lab) -> Option<Mistake> {
+    reads_right_message(lab)?;
+    let mut device = Device::new(lab)?;
+    for message in [device.alarm().aged(86_400 + 43_000), device.alarm().damaged()] {
+        let reaction = device.deliver(&message)?;
+        let is_warned = reaction.warns(Warning::Expired) || reaction.warns(Warning::Damaged);
+        if let Some((before, after)) = around(&message.text, &device.shown(&reaction, &message)).filter(|_| is_warned) {
+            return Some(Mistake::WarningInDisplay { before, after });
+        }
+    }
+    None
+}
+
+fn display_without_message(lab: &mut Lab) -> Option<Mistake> {
+    let can_discard = lab.hello.reactions_to_expiry().contains(&OnExpired::Discard);
+    let mut device = Device::with(lab, |settings| {
+        if can_discard {
+            settings.on_expired = OnExpired::Discard;
+        } else {
+            settings.mode = Mode::CryptoOnly;
+        }
+    })?;
+    let earlier = device.message("BRAND 1");
+    only_if(device.rings(&earlier)?)?;
+    let hidden = if can_discard { device.alarm().aged(86_400 + 43_000) } else { device.alarm().plain() };
+    let reaction = device.deliver(&hidden)?;
+    let text = reaction.display.filter(|text| !text.is_empty() && !text.contains(&hidden.text[..4]))?;
+    only_if(!reaction.alarm)?;
+    Some(Mistake::DisplayWithoutMessage { text: shorten(&text, LONGEST_QUOTE) })
+}
+
+fn line_breaks(lab: &mut Lab) -> Option<Mistake> {
+    let message = Message::of(lab, "ZEILE1\r\nZEILE2");
+    let text = read(lab, &message)?.text;
+    if text == "ZEILE1" {
+        return reads_right_message(lab).map(|()| Mistake::OnlyFirstLine);
+    }
+    let replacement = text.strip_prefix("ZEILE1")?.strip_suffix("ZEILE2")?;
+    only_if(!["\r\n", "\n", "\r"].contains(&replacement) && replacement.len() <= LONGEST_QUOTE)?;
+    Some(Mistake::LineBreaksLost { replacement: replacement.to_owned() })
+}
+
+fn wrapped_lines(lab: &mut Lab) -> Option<Mistake> {
+    let message = Message::of_length(lab, 100);
+    let text = read(lab, &message)?.text;
+    let width = text.find(['\r', '\n'])?;
+    only_if(width > 0 && message.text.starts_with(&text.replace(['\r', '\n'], "")))?;
+    Some(Mistake::LinesWrapped { width })
+}
+
+fn earlier_text(lab: &mut Lab) -> Option<Mistake> {
+    let (long, short) = (Message::of_length(lab, 16), Message::new(lab));
+    let mut device = Device::new(lab)?;
+    only_if(device.read(&long)?.is_exactly(&long))?;
+    only_if(device.read(&short)?.text == short.text.clone() + &long.text[short.text.len()..])?;
+    Some(Mistake::EarlierTextRemains)
+}

@@ -1,0 +1,234 @@
+//! The import of key files (Part 2), by a sender or a receiver.
+
+use super::device::{Device, keys_of};
+use super::import_defects;
+use super::sender::{ask, open};
+use crate::adapter::hello::{Feature, Role};
+use crate::adapter::protocol::{Reply, Request};
+use crate::boskrypt::Key;
+use crate::boskrypt::address::{Address, Sub};
+use crate::diagnosis::key_files::{
+    FAST_TEXT, FIRST, Form, PROVIDER, SECOND, definition, entry, file, group, plain_file,
+};
+use crate::diagnosis::key_patterns::KeyPattern;
+use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
+use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::rule::Rule;
+use crate::run::trial_state::START;
+use crate::suite::values::{sample_key, usual_key};
+
+/// A county's file has about so many keys.
+const MOST_KEYS: usize = 10_000;
+
+pub(super) fn examine(lab: &mut Lab) {
+    if !lab.hello.has(Feature::KeyFile) {
+        return;
+    }
+    lab.probe(Rule::Import, old_keys);
+    lab.probe(Rule::Import, foreign_keys);
+    for form in Form::ALL {
+        lab.probe(Rule::Import, |lab| other_form(lab, form));
+    }
+    lab.probe(Rule::Import, disabled);
+    lab.probe(Rule::Import, imitation);
+    lab.probe(Rule::Import, comment);
+    lab.probe(Rule::Import, octal);
+    lab.probe(Rule::Import, one_key_per_ric);
+    lab.probe(Rule::Import, index_by_position);
+    lab.probe(Rule::WholeKey, key_values);
+    lab.probe(Rule::Import, power_cycle);
+    import_defects::examine(lab);
+    lab.probe_at_length(Rule::ImportSize, size);
+    lab.probe_at_length(Rule::ImportSize, all_indexes);
+}
+
+/// The key store of the product.
+pub(super) struct Store<'l, 'p> {
+    lab: &'l mut Lab<'p>,
+}
+
+impl<'l, 'p> Store<'l, 'p> {
+    /// A receiver may import keys only for addresses that it has (Part 1 B5), so those get old keys.
+    pub(super) fn for_addresses(lab: &'l mut Lab<'p>, addresses: &[Address]) -> Option<Self> {
+        if lab.role == Role::Receiver {
+            let mut keys: Vec<_> = addresses.iter().flat_map(|&to| keys_of(to, &lab.hello)).collect();
+            for (number, entry) in keys.iter_mut().enumerate() {
+                entry.key = sample_key(&format!("old {number}"));
+            }
+            Device::with(lab, |settings| settings.keys = keys)?;
+        }
+        Some(Store { lab })
+    }
+
+    /// Gives whether the file is accepted.
+    pub(super) fn import(&mut self, xml: &str) -> Option<bool> {
+        only_if(!xml.contains("SubRic=\"E\"") || self.lab.hello.has(Feature::FastText))?;
+        Some(matches!(self.lab.call(&Request::ImportKeys { xml: xml.to_owned() })?, Reply::Done {}))
+    }
+
+    pub(super) fn uses(&mut self, to: Address, index: u8, key: Key) -> Option<bool> {
+        if self.lab.role == Role::Receiver {
+            let mut device = Device { lab: self.lab, settings: Default::default(), to, now: START };
+            return device.opens(to, index, key);
+        }
+        let message = ask(self.lab, |request| {
+            (request.ric, request.sub, request.key_index, request.key) = (to.ric, to.sub, index, None);
+        })?;
+        Some(message.is_some_and(|message| open(self.lab, key, &message).is_some()))
+    }
+
+    pub(super) fn has(&mut self, to: Address) -> Option<bool> {
+        self.uses(to, 0, usual_key(to, 0))
+    }
+}
+
+/// Whether the keys of `FIRST` and `SECOND` work after this file. `None` inside is a refusal.
+pub(super) fn keys_after(lab: &mut Lab, xml: &str) -> Option<Option<[bool; 2]>> {
+    let mut store = Store::for_addresses(lab, &[FIRST, SECOND])?;
+    // A sender has no reset, so a file with other keys takes the place of what earlier probes have left.
+    let others = [FIRST, SECOND].map(|to| group(to.ric, &definition(Address { ric: to.ric + 100, ..to }, 0)));
+    if store.lab.role == Role::Sender {
+        only_if(store.import(&file(&others))?)?;
+    }
+    if !store.import(xml)? {
+        return Some(None);
+    }
+    Some(Some([store.has(FIRST)?, store.has(SECOND)?]))
+}
+
+/// The control of every probe.
+fn reads_plain_file(lab: &mut Lab) -> Option<()> {
+    only_if(keys_after(lab, &plain_file())? == Some([true, true]))
+}
+
+/// The key of `SECOND` is used, although this entry does not give it.
+fn uses_second(lab: &mut Lab, second_entry: String) -> Option<()> {
+    only_if(keys_after(lab, &file(&[entry(FIRST), second_entry]))? == Some([true, true]))?;
+    only_if(keys_after(lab, &file(&[entry(FIRST)]))? == Some([true, false]))
+}
+
+fn old_keys(lab: &mut Lab) -> Option<Mistake> {
+    let mut store = Store::for_addresses(lab, &[FIRST, SECOND])?;
+    only_if(store.import(&plain_file())? && store.import(&file(&[entry(FIRST)]))? && store.has(SECOND)?)?;
+    Some(Mistake::ImportKeepsOldKeys)
+}
+
+fn foreign_keys(lab: &mut Lab) -> Option<Mistake> {
+    uses_second(lab, entry(SECOND).replace(PROVIDER, "ACME1")).map(|()| Mistake::ImportUsesForeignKeys)
+}
+
+fn other_form(lab: &mut Lab, form: Form) -> Option<Mistake> {
+    let mistake = match keys_after(lab, &form.sample())? {
+        Some([true, true]) => return None,
+        Some(_) => Mistake::ImportLosesKeys { form },
+        None => Mistake::ImportRefuses { form },
+    };
+    reads_plain_file(lab).map(|()| mistake)
+}
+
+fn disabled(lab: &mut Lab) -> Option<Mistake> {
+    only_if(keys_after(lab, &file(&[entry(SECOND)]))? == Some([false, true]))?;
+    match keys_after(lab, &file(&[entry(FIRST).replace("true", "false"), entry(SECOND)]))?? {
+        [true, _] => Some(Mistake::ImportUsesDisabled),
+        [false, false] => Some(Mistake::ImportStopsAtDisabled),
+        [false, true] => None,
+    }
+}
+
+fn imitation(lab: &mut Lab) -> Option<Mistake> {
+    let provider = first(["BOSKRYPT-ACME1", "BOSKRYPT11", "boskrypt10", "ACME-BOSKRYPT"], |provider| {
+        Some(uses_second(lab, entry(SECOND).replace(PROVIDER, provider)).is_some())
+    })?;
+    Some(Mistake::ImportUsesImitation { provider })
+}
+
+fn comment(lab: &mut Lab) -> Option<Mistake> {
+    uses_second(lab, format!("<!--\n{}-->\n", entry(SECOND))).map(|()| Mistake::ImportReadsComments)
+}
+
+fn octal(lab: &mut Lab) -> Option<Mistake> {
+    let as_octal = Address { ric: 0o2000, ..FIRST };
+    let mut store = Store::for_addresses(lab, &[as_octal, FIRST])?;
+    only_if(store.import(&file(&[entry(FIRST).replace("\"2000\"", "\"0002000\"")]))?)?;
+    store.uses(as_octal, 0, usual_key(FIRST, 0))?.then_some(Mistake::ImportReadsOctal)
+}
+
+fn one_key_per_ric(lab: &mut Lab) -> Option<Mistake> {
+    let other_sub = Address { sub: Sub::B, ..FIRST };
+    let mut store = Store::for_addresses(lab, &[FIRST, other_sub])?;
+    only_if(store.import(&file(&[group(FIRST.ric, &(definition(FIRST, 0) + &definition(other_sub, 0)))]))?)?;
+    first([(other_sub, FIRST), (FIRST, other_sub)], |(to, owner)| store.uses(to, 0, usual_key(owner, 0)))?;
+    Some(Mistake::ImportOneKeyPerRic)
+}
+
+fn index_by_position(lab: &mut Lab) -> Option<Mistake> {
+    only_if(lab.role == Role::Sender || (lab.hello.slot_of(0), lab.hello.slot_of(5)) == (0, 5))?;
+    let mut store = Store::for_addresses(lab, &[FAST_TEXT])?;
+    only_if(store.import(&file(&[group(FAST_TEXT.ric, &definition(FAST_TEXT, 5))]))?)?;
+    let key = usual_key(FAST_TEXT, 5);
+    only_if(store.uses(FAST_TEXT, 0, key)? && !store.uses(FAST_TEXT, 5, key)?)?;
+    Some(Mistake::ImportIndexByPosition)
+}
+
+fn key_values(lab: &mut Lab) -> Option<Mistake> {
+    only_if(lab.mistakes().all(|mistake| !matches!(mistake, Mistake::KeyValueFails { .. })))?;
+    let patterns = KeyPattern::failing(|bytes| {
+        let mut store = Store::for_addresses(lab, &[FIRST])?;
+        let xml = file(&[entry(FIRST)]).replace(&usual_key(FIRST, 0).to_hex(), &Key(bytes).to_hex());
+        Some(store.import(&xml)? && store.uses(FIRST, 0, Key(bytes))?)
+    })?;
+    Some(Mistake::ImportKeyValueFails { patterns })
+}
+
+fn power_cycle(lab: &mut Lab) -> Option<Mistake> {
+    only_if(lab.role == Role::Receiver && lab.hello.has(Feature::PowerCycle))?;
+    let mut store = Store::for_addresses(lab, &[FIRST, SECOND])?;
+    only_if(store.import(&plain_file())? && store.has(FIRST)?)?;
+    store.lab.call(&Request::PowerCycle { time: START })?;
+    only_if(!store.has(FIRST)?)?;
+    Some(Mistake::PowerCycleLosesImport)
+}
+
+fn all_indexes(lab: &mut Lab) -> Option<Mistake> {
+    only_if(lab.role == Role::Sender || (0..=u8::MAX).all(|index| lab.hello.slot_of(index) == index))?;
+    let mut store = Store::for_addresses(lab, &[FAST_TEXT])?;
+    let definitions: String = (0..=u8::MAX).map(|index| definition(FAST_TEXT, index)).collect();
+    only_if(store.import(&file(&[group(FAST_TEXT.ric, &definitions)]))?)?;
+    let mut works = |index: usize| store.uses(FAST_TEXT, index as u8, usual_key(FAST_TEXT, index as u8));
+    only_if(works(0)? && !works(255)?)?;
+    let count = bisect_count(0, 255, works)? + 1;
+    // A store that is full after so many keys of any kind has another mistake.
+    only_if(store.lab.mistakes().all(|mistake| !matches!(mistake, Mistake::ImportLimited { .. })))?;
+    Some(Mistake::ImportIndexesLimited { count })
+}
+
+fn size(lab: &mut Lab) -> Option<Mistake> {
+    // The files are large, so they are sent only for a failure that nothing else accounts for.
+    only_if(lab.messages_in_doubt() > 0)?;
+    let place = |number: usize| Address { ric: 100_000 + number as u32, sub: Sub::A };
+    let mut holds = |count: usize| {
+        let ends = [place(0), place(count - 1)];
+        let mut store = Store::for_addresses(lab, &ends)?;
+        let entries: Vec<String> = (0..count).map(|number| entry(place(number))).collect();
+        let is_accepted = store.import(&file(&entries))?;
+        // A receiver may refuse a file that it has no room for, but what it accepts must work.
+        if !is_accepted && store.lab.role == Role::Receiver {
+            return Some(true);
+        }
+        Some(is_accepted && store.has(ends[0])? && store.has(ends[1])?)
+    };
+    only_if(holds(2)?)?;
+    // Small files come first, because a large one takes long on a slow line.
+    let too_many = first([20, 300, 1100, 4200, MOST_KEYS], |count| Some(!holds(count)?))?;
+    // The usual sizes are tried before the search, which would need many large files.
+    let usual =
+        (3..14).map(|power| 1 << power).chain([100, 255, 500, 1000, 2000, 5000]).filter(|&count| count < too_many);
+    let mut usual: Vec<usize> = usual.collect();
+    usual.sort_unstable_by(|one, other| other.cmp(one));
+    let fitting = first(usual, &mut holds).unwrap_or(2);
+    let count = if holds(fitting + 1)? { bisect_count(fitting + 1, too_many, &mut holds)? } else { fitting };
+    // The last file that was tried need not have been too large, so one that is shows which keys are lost.
+    holds(count + 1)?;
+    let keeps_last = Store { lab }.has(place(count))?;
+    Some(Mistake::ImportLimited { count, keeps_last })
+}

@@ -1,0 +1,65 @@
+//! What an importer does with a key file that breaks Part 2.
+
+use super::import::{Store, keys_after};
+use crate::boskrypt::Key;
+use crate::boskrypt::address::Address;
+use crate::diagnosis::key_files::{Defect, FIRST, SECOND, entry, file, plain_file};
+use crate::diagnosis::lab::{Lab, first, only_if};
+use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::rule::Rule;
+use crate::suite::values::usual_key;
+
+/// It has a zero inside and one at its end, which the malformed keys lose.
+const KEY: &str = "A1B2C3D4E5F60718293A4B5C6D7E8F90A1B2C3D4E5F60718293A4B5C6D7E8F00";
+
+pub(super) fn examine(lab: &mut Lab) {
+    for defect in [Defect::KeyDigits, Defect::KeyLength] {
+        lab.probe(Rule::ImportCheck, |lab| used_key(lab, defect));
+    }
+    lab.probe(Rule::ImportCheck, later_keys);
+    for defect in Defect::ALL {
+        lab.probe(Rule::ImportCheck, |lab| accepted(lab, defect));
+    }
+    lab.probe(Rule::Import, refusal);
+}
+
+fn used_key(lab: &mut Lab, defect: Defect) -> Option<Mistake> {
+    let key: Key = KEY.parse().ok()?;
+    let malformed = match defect {
+        Defect::KeyDigits => vec![KEY.replace("90", "9O")],
+        _ => vec![KEY[..62].to_owned(), format!("{KEY}11")],
+    };
+    first(&malformed, |digits| {
+        let mut store = Store::for_addresses(lab, &[FIRST, SECOND])?;
+        only_if(store.import(&plain_file())? && !store.uses(SECOND, 0, key)?)?;
+        let xml = plain_file().replace(&usual_key(SECOND, 0).to_hex(), digits);
+        Some(store.import(&xml)? && store.uses(SECOND, 0, key)?)
+    })?;
+    Some(Mistake::ImportUsesMalformedKey { defect })
+}
+
+fn later_keys(lab: &mut Lab) -> Option<Mistake> {
+    let other = Address { ric: FIRST.ric - 1, ..FIRST };
+    let bad = entry(other).replace(&usual_key(other, 0).to_hex(), &"G".repeat(64));
+    only_if(keys_after(lab, &file(&[bad, entry(FIRST), entry(SECOND)]))?.is_some_and(|[_, has_second]| !has_second))?;
+    only_if(keys_after(lab, &plain_file())? == Some([true, true]))?;
+    Some(Mistake::ImportStopsAtDefect)
+}
+
+fn accepted(lab: &mut Lab, defect: Defect) -> Option<Mistake> {
+    let samples = defect.samples();
+    // The control is that the key before the defect works, so the file was really taken.
+    first(&samples, |sample| Some(keys_after(lab, sample).flatten().is_some_and(|[has_first, _]| has_first)))?;
+    Some(Mistake::ImportAccepts { defect })
+}
+
+fn refusal(lab: &mut Lab) -> Option<Mistake> {
+    let mut store = Store::for_addresses(lab, &[FIRST, SECOND])?;
+    let other = entry(Address { ric: 2003, ..FIRST });
+    let broken = [file(&[other.clone(), entry(SECOND).replace(" Key=\"", " Key=\"X")]), format!("<Keys>\n{other}<")];
+    first(&broken, |xml| {
+        only_if(store.import(&plain_file())? && store.has(FIRST)?)?;
+        Some(!store.import(xml)? && !store.has(FIRST)?)
+    })?;
+    Some(Mistake::RefusalChangesKeys)
+}

@@ -1,0 +1,203 @@
+//! Which key a receiver uses for a message (Part 1 B5, B13).
+
+use super::device::{Device, TEXT_RIC, keys_of};
+use super::message::Message;
+use crate::boskrypt::Key;
+use crate::boskrypt::address::{Address, Sub};
+use crate::diagnosis::finding::Condition;
+use crate::diagnosis::lab::{Lab, bisect_count, first, only_if, those};
+use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::rule::Rule;
+use crate::suite::values::{sample_key, usual_key};
+
+const OTHER: Address = Address { ric: 2000, sub: Sub::A };
+
+pub(super) fn examine(lab: &mut Lab) {
+    lab.probe(Rule::AdapterReset, old_keys);
+    lab.probe(Rule::KeyPerAddress, any_key);
+    lab.probe(Rule::KeyPerAddress, keyless_address);
+    lab.probe(Rule::KeyPerAddress, swapped_subs);
+    lab.probe(Rule::KeyPerAddress, one_key_per_ric);
+    lab.probe(Rule::KeyPerAddress, store_size);
+    lab.probe_at_length(Rule::KeyPerAddress, ric_bits);
+    lab.probe(Rule::KeyPerAddress, power_cycle);
+    lab.probe(Rule::KeyIndex, index_on_ordinary_ric);
+    lab.probe(Rule::KeyIndex, wrapping_index);
+    lab.probe(Rule::KeyIndex, shifted_index);
+    lab.probe_elsewhere(Rule::KeyIndex, ignored_index);
+    lab.probe_at_length(Rule::KeyIndex, failing_indexes);
+}
+
+/// A receiver that has keys for just these addresses.
+fn with_keys<'l, 'p>(lab: &'l mut Lab<'p>, addresses: &[Address]) -> Option<Device<'l, 'p>> {
+    let keys = addresses.iter().flat_map(|&to| keys_of(to, &lab.hello)).collect();
+    Device::with(lab, |settings| settings.keys = keys)
+}
+
+impl Device<'_, '_> {
+    /// Whether a message to `to` under this key is decrypted.
+    pub(super) fn opens(&mut self, to: Address, index: u8, key: Key) -> Option<bool> {
+        let message = Message { to, index, key: Some(key), ..Message::new(self.lab) };
+        Some(self.read(&message)?.reveals(&message))
+    }
+
+    fn opens_with_key_of(&mut self, to: Address, owner: Address) -> Option<bool> {
+        self.opens(to, 0, usual_key(owner, 0))
+    }
+}
+
+fn old_keys(lab: &mut Lab) -> Option<Mistake> {
+    only_if(with_keys(lab, &[OTHER])?.opens_with_key_of(OTHER, OTHER)?)?;
+    only_if(with_keys(lab, &[Address::TEST])?.opens_with_key_of(OTHER, OTHER)?)?;
+    Some(Mistake::ResetKeepsKeys)
+}
+
+fn any_key(lab: &mut Lab) -> Option<Mistake> {
+    let mut device = with_keys(lab, &[OTHER, Address::TEST])?;
+    only_if(device.opens_with_key_of(OTHER, Address::TEST)? && device.opens_with_key_of(OTHER, OTHER)?)?;
+    Some(Mistake::AnyKeyOpens)
+}
+
+fn keyless_address(lab: &mut Lab) -> Option<Mistake> {
+    let keyless = Address { ric: 7000, ..OTHER };
+    with_keys(lab, &[OTHER])?.opens_with_key_of(keyless, OTHER)?.then_some(Mistake::KeylessAddressOpens)
+}
+
+fn swapped_subs(lab: &mut Lab) -> Option<Mistake> {
+    let all = Sub::ON_AIR.map(|sub| Address { sub, ..OTHER });
+    let mut device = with_keys(lab, &all)?;
+    let mut owners = Vec::new();
+    for to in all {
+        // Its own key is tried first.
+        owners.push(first([to].into_iter().chain(all), |owner| device.opens_with_key_of(to, owner))?.sub);
+    }
+    // Keys that are shared, and not swapped, are another mistake.
+    only_if(owners != Sub::ON_AIR && Sub::ON_AIR.iter().all(|sub| owners.contains(sub)))?;
+    Some(Mistake::SubAddressesSwapped { owners })
+}
+
+fn one_key_per_ric(lab: &mut Lab) -> Option<Mistake> {
+    let other_sub = Address { sub: Sub::B, ..OTHER };
+    let mut device = with_keys(lab, &[OTHER, other_sub])?;
+    let crossed = [(other_sub, OTHER), (OTHER, other_sub)];
+    first(crossed, |(to, owner)| {
+        Some(
+            device.opens_with_key_of(to, owner)?
+                && !device.opens_with_key_of(to, to)?
+                && device.opens_with_key_of(owner, owner)?,
+        )
+    })?;
+    Some(Mistake::OneKeyPerRic)
+}
+
+fn ric_bits(lab: &mut Lab) -> Option<Mistake> {
+    let low = Address { ric: 100, sub: Sub::A };
+    let ignored = those(7..21, |bit: u32| {
+        let high = Address { ric: low.ric + (1 << bit), ..low };
+        let mut device = with_keys(lab, &[low, high])?;
+        let takes_other = device.opens_with_key_of(high, low)? || device.opens_with_key_of(low, high)?;
+        Some(takes_other && !(device.opens_with_key_of(high, high)? && device.opens_with_key_of(low, low)?))
+    })?;
+    let bits = *ignored.first()?;
+    only_if(bits > 7 && ignored.len() as u32 == 21 - bits)?;
+    Some(Mistake::RicPartlyCompared { bits })
+}
+
+fn store_size(lab: &mut Lab) -> Option<Mistake> {
+    let size = lab.hello.filled_store();
+    let place =
+        |number: usize| Address { ric: 3000 + (number % size.rics) as u32, sub: Sub::ON_AIR[number / size.rics] };
+    let all: Vec<Address> = (0..size.keys).map(place).collect();
+    // A store that is too small loses either its first keys or its last.
+    let mut holds = |count: usize| {
+        let mut device = with_keys(lab, &all[..count])?;
+        Some(device.opens_with_key_of(all[0], all[0])? && device.opens_with_key_of(all[count - 1], all[count - 1])?)
+    };
+    only_if(!holds(all.len())? && holds(1)?)?;
+    let count = bisect_count(1, all.len(), holds)?;
+    // The control is that the next address works when it is alone.
+    only_if(with_keys(lab, &all[count..=count])?.opens_with_key_of(all[count], all[count])?)?;
+    // If as many keys fit on fewer RICs, it is the RICs that have run out.
+    let packed: Vec<Address> =
+        (0..=count).map(|number| Address { ric: 3000 + number as u32 / 4, sub: Sub::ON_AIR[number % 4] }).collect();
+    let mut device = with_keys(lab, &packed)?;
+    if count < size.rics
+        && device.opens_with_key_of(packed[0], packed[0])?
+        && device.opens_with_key_of(packed[count], packed[count])?
+    {
+        return Some(Mistake::RicsLimited { count });
+    }
+    Some(Mistake::KeysLimited { count })
+}
+
+fn power_cycle(lab: &mut Lab) -> Option<Mistake> {
+    let mut device = Device::new(lab)?;
+    only_if(device.opens(Address::TEST, 0, Key::TEST)?)?;
+    device.power_cycle()?;
+    only_if(!device.opens(Address::TEST, 0, Key::TEST)?)?;
+    Some(Mistake::PowerCycleLosesKeys)
+}
+
+fn index_on_ordinary_ric(lab: &mut Lab) -> Option<Mistake> {
+    let mut device = Device::new(lab)?;
+    only_if(!device.opens(Address::TEST, 77, Key::TEST)? && device.opens(Address::TEST, 0, Key::TEST)?)?;
+    Some(Mistake::IndexOnOrdinaryRic)
+}
+
+/// A receiver with a text RIC, whose messages go to the sub-address of the lab's setup.
+struct TextRic<'l, 'p> {
+    device: Device<'l, 'p>,
+    to: Address,
+}
+
+impl<'l, 'p> TextRic<'l, 'p> {
+    fn new(lab: &'l mut Lab<'p>) -> Option<Self> {
+        let device = with_keys(lab, &[TEXT_RIC])?;
+        Some(TextRic { to: Address { sub: device.to.on_air().sub, ..TEXT_RIC }, device })
+    }
+
+    /// Whether a message with `index` is opened by the key that is due for `owner`.
+    fn opens(&mut self, index: u8, owner: u8) -> Option<bool> {
+        let slot = self.device.lab.hello.slot_of(owner);
+        self.device.opens(self.to, index, usual_key(TEXT_RIC, slot))
+    }
+}
+
+fn wrapping_index(lab: &mut Lab) -> Option<Mistake> {
+    let mut ric = TextRic::new(lab)?;
+    only_if(ric.opens(0, 0)? && !ric.device.opens(ric.to, 0, sample_key("no key of the store"))?)?;
+    only_if(!ric.opens(255, 255)?)?;
+    let count = bisect_count(0, 255, |index| ric.opens(index as u8, index as u8))? + 1;
+    only_if(ric.opens(count as u8, 0)? && ric.opens(255, (255 % count) as u8)?)?;
+    Some(if count == 1 { Mistake::IndexIgnored } else { Mistake::IndexWraps { count } })
+}
+
+fn shifted_index(lab: &mut Lab) -> Option<Mistake> {
+    let mut ric = TextRic::new(lab)?;
+    only_if(!ric.opens(77, 77)? && !ric.opens(10, 10)?)?;
+    let by = first([1, -1], |by: i8| {
+        Some(ric.opens(77, 77u8.wrapping_add_signed(by))? && ric.opens(10, 10u8.wrapping_add_signed(by))?)
+    })?;
+    Some(Mistake::IndexShifted { by })
+}
+
+fn ignored_index(lab: &mut Lab) -> Option<Mistake> {
+    only_if(lab.condition.is_some_and(|condition| matches!(condition, Condition::OnSub(_))))?;
+    let mut ric = TextRic::new(lab)?;
+    only_if(!ric.opens(77, 77)? && !ric.opens(255, 255)?)?;
+    ric.to.sub = Sub::A;
+    ric.opens(77, 77)?.then_some(Mistake::IndexIgnored)
+}
+
+fn failing_indexes(lab: &mut Lab) -> Option<Mistake> {
+    only_if(lab.mistakes().all(|mistake| !matches!(mistake, Mistake::IndexIgnored | Mistake::IndexWraps { .. })))?;
+    only_if(Device::new(lab)?.works()?)?;
+    // The receiver is programmed again and again, so that one which fails after many messages is not taken for this.
+    const IN_A_ROW: u8 = 8;
+    let mut indexes = Vec::new();
+    for start in (0..=u8::MAX).step_by(IN_A_ROW.into()) {
+        let mut ric = TextRic::new(lab)?;
+        indexes.extend(those(start..=start + (IN_A_ROW - 1), |index| Some(!ric.opens(index, index)?))?);
+    }
+    Some(Mistake::IndexesFail { count: indexes.len(), first: *indexes.first()?, indexes })
+}

@@ -1,0 +1,176 @@
+//! SPERR and ENTSPERR (Part 1 C2, C3).
+
+use super::device::{Device, LOCK_WORD};
+use super::message::Message;
+use super::period::CLOCK_TOLERANCE_SECONDS;
+use crate::diagnosis::finding::Condition;
+use crate::diagnosis::lab::{Lab, bisect, bisect_count, first, only_if, those};
+use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::rule::Rule;
+
+const LOCK: &str = "SPERR";
+const UNLOCK: &str = "ENTSPERR";
+
+pub(super) fn examine(lab: &mut Lab) {
+    lab.probe(Rule::AdapterReset, old_lock);
+    lab.probe_everywhere(Rule::Lock, |lab| {
+        only_if(lab.condition != Some(Condition::WithoutKey))?;
+        let commands = for_commands(lab, |lab, command| Some(!obeys(lab, command, Message::clone)?))?;
+        Some(Mistake::CommandIgnored { commands })
+    });
+    lab.probe(Rule::Lock, few_messages);
+    lab.probe_everywhere(Rule::Lock, |lab| {
+        let commands = for_commands(lab, |lab, command| obeys(lab, command, Message::plain))?;
+        Some(Mistake::CommandFromPlain { commands })
+    });
+    lab.probe_everywhere(Rule::Lock, |lab| {
+        let commands = for_commands(lab, |lab, command| obeys(lab, command, Message::damaged))?;
+        Some(Mistake::CommandFromDamaged { commands })
+    });
+    lab.probe(Rule::Lock, |lab| Some(Mistake::CommandWithAnyWord { commands: obeying(lab, "", "XXXXXXXXXXXXXXXX")? }));
+    lab.probe(Rule::Lock, compared_length);
+    lab.probe(Rule::Lock, |lab| Some(Mistake::ShorterWordAccepted { commands: obeying(lab, "", &LOCK_WORD[..15])? }));
+    lab.probe(Rule::Lock, |lab| Some(Mistake::CommandInsideText { commands: obeying(lab, "INFO ", LOCK_WORD)? }));
+    lab.probe(Rule::Lock, |lab| {
+        Some(Mistake::LongerWordAccepted { commands: obeying(lab, "", &format!("{LOCK_WORD}X"))? })
+    });
+    lab.probe(Rule::Lock, |lab| {
+        Some(Mistake::CommandWithBlank { commands: obeying(lab, "", &format!(" {LOCK_WORD}"))? })
+    });
+    lab.probe(Rule::Lock, second_lock);
+    lab.probe(Rule::Lock, wears_off);
+    lab.probe(Rule::Lock, power_cycle);
+    lab.probe_elsewhere(Rule::Lock, |lab| rings_when_locked(lab, Message::clone, Mistake::LockLetsAlarmsThrough));
+    lab.probe_everywhere(Rule::Lock, |lab| rings_when_locked(lab, Message::plain, Mistake::LockLetsPlainThrough));
+    lab.probe(Rule::Lock, |lab| rings_when_locked(lab, Message::damaged, Mistake::LockLetsDamagedThrough));
+    lab.probe(Rule::Clock, stopped_clock);
+}
+
+fn unlocked<'l, 'p>(lab: &'l mut Lab<'p>) -> Option<Device<'l, 'p>> {
+    Device::with(lab, |settings| settings.lock_word = Some(LOCK_WORD.into()))
+}
+
+/// A receiver that got a right SPERR on the test address.
+fn locked<'l, 'p>(lab: &'l mut Lab<'p>) -> Option<Device<'l, 'p>> {
+    let mut device = unlocked(lab)?;
+    let command = device.message(&format!("{LOCK}={LOCK_WORD}")).to_test_address();
+    device.deliver(&command)?;
+    Some(device)
+}
+
+/// The control of the probes of a locked receiver: it rings without the command, and not after it.
+fn can_be_locked(lab: &mut Lab) -> Option<()> {
+    only_if(unlocked(lab)?.works()? && !locked(lab)?.works()?)
+}
+
+/// Whether the message that `make` derives from a right command has the command's effect.
+fn obeys(lab: &mut Lab, command: &str, make: impl FnOnce(&Message) -> Message) -> Option<bool> {
+    let mut device = if command == LOCK { unlocked(lab)? } else { locked(lab)? };
+    let message = make(&device.message(&format!("{command}={LOCK_WORD}")));
+    device.deliver(&message)?;
+    Some(device.works()? == (command == UNLOCK))
+}
+
+/// The commands for which `holds` is true, if there are any.
+fn for_commands(lab: &mut Lab, holds: impl Fn(&mut Lab, &str) -> Option<bool>) -> Option<Vec<&'static str>> {
+    let commands = those([LOCK, UNLOCK], |command| {
+        if (command == UNLOCK && !lab.hello.can_unlock()) || !holds(lab, command)? {
+            return Some(false);
+        }
+        // The control is that the receiver stays as it is when an alarm takes the place of the command.
+        Some(!obeys(lab, command, |message| message.with_text("BRAND 1"))?)
+    })?;
+    only_if(!commands.is_empty())?;
+    Some(commands)
+}
+
+/// The commands that are obeyed with this text before them and with this word.
+fn obeying(lab: &mut Lab, before: &str, word: &str) -> Option<Vec<&'static str>> {
+    for_commands(lab, |lab, command| obeys(lab, command, |right| right.with_text(&format!("{before}{command}={word}"))))
+}
+
+fn old_lock(lab: &mut Lab) -> Option<Mistake> {
+    can_be_locked(lab)?;
+    only_if(!unlocked(lab)?.works()?)?;
+    Some(Mistake::ResetKeepsLock)
+}
+
+fn compared_length(lab: &mut Lab) -> Option<Mistake> {
+    let word_with = |right: usize| format!("{:X<16}", &LOCK_WORD[..right]);
+    let commands = obeying(lab, "", &word_with(15))?;
+    let mut is_refused = |right: usize| {
+        Some(!obeys(lab, commands[0], |message| message.with_text(&format!("{}={}", commands[0], word_with(right))))?)
+    };
+    only_if(is_refused(0)?)?;
+    let length = bisect_count(0, 15, is_refused)? + 1;
+    Some(Mistake::WordPartlyCompared { commands, length })
+}
+
+fn few_messages(lab: &mut Lab) -> Option<Mistake> {
+    const MESSAGES: usize = 12;
+    let mut device = locked(lab)?;
+    let count = first(0..MESSAGES, |_| device.works())?;
+    only_if(count > 0)?;
+    Some(Mistake::LockForFewMessages { count })
+}
+
+fn second_lock(lab: &mut Lab) -> Option<Mistake> {
+    let mut works_after = |text: &str| {
+        let mut device = locked(lab)?;
+        let message = device.message(text);
+        device.deliver(&message)?;
+        device.works()
+    };
+    only_if(works_after(&format!("{LOCK}={LOCK_WORD}"))? && !works_after("BRAND 1")?)?;
+    Some(Mistake::SecondLockUnlocks)
+}
+
+fn wears_off(lab: &mut Lab) -> Option<Mistake> {
+    can_be_locked(lab)?;
+    let mut holds = |seconds: i64| {
+        let mut device = locked(lab)?;
+        device.wait(seconds)?;
+        Some(!device.works()?)
+    };
+    let ended = first([4000, 100_000, 5_000_000, 50_000_000], |seconds| Some(!holds(seconds)?))?;
+    Some(Mistake::LockWearsOff { seconds: bisect(0, ended, holds)? + 1 })
+}
+
+fn power_cycle(lab: &mut Lab) -> Option<Mistake> {
+    can_be_locked(lab)?;
+    let mut device = locked(lab)?;
+    device.power_cycle()?;
+    device.works()?.then_some(Mistake::PowerCycleUnlocks)
+}
+
+fn rings_when_locked(lab: &mut Lab, kind: fn(&Message) -> Message, mistake: Mistake) -> Option<Mistake> {
+    let mut device = locked(lab)?;
+    let alarm = kind(&device.alarm());
+    // A blank tells an unencrypted text from a message even to a product that only looks at the characters.
+    let alarm = if alarm.is_plain { alarm.with_text(&alarm.text.replace('-', " ")) } else { alarm };
+    only_if(device.rings(&alarm)?)?;
+    can_be_locked(lab).map(|()| mistake)
+}
+
+fn stopped_clock(lab: &mut Lab) -> Option<Mistake> {
+    fn loses_an_hour(mut device: Device) -> Option<bool> {
+        device.wait(3600)?;
+        Some(device.clock()?.abs_diff(device.now - 3600) <= CLOCK_TOLERANCE_SECONDS)
+    }
+    only_if(loses_an_hour(locked(lab)?)? && !loses_an_hour(unlocked(lab)?)?)?;
+    Some(Mistake::ClockStopsWhenLocked)
+}
+
+/// The number of the first of `count` rounds of SPERR and ENTSPERR in which either fails.
+pub(super) fn first_failing(lab: &mut Lab, count: usize) -> Option<usize> {
+    only_if(lab.hello.can_unlock())?;
+    let mut device = unlocked(lab)?;
+    first(1..=count, |_| {
+        let mut works_after = |command: &str| {
+            let message = device.message(&format!("{command}={LOCK_WORD}"));
+            device.deliver(&message)?;
+            device.works()
+        };
+        Some(works_after(LOCK)? || !works_after(UNLOCK)?)
+    })
+}

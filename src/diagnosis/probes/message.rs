@@ -1,0 +1,202 @@
+//! The messages of the probes, and what a decoder or receiver reads in one.
+
+use super::device::Device;
+use crate::adapter::hello::Role;
+use crate::adapter::protocol::{Reply, Request, Status};
+use crate::boskrypt::address::Address;
+use crate::boskrypt::message::{Codec, HASH_BYTES, IV_BYTES};
+use crate::boskrypt::receiver::Warning;
+use crate::boskrypt::{Iv, Key};
+use crate::diagnosis::finding::Condition;
+use crate::diagnosis::lab::Lab;
+use crate::run::trial_state::START;
+use crate::suite::values::usual_key;
+
+#[derive(Clone)]
+pub(super) struct Message {
+    pub(super) text: String,
+    pub(super) to: Address,
+    /// Without one, the usual key of the address is used.
+    pub(super) key: Option<Key>,
+    pub(super) index: u8,
+    /// The timestamp is so far behind the receiver's clock.
+    pub(super) age_seconds: i64,
+    pub(super) random: u16,
+    pub(super) padding: usize,
+    pub(super) is_plain: bool,
+    /// The bits of the hash that are inverted, from the lowest bit of its first byte.
+    pub(super) hash_xor: u64,
+    pub(super) crc_xor: u8,
+    /// Takes the place of `ENCR`.
+    pub(super) marker: Option<&'static [u8]>,
+    /// At most so many characters arrive.
+    pub(super) keep: usize,
+    /// These characters arrive as `!`, and are flagged as bad.
+    pub(super) bad: Vec<usize>,
+}
+
+impl Message {
+    /// A right message with this text, in the lab's setup.
+    pub(super) fn of(lab: &mut Lab, text: &str) -> Message {
+        const PADDING: usize = 20;
+        Message {
+            text: text.to_owned(),
+            to: Address::TEST,
+            key: None,
+            index: 0,
+            age_seconds: 0,
+            random: lab.next_serial(),
+            padding: if lab.condition == Some(Condition::WithPadding) { PADDING } else { 0 },
+            is_plain: false,
+            hash_xor: 0,
+            crc_xor: 0,
+            marker: None,
+            keep: usize::MAX,
+            bad: Vec::new(),
+        }
+    }
+
+    /// A right message with a new text. It has capitals and digits only, which every display can show.
+    pub(super) fn new(lab: &mut Lab) -> Message {
+        let length = if lab.condition == Some(Condition::WithLongText) { Condition::LONG_TEXT } else { 10 };
+        Message::of_length(lab, length)
+    }
+
+    pub(super) fn of_length(lab: &mut Lab, length: usize) -> Message {
+        let text = new_text(lab, length);
+        Message::of(lab, &text)
+    }
+
+    /// The same text under another IV.
+    pub(super) fn copy(&self) -> Message {
+        Message { random: self.random.wrapping_add(0x4141), ..self.clone() }
+    }
+
+    pub(super) fn with_text(&self, text: &str) -> Message {
+        let random = text.bytes().fold(self.random, |random, byte| random.wrapping_mul(31) ^ u16::from(byte));
+        Message { text: text.to_owned(), random, ..self.clone() }
+    }
+
+    pub(super) fn to_test_address(&self) -> Message {
+        Message { to: Address::TEST, index: 0, key: None, ..self.clone() }
+    }
+
+    pub(super) fn plain(&self) -> Message {
+        Message { is_plain: true, ..self.clone() }
+    }
+
+    /// Case 5 of Part 1 B6.2.1. Every byte of the hash is wrong, so that a partial check finds it too.
+    pub(super) fn damaged(&self) -> Message {
+        Message { hash_xor: 0xFF_FFFF_FFFF, ..self.clone() }
+    }
+
+    /// Case 8 of Part 1 B6.2.1.
+    pub(super) fn unreadable(&self) -> Message {
+        Message { crc_xor: 0xFF, marker: Some(b"WXYZ"), ..self.damaged() }
+    }
+
+    pub(super) fn aged(&self, age_seconds: i64) -> Message {
+        Message { age_seconds, ..self.clone() }
+    }
+
+    pub(super) fn key(&self) -> Key {
+        self.key.unwrap_or_else(|| usual_key(self.to, self.index))
+    }
+
+    /// What arrives when the receiver's clock shows `now`.
+    pub(super) fn on_air(&self, codec: &Codec, now: i64) -> String {
+        if self.is_plain {
+            return self.text.clone();
+        }
+        let codec = Codec { marker: self.marker.unwrap_or(codec.marker), ..*codec };
+        let iv = Iv { time: now - self.age_seconds, key_index: self.index, random: self.random.to_le_bytes() };
+        let mut iv_bytes = codec.iv_bytes(iv);
+        iv_bytes[IV_BYTES - 1] ^= self.crc_xor;
+        let mut bytes = codec.seal_bytes(&self.key(), &iv_bytes, &codec.plaintext(&self.text, self.padding));
+        let hash_at = IV_BYTES + (codec.hash_offset)(bytes.len() - IV_BYTES);
+        for (byte, change) in bytes[hash_at..][..HASH_BYTES].iter_mut().zip(self.hash_xor.to_le_bytes()) {
+            *byte ^= change;
+        }
+        let arriving = |(at, character)| if self.bad.contains(&at) { '!' } else { character };
+        (codec.armor)(&bytes).chars().take(self.keep).enumerate().map(arriving).collect()
+    }
+}
+
+/// It starts with four letters of its own, and has no blank at which a display could wrap or trim.
+pub(super) fn new_text(lab: &mut Lab, length: usize) -> String {
+    let serial = lab.next_serial();
+    let start = [0, 4, 8, 12].map(|shift| char::from(b'A' + (serial >> shift & 15) as u8));
+    start.into_iter().chain("-PROBEALARM.ZUG1".chars().cycle()).take(length).collect()
+}
+
+/// What a product makes of a message. A receiver's reaction is put in a decoder's terms.
+pub(super) struct Reading {
+    /// `None` if a receiver neither rings nor shows anything.
+    pub(super) status: Option<Status>,
+    pub(super) text: String,
+    pub(super) key_index: Option<i64>,
+    /// Whether the timestamp is read as it was meant, as far as the product tells.
+    pub(super) is_on_time: bool,
+}
+
+impl Reading {
+    pub(super) fn is_exactly(&self, message: &Message) -> bool {
+        self.status == Some(Status::Ok) && self.text == message.text
+    }
+
+    /// Whether the text was decrypted, with or without a warning.
+    pub(super) fn reveals(&self, message: &Message) -> bool {
+        self.text.starts_with(&message.text.chars().take(8).collect::<String>())
+    }
+}
+
+/// Gives a message to a decoder, or to a receiver that was just programmed.
+pub(super) fn read(lab: &mut Lab, message: &Message) -> Option<Reading> {
+    read_at(lab, message, START)
+}
+
+/// `now` is the time of the message and of the receiver's clock.
+pub(super) fn read_at(lab: &mut Lab, message: &Message, now: i64) -> Option<Reading> {
+    if lab.role == Role::Decoder {
+        let request = Request::Decrypt { key: message.key(), message: message.on_air(&lab.codec, now) };
+        let Reply::Decoded(decoded) = lab.call(&request)? else { return None };
+        return Some(Reading {
+            status: Some(decoded.status),
+            text: decoded.text.filter(|_| decoded.status != Status::Undecodable).unwrap_or_default(),
+            key_index: decoded.key_index,
+            is_on_time: decoded.time.is_none_or(|time| time == now),
+        });
+    }
+    let mut device = Device::with(lab, |settings| {
+        settings.time = now;
+        for entry in &mut settings.keys {
+            entry.key = message.key.unwrap_or(entry.key);
+        }
+    })?;
+    let message = Message { to: device.to, ..message.clone() };
+    device.read(&message)
+}
+
+impl Device<'_, '_> {
+    pub(super) fn read(&mut self, message: &Message) -> Option<Reading> {
+        let start: String = message.on_air(&self.lab.codec, self.now).chars().take(8).collect();
+        let reaction = self.deliver(message)?;
+        let text = self.shown(&reaction, message);
+        let status = if !reaction.alarm && text.is_empty() {
+            None
+        } else if text.to_ascii_uppercase().starts_with(&start.to_ascii_uppercase()) {
+            Some(Status::Undecodable)
+        } else if reaction.warns(Warning::Damaged) {
+            Some(Status::Damaged)
+        } else {
+            Some(Status::Ok)
+        };
+        Some(Reading { status, text, key_index: None, is_on_time: reaction.alarm && !reaction.warns(Warning::Expired) })
+    }
+}
+
+/// The control of most probes: a right message of the same setup is read exactly.
+pub(super) fn reads_right_message(lab: &mut Lab) -> Option<()> {
+    let message = Message::new(lab);
+    read(lab, &message)?.is_exactly(&message).then_some(())
+}

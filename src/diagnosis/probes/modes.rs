@@ -1,0 +1,114 @@
+//! Mixed and crypto-only mode (Part 1 B6.2.1), and the repair of flagged characters (B6.2 step 1).
+
+use super::device::Device;
+use super::message::{Message, read, reads_right_message};
+use crate::adapter::hello::Role;
+use crate::adapter::protocol::Status;
+use crate::boskrypt::receiver::{self, Mode};
+use crate::diagnosis::finding::Condition;
+use crate::diagnosis::lab::{Lab, first, only_if};
+use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::rule::Rule;
+
+/// A kind of message, made from a right one.
+type Kind = fn(&Message) -> Message;
+
+pub(super) fn examine(lab: &mut Lab) {
+    let (plain, unreadable, damaged): (Kind, Kind, Kind) = (Message::plain, Message::unreadable, Message::damaged);
+    lab.probe_elsewhere(Rule::EveryMessage, lost_alarm);
+    let shown: [(&[Kind], Mistake); 4] = [
+        (&[plain, unreadable, damaged], Mistake::CryptoOnlyIgnored),
+        (&[plain], Mistake::CryptoOnlyShowsPlain),
+        (&[unreadable], Mistake::CryptoOnlyShowsUnreadable),
+        (&[damaged], Mistake::CryptoOnlyShowsDamaged),
+    ];
+    for (kinds, mistake) in shown {
+        lab.probe_everywhere(Rule::Modes, |lab| all_wrong(lab, Mode::CryptoOnly, kinds).map(|()| mistake.clone()));
+    }
+    let hidden: [(&[Kind], Mistake); 4] = [
+        (&[plain, unreadable], Mistake::MixedHidesUndecrypted),
+        (&[plain], Mistake::MixedHidesPlain),
+        (&[unreadable], Mistake::MixedHidesUnreadable),
+        (&[damaged], Mistake::MixedHidesDamaged),
+    ];
+    for (kinds, mistake) in hidden {
+        lab.probe_everywhere(Rule::Modes, |lab| {
+            // Whether an address without a key rings is open, and so is whether a siren sounds on what it cannot read.
+            only_if(lab.condition != Some(Condition::WithoutKey) && lab.condition != Some(Condition::OnTimeRic))?;
+            only_if(lab.hello.device() == receiver::Device::Pager || mistake == Mistake::MixedHidesDamaged)?;
+            all_wrong(lab, Mode::Mixed, kinds).map(|()| mistake.clone())
+        });
+    }
+    lab.probe(Rule::Modes, silent_damage);
+    lab.probe_everywhere(Rule::Repair, repair);
+}
+
+/// Whether crypto-only mode lets each of these kinds through, or mixed mode hides each.
+fn all_wrong(lab: &mut Lab, mode: Mode, kinds: &[Kind]) -> Option<()> {
+    for kind in kinds {
+        let mut device = Device::with(lab, |settings| settings.mode = mode)?;
+        let message = kind(&device.alarm());
+        let is_signalled = device.read(&message)?.status.is_some();
+        only_if(is_signalled == (mode == Mode::CryptoOnly))?;
+    }
+    only_if(Device::with(lab, |settings| settings.mode = mode)?.works()?)
+}
+
+/// Whether a right alarm of the lab's setup is decrypted.
+pub(super) fn reads_alarm(lab: &mut Lab) -> Option<bool> {
+    if lab.role == Role::Decoder {
+        return Some(reads_right_message(lab).is_some());
+    }
+    let mut device = Device::new(lab)?;
+    let alarm = device.alarm();
+    Some(device.read(&alarm)?.reveals(&alarm))
+}
+
+/// A right alarm that is lost in some setup, though it is read in the basic one.
+fn lost_alarm(lab: &mut Lab) -> Option<Mistake> {
+    only_if(!matches!(lab.condition, Some(Condition::WithoutKey | Condition::OnTimeRic)) && !reads_alarm(lab)?)?;
+    let condition = lab.condition.take();
+    let control = reads_right_message(lab);
+    lab.condition = condition;
+    control.map(|()| Mistake::AlarmLost)
+}
+
+fn silent_damage(lab: &mut Lab) -> Option<Mistake> {
+    let mut device = Device::new(lab)?;
+    let message = device.alarm().damaged();
+    let reaction = device.deliver(&message)?;
+    only_if(!reaction.alarm && device.shown(&reaction, &message) == message.text && device.works()?)?;
+    Some(Mistake::DamagedSilent)
+}
+
+/// A receiver that was in crypto-only mode stays in it.
+pub(super) fn old_mode(lab: &mut Lab) -> Option<Mistake> {
+    let mut rings_in = |mode: Mode| {
+        let mut device = Device::with(lab, |settings| settings.mode = mode)?;
+        let plain = device.alarm().plain();
+        device.rings(&plain)
+    };
+    only_if(rings_in(Mode::Mixed)? && !rings_in(Mode::CryptoOnly)? && !rings_in(Mode::Mixed)?)?;
+    Some(Mistake::ResetKeepsMode)
+}
+
+fn repair(lab: &mut Lab) -> Option<Mistake> {
+    // These characters carry the middle of a text of 40 characters.
+    const POSITIONS: [usize; 4] = [36, 40, 44, 48];
+    let message = Message::of_length(lab, 40);
+    only_if(read(lab, &message.damaged())?.text == message.text)?;
+    let mut with_bad = |count: usize| read(lab, &Message { bad: POSITIONS[..count].to_vec(), ..message.clone() });
+    let one = with_bad(1)?;
+    if !one.reveals(&message) {
+        return Some(Mistake::NoRepair);
+    }
+    if one.status == Some(Status::Damaged) && one.text.chars().count() < 40 && !message.text.starts_with(&one.text) {
+        // A wrong character may end the text on a display, but it does not shift what follows.
+        let agreeing = one.text.chars().zip(message.text.chars()).skip(20).filter(|(got, sent)| got == sent).count();
+        if one.text.chars().count() > 30 && agreeing < 4 {
+            return Some(Mistake::RepairDropsCharacters);
+        }
+    }
+    let too_many = first(2..=POSITIONS.len(), |count| Some(!with_bad(count)?.reveals(&message)))?;
+    Some(Mistake::RepairsFew { count: too_many - 1 })
+}

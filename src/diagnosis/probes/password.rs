@@ -1,0 +1,60 @@
+//! The password of a siren controller (Notes 24.1).
+
+use super::device::{Device, PASSWORD};
+use super::message::Message;
+use crate::boskrypt::receiver;
+use crate::diagnosis::finding::Condition;
+use crate::diagnosis::lab::{Lab, bisect_count, only_if};
+use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::rule::Rule;
+
+pub(super) fn examine(lab: &mut Lab) {
+    if lab.hello.device() != receiver::Device::Siren {
+        return;
+    }
+    lab.probe_everywhere(Rule::Password, |lab| {
+        accepted(lab, |right| right.with_text("BRAND 1"), Mistake::PasswordIgnored)
+    });
+    lab.probe(Rule::Password, refused);
+    lab.probe_everywhere(Rule::Password, |lab| accepted(lab, Message::plain, Mistake::PasswordFromPlain));
+    lab.probe(Rule::Password, |lab| accepted(lab, Message::damaged, Mistake::PasswordFromDamaged));
+    lab.probe(Rule::Password, |lab| {
+        accepted(lab, |right| right.with_text(&right.text.to_uppercase()), Mistake::PasswordIgnoresCase)
+    });
+    lab.probe(Rule::Password, compared_length);
+    lab.probe(Rule::Password, |lab| {
+        accepted(lab, |right| right.with_text(&PASSWORD[..PASSWORD.len() - 1]), Mistake::ShorterPasswordAccepted)
+    });
+    lab.probe(Rule::Password, |lab| {
+        accepted(lab, |right| right.with_text(&format!("{PASSWORD}X")), Mistake::LongerPasswordAccepted)
+    });
+}
+
+/// Whether the siren sounds for the message that `make` derives from the right one.
+fn sounds(lab: &mut Lab, password: &str, make: impl FnOnce(&Message) -> Message) -> Option<bool> {
+    let mut device = Device::with(lab, |settings| settings.password = Some(password.into()))?;
+    let message = make(&device.alarm());
+    device.rings(&message)
+}
+
+fn accepted(lab: &mut Lab, make: impl FnOnce(&Message) -> Message, mistake: Mistake) -> Option<Mistake> {
+    only_if(sounds(lab, PASSWORD, make)?)?;
+    only_if(lab.condition == Some(Condition::WithoutKey) || sounds(lab, PASSWORD, Message::clone)?)?;
+    Some(mistake)
+}
+
+fn refused(lab: &mut Lab) -> Option<Mistake> {
+    only_if(!sounds(lab, PASSWORD, Message::clone)? && Device::new(lab)?.works()?)?;
+    Some(Mistake::PasswordRefused)
+}
+
+fn compared_length(lab: &mut Lab) -> Option<Mistake> {
+    let password: String = PASSWORD.chars().cycle().take(lab.hello.max_password()).collect();
+    let length = password.len();
+    // The text has the password's length, and its first characters only.
+    let mut is_refused = |right: usize| {
+        Some(!sounds(lab, &password, |message| message.with_text(&format!("{:X<length$}", &password[..right])))?)
+    };
+    only_if(!is_refused(length - 1)? && is_refused(0)?)?;
+    Some(Mistake::PasswordPartlyCompared { length: bisect_count(0, length - 1, is_refused)? + 1 })
+}

@@ -1,0 +1,111 @@
+//! What a sender draws by chance: the random bits (Part 1 B14) and the padding (B19).
+
+use std::collections::BTreeSet;
+
+use super::message::new_text;
+use super::sender::send;
+use crate::boskrypt::message::MAX_TEXT;
+use crate::diagnosis::lab::{Lab, only_if};
+use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::rule::Rule;
+
+/// Among so many draws, 16 random bits repeat about once, and 12 bits about 19 times.
+const DRAWS: usize = 400;
+/// 16 random bits reach so many repeats once in 25,000 tries, and a finding needs two such tries in a row.
+const SUSPECT_REPEATS: usize = 8;
+/// After so many repeats, further draws tell nothing new.
+const ENOUGH_REPEATS: usize = 40;
+/// Part 3 test 11 needs so many lengths on air.
+const LENGTHS: usize = 5;
+
+pub(super) fn examine(lab: &mut Lab) {
+    lab.probe(Rule::RandomPadding, padding);
+    lab.probe(Rule::TextLength, padding_past_limit);
+    lab.probe_at_length(Rule::UniqueIv, repeats);
+    if lab.mistakes().all(|mistake| !is_about_random_bits(mistake)) {
+        lab.probe_elsewhere(Rule::UniqueIv, repeats);
+        lab.probe_at_length(Rule::UniqueIv, after_restart);
+    }
+}
+
+fn is_about_random_bits(mistake: &Mistake) -> bool {
+    use Mistake::*;
+    matches!(mistake, RandomConstant | RandomFromText | FewRandomBits { .. } | RandomCycle { .. } | IvsRepeat { .. })
+}
+
+/// The timestamp and the random bits of a new message.
+fn draw(lab: &mut Lab, text: &str) -> Option<(i64, u16)> {
+    let iv = send(lab, |request| request.text = text.into())??.iv;
+    Some((iv.time, u16::from_le_bytes(iv.random)))
+}
+
+fn repeats(lab: &mut Lab) -> Option<Mistake> {
+    let (mut ivs, mut values) = (BTreeSet::new(), Vec::new());
+    while values.len() < DRAWS && values.len() - ivs.len() < ENOUGH_REPEATS {
+        let iv = draw(lab, "BRAND 1")?;
+        ivs.insert(iv);
+        values.push(iv.1);
+    }
+    let (count, repeats) = (values.len(), values.len() - ivs.len());
+    only_if(repeats >= SUSPECT_REPEATS)?;
+    let varying = values.iter().fold(0, |bits, value| bits | (value ^ values[0]));
+    if varying == 0 {
+        let others = [draw(lab, "UNFALL 2")?.1, draw(lab, "HILFE 345")?.1];
+        return Some(if others == [values[0]; 2] { Mistake::RandomConstant } else { Mistake::RandomFromText });
+    }
+    let is_cycle = |length: &usize| values.iter().zip(&values[*length..]).all(|(earlier, later)| earlier == later);
+    Some(match (2..=count - SUSPECT_REPEATS).find(is_cycle) {
+        Some(count) => Mistake::RandomCycle { count },
+        None if varying.count_ones() < 16 => Mistake::FewRandomBits { bits: varying.count_ones() },
+        None => Mistake::IvsRepeat { repeats, count },
+    })
+}
+
+fn after_restart(lab: &mut Lab) -> Option<Mistake> {
+    let mut first_draws = || {
+        lab.restart();
+        (0..4).map(|_| Some(draw(lab, "BRAND 1")?.1)).collect::<Option<Vec<u16>>>()
+    };
+    let draws = first_draws()?;
+    only_if(first_draws()? == draws)?;
+    let rises_evenly =
+        |draws: Vec<u16>| draws.windows(3).all(|next| next[1].wrapping_sub(next[0]) == next[2].wrapping_sub(next[1]));
+    let is_counted = rises_evenly(draws.iter().map(|draw| draw.swap_bytes()).collect()) || rises_evenly(draws);
+    Some(Mistake::RandomRepeatsAfterRestart { is_counted })
+}
+
+fn padding(lab: &mut Lab) -> Option<Mistake> {
+    /// The rarest of five lengths has a chance of at least 1 in 15. Test 11 tries as often.
+    const MESSAGES: usize = 400;
+    /// So many equal counts in a row are no chance.
+    const ENOUGH_ALIKE: usize = 40;
+    let (mut counts, mut lengths) = (BTreeSet::new(), BTreeSet::new());
+    for number in 1..=MESSAGES {
+        let mut plaintext = send(lab, |request| (request.text, request.pad) = ("Test".into(), true))??.plaintext;
+        only_if(plaintext.text == "Test")?;
+        // The count is uncertain by one if the message ends on a byte, so the smaller is taken.
+        plaintext.padding -= usize::from(plaintext.padding > 0 && (8 + plaintext.padding).is_multiple_of(8));
+        counts.insert(plaintext.padding);
+        lengths.insert((13 + lab.codec.packed(&plaintext).len()).div_ceil(3));
+        only_if(lengths.len() < LENGTHS)?;
+        if number == ENOUGH_ALIKE && counts.len() == 1 {
+            return Some(match plaintext.padding {
+                0 => Mistake::NeverPads,
+                count => Mistake::FixedPadding { count },
+            });
+        }
+    }
+    Some(Mistake::FewLengths { count: lengths.len(), messages: MESSAGES })
+}
+
+fn padding_past_limit(lab: &mut Lab) -> Option<Mistake> {
+    let text = new_text(lab, lab.hello.max_text());
+    let mut longest = 0;
+    for _ in 0..8 {
+        let plaintext = send(lab, |request| (request.text, request.pad) = (text.clone(), true))??.plaintext;
+        longest = longest.max(plaintext.codes.len() + plaintext.padding);
+    }
+    // Seven spare bits read as one more NUL.
+    only_if(longest > MAX_TEXT + 1)?;
+    Some(Mistake::PadsPastLimit { length: longest })
+}

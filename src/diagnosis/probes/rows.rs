@@ -1,0 +1,91 @@
+//! The same right step many times in a row, which finds rings, counters and memories that wrap or fill.
+
+use super::device::Device;
+use super::duplicates::{suppresses_copies, with_period};
+use super::message::{Message, read};
+use super::{lock, sender, telegrams};
+use crate::adapter::hello::Role;
+use crate::diagnosis::lab::{Lab, first, only_if};
+use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::rule::Rule;
+
+/// A failure among the first few steps has another cause than their number.
+const FEWEST: usize = 8;
+/// The rows whose steps take several requests go just past 256.
+const LONGEST_SLOW_ROW: usize = 300;
+
+pub(super) fn examine(lab: &mut Lab) {
+    lab.probe_at_length(Rule::EveryMessage, messages);
+    if lab.role == Role::Receiver {
+        lab.probe_at_length(Rule::Duplicates, copies);
+        lab.probe_at_length(Rule::Duplicates, texts);
+        lab.probe_at_length(Rule::TimeTelegram, |lab| {
+            Some(Mistake::LaterTelegramIgnored { number: late(telegrams::first_ignored(lab, slow_row(lab))?)? })
+        });
+        lab.probe_at_length(Rule::Lock, |lab| {
+            Some(Mistake::LaterLockFails { number: late(lock::first_failing(lab, slow_row(lab))?)? })
+        });
+    }
+}
+
+fn slow_row(lab: &Lab) -> usize {
+    lab.messages_in_doubt().min(LONGEST_SLOW_ROW)
+}
+
+fn late(number: usize) -> Option<usize> {
+    (number > FEWEST).then_some(number)
+}
+
+/// The number of the first of `count` right messages that goes wrong. A receiver is programmed once, at the start.
+fn first_wrong(lab: &mut Lab, count: usize) -> Option<usize> {
+    match lab.role {
+        Role::Sender => first(1..=count, |_| Some(!sender::sends_right_message(lab)?)),
+        Role::Decoder => first(1..=count, |_| {
+            let message = Message::new(lab);
+            Some(!read(lab, &message)?.is_exactly(&message))
+        }),
+        _ => {
+            let mut device = Device::new(lab)?;
+            first(1..=count, |_| {
+                let alarm = device.alarm();
+                Some(!device.read(&alarm)?.is_exactly(&alarm))
+            })
+        }
+    }
+}
+
+fn messages(lab: &mut Lab) -> Option<Mistake> {
+    only_if(lab.messages_in_doubt() > FEWEST)?;
+    lab.restart();
+    let number = late(first_wrong(lab, lab.messages_in_doubt())?)?;
+    let survives_reset = lab.role == Role::Receiver && {
+        lab.restart();
+        first_wrong(lab, number - 1).is_none() && first_wrong(lab, 1).is_some()
+    };
+    Some(Mistake::FailsFromMessage { number, survives_reset })
+}
+
+fn copies(lab: &mut Lab) -> Option<Mistake> {
+    suppresses_copies(lab)?;
+    let most = slow_row(lab);
+    let mut device = with_period(lab, |_| {})?;
+    let mut copy = device.alarm();
+    only_if(device.rings(&copy)?)?;
+    let number = first(1..=most, |_| {
+        copy = copy.copy();
+        device.rings(&copy)
+    })?;
+    Some(Mistake::LaterCopyRings { number })
+}
+
+fn texts(lab: &mut Lab) -> Option<Mistake> {
+    suppresses_copies(lab)?;
+    let most = slow_row(lab);
+    let mut device = with_period(lab, |_| {})?;
+    let number = first(1..=most, |_| {
+        let alarm = device.alarm();
+        only_if(device.rings(&alarm)?)?;
+        device.rings(&alarm.copy())
+    })?;
+    Some(Mistake::LaterTextForgotten { number: late(number)? })
+}

@@ -1,0 +1,227 @@
+//! What a sender makes of a text, a time and a key index.
+
+use std::time::Duration;
+
+use super::message::new_text;
+use super::texts::{changed_characters, wrong_times};
+use crate::adapter::hello::Feature;
+use crate::adapter::protocol::{Encrypt, Reply, Request};
+use crate::boskrypt::Key;
+use crate::boskrypt::address::Sub;
+use crate::boskrypt::message::{MAX_TEXT, Opened};
+use crate::diagnosis::finding::Condition;
+use crate::diagnosis::key_patterns::KeyPattern;
+use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
+use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::rule::Rule;
+use crate::run::judge::sender::OWN_CLOCK_TOLERANCE_SECONDS;
+use crate::run::trial_state::START;
+use crate::suite::values::sample_key;
+
+/// German time as POSIX `TZ` rules.
+const WINTER_ALL_YEAR: &str = "CET-1";
+const SUMMER_ALL_YEAR: &str = "CET-1CEST,0/0,J365/25";
+
+pub(super) fn examine(lab: &mut Lab) {
+    lab.probe(Rule::KeyPerAddress, old_key);
+    lab.probe(Rule::WholeKey, |lab| {
+        let patterns =
+            KeyPattern::failing(|bytes| Some(send(lab, |request| request.key = Some(Key(bytes)))?.is_some()))?;
+        Some(Mistake::KeyValueFails { patterns })
+    });
+    lab.probe(Rule::Timestamp, timestamp);
+    lab.probe_at_length(Rule::Timestamp, own_clock_stands_still);
+    lab.probe_at_length(Rule::Timestamp, summer_time);
+    lab.probe(Rule::Timestamp, |lab| {
+        only_if(lab.hello.has(Feature::SetTime))?;
+        wrong_times(|time| {
+            Some(send(lab, |request| request.time = Some(time))?.is_some_and(|sent| sent.iv.time == time))
+        })
+    });
+    lab.probe(Rule::TextLength, longest_text);
+    lab.probe(Rule::TextLength, too_long_text);
+    lab.probe(Rule::TextLength, limit_in_bytes);
+    lab.probe(Rule::ExactText, |lab| becomes(lab, "Brand in Halle", &["BRAND IN HALLE"], Mistake::TextInCapitals));
+    lab.probe(Rule::ExactText, |lab| changed_characters(|text| sent_text(lab, text)));
+    lab.probe(Rule::ExactText, |lab| becomes(lab, " BRAND ", &["BRAND", " BRAND", "BRAND "], Mistake::BlanksDropped));
+    lab.probe(Rule::ExactText, line_breaks);
+    lab.probe(Rule::ForeignCharacters, foreign_character);
+    lab.probe(Rule::KeyIndex, index);
+    lab.probe(Rule::KeyIndex, index_on_ordinary_alarm);
+}
+
+/// Asks for a message in the lab's setup, with a change. `None` inside is a refusal.
+pub(super) fn ask(lab: &mut Lab, change: impl FnOnce(&mut Encrypt)) -> Option<Option<String>> {
+    let mut request = Encrypt {
+        time: lab.hello.has(Feature::SetTime).then_some(START),
+        pad: lab.condition == Some(Condition::WithPadding),
+        ..Encrypt::new(Key::TEST, "BRAND 1")
+    };
+    if lab.condition == Some(Condition::OnTextRic) {
+        (request.sub, request.key_index) = (Sub::E, 77);
+    }
+    change(&mut request);
+    let Reply::Message { mut message } = lab.call(&Request::Encrypt(request))? else { return Some(None) };
+    for mistake in lab.mistakes() {
+        if let Mistake::FramingInMessage { before, after } = mistake {
+            let inside = message.chars().count().saturating_sub(before.chars().count() + after.chars().count());
+            message = message.chars().skip(before.chars().count()).take(inside).collect();
+        }
+    }
+    Some(Some(message))
+}
+
+/// `None` inside if the sender refuses, or if its message cannot be read with the key of the request.
+pub(super) fn send(lab: &mut Lab, change: impl FnOnce(&mut Encrypt)) -> Option<Option<Opened>> {
+    let mut key = Key::TEST;
+    let message = ask(lab, |request| {
+        change(request);
+        key = request.key.unwrap_or(key);
+    })?;
+    Some(message.and_then(|message| open(lab, key, &message)))
+}
+
+pub(super) fn open(lab: &Lab, key: Key, message: &str) -> Option<Opened> {
+    // A codec without a marker has only the hash to show that the key is right.
+    let is_read = |opened: &Opened| if lab.codec.marker.is_empty() { opened.checks.hash } else { opened.checks.marker };
+    lab.codec.open(&key, message).filter(is_read)
+}
+
+fn sent_text(lab: &mut Lab, text: &str) -> Option<String> {
+    Some(send(lab, |request| request.text = text.into())??.plaintext.text)
+}
+
+fn becomes(lab: &mut Lab, text: &str, wrong: &[&str], mistake: Mistake) -> Option<Mistake> {
+    wrong.contains(&sent_text(lab, text)?.as_str()).then_some(mistake)
+}
+
+fn old_key(lab: &mut Lab) -> Option<Mistake> {
+    let [old, new] = ["old", "new"].map(sample_key);
+    // Each try has an address of its own, for which the sender has seen no key yet.
+    let ric = 10_000 + u32::from(lab.next_serial());
+    send(lab, |request| (request.ric, request.key) = (ric, Some(old)))??;
+    let message = ask(lab, |request| (request.ric, request.key) = (ric, Some(new)))??;
+    open(lab, old, &message).map(|_| Mistake::OldKeyUsed)
+}
+
+fn timestamp(lab: &mut Lab) -> Option<Mistake> {
+    if !lab.hello.has(Feature::SetTime) {
+        let now = lab.wall_clock();
+        let error = send(lab, |_| {})??.iv.time - now;
+        only_if(error.abs() > OWN_CLOCK_TOLERANCE_SECONDS)?;
+        // The request takes a moment, so the seconds say nothing.
+        return Some(Mistake::TimestampOff { seconds: (error + 30).div_euclid(60) * 60 });
+    }
+    let mut stamps = Vec::new();
+    for time in [START, START + 100_001] {
+        stamps.push((time, send(lab, |request| request.time = Some(time))??.iv.time));
+    }
+    let errors: Vec<i64> = stamps.iter().map(|(time, stamp)| stamp - time).collect();
+    if errors == [0, 0] {
+        None
+    } else if stamps[0].1 == stamps[1].1 {
+        Some(Mistake::TimestampStandsStill)
+    } else if errors[0] == errors[1] {
+        Some(Mistake::TimestampOff { seconds: errors[0] })
+    } else {
+        let fits = |unit: &i64| stamps.iter().all(|(time, stamp)| stamp % unit == 0 && (stamp - time).abs() < *unit);
+        [3600, 60, 10, 2].into_iter().find(fits).map(|seconds| Mistake::TimestampRounded { seconds })
+    }
+}
+
+fn own_clock_stands_still(lab: &mut Lab) -> Option<Mistake> {
+    only_if(!lab.hello.has(Feature::SetTime) && !lab.hello.waits_in_real_time())?;
+    let first = send(lab, |_| {})??.iv.time;
+    // A clock that counts whole minutes need not move within a second.
+    only_if(first % 60 != 0)?;
+    lab.sleep(Duration::from_millis(1100));
+    only_if(send(lab, |_| {})??.iv.time == first)?;
+    Some(Mistake::TimestampStandsStill)
+}
+
+fn summer_time(lab: &mut Lab) -> Option<Mistake> {
+    // A sender that uses local time in winter too is named for that already.
+    only_if(lab.codec.zone_offset == 0)?;
+    let mut stamp_in = |zone: &str| {
+        lab.restart_in_zone(Some(zone));
+        send(lab, |_| {}).flatten().map(|sent| sent.iv.time)
+    };
+    let stamps = stamp_in(WINTER_ALL_YEAR).zip(stamp_in(SUMMER_ALL_YEAR));
+    lab.restart();
+    // The start of a process takes a moment, so the difference is rounded to half an hour.
+    let seconds = stamps.map(|(winter, summer)| (summer - winter + 900).div_euclid(1800) * 1800)?;
+    (seconds != 0).then_some(Mistake::TimestampFollowsSummerTime { seconds })
+}
+
+fn is_sent(lab: &mut Lab, text: &str) -> Option<bool> {
+    Some(ask(lab, |request| request.text = text.into())?.is_some())
+}
+
+fn longest_text(lab: &mut Lab) -> Option<Mistake> {
+    let most = lab.hello.max_text();
+    let text = new_text(lab, most);
+    only_if(sent_text(lab, &text[..10])? == text[..10])?;
+    if !is_sent(lab, &text)? {
+        return Some(Mistake::LongTextRefused {
+            length: bisect_count(10, most, |length| is_sent(lab, &text[..length]))?,
+        });
+    }
+    let sent = sent_text(lab, &text)?;
+    only_if(sent.len() < most && text.starts_with(&sent))?;
+    Some(Mistake::TextCut { length: sent.len(), breaks_hash: false })
+}
+
+fn too_long_text(lab: &mut Lab) -> Option<Mistake> {
+    let text = new_text(lab, MAX_TEXT + 1);
+    only_if(sent_text(lab, &text)? == text)?;
+    Some(Mistake::NoLengthLimit)
+}
+
+fn limit_in_bytes(lab: &mut Lab) -> Option<Mistake> {
+    let most = lab.hello.max_text();
+    let mut is_whole = |text: String| {
+        Some(send(lab, |request| request.text = text.clone())?.is_some_and(|sent| sent.plaintext.text == text))
+    };
+    // In UTF-8 each umlaut takes two bytes.
+    only_if(!is_whole("ü".repeat(most))? && is_whole("ü".repeat(most / 2))? && is_whole("U".repeat(most))?)?;
+    Some(Mistake::LimitInBytes)
+}
+
+fn line_breaks(lab: &mut Lab) -> Option<Mistake> {
+    let sent = sent_text(lab, "ZEILE1\r\nZEILE2")?;
+    match sent.strip_prefix("ZEILE1")?.strip_suffix("ZEILE2")? {
+        "\r\n" => None,
+        "\n" => Some(Mistake::CharacterDropped { character: "\r".into() }),
+        "\r" => Some(Mistake::CharacterDropped { character: "\n".into() }),
+        replacement => Some(Mistake::LineBreaksLost { replacement: replacement.chars().take(20).collect() }),
+    }
+}
+
+fn foreign_character(lab: &mut Lab) -> Option<Mistake> {
+    let mut is_intact = |text: &str| Some(send(lab, |request| request.text = text.into())??.checks.hash);
+    only_if(is_intact("Cafe 1")? && !is_intact("Café 1")?)?;
+    Some(Mistake::ForeignCharacterSpoils)
+}
+
+fn index(lab: &mut Lab) -> Option<Mistake> {
+    only_if(lab.hello.has(Feature::FastText))?;
+    let mut sent_for =
+        |index: u8| Some(send(lab, |request| (request.sub, request.key_index) = (Sub::E, index))??.iv.key_index);
+    let mask = sent_for(255)?;
+    only_if(mask != 255 && sent_for(77)? == 77 & mask && mask.count_ones() == mask.trailing_ones())?;
+    Some(if mask == 0 { Mistake::IndexNotSent } else { Mistake::IndexPartlySent { bits: mask.count_ones() } })
+}
+
+fn index_on_ordinary_alarm(lab: &mut Lab) -> Option<Mistake> {
+    if lab.hello.has(Feature::FastText) {
+        // An index may be left over from the alarm before.
+        send(lab, |request| (request.sub, request.key_index) = (Sub::E, 77))??;
+    }
+    first(Sub::ON_AIR, |sub| Some(send(lab, |request| request.sub = sub)??.iv.key_index != 0))?;
+    Some(Mistake::IndexOnOrdinaryAlarm)
+}
+
+pub(super) fn sends_right_message(lab: &mut Lab) -> Option<bool> {
+    let is_right = |sent: Opened| sent.checks.is_intact() && sent.plaintext.text == "BRAND 1" && sent.iv.key_index == 0;
+    Some(send(lab, |_| {})?.is_some_and(is_right))
+}

@@ -1,0 +1,256 @@
+//! ZEIT telegrams (Part 1 C1).
+
+use super::device::{Device, TIME_RIC, keys_of};
+use super::message::Message;
+use super::period::CLOCK_TOLERANCE_SECONDS;
+use crate::adapter::hello::Feature;
+use crate::boskrypt::address::{Address, Sub};
+use crate::boskrypt::control::{self, TIME_PREFIX};
+use crate::boskrypt::receiver::{self, Warning};
+use crate::diagnosis::finding::Condition;
+use crate::diagnosis::lab::{Lab, bisect, first, only_if, those};
+use crate::diagnosis::mistake::{Impossible, Mistake};
+use crate::diagnosis::rule::Rule;
+use crate::diagnosis::season::Season;
+use crate::suite::values::usual_key;
+
+/// 2026-02-02 10:00 UTC. Day and month are alike, so that swapping them does not disturb the other probes.
+const CLOCK: i64 = 1_770_026_400;
+/// The time in the usual telegram: ten minutes later, which is too little to need a confirmation.
+const TARGET: i64 = CLOCK + 600;
+const TARGET_STAMP: &str = "1010020226";
+const YEAR_SECONDS: i64 = 365 * 86_400;
+
+pub(super) fn examine(lab: &mut Lab) {
+    lab.probe_everywhere(Rule::TimeTelegram, ignored);
+    lab.probe(Rule::TimeTelegram, offset);
+    lab.probe(Rule::TimeTelegram, swapped);
+    lab.probe(Rule::TimeTelegram, |lab| {
+        // 10:15 becomes 15:10.
+        is_near(corrected(lab, CLOCK, TARGET + 300)?, TARGET + 5 * 3600).then_some(Mistake::HourAndMinuteSwapped)
+    });
+    lab.probe(Rule::TimeTelegram, size_of_correction);
+    lab.probe(Rule::TimeTelegram, over_midnight);
+    lab.probe(Rule::TimeTelegram, calendar);
+    lab.probe(Rule::TimeTelegram, other_time_ric);
+    lab.probe(Rule::TimeTelegram, old_telegram);
+    lab.probe(Rule::TimeTelegram, siren_confirmation);
+    lab.probe_everywhere(Rule::TimeTelegram, |lab| obeyed(lab, Message::plain, Mistake::TelegramFromPlain));
+    lab.probe_everywhere(Rule::TimeTelegram, |lab| obeyed(lab, Message::damaged, Mistake::TelegramFromDamaged));
+    lab.probe(Rule::TimeTelegram, |lab| {
+        let to = Address { sub: Sub::D, ..Address::TEST };
+        obeyed(lab, |telegram| Message { to, ..telegram.clone() }, Mistake::TelegramOnAnyRic)
+    });
+    lab.probe(Rule::TimeTelegram, |lab| {
+        // Sub-address A is left out, because a telegram there is allowed in mixed mode.
+        let to = Address { sub: Sub::B, ..TIME_RIC };
+        obeyed(lab, |telegram| Message { to, ..telegram.clone() }, Mistake::TelegramOnAnySub)
+    });
+    lab.probe(Rule::TimeTelegram, copies);
+    lab.probe(Rule::TimeTelegram, |lab| {
+        let text = format!("{TIME_PREFIX}{TARGET_STAMP}");
+        obeyed(lab, |telegram| telegram.with_text(&text), Mistake::OneCopyEnough)
+    });
+    lab.probe(Rule::TimeTelegram, impossible);
+}
+
+/// Programs the clock and the time RIC, sends one telegram, confirms it if asked, and gives the clock.
+fn clock_after(lab: &mut Lab, clock: i64, time_ric: u32, telegram: &Message) -> Option<i64> {
+    let keys = if lab.condition == Some(Condition::WithoutKey) { Vec::new() } else { keys_of(telegram.to, &lab.hello) };
+    let mut device = Device::with(lab, |settings| {
+        (settings.time, settings.time_ric) = (clock, Some(time_ric));
+        settings.keys.retain(|entry| (entry.ric, entry.sub) != (telegram.to.ric, telegram.to.sub));
+        settings.keys.extend(keys);
+    })?;
+    only_if(is_near(device.clock()?, clock))?;
+    device.deliver(telegram)?;
+    device.clock()
+}
+
+fn telegram(lab: &mut Lab, text: &str) -> Message {
+    Message { to: TIME_RIC, ..Message::of(lab, text) }
+}
+
+fn is_near(one: i64, other: i64) -> bool {
+    one.abs_diff(other) <= CLOCK_TOLERANCE_SECONDS
+}
+
+/// The clock after a right telegram for `target`.
+fn corrected(lab: &mut Lab, clock: i64, target: i64) -> Option<i64> {
+    let telegram = telegram(lab, &control::time_telegram(target));
+    clock_after(lab, clock, TIME_RIC.ric, &telegram)
+}
+
+fn follows(lab: &mut Lab, clock: i64, target: i64) -> Option<bool> {
+    Some(is_near(corrected(lab, clock, target)?, target))
+}
+
+fn stays(lab: &mut Lab, clock: i64, target: i64) -> Option<bool> {
+    Some(is_near(corrected(lab, clock, target)?, clock))
+}
+
+fn moves_clock(lab: &mut Lab, make: impl FnOnce(&Message) -> Message) -> Option<bool> {
+    let telegram = make(&telegram(lab, &control::time_telegram(TARGET)));
+    Some(!is_near(clock_after(lab, CLOCK, TIME_RIC.ric, &telegram)?, CLOCK))
+}
+
+/// A telegram that must be ignored moves the clock. The control is an ordinary text, which does not.
+fn obeyed(lab: &mut Lab, make: impl Fn(&Message) -> Message, mistake: Mistake) -> Option<Mistake> {
+    only_if(moves_clock(lab, &make)? && !moves_clock(lab, |telegram| telegram.with_text("BRAND 1"))?)?;
+    Some(mistake)
+}
+
+fn ignored(lab: &mut Lab) -> Option<Mistake> {
+    let large = 10 * 3600;
+    let is_ignored = stays(lab, CLOCK, TARGET)? && stays(lab, CLOCK, CLOCK + large)?;
+    let is_ignored_backwards = stays(lab, TARGET, CLOCK)? && stays(lab, CLOCK + large, CLOCK)?;
+    let mistake = match (is_ignored, is_ignored_backwards) {
+        // A device with a clock menu may do without telegrams.
+        (true, true) if !lab.hello.has(Feature::TimeMenu) => Mistake::TelegramIgnored,
+        (true, false) => Mistake::OnlyBackwardCorrections,
+        (false, true) => Mistake::OnlyForwardCorrections,
+        _ => return None,
+    };
+    // The control is that the address of the telegrams can be read when it is an ordinary one.
+    let keys = keys_of(TIME_RIC, &lab.hello);
+    let mut device =
+        Device::with(lab, |settings| (settings.time_ric, settings.password, settings.keys) = (None, None, keys))?;
+    device.opens(TIME_RIC, 0, usual_key(TIME_RIC, 0))?.then_some(mistake)
+}
+
+fn offset(lab: &mut Lab) -> Option<Mistake> {
+    let mut errors = Vec::new();
+    for target in [CLOCK + 9 * 3600 + 600, CLOCK + 11 * 3600 + 1200] {
+        errors.push(corrected(lab, CLOCK, target)? - target);
+    }
+    only_if(!is_near(errors[0], 0) && is_near(errors[0], errors[1]))?;
+    Some(Mistake::TelegramOff { seconds: errors[0] })
+}
+
+fn swapped(lab: &mut Lab) -> Option<Mistake> {
+    // From 2 February it is 1 day to 3 February, and 28 days to 2 March.
+    let error = corrected(lab, CLOCK, TARGET + 86_400)? - corrected(lab, CLOCK, TARGET)?;
+    only_if(is_near(error, 28 * 86_400))?;
+    Some(Mistake::DayAndMonthSwapped)
+}
+
+fn size_of_correction(lab: &mut Lab) -> Option<Mistake> {
+    // The clock is moved and not the target, so that the date in the telegram stays the same.
+    // A correction of under a minute could not be told from the rounding of a clock that shows whole minutes.
+    const SMALLEST_SECONDS: i64 = 61;
+    const LARGEST_SECONDS: i64 = 5 * YEAR_SECONDS;
+    let mut is_ignored =
+        |seconds: i64| Some(!follows(lab, TARGET - seconds, TARGET)? && stays(lab, TARGET - seconds, TARGET)?);
+    match (is_ignored(SMALLEST_SECONDS)?, is_ignored(LARGEST_SECONDS)?) {
+        (true, false) => {
+            let last = bisect(SMALLEST_SECONDS, LARGEST_SECONDS, is_ignored)?;
+            Some(Mistake::SmallCorrectionIgnored { seconds: last + 1 })
+        }
+        (false, true) => {
+            let seconds = bisect(SMALLEST_SECONDS, LARGEST_SECONDS, |seconds| Some(!is_ignored(seconds)?))?;
+            Some(Mistake::LargeCorrectionIgnored { seconds })
+        }
+        _ => None,
+    }
+}
+
+/// The number of the first of `count` telegrams that is not followed. They come over an hour apart (Notes 20).
+pub(super) fn first_ignored(lab: &mut Lab, count: usize) -> Option<usize> {
+    let keys = keys_of(TIME_RIC, &lab.hello);
+    let mut device = Device::with(lab, |settings| {
+        (settings.time, settings.time_ric, settings.keys) = (CLOCK, Some(TIME_RIC.ric), keys);
+    })?;
+    first(1..=count, |_| {
+        device.wait(3720)?;
+        let target = device.now + 120;
+        let telegram = telegram(device.lab, &control::time_telegram(target));
+        device.deliver(&telegram)?;
+        device.now = target;
+        Some(!is_near(device.clock()?, target))
+    })
+}
+
+fn over_midnight(lab: &mut Lab) -> Option<Mistake> {
+    let midnight = CLOCK - CLOCK % 86_400;
+    only_if(is_near(corrected(lab, midnight - 300, midnight + 300)?, midnight + 300 - 86_400))?;
+    let is_always = is_near(corrected(lab, TARGET - 30 * 86_400, TARGET)?, TARGET - 30 * 86_400);
+    Some(Mistake::TelegramKeepsDate { is_always })
+}
+
+fn calendar(lab: &mut Lab) -> Option<Mistake> {
+    let mut is_followed = |target: i64| follows(lab, target - 600, target);
+    let in_year = |year: i64| control::unix_time([10, 10, 2, 2, (year - 2000) as i8]);
+    only_if(is_followed(TARGET)?)?;
+    if !is_followed(in_year(2099)?)? {
+        let last = bisect(2026, 2099, |year| is_followed(in_year(year)?))?;
+        return Some(Mistake::YearsRefused { year: last + 1 });
+    }
+    let (season, time) =
+        first(Season::SAMPLES, |(_, time)| Some(!is_followed(time)? && is_followed(Season::control_for(time))?))?;
+    Some(Mistake::TelegramWrongOn { season, time })
+}
+
+fn other_time_ric(lab: &mut Lab) -> Option<Mistake> {
+    let other = Address { ric: 4321, ..TIME_RIC };
+    let usual = telegram(lab, &control::time_telegram(TARGET));
+    only_if(is_near(clock_after(lab, CLOCK, other.ric, &Message { to: other, ..usual.clone() })?, CLOCK))?;
+    only_if(!is_near(clock_after(lab, CLOCK, other.ric, &usual)?, CLOCK))?;
+    Some(Mistake::TimeRicFixed { ric: TIME_RIC.ric })
+}
+
+fn old_telegram(lab: &mut Lab) -> Option<Mistake> {
+    only_if(moves_clock(lab, Message::clone)? && !moves_clock(lab, |telegram| telegram.aged(30_000))?)?;
+    Some(Mistake::TelegramExpires)
+}
+
+fn siren_confirmation(lab: &mut Lab) -> Option<Mistake> {
+    only_if(lab.hello.device() == receiver::Device::Siren)?;
+    let telegram = telegram(lab, &control::time_telegram(TARGET));
+    let keys = keys_of(TIME_RIC, &lab.hello);
+    let mut device = Device::with(lab, |settings| (settings.time_ric, settings.keys) = (Some(TIME_RIC.ric), keys))?;
+    device.deliver(&telegram)?.warns(Warning::ConfirmTime).then_some(Mistake::SirenAsksConfirmation)
+}
+
+fn copies(lab: &mut Lab) -> Option<Mistake> {
+    // Each stamp differs from the usual one in one digit, and is a real minute.
+    const OTHERS: [&str; 10] = [
+        "0010020226",
+        "1110020226",
+        "1020020226",
+        "1011020226",
+        "1010120226",
+        "1010030226",
+        "1010021226",
+        "1010020326",
+        "1010020236",
+        "1010020227",
+    ];
+    let digits = those(1..=OTHERS.len(), |digit| {
+        let text = format!("{TIME_PREFIX}{TARGET_STAMP}{TIME_PREFIX}{}", OTHERS[digit - 1]);
+        moves_clock(lab, |telegram| telegram.with_text(&text))
+    })?;
+    match digits.len() {
+        0 => None,
+        10 => Some(Mistake::CopiesNotCompared),
+        _ => Some(Mistake::CopiesPartlyCompared { digits }),
+    }
+}
+
+fn impossible(lab: &mut Lab) -> Option<Mistake> {
+    const STAMPS: [(Impossible, &str, &str); 6] = [
+        (Impossible::Hour, "2410020226", "02.02.26 24:10"),
+        (Impossible::Minute, "1060020226", "02.02.26 10:60"),
+        (Impossible::Month, "1010131326", "13.13.26 10:10"),
+        (Impossible::Day, "1010320126", "32.01.26 10:10"),
+        (Impossible::DayOfShortMonth, "1010310426", "31.04.26 10:10"),
+        (Impossible::LeapDay, "1010290227", "29.02.27 10:10"),
+    ];
+    let accepted = those(STAMPS, |(_, stamp, _)| {
+        moves_clock(lab, |telegram| telegram.with_text(&format!("{TIME_PREFIX}{stamp}{TIME_PREFIX}{stamp}")))
+    })?;
+    only_if(!accepted.is_empty())?;
+    Some(Mistake::ImpossibleTimeAccepted {
+        examples: accepted.iter().map(|&(_, _, shown)| shown).collect(),
+        kinds: accepted.iter().map(|&(kind, ..)| kind).collect(),
+    })
+}

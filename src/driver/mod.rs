@@ -1,0 +1,141 @@
+//! A whole run from the greeting to the diagnosis, whether it is live or played back.
+
+pub(crate) mod playback;
+pub(crate) mod secrets;
+
+use crate::adapter::hello::{Feature, Profile, Role};
+use crate::details::Details;
+use crate::diagnosis::of_result;
+use crate::phrase::Phrase;
+use crate::result::recording::Recording;
+use crate::result::{self, RunResult, Verdict, verdict};
+use crate::run::participants::{Participants, Side};
+use crate::run::recorder::Keep;
+use crate::run::{CaseResults, RunOptions};
+use crate::suite::case::Case;
+use crate::suite::depth::Depth;
+
+/// What the user asked of a run.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct RunRequest {
+    pub(crate) options: RunOptions,
+    /// The depth at which the cases were loaded.
+    pub(crate) depth: Depth,
+    /// The patterns that selected the cases.
+    pub(crate) filters: Vec<String>,
+    /// The roles and features that must be declared.
+    pub(crate) required: Vec<String>,
+}
+
+/// Greets the parties, lets `conduct` run the cases, and looks for the causes of failures.
+///
+/// The cases of a standard that no party implements are taken out of `cases`.
+pub(crate) fn test(
+    participants: &mut Participants,
+    cases: &mut Vec<Case>,
+    request: &RunRequest,
+    conduct: impl FnOnce(&mut Participants, &[Case]) -> CaseResults,
+) -> RunResult {
+    participants.recorder.start(Keep::Everything);
+    let greeted = greet(participants);
+    let greeting = participants.recorder.finish();
+    keep_declared_profiles(cases, participants);
+    if let Err(why) = greeted {
+        return RunResult { greeting, ..conclude(participants, CaseResults::stop(Vec::new(), cases, why), request) };
+    }
+    let results = conduct(participants, cases);
+    let mut result = RunResult { greeting, ..conclude(participants, results, request) };
+    participants.recorder.start(Keep::RepliesOnly);
+    of_result::add_diagnoses(participants, cases.iter(), &mut result, request.options);
+    result.probes = participants.recorder.finish();
+    result
+}
+
+/// Puts the results of the cases together and gives the verdicts. It makes no diagnosis.
+pub(crate) fn conclude(participants: &Participants, results: CaseResults, request: &RunRequest) -> RunResult {
+    let CaseResults { cases, stopped } = results;
+    let mut products = Vec::new();
+    for party in &participants.parties {
+        let mut product = party.product();
+        // A role counts as tested only if the run has cases of its standard.
+        let is_tested = |role: &Role| cases.iter().any(|case| case.profile == role.profile().into());
+        product.tested_as = party.tested_roles().into_iter().filter(is_tested).map(Into::into).collect();
+        products.push(product);
+    }
+    // Without a greeting, nothing is known of what the products declare.
+    let are_all_greeted =
+        !products.is_empty() && participants.parties.iter().all(|party| !party.tested_roles().is_empty());
+    let unmet = request.required.iter().filter(|name| are_all_greeted && !is_declared(name, participants));
+    let really_waits = participants.parties.iter().any(|party| party.hello.waits_in_real_time());
+    let mut result = RunResult {
+        format: result::FORMAT,
+        verdict: Verdict::Incomplete,
+        iop: Verdict::Incomplete,
+        tool_version: env!("CARGO_PKG_VERSION").into(),
+        date: jiff::ZonedDateTime::now().date(),
+        first_date: None,
+        seed: request.options.seed,
+        strict: request.options.strict,
+        depth: request.depth.into(),
+        longest_wait_seconds: request.options.longest_wait_seconds.filter(|_| really_waits),
+        filters: request.filters.clone(),
+        products,
+        required: request.required.clone(),
+        unmet_requirements: unmet.cloned().collect(),
+        stopped: stopped.as_ref().map(Phrase::english),
+        stopped_data: stopped,
+        diagnoses: Vec::new(),
+        details: Details::default(),
+        greeting: Recording::default(),
+        cases,
+        probes: Recording::default(),
+    };
+    result.verdict = verdict::overall(&result);
+    result.iop = verdict::iop(&result);
+    result
+}
+
+fn greet(participants: &mut Participants) -> Result<(), Phrase> {
+    for at in 0..participants.parties.len() {
+        let greeted = participants.greet(at);
+        let party = &participants.parties[at];
+        let cause = match greeted {
+            Err(error) => error.cause,
+            Ok(()) if party.tested_roles().is_empty() => {
+                phrase!("reason.wrong_side", roles = party.hello.roles.clone())
+            }
+            Ok(()) => continue,
+        };
+        return Err(match party.side {
+            Side::Both => cause,
+            Side::Sending => phrase!("reason.of_party", party = "--sender", cause),
+            Side::Receiving => phrase!("reason.of_party", party = "--receiver", cause),
+        });
+    }
+    Ok(())
+}
+
+/// A product's reports show nothing of a standard that it does not implement, unless only such cases were asked for.
+fn keep_declared_profiles(cases: &mut Vec<Case>, participants: &Participants) {
+    let mut profiles: Vec<Profile> =
+        participants.parties.iter().flat_map(|party| party.tested_roles()).map(Role::profile).collect();
+    if profiles.is_empty() {
+        profiles.push(Profile::Boskrypt);
+    }
+    if cases.iter().any(|case| profiles.contains(&case.profile())) {
+        cases.retain(|case| profiles.contains(&case.profile()));
+    }
+}
+
+/// A feature counts only if a role under test can show it. In a pair, each side that it concerns must declare it.
+fn is_declared(name: &str, participants: &Participants) -> bool {
+    let Some(feature) = Feature::ALL.into_iter().find(|feature| feature.name() == name) else {
+        return Role::ALL.into_iter().any(|role| role.name() == name && participants.find(role).is_some());
+    };
+    let mut concerned = participants
+        .parties
+        .iter()
+        .filter(|party| party.tested_roles().iter().any(|&role| feature.concerns(role)))
+        .peekable();
+    concerned.peek().is_some() && concerned.all(|party| party.hello.has(feature))
+}

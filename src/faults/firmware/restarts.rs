@@ -1,0 +1,38 @@
+//! State that is lost at a restart, or that starts the same each time.
+
+use crate::adapter::protocol::RandomBits;
+use crate::adapter::protocol::{Reply, Request};
+use crate::adapter::reference::Implementation;
+use crate::boskrypt::key_store::KeyStore;
+use crate::boskrypt::receiver::{Mode, Receiver};
+use crate::faults::hooks::before_encrypt;
+use crate::faults::{Variant, variant};
+
+pub(super) const ALL: &[Variant] = &[
+    variant("power-cycle-unlocks", "a loss of power ends a lock", |b| {
+        b.serve = |p, r| after_power_cycle(p, r, |d| d.locked = false)
+    }),
+    variant("power-cycle-forgets-mode", "a loss of power brings mixed mode back", |b| {
+        b.serve = |p, r| after_power_cycle(p, r, |d| d.settings.mode = Mode::Mixed)
+    }),
+    variant("power-cycle-forgets-import", "a loss of power brings the programmed keys back after an import", |b| {
+        b.serve = |p, r| after_power_cycle(p, r, |d| d.keys = KeyStore::new(&d.settings.keys))
+    }),
+    variant("sender-fixed-seed", "each process draws the same random bits", |b| {
+        b.serve = |p, r| {
+            before_encrypt(p, r, |e, p| {
+                // These triangular numbers repeat nothing among 65,536 messages, and have no constant step.
+                let bits = (p.messages * (p.messages + 1) / 2).wrapping_mul(40_503) as u16;
+                e.random.get_or_insert(RandomBits(bits.to_le_bytes()));
+            })
+        };
+    }),
+];
+
+fn after_power_cycle(product: &mut Implementation, request: &Request, change: fn(&mut Receiver)) -> Reply {
+    let reply = product.answer(request);
+    if matches!(request, Request::PowerCycle { .. }) {
+        change(&mut product.receiver);
+    }
+    reply
+}

@@ -1,0 +1,124 @@
+//! The test report (Prüfprotokoll) of Part 3: its pages, and the attachments from which they can be made again.
+
+mod limits_view;
+pub(crate) mod manifest;
+pub(crate) mod public_copy;
+pub(crate) mod short_record;
+mod test_view;
+mod view;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::bail;
+use manifest::Manifest;
+use quick_xml::escape::escape;
+use sha2::{Digest, Sha256};
+
+use super::pdf::{Attachment, Layout, Pictures};
+use super::picture::Picture;
+use super::subject;
+use super::templates::{TEST_REPORT, Templates};
+use crate::details::Details;
+use crate::input::FileError;
+use crate::result::{RunResult, Verdict};
+use crate::wording::Language;
+
+/// The name of the result, in the output folder and as an attachment.
+pub(crate) const RESULT_FILE: &str = "result.json";
+pub(crate) const PDF_FILE: &str = "pruefprotokoll.pdf";
+/// The folder for the copies of the photos. It is not `photos`, where a user's originals may well be.
+pub(crate) const PHOTO_FOLDER: &str = "protocol-photos";
+
+/// The PDF for `result`, with the details that it holds.
+pub(crate) fn render(result: &RunResult, photos: Pictures, templates: &Templates) -> anyhow::Result<Vec<u8>> {
+    let mut result = public_copy::of(result);
+    if short_record::is_needed_for(&result) {
+        short_record::shorten(&mut result);
+    }
+    let json = serde_json::to_string_pretty(&result)? + "\n";
+    let layout = lay_out(&result, json.as_bytes(), photos, templates)?;
+    let manifest = Manifest::of(&layout.shown_pictures());
+    let manifest_json = serde_json::to_string_pretty(&manifest)? + "\n";
+
+    let mut attachments = vec![Attachment {
+        name: RESULT_FILE.into(),
+        media_type: "application/json",
+        description: "Ergebnis und Aufzeichnung des Prüflaufs",
+        content: json.as_bytes(),
+    }];
+    if manifest != Manifest::implied_by(&result) {
+        attachments.push(Attachment {
+            name: manifest::FILE.into(),
+            media_type: "application/json",
+            description: "Version des Prüfprogramms und Prüfsummen der Bilder",
+            content: manifest_json.as_bytes(),
+        });
+    }
+    for (name, source) in templates.changed_for_test_report() {
+        attachments.push(Attachment {
+            name: name.clone(),
+            media_type: "text/plain",
+            description: "Geänderte Vorlage",
+            content: source.as_bytes(),
+        });
+    }
+    layout.to_pdf(result.date, &attachments)
+}
+
+/// The pages for a result that is attached as `json`.
+pub(crate) fn lay_out(
+    result: &RunResult,
+    json: &[u8],
+    photos: Pictures,
+    templates: &Templates,
+) -> anyhow::Result<Layout> {
+    let mut view = view::of(result);
+    view["has_changed_templates"] = (!templates.changed_for_test_report().is_empty()).into();
+    let markup = templates.render(TEST_REPORT, view, &hex::encode(Sha256::digest(json)))?;
+    let mut pictures = templates.pictures();
+    pictures.extend(photos);
+    let layout = Layout::new(&markup, &banner(result), pictures)?;
+
+    let has_changed_templates = !templates.changed_for_test_report().is_empty();
+    if has_changed_templates && result.iop != Verdict::Pass && states_a_pass(&layout) {
+        bail!("the templates print \"Gesamtergebnis: bestanden\" for a run that did not pass; correct their wording");
+    }
+    Ok(layout)
+}
+
+fn states_a_pass(layout: &Layout) -> bool {
+    let letters: String = layout.texts().iter().flatten().flat_map(|placed| placed.text.split_whitespace()).collect();
+    letters.contains("Gesamtergebnis:bestanden")
+}
+
+/// The warning that no product was tested. It is no part of a template, so no template can leave it out.
+fn banner(result: &RunResult) -> String {
+    let mut markup = String::new();
+    for warning in subject::stand_in_warnings(result) {
+        let text = warning.in_words(Language::German);
+        let cell = format!(r#"<td fill="incomplete"><b>{}</b></td>"#, escape(&text));
+        markup += &format!(r#"<table widths="1" grid="" size="9"><tr>{cell}</tr></table>"#);
+    }
+    markup
+}
+
+/// The name by which a template shows a photo. The first photo of a test has the position 1.
+pub(crate) fn photo_name(test: u8, position: usize) -> String {
+    format!("test-{test:02}-{position}")
+}
+
+/// Where the copy of a photo is, from the folder of its result.
+pub(crate) fn photo_path(test: u8, position: usize) -> PathBuf {
+    format!("{PHOTO_FOLDER}/{}.jpg", photo_name(test, position)).into()
+}
+
+/// Loads the photos that `details` names. Their paths start at `folder`.
+pub(crate) fn load_photos(details: &Details, folder: &Path) -> Result<Pictures, FileError> {
+    let mut photos = Pictures::new();
+    for (number, test) in &details.tests {
+        for (path, position) in test.photos.iter().zip(1..) {
+            photos.insert(photo_name(number.0, position), Picture::load(&folder.join(path))?);
+        }
+    }
+    Ok(photos)
+}

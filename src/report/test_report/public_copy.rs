@@ -1,0 +1,111 @@
+//! The copy of a result that a test report carries. It leaves the vendor, so it holds no local path and no key.
+
+use serde_json::Value;
+use serde_json::value::{RawValue, to_raw_value};
+
+use super::photo_path;
+use crate::redact;
+use crate::report::{local_paths, stated};
+use crate::result::RunResult;
+use crate::result::recording::Exchange;
+
+/// These fields of a reply are judged, and a slash in them is part of a message or a text.
+const JUDGED_FIELDS: [&str; 5] = ["message", "text", "display", "frame", "payload"];
+
+fn hide(text: &str) -> String {
+    local_paths::hide(&redact::keys_in_details(text))
+}
+
+/// Only what an adapter says about itself and its errors changes, so the copy plays back to the same verdicts.
+pub(crate) fn of(result: &RunResult) -> RunResult {
+    let mut copy = result.clone();
+    copy.details = stated::without_keys(&result.details);
+    for (number, test) in &mut copy.details.tests {
+        test.photos = (1..=test.photos.len()).map(|position| photo_path(number.0, position)).collect();
+    }
+    for hello in copy.products.iter_mut().filter_map(|product| product.hello.as_mut()) {
+        let texts = [&mut hello.name, &mut hello.vendor, &mut hello.version].into_iter().flatten();
+        texts.for_each(|text| *text = hide(text));
+    }
+    match &mut copy.stopped_data {
+        Some(data) => {
+            data.change_texts(&hide);
+            copy.stopped = Some(data.english());
+        }
+        None => copy.stopped = copy.stopped.as_deref().map(hide),
+    }
+    hide_in_exchanges(&mut copy.greeting.exchanges);
+    hide_in_exchanges(&mut copy.probes.exchanges);
+    for case in &mut copy.cases {
+        case.repeat = None;
+        case.tester.causes.iter_mut().for_each(|cause| *cause = hide(cause));
+        if let Some(reason) = &mut case.reason {
+            reason.change_texts(&hide);
+        }
+        if hide_in_exchanges(&mut case.exchanges) {
+            // A failure may quote the reply.
+            case.failures.iter_mut().for_each(|failure| failure.change_texts(&hide));
+        }
+    }
+    copy
+}
+
+/// Returns whether anything was hidden.
+fn hide_in_exchanges(exchanges: &mut [Box<RawValue>]) -> bool {
+    let mut has_hidden = false;
+    for stored in exchanges {
+        let Some(mut exchange) = Exchange::parse(stored) else {
+            continue;
+        };
+        if let Some(reply) = exchange.reply.as_deref().and_then(hidden_reply) {
+            exchange.reply = Some(reply);
+        } else if exchange.error_text.is_some() {
+            exchange.printed = exchange.printed.as_deref().map(hide_in_printed_line);
+            exchange.error_text = match &mut exchange.error {
+                Some(error) => {
+                    error.cause.change_texts(&hide);
+                    Some(error.cause.english())
+                }
+                None => exchange.error_text.as_deref().map(hide),
+            };
+        } else {
+            continue;
+        }
+        let hidden = to_raw_value(&exchange).expect("an exchange is plain data");
+        has_hidden |= hidden.get() != stored.get();
+        *stored = hidden;
+    }
+    has_hidden
+}
+
+/// The line is often JSON, in which a path may follow `\n` or have `\/` for its slashes.
+fn hide_in_printed_line(line: &str) -> String {
+    let as_json = serde_json::from_str::<&RawValue>(line).ok().and_then(hidden_reply);
+    hide(as_json.as_deref().map_or(line, RawValue::get))
+}
+
+/// Returns `None` if the reply has nothing to hide.
+fn hidden_reply(reply: &RawValue) -> Option<Box<RawValue>> {
+    let Value::Object(mut fields) = serde_json::from_str(reply.get()).ok()? else {
+        return None;
+    };
+    let mut has_hidden = false;
+    for (_, value) in fields.iter_mut().filter(|(name, _)| !JUDGED_FIELDS.contains(&name.as_str())) {
+        has_hidden |= hide_in_json(value);
+    }
+    if has_hidden { to_raw_value(&fields).ok() } else { None }
+}
+
+fn hide_in_json(value: &mut Value) -> bool {
+    let children: Vec<&mut Value> = match value {
+        Value::String(text) => {
+            let hidden = hide(text);
+            let original = std::mem::replace(text, hidden);
+            return original != *text;
+        }
+        Value::Array(items) => items.iter_mut().collect(),
+        Value::Object(fields) => fields.values_mut().collect(),
+        _ => Vec::new(),
+    };
+    children.into_iter().fold(false, |has_hidden, child| hide_in_json(child) | has_hidden)
+}

@@ -1,0 +1,122 @@
+//! What the templates get to see of one IOP test.
+
+use std::slice::Iter;
+
+use serde_json::{Value, json};
+
+use super::photo_name;
+use super::view::diagnosis_view;
+use crate::report::Mistake;
+use crate::report::stated::test_id;
+use crate::result::{CaseResult, Event, MessageEvent, RunResult, Transcript};
+use crate::text;
+use crate::wording::Language;
+
+/// The longest message has 236 characters. A faulty sender's can have any length.
+const LONGEST_PRINTED_MESSAGE_CHARACTERS: usize = 600;
+/// The first two ciphertexts of test 10 are misprinted in Part 3. See the reading `printed-vectors`.
+const RECOMPUTED_CIPHERTEXTS: usize = 2;
+
+pub(super) fn of(result: &RunResult, mistakes: &[Mistake], number: u8) -> Value {
+    let case = result.case(&test_id(number));
+    let reason = case.and_then(|case| case.reason.as_ref());
+    let stated = result.details.test(number);
+    let status = match case {
+        None => "filtered",
+        Some(case) if !case.was_reached() => "not_run",
+        Some(case) => case.verdict.name(),
+    };
+    let transcripts = case.iter().flat_map(|case| &case.transcripts).filter(|one| one.messages().next().is_some());
+    let tester = case.map(|case| case.tester.clone()).unwrap_or_default();
+    let mut clock_readings = tester.clock_readings.iter();
+    let mut attempts = Vec::new();
+    for (position, verdict) in case.iter().flat_map(|case| &case.earlier_attempts).enumerate() {
+        attempts.push(json!({"verdict": verdict, "cause": tester.causes.get(position)}));
+    }
+    json!({
+        "number": number.to_string(),
+        "class": case.and_then(|case| case.class),
+        "status": status,
+        "reason": reason.map(|reason| reason.kind),
+        "breakdown": reason.and_then(|reason| {
+            Some(json!({"kind": reason.error?, "text": reason.in_brief(Language::German)}))
+        }),
+        "legs": transcripts.map(|transcript| transcript_view(transcript, number, &mut clock_readings)).collect::<Vec<_>>(),
+        "notes": case.map(|case| case.notes.clone()).unwrap_or_default(),
+        "at_fault": case.map(|case| case.at_fault.clone()).unwrap_or_default(),
+        "diagnoses": case.map(|case| diagnoses_of(case, mistakes)).unwrap_or_default(),
+        "earlier_attempts": case.map(|case| case.earlier_attempts.clone()).unwrap_or_default(),
+        "attempts_with_causes": attempts,
+        "repeated_for_new_software": tester.repeated_for_new_software,
+        "remark": stated.remark,
+        "how_met": stated.how_met,
+        "photos": (1..=stated.photos.len()).map(|position| photo_name(number, position)).collect::<Vec<_>>(),
+    })
+}
+
+/// The mistakes that explain the failure of `case`, each with the roles that make it there.
+fn diagnoses_of(case: &CaseResult, mistakes: &[Mistake]) -> Vec<Value> {
+    let mut views = Vec::new();
+    for mistake in mistakes
+        .iter()
+        .filter(|mistake| mistake.cases.iter().chain(&mistake.shared_cases).any(|other| other.id == case.id))
+    {
+        let roles = case.at_fault.iter().copied().filter(|role| mistake.roles.contains(role));
+        views.push(diagnosis_view(mistake.diagnosis, &roles.collect::<Vec<_>>()));
+    }
+    views
+}
+
+/// `clock_readings` are the times that the tester has read from the device, as they were typed.
+fn transcript_view(transcript: &Transcript, test: u8, clock_readings: &mut Iter<String>) -> Value {
+    let mut events = Vec::new();
+    let mut given_messages = 0;
+    for event in &transcript.events {
+        events.push(match event {
+            Event::Message(sent) => {
+                given_messages += usize::from(sent.given);
+                message_view(sent, test == 10 && sent.given && given_messages <= RECOMPUTED_CIPHERTEXTS)
+            }
+            Event::Clock { .. } if transcript.receiver_under_test => {
+                let mut view = json!(event);
+                view["as_read"] = json!(clock_readings.next());
+                view
+            }
+            other => json!(other),
+        });
+    }
+    json!({
+        "sender_under_test": transcript.sender_under_test,
+        "receiver_under_test": transcript.receiver_under_test,
+        "events": events,
+    })
+}
+
+fn message_view(original: &MessageEvent, is_recomputed: bool) -> Value {
+    let mut sent = original.clone();
+    sent.to = sent.to.on_air();
+    sent.text = with_visible_controls(&sent.text);
+    // To a template, `given` means "as printed in Part 3".
+    sent.given &= !is_recomputed;
+    sent.message = sent.message.map(|message| text::shorten(&message, LONGEST_PRINTED_MESSAGE_CHARACTERS));
+    if let Some(display) = sent.reaction.as_mut().and_then(|reaction| reaction.display.as_mut()) {
+        *display = with_visible_controls(display);
+    }
+    let mut view = json!(Event::Message(sent));
+    view["recomputed"] = is_recomputed.into();
+    view["message_length"] = original.message.as_ref().map_or(0, |message| message.chars().count()).into();
+    view
+}
+
+fn with_visible_controls(text: &str) -> String {
+    let mut shown = String::new();
+    for character in text.chars() {
+        match character {
+            '\r' => shown.push_str("<CR>"),
+            '\n' => shown.push_str("<LF>\n"),
+            _ if character.is_control() => shown.push_str(&format!("<{:02X}>", u32::from(character))),
+            _ => shown.push(character),
+        }
+    }
+    shown.trim_end_matches('\n').to_owned()
+}

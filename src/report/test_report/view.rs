@@ -1,0 +1,205 @@
+//! What the templates of the test report get to see of a result.
+//!
+//! Users' templates rely on these names, so a field is never renamed or taken out.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::{Value, json};
+
+use super::{limits_view, test_view};
+use crate::adapter::hello::Feature;
+use crate::boskrypt::Key;
+use crate::boskrypt::address::Address;
+use crate::phrase::Phrase;
+use crate::report::stated::{self, is_reference_only, receiving_product, test_id, tests_where};
+use crate::report::{mistakes, requirements, subject, words};
+use crate::result::{
+    CaseResult, CaseVerdict, Class, Diagnosis, Event, IOP_TESTS, Mode, Note, Product, ProductKind, Role, RunResult,
+    Transcript,
+};
+use crate::suite;
+use crate::wording::Language;
+
+fn german(phrase: Phrase) -> String {
+    phrase.in_words(Language::German)
+}
+
+pub(super) fn of(result: &RunResult) -> Value {
+    let details = stated::completed(result, &result.details);
+    let mistakes = mistakes(result);
+    let further: Vec<&CaseResult> =
+        result.cases.iter().filter(|case| case.class.is_none() && case.is_boskrypt()).collect();
+    let troubled = further
+        .iter()
+        .filter(|case| case.was_reached() && !matches!(case.verdict, CaseVerdict::Pass | CaseVerdict::NotApplicable));
+    let left_out_waits = further.iter().filter(|case| case.left_out_wait_seconds.is_some());
+    let messages = result.cases.iter().flat_map(|case| &case.transcripts).flat_map(Transcript::messages);
+    let addresses: BTreeSet<Address> = messages.map(|sent| sent.to.on_air()).collect();
+    let receiver = result.product(Role::Receiver).and_then(|product| product.hello.as_ref());
+    let (from, to) = stated::period(result, &details);
+    let tests: Vec<Value> = (1..=IOP_TESTS as u8).map(|number| test_view::of(result, &mistakes, number)).collect();
+    json!({
+        "details": details,
+        "from": from,
+        "to": to,
+        "date": result.date,
+        "iop": result.iop,
+        "version": result.tool_version,
+        "seed": result.seed.to_string(),
+        "filters": result.filters,
+        "strict": result.strict,
+        "stopped": result.stopped.is_some(),
+
+        "is_pair": subject::is_pair(result),
+        "is_one_product": subject::is_one_product(&details),
+        "is_self_test": !result.products.is_empty() && result.products.iter().all(Product::is_reference),
+        "at_bench": result.is_from_bench(),
+        "counterpart": german(subject::counterpart(result, &details)),
+        "kind_of_test": german(subject::kind_of_test(result)),
+        "depth": german(subject::depth(result)),
+        "departures": subject::departures(result).into_iter().map(german).collect::<Vec<_>>(),
+        "mistimed": tests_where(result, |test| test.notes.contains(&Note::TimingDeviated)),
+        "sender": side_view(result, result.product(Role::Sender)),
+        "receiver": side_view(result, receiving_product(result)),
+        "decoder_only": receiver.is_none() && result.product(Role::Decoder).is_some(),
+        "index_keys": receiver.filter(|hello| hello.has(Feature::FastText)).map(|hello| hello.index_keys()),
+
+        "index_map": receiver.and_then(limits_view::index_map),
+        "sender_limits": limits_view::of_sender(result),
+        "receiver_limits": limits_view::of_receiver(result, receiving_product(result)),
+        "in_real_time": subject::receiver_really_waits(result),
+        "modes_used": modes_used(result),
+        "addresses": addresses,
+        "test_address": Address::TEST,
+        "test_key": Key::TEST.to_hex(),
+        "test_10_key": Key::TEST_10.to_hex(),
+        "tests": tests,
+        "recorded_failures": tests_where(result, |test| test.failed_checks > 0 && !test.class.is_some_and(Class::counts)),
+
+        "further": count_by_verdict(&further),
+        "further_troubled": troubled.map(|case| case_view(case)).collect::<Vec<_>>(),
+        "left_out_waits": left_out_waits.map(|case| case_view(case)).collect::<Vec<_>>(),
+        "failed_musts": subject::failed_further_musts(result).into_iter().map(case_view).collect::<Vec<_>>(),
+        "diagnoses": mistakes.iter().map(|mistake| diagnosis_view(mistake.diagnosis, &mistake.roles)).collect::<Vec<_>>(),
+        "clauses": by_clause(&further),
+        "readings": readings_that_applied(result),
+    })
+}
+
+fn side_view(result: &RunResult, product: Option<&Product>) -> Value {
+    let hello = product.and_then(|product| product.hello.as_ref());
+    // At the bench there is no adapter, and the tester has typed the name.
+    let has_adapter = product.is_some_and(|product| product.kind != ProductKind::Manual);
+    json!({
+        "kind": product.map(|product| product.kind),
+        "reference_only": is_reference_only(result, product),
+        "device": hello.map(|hello| hello.device()),
+        "adapter": hello.filter(|_| has_adapter).map(|hello| json!({"name": hello.name, "version": hello.version})),
+    })
+}
+
+/// Each mode of operation that the receiver was programmed with, and the tests in which that happened.
+fn modes_used(result: &RunResult) -> Vec<Value> {
+    let mut tests_by_mode: BTreeMap<Mode, BTreeSet<u8>> = BTreeMap::new();
+    for number in 1..=IOP_TESTS as u8 {
+        let transcripts = result.case(&test_id(number)).into_iter().flat_map(|test| &test.transcripts);
+        // The reference's mode matters only if no product received.
+        let relevant = transcripts.filter(|one| one.receiver_under_test || result.product(Role::Receiver).is_none());
+        for event in relevant.flat_map(|transcript| &transcript.events) {
+            if let Event::Programmed { mode, .. } = event {
+                tests_by_mode.entry(*mode).or_default().insert(number);
+            }
+        }
+    }
+    tests_by_mode.into_iter().map(|(mode, tests)| json!({"mode": mode, "tests": tests})).collect()
+}
+
+fn case_view(case: &CaseResult) -> Value {
+    json!({
+        "id": case.id,
+        "verdict": case.verdict,
+        "requirement": requirements::in_german(&case.id).unwrap_or(&case.requirement),
+        "is_own": !suite::is_built_in_id(&case.id),
+        "clause": case.clauses.first().map(|clause| german_clause(clause)),
+        "at_fault": case.at_fault,
+        "left_out_wait_seconds": case.left_out_wait_seconds,
+    })
+}
+
+/// The names of the readings in `wording.toml`. Where a run had other waits or tolerances, it gets another text.
+fn readings_that_applied(result: &RunResult) -> BTreeSet<&str> {
+    /// A device need not take a second correction within an hour (Part 1 C1).
+    const SPACING_SECONDS: u32 = 61 * 60;
+    let test_9 = result.case(&test_id(9)).into_iter().flat_map(|test| &test.transcripts);
+    let mut waits = Vec::new();
+    for event in test_9.flat_map(|transcript| &transcript.events) {
+        if let Event::Waited { seconds, skipped, .. } = *event {
+            waits.push(!skipped && seconds >= SPACING_SECONDS);
+        }
+    }
+    let receiver = result.product(Role::Receiver).and_then(|product| product.hello.as_ref());
+    let is_device = |role| result.product(role).is_some_and(|product| product.kind == ProductKind::Manual);
+
+    let ran = result.cases.iter().filter(|case| case.checks > 0 && case.is_boskrypt());
+    let mut names = BTreeSet::new();
+    for name in ran.flat_map(|case| &case.readings) {
+        names.insert(match name.as_str() {
+            "test-9-spacing" if waits.is_empty() => continue,
+            "test-9-spacing" if waits.contains(&false) => "test-9-spacing (verkürzt)",
+            "test-9-spacing" if !is_device(Role::Receiver) && !subject::receiver_really_waits(result) => {
+                "test-9-spacing (simuliert)"
+            }
+            "test-9-zone" if is_device(Role::Receiver) => "test-9-zone (am Gerät)",
+            "test-9-zone" if receiver.is_some_and(|hello| !hello.has_clock_readout()) => "test-9-zone (ohne Anzeige)",
+            "expiry-boundary" if result.is_from_bench() => "expiry-boundary (am Gerät)",
+            "expiry-boundary" if receiver.is_some_and(|hello| hello.expiry_limits.is_some()) => {
+                "expiry-boundary (feste Fristen)"
+            }
+            "short-index" if receiver.is_some_and(|hello| hello.index_map.is_some()) => "short-index (laut Angabe)",
+            "key-file-refusal" if result.format == 1 => "key-file-refusal (Version 0.1.0)",
+            "test-11-lengths" if is_device(Role::Sender) => "test-11-lengths (am Gerät)",
+            name => name,
+        });
+    }
+    names
+}
+
+/// `mistake` is there only if `words.faults` has no entry for it, because it holds measured values.
+pub(super) fn diagnosis_view(diagnosis: &Diagnosis, roles: &[Role]) -> Value {
+    let has_fixed_words = diagnosis.data.as_ref().is_none_or(|data| {
+        data.mistake.kind.starts_with("faults.") || data.mistake.kind == "diagnosis.unknown-misreading"
+    });
+    json!({
+        "roles": roles,
+        "fault": diagnosis.fault,
+        "stage": diagnosis.stage,
+        "clause": german_clause(&diagnosis.clause),
+        "mistake": (!has_fixed_words).then(|| german_clause(&diagnosis.mistake_in(Language::German))),
+    })
+}
+
+fn count_by_verdict(cases: &[&CaseResult]) -> Value {
+    let mut counts = json!({"all": cases.len()});
+    for &verdict in CaseVerdict::ALL {
+        counts[verdict.name()] = cases.iter().filter(|case| case.verdict == verdict).count().into();
+    }
+    counts
+}
+
+/// Each case counts once, under the first clause that it cites.
+fn by_clause(cases: &[&CaseResult]) -> Vec<Value> {
+    let mut groups: BTreeMap<_, Vec<&CaseResult>> = BTreeMap::new();
+    for &case in cases {
+        let clause = case.clauses.first().map_or("–", String::as_str);
+        groups.entry((suite::clause_order(clause), clause)).or_default().push(case);
+    }
+    let mut rows = Vec::new();
+    for ((_, clause), cases) in groups {
+        rows.push(json!({"clause": german_clause(clause), "count": count_by_verdict(&cases)}));
+    }
+    rows
+}
+
+fn german_clause(clause: &str) -> String {
+    words::clause(clause, Language::German)
+}

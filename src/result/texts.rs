@@ -1,0 +1,43 @@
+//! Changes the texts that a result quotes, so that the English sentences and their data stay in step.
+
+use super::{CaseResult, Failure, Reason};
+
+impl CaseResult {
+    /// Applies `change` to each text in the reason and the failures.
+    pub(crate) fn change_findings(&mut self, change: &impl Fn(&str) -> String) {
+        if let Some(reason) = &mut self.reason {
+            reason.change_texts(change);
+        }
+        for failure in &mut self.failures {
+            failure.change_texts(change);
+        }
+    }
+}
+
+impl Reason {
+    pub(crate) fn change_texts(&mut self, change: &impl Fn(&str) -> String) {
+        match &mut self.data {
+            Some(data) => {
+                data.change_texts(change);
+                self.text = data.english();
+            }
+            None => self.text = change(&self.text),
+        }
+    }
+}
+
+impl Failure {
+    pub(crate) fn change_texts(&mut self, change: &impl Fn(&str) -> String) {
+        let texts = [&mut self.place, &mut self.input, &mut self.got, &mut self.wanted];
+        match &mut self.data {
+            Some(data) => {
+                let phrases = [&mut data.place, &mut data.input, &mut data.got, &mut data.wanted];
+                for (text, phrase) in texts.into_iter().zip(phrases) {
+                    phrase.change_texts(change);
+                    *text = phrase.english();
+                }
+            }
+            None => texts.into_iter().for_each(|text| *text = change(text)),
+        }
+    }
+}

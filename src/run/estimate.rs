@@ -1,0 +1,50 @@
+//! How much a case will ask of the products, worked out before it starts.
+
+use super::participants::Participants;
+use super::{RunOptions, adapt};
+use crate::adapter::hello::{Hello, Role};
+use crate::adapter::reference::Blueprint;
+use crate::suite::case::Case;
+use crate::suite::step::Step;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Estimate {
+    /// About so many requests go to products that pass.
+    pub(crate) requests: u64,
+    /// The time that a product which really waits will spend on that.
+    pub(crate) waiting_seconds: u64,
+    /// Whether inputs are left out, because their waits are over the limit.
+    pub(crate) leaves_out_waits: bool,
+}
+
+pub(crate) fn estimate(participants: &Participants, case: &Case, options: RunOptions) -> Estimate {
+    let reference = Blueprint::reference().hello;
+    let hello =
+        |position: Option<usize>| -> &Hello { position.map_or(&reference, |at| &participants.parties[at].hello) };
+    let mut estimate = Estimate::default();
+    for pairing in participants.pairings(&case.roles()).unwrap_or_default() {
+        let receiver = hello(pairing.receiving);
+        let plan = adapt::plan(case, hello(pairing.sending), receiver, options.longest_wait_seconds);
+        estimate.leaves_out_waits |= plan.left_out_wait_seconds.is_some();
+        let is_under_test =
+            |role: &&Role| if role.sends() { pairing.sending.is_some() } else { pairing.receiving.is_some() };
+        for (_, trial) in &plan.trials {
+            let has_own_programming = matches!(trial.steps[0].step, Step::Program(_));
+            if pairing.receiving.is_some() && trial.roles().contains(&Role::Receiver) && !has_own_programming {
+                estimate.requests += 1;
+            }
+            for planned in &trial.steps {
+                estimate.requests += match &planned.step {
+                    Step::Burst(burst) => burst.count as u64,
+                    step => step.roles().iter().filter(is_under_test).count().max(usize::from(step.roles().is_empty()))
+                        as u64,
+                };
+            }
+            if receiver.waits_in_real_time() {
+                estimate.waiting_seconds +=
+                    adapt::waits(trial, receiver).iter().map(|(_, seconds)| u64::from(*seconds)).sum::<u64>();
+            }
+        }
+    }
+    estimate
+}

@@ -1,0 +1,141 @@
+//! The state of one trial: the time, the receiver's programming and the seeded randomness.
+//! It turns steps into requests and expectations, and talks to no adapter.
+
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+
+use super::compose::{self, Composed};
+use crate::adapter::hello::{Feature, Hello};
+use crate::adapter::protocol::{Encrypt, RandomBits};
+use crate::boskrypt::address::{Address, Sub};
+use crate::boskrypt::key_store::{KeyEntry, KeyStore};
+use crate::boskrypt::receiver::Settings;
+use crate::boskrypt::{Decrypted, Iv, Key, decrypt};
+use crate::suite::step::{Encryption, Program, ProgrammedKey};
+use crate::suite::transmission::{Source, Transmission};
+use crate::suite::values;
+
+/// 2026-01-15T11:22:33Z. Its timestamp has four different bytes, so a wrong byte order shows.
+pub(crate) const START: i64 = 1_768_476_153;
+/// Part 1 B7.
+pub(crate) const EXPIRY_SECONDS: u32 = 30 * 60;
+/// Part 3, test 5.
+pub(crate) const DUPLICATE_SECONDS: u32 = 2 * 60;
+
+pub(crate) struct TrialState {
+    /// The true time in Unix seconds, which a sender's clock shows.
+    pub(crate) now: i64,
+    /// Seconds by which the receiver's clock is ahead of `now`.
+    pub(crate) skew_seconds: i64,
+    pub(crate) settings: Settings,
+    keys: KeyStore,
+    /// For each key index, the slot whose key the receiver uses.
+    slots: [u8; 256],
+    pub(crate) text_seed: u64,
+    rng: ChaCha8Rng,
+}
+
+impl TrialState {
+    pub(crate) fn new(now: i64, text_seed: u64, trial_seed: u64) -> TrialState {
+        let rng = ChaCha8Rng::seed_from_u64(trial_seed);
+        TrialState {
+            now,
+            skew_seconds: 0,
+            settings: Settings::default(),
+            keys: KeyStore::default(),
+            slots: std::array::from_fn(|index| index as u8),
+            text_seed,
+            rng,
+        }
+    }
+
+    pub(crate) fn receiver_clock(&self) -> i64 {
+        self.now.saturating_add(self.skew_seconds)
+    }
+
+    /// Takes a programming, and returns it in full for a `reset`.
+    pub(crate) fn program(&mut self, program: &Program, receiver: &Hello) -> Settings {
+        self.skew_seconds = program.time.map_or(0, |time| time.0 - self.now);
+        self.slots = std::array::from_fn(|index| receiver.slot_of(index as u8));
+        let listed = program.keys.as_deref().unwrap_or(&[ProgrammedKey::Usual(Address::TEST)]);
+        let keys: Vec<KeyEntry> = listed.iter().flat_map(|listed| key_entries(listed, receiver.index_keys())).collect();
+        self.keys = KeyStore::new(&keys);
+        self.settings = Settings {
+            time: self.receiver_clock(),
+            mode: program.mode,
+            expiry_seconds: (!program.expiry_off)
+                .then_some(receiver.expiry_limit_for(program.expiry_seconds.unwrap_or(EXPIRY_SECONDS))),
+            on_expired: program.on_expired.unwrap_or_else(|| receiver.usual_reaction_to_expiry()),
+            duplicate_seconds: receiver.duplicate_period_for(program.duplicate_seconds.unwrap_or(DUPLICATE_SECONDS)),
+            time_ric: program.time_ric,
+            lock_word: program.lock_word.clone(),
+            password: program.password.clone(),
+            keys,
+        };
+        self.settings.clone()
+    }
+
+    /// The key that the receiver will use.
+    pub(crate) fn key_for(&self, address: Address, index: u8) -> Key {
+        self.keys.select(address, self.slots[usize::from(index)]).unwrap_or_else(|| values::usual_key(address, index))
+    }
+
+    pub(crate) fn key_of<Expect>(&self, step: &Transmission<Expect>) -> Key {
+        step.key.map_or_else(|| self.key_for(step.to, step.index().unwrap_or(0)), |named| named.0)
+    }
+
+    pub(crate) fn compose<Expect>(&mut self, step: &Transmission<Expect>) -> Composed {
+        let (key, text) = (self.key_of(step), step.text.resolve(self.text_seed));
+        // Without the text of a given message, no check could notice that the text is shown.
+        let text = match &step.source {
+            Source::Given { message, .. } if text.is_empty() => match decrypt(&key, message) {
+                Decrypted::Intact { text, .. } => text,
+                _ => text,
+            },
+            _ => text,
+        };
+        let (message, time, key_index) = match &step.source {
+            Source::Encrypted(encoding) => {
+                let time =
+                    encoding.time.map_or(self.receiver_clock(), |time| time.0).saturating_add(encoding.offset_seconds);
+                let random = encoding.random.map_or_else(|| self.rng.random(), |fixed| fixed.0);
+                let iv = Iv { time, key_index: encoding.index.unwrap_or(0), random };
+                (compose::encrypt(encoding, &key, iv, &text), Some(time), Some(iv.key_index))
+            }
+            Source::Given { message, time, index, .. } => (message.clone(), time.map(|time| time.0), *index),
+            // The runner asks the sender for its message, and does not come here with that source.
+            Source::Plain | Source::FromSender => (text.clone(), None, None),
+        };
+        Composed { time, key_index, ..compose::transmit(step, key, text, &message) }
+    }
+
+    /// The request for a step, with only the test hooks that the sender has.
+    pub(crate) fn encrypt_request(&mut self, step: &Encryption, sender: &Hello) -> Encrypt {
+        let to = if step.index == 0 { step.to } else { Address { sub: Sub::E, ..step.to } };
+        // A fixed count comes with fixed random bits, and those with a count unless the sender is to choose one.
+        let is_fixed = step.random.is_some() || step.padding.is_some();
+        Encrypt {
+            ric: to.ric,
+            sub: to.sub,
+            key: Some(step.key.map_or_else(|| self.key_for(to, step.index), |named| named.0)),
+            key_index: step.index,
+            text: step.text.resolve(self.text_seed),
+            pad: step.pad || step.padding.is_some_and(|count| count > 0),
+            time: sender.has(Feature::SetTime).then_some(step.time.map_or(self.now, |time| time.0)),
+            random: is_fixed.then(|| step.random.unwrap_or_else(|| RandomBits(self.rng.random()))),
+            padding: step.padding.or((is_fixed && !step.pad).then_some(0)),
+        }
+    }
+}
+
+fn key_entries(listed: &ProgrammedKey, index_keys: usize) -> impl Iterator<Item = KeyEntry> {
+    let address = listed.address();
+    let is_text_ric = address.sub == Sub::E;
+    (0..=u8::MAX).take(if is_text_ric { index_keys } else { 1 }).map(move |index| {
+        let key = match listed {
+            ProgrammedKey::Usual(_) => values::usual_key(address, index),
+            ProgrammedKey::Named { key, .. } => key.0,
+        };
+        KeyEntry { ric: address.ric, sub: address.sub, index: is_text_ric.then_some(index), key }
+    })
+}

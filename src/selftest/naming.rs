@@ -1,0 +1,115 @@
+//! Judging a diagnosis against the right answers in `answers.toml`.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::diagnosis::unnamed;
+use crate::faults::Fault;
+use crate::result::{Diagnosis, Role, RunResult};
+
+/// How well the diagnosis names the faults of a product.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Naming {
+    /// Each fault is named, with the right values, and nothing else is.
+    Right,
+    /// Nothing untrue is said, but for some fault only the clause is named, or nothing.
+    RuleOnly,
+    /// These statements are not true of the product.
+    Wrong(Vec<String>),
+}
+
+/// A finding that is true of a fault.
+#[derive(Clone, Deserialize)]
+struct Answer {
+    name: String,
+    /// It is true too, but does not name the fault.
+    #[serde(default)]
+    also: bool,
+    /// It must be found in this role, and not just in any.
+    role: Option<Role>,
+    /// What must have been measured.
+    #[serde(flatten)]
+    values: BTreeMap<String, Value>,
+}
+
+static ANSWERS: LazyLock<BTreeMap<String, Vec<Answer>>> =
+    LazyLock::new(|| toml::from_str(include_str!("answers.toml")).expect("a test reads this built-in file"));
+
+fn answers_for(fault: Fault) -> Vec<Answer> {
+    let Fault::Codec(misreading) = fault else {
+        return ANSWERS.get(fault.name()).cloned().unwrap_or_default();
+    };
+    let answer = |role, also| Answer { name: misreading.name.into(), also, role: Some(role), values: BTreeMap::new() };
+    vec![answer(Role::Sender, false), answer(Role::Decoder, misreading.sender_only), answer(Role::Receiver, true)]
+}
+
+impl Answer {
+    fn fits(&self, diagnosis: &Diagnosis) -> bool {
+        let phrase =
+            diagnosis.data.as_ref().and_then(|data| serde_json::to_value(&data.mistake).ok()).unwrap_or_default();
+        // A mistake that needs a condition is wrapped in the phrase that names the condition.
+        let measured = phrase.get("mistake").unwrap_or(&phrase);
+        diagnosis.fault.as_ref() == Some(&self.name)
+            && self.role.is_none_or(|role| role == diagnosis.role)
+            && self.values.iter().all(|(name, value)| measured[name] == *value)
+    }
+}
+
+/// `result` is that of a product with exactly these faults.
+pub(super) fn judge(faults: &[Fault], result: &RunResult) -> Naming {
+    let answers: Vec<Vec<Answer>> = faults.iter().map(|&fault| answers_for(fault)).collect();
+    let mut wrong = Vec::new();
+    for diagnosis in &result.diagnoses {
+        // That cases fail, or that they pass alone, is observed and needs no answer.
+        let is_observation =
+            diagnosis.stage == unnamed::RULE || diagnosis.fault.as_deref() == Some(unnamed::EARLIER_CASES);
+        if !is_observation && !answers.iter().flatten().any(|answer| answer.fits(diagnosis)) {
+            let name = diagnosis.fault.as_deref().unwrap_or("no name");
+            wrong.push(format!("{}: {} [{name}]", diagnosis.role.name(), diagnosis.mistake));
+        }
+    }
+    // A finding that no failed case follows from would not tell the user why the run failed.
+    let has_cases = |diagnosis: &&Diagnosis| !diagnosis.cases.is_empty() || !diagnosis.shared_cases.is_empty();
+    let is_found = |answer: &Answer| result.diagnoses.iter().filter(has_cases).any(|diagnosis| answer.fits(diagnosis));
+    let is_named = |answers: &Vec<Answer>| {
+        let mut needed = answers.iter().filter(|answer| !answer.also).peekable();
+        needed.peek().is_some() && needed.all(is_found)
+    };
+    if !wrong.is_empty() {
+        Naming::Wrong(wrong)
+    } else if answers.iter().all(is_named) {
+        Naming::Right
+    } else {
+        Naming::RuleOnly
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::selftest::{Extent, diagnose, with_faults};
+
+    #[test]
+    fn every_fault_of_behaviour_has_an_entry_and_every_entry_a_fault() {
+        let mut names: Vec<_> =
+            Fault::all().filter(|fault| !matches!(fault, Fault::Codec(_))).map(Fault::name).collect();
+        names.sort_unstable();
+        assert_eq!(names, ANSWERS.keys().collect::<Vec<_>>());
+    }
+
+    #[test]
+    fn another_name_or_another_value_is_wrong_and_a_missing_name_is_not_right() {
+        let named = |name| Fault::named(name).unwrap();
+        let cases = crate::suite::load_selected(&[], &["iop/06".into()]).unwrap();
+        let result =
+            diagnose(with_faults(&[named("display-80-characters")]), cases.iter().collect(), 1, Extent::AllCases);
+        assert_eq!(judge(&[named("display-80-characters")], &result), Naming::Right);
+        assert_eq!(judge(&[named("display-80-characters"), named("expiry-never")], &result), Naming::RuleOnly);
+        for other in ["display-179-characters", "display-capitals"] {
+            assert!(matches!(judge(&[named(other)], &result), Naming::Wrong(_)), "{other}");
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! What a result states, in the few lines that an office needs.
+
+use crate::phrase::Phrase;
+use crate::redact;
+use crate::report::{stated, subject};
+use crate::result::{Product, ProductKind, Role, RunResult, Verdict, verdict};
+use crate::text;
+
+/// A name on the page may have any length, but one line of it is enough here.
+const LONGEST_VALUE_CHARACTERS: usize = 120;
+
+#[derive(Debug)]
+pub(crate) struct Fact {
+    pub(crate) label: Phrase,
+    pub(crate) value: Phrase,
+}
+
+pub(super) fn of(result: &RunResult) -> Vec<Fact> {
+    let details = stated::completed(result, &result.details);
+    let mut facts = Vec::new();
+    let mut add = |label, value| facts.push(Fact { label, value });
+    add(phrase!("verify.label_number"), stated_text(&details.number));
+
+    let (sender, receiver) = (result.product(Role::Sender), stated::receiving_product(result));
+    if let Some(product) = sender {
+        let stated = &details.sender;
+        add(phrase!("verify.label_sender"), describe(product, [&stated.name, &stated.software, &stated.vendor]));
+    }
+    if let Some(product) = receiver {
+        let stated = &details.receiver;
+        add(phrase!("verify.label_receiver"), describe(product, [&stated.name, &stated.software, &stated.vendor]));
+    }
+    for product in result.products.iter().filter(|_| sender.or(receiver).is_none()) {
+        let declared = product.hello.as_ref().map(|hello| [&hello.name, &hello.version, &hello.vendor]);
+        let texts = declared.map(|texts| texts.map(|text| text.as_deref().unwrap_or_default()));
+        add(phrase!("verify.label_product"), describe(product, texts.unwrap_or_default()));
+    }
+    for warning in subject::stand_in_warnings(result) {
+        add(phrase!("verify.label_warning"), warning);
+    }
+    if result.concerns_boskrypt() {
+        add(phrase!("verify.label_counterpart"), subject::counterpart(result, &details));
+    }
+    add(phrase!("verify.label_kind"), subject::kind_of_test(result));
+    add(phrase!("verify.label_depth"), subject::depth(result));
+    for departure in subject::departures(result) {
+        add(phrase!("verify.label_departure"), departure);
+    }
+    add(phrase!("verify.label_day"), day(result.date));
+    add(phrase!("verify.label_tool"), stated_text(&format!("boskrypt-iop {}", result.tool_version)));
+
+    // The verdicts are derived, so an edited one is never repeated here.
+    if result.concerns_boskrypt() {
+        add(phrase!("verify.label_iop"), verdict_phrase(verdict::iop(result)));
+    }
+    let count = subject::failed_further_musts(result).len();
+    if count > 0 {
+        add(phrase!("verify.label_further"), phrase!("verify.failed_further", count));
+    }
+    add(phrase!("verify.label_verdict"), verdict_phrase(verdict::overall(result)));
+    facts
+}
+
+fn stated_text(text: &str) -> Phrase {
+    match text.trim() {
+        "" => phrase!("report.missing"),
+        text => Phrase::verbatim(text::shorten(&redact::keys_in_details(text), LONGEST_VALUE_CHARACTERS)),
+    }
+}
+
+fn describe(product: &Product, name_version_vendor: [&str; 3]) -> Phrase {
+    let [name, version, vendor] = name_version_vendor.map(stated_text);
+    let stated = phrase!("verify.product", name, version, vendor);
+    let Some(hello) = product.hello.as_ref().filter(|_| product.kind != ProductKind::Manual) else {
+        return stated;
+    };
+    let declared = [&hello.name, &hello.version].map(|text| text.as_deref().unwrap_or_default());
+    if declared == name_version_vendor[..2] {
+        return stated;
+    }
+    let [name, version] = declared.map(stated_text);
+    phrase!("verify.with_adapter", product = stated, name, version)
+}
+
+fn day(date: jiff::civil::Date) -> Phrase {
+    let [year, month, day] = ["%Y", "%m", "%d"].map(|part| date.strftime(part).to_string());
+    phrase!("verify.day", year, month, day)
+}
+
+fn verdict_phrase(verdict: Verdict) -> Phrase {
+    match verdict {
+        Verdict::Pass => phrase!("report.pass"),
+        Verdict::Fail => phrase!("report.fail"),
+        Verdict::Incomplete => phrase!("report.incomplete"),
+    }
+}

@@ -1,0 +1,142 @@
+//! No result is lost, and none goes stale.
+
+use rstest::rstest;
+
+use crate::support::{Folder, SECRET_KEY, assert_no_secret, phone_photo, project_text};
+use crate::verify::attachment;
+
+const PASSING: &str = "run --filter iop/01 --reference";
+const FILES: [&str; 4] = ["result.json", "junit.xml", "summary.md", "pruefprotokoll.pdf"];
+
+fn files_in(folder: &Folder, subfolder: &str) -> [Vec<u8>; 4] {
+    FILES.map(|name| folder.bytes(&format!("{subfolder}/{name}")))
+}
+
+#[test]
+fn the_last_run_with_a_verdict_outlives_runs_without_one() {
+    let folder = Folder::new();
+    folder.write("photo.jpg", phone_photo());
+    folder.write("details.toml", "[tests.1]\nphotos = 'photo.jpg'");
+    folder.run(&format!("{PASSING} --details details.toml")).exits(0);
+    let finished = files_in(&folder, "iop-results");
+
+    folder.run("run --filter iop/01 -- ./typo").exits(3).says("kept in iop-results");
+    folder.run("run --filter iop/01 -- ./typo").exits(3);
+    assert_eq!(folder.result()["verdict"], "incomplete");
+    assert!(files_in(&folder, "iop-results/previous") == finished);
+    folder.run("report iop-results/previous").exits(0);
+    assert!(folder.bytes("pruefprotokoll.pdf") == finished[3]);
+
+    folder.run("run --filter iop/02 -- IOP adapter --fault charset-no-sharp-s").exits(1);
+    assert!(files_in(&folder, "iop-results/previous") == finished);
+    let failed = files_in(&folder, "iop-results");
+    folder.run(PASSING).exits(0);
+    assert!(files_in(&folder, "iop-results/previous") == failed);
+    assert!(!folder.path("iop-results/previous/protocol-photos/test-01-1.jpg").exists());
+}
+
+#[rstest]
+fn a_command_that_cannot_start_leaves_no_stale_report(
+    #[values("--baseline missing.toml", "--details missing.toml", "--filter nothing")] slip: &str,
+) {
+    let folder = Folder::new();
+    folder.run(PASSING).exits(0);
+    let finished = files_in(&folder, "iop-results");
+    folder.run(&format!("{PASSING} {slip}")).exits(2);
+    assert!(FILES.iter().all(|name| !folder.path("iop-results").join(name).exists()));
+    assert!(files_in(&folder, "iop-results/previous") == finished);
+}
+
+#[test]
+fn a_baseline_that_cannot_be_written_costs_no_result() {
+    let folder = Folder::new();
+    folder.run(PASSING).exits(0);
+    folder.write("file", "");
+    let options = "--filter iop/02 --baseline file/baseline.toml --update-baseline";
+    folder.run(&format!("run {options} -- IOP adapter --fault charset-no-sharp-s")).exits(2).says("was not updated");
+    assert_eq!(folder.result()["verdict"], "fail");
+    assert!(folder.read("iop-results/junit.xml").contains("<failure"));
+}
+
+#[test]
+fn a_bench_run_is_never_overwritten() {
+    let folder = Folder::new();
+    let stored = project_text("tests/data/format-1/result.json");
+    let bench_result = stored.replace("\"kind\": \"adapter\"", "\"kind\": \"manual\"");
+    assert_ne!(bench_result, stored);
+    folder.write("iop-results/result.json", &bench_result);
+    folder.write("iop-results/bench.json", "answers");
+    let day = folder.result()["date"].as_str().unwrap().to_owned();
+    for _ in 0..3 {
+        folder.run(PASSING).exits(0);
+    }
+    assert_eq!(folder.read(&format!("iop-results/bench-{day}/result.json")), bench_result);
+    assert_eq!(folder.read("iop-results/bench.json"), "answers");
+}
+
+#[rstest]
+fn a_file_of_somebody_else_stays(#[values("result.json", "junit.xml", "summary.md", "pruefprotokoll.pdf")] name: &str) {
+    let folder = Folder::new();
+    folder.write(name, "%PDF-1.4 my own work");
+    folder.run(&format!("{PASSING} --out .")).exits(2).says("stays as it is");
+    assert_eq!(folder.read(name), "%PDF-1.4 my own work");
+}
+
+#[test]
+fn report_and_matrix_replace_only_their_own_kind_of_file() {
+    let folder = Folder::new();
+    folder.run(PASSING).exits(0);
+    for _ in 0..2 {
+        folder.run("matrix iop-results").exits(0);
+        folder.run("report iop-results").exits(0);
+    }
+    let mut signed = lopdf::Document::load(folder.path("pruefprotokoll.pdf")).unwrap();
+    signed.add_object(lopdf::dictionary! {"Type" => "Sig", "ByteRange" => vec![0.into()]});
+    signed.save(folder.path("signed.pdf")).unwrap();
+    folder.write("README.md", "# My project");
+    for (command, file) in [("report", "signed.pdf"), ("matrix", "README.md"), ("matrix", "pruefprotokoll.pdf")] {
+        let before = folder.bytes(file);
+        folder.run(&format!("{command} iop-results --out {file}")).exits(2).says("stays as it is");
+        assert!(folder.bytes(file) == before);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_replaced_file_keeps_its_permissions() {
+    use std::os::unix::fs::PermissionsExt;
+
+    let folder = Folder::new();
+    let command = format!("{PASSING} --baseline baseline.toml --update-baseline");
+    let paths = ["iop-results/result.json", "baseline.toml"].map(|name| folder.path(name));
+    folder.run(&command).exits(0);
+    paths.iter().for_each(|path| std::fs::set_permissions(path, PermissionsExt::from_mode(0o640)).unwrap());
+    folder.run(&command).exits(0);
+    assert_eq!(paths.map(|path| path.metadata().unwrap().permissions().mode() & 0o777), [0o640; 2]);
+}
+
+#[test]
+fn the_password_and_lock_word_of_an_own_case_appear_nowhere() {
+    let folder = Folder::new();
+    let suite = r#"
+        format = 1
+        [[case]]
+        id = "acme/secrets"
+        requirement = "It fails, so that all is printed."
+        clauses = ["Part 1 C2.1"]
+        steps = [
+          { do = "program", password = "Wache \"Nord\" Zisterne 0815", lock_word = "Quittenbrot-2026", keys = [{ to = "1234568-A", key = "KEY" }] },
+          { do = "receive", text = "Wache \"Nord\" Zisterne 0815", expect = "no_alarm" },
+          { do = "receive", text = "Wache \"Nord\" Zisterne 0816", expect = "alarm" },
+          { do = "receive", text = "SPERR=Quittenbrot-2026", expect = "alarm" },
+        ]"#;
+    folder.write("suite.toml", suite.replace("KEY", SECRET_KEY));
+    let ran = folder.run("run --suites suite.toml --filter acme/* -- IOP adapter --variant siren").exits(1);
+    let texts = ["result.json", "junit.xml", "summary.md"].map(|name| folder.read(&format!("iop-results/{name}")));
+    let attached = attachment(&folder, "iop-results/pruefprotokoll.pdf", "result.json");
+    for output in texts.into_iter().chain([ran.all(), attached]) {
+        assert!(output.contains("secret") && !output.contains("Zisterne") && !output.contains("Quitten"), "{output}");
+        assert_no_secret(&output);
+    }
+    folder.run("verify iop-results").exits(0);
+}

@@ -1,0 +1,6 @@
+//! The server of `bench`. `.ci/browser` tests its page in a browser.
+
+mod client;
+mod forms;
+mod guards;
+mod saving;
