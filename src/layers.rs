@@ -6,6 +6,7 @@ use crate::source_files;
 
 /// From the bottom up. A module may import only those that stand before it.
 const ORDER: &[&str] = &[
+    "parallel",
     "text",
     "phrase",
     "boskrypt",

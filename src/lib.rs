@@ -25,6 +25,7 @@ mod inspect;
 #[cfg(test)]
 mod layers;
 mod monitor;
+mod parallel;
 mod pdf_reader;
 mod pocsag;
 mod redact;

@@ -33,7 +33,11 @@ impl Key {
     }
 
     pub(crate) fn to_hex(self) -> String {
-        hex::encode_upper(self.0)
+        // This is several times as fast as `hex::encode_upper`, and a run writes tens of thousands of keys.
+        let mut digits = [0; 64];
+        hex::encode_to_slice(self.0, &mut digits).expect("each byte has two digits");
+        digits.make_ascii_uppercase();
+        String::from_utf8_lossy(&digits).into_owned()
     }
 }
 

@@ -7,6 +7,7 @@ use anyhow::{anyhow, bail};
 
 use super::{Exit, Outcome, output};
 use crate::faults::{Fault, conforming};
+use crate::parallel;
 use crate::report::terminal::{BAD, DOUBTFUL, GOOD};
 use crate::selftest::naming::Naming;
 use crate::selftest::{self, Catch, Extent, pairs};
@@ -70,16 +71,16 @@ pub(super) fn execute(args: &Args) -> Outcome {
     let progress = Mutex::new(output::Progress::new());
     let show = |name: &str| progress.lock().iter_mut().for_each(|progress| progress.show(name));
     let extent = if args.verbose { Extent::AllCases } else { Extent::UntilCaught };
-    let catches = selftest::in_parallel(faults, |fault| {
+    let catches = parallel::map(faults, |fault| {
         show(fault.name());
         selftest::try_fault(fault, &cases, args.seed, extent)
     });
-    let pairs = selftest::in_parallel(pairs::choose(&catches), |pair| {
+    let pairs = parallel::map(pairs::choose(&catches), |pair| {
         let name = format!("{},{}", pair[0].fault.name(), pair[1].fault.name());
         show(&name);
         (name, pairs::try_pair(pair, &cases, args.seed))
     });
-    let variants = selftest::in_parallel(variants, |variant| {
+    let variants = parallel::map(variants, |variant| {
         show(variant.name);
         (variant.name, selftest::try_conforming(variant, &cases, args.seed, args.filter.is_empty()))
     });

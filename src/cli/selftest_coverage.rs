@@ -2,7 +2,8 @@
 
 use super::{Exit, Outcome, output};
 use crate::faults::{Fault, Variant, conforming, limited};
-use crate::selftest::{self, coverage};
+use crate::parallel;
+use crate::selftest::coverage;
 use crate::suite::case::Case;
 use crate::suite::depth::Depth;
 use crate::suite::{self, Filter};
@@ -12,7 +13,7 @@ const QUICK_PERCENT: usize = 90;
 
 /// Whether the products pass without a fault. `None` is the reference.
 fn all_pass(products: Vec<Option<&Variant>>, cases: &[Case], seed: u64) -> anyhow::Result<bool> {
-    let failures = selftest::in_parallel(products, |product| {
+    let failures = parallel::map(products, |product| {
         let name = product.map_or("the reference", |product| product.name);
         coverage::false_failure(product, cases, seed).map(|case| format!("{name} is conforming, but fails {}", case.id))
     });
@@ -39,7 +40,7 @@ pub(super) fn at_depth(depth: Depth, names: &Filter, patterns: &[String], seed: 
     if !all_pass(products, &cases, seed)? {
         return Ok(Exit::Fail);
     }
-    let catches = selftest::in_parallel(faults.clone(), |fault| coverage::first_catch(fault, None, &cases, None, seed));
+    let catches = parallel::map(faults.clone(), |fault| coverage::first_catch(fault, None, &cases, None, seed));
     for (fault, _) in faults.iter().zip(&catches).filter(|(_, catch)| catch.is_none()) {
         output::line(format_args!("survives  {:34} {}", fault.name(), fault.description().english()))?;
     }
@@ -58,7 +59,7 @@ pub(super) fn on_limited_products(names: &Filter, patterns: &[String], seed: u64
         return Ok(Exit::Fail);
     }
     let faults: Vec<Fault> = Fault::all().filter(|fault| names.admits(fault.name())).collect();
-    let rows = selftest::in_parallel(faults.clone(), |fault| {
+    let rows = parallel::map(faults.clone(), |fault| {
         let mut likely = None;
         let mut is_caught = Vec::new();
         for product in limited::ALL {

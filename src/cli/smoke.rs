@@ -66,7 +66,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
 }
 
 fn show_recorded(stored: &RawValue) -> anyhow::Result<()> {
-    let Exchange { request, reply, printed, .. } = serde_json::from_str(stored.get())?;
+    let Exchange { request, reply, printed, .. }: Exchange = serde_json::from_str(stored.get())?;
     let printed = reply.map(|reply| reply.get().to_owned()).or(printed).unwrap_or_default();
     show_exchange(request.as_ref().map_or("", |request| request.get()), &printed)
 }

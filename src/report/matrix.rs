@@ -89,6 +89,8 @@ impl Matrix {
         };
         let latest = self.cells.values().flatten().map(|entry| entry.date).max().unwrap_or_default();
         let view = json!({"date": latest, "parts": receivers.chunks(COLUMNS_PER_PAGE).map(part).collect::<Vec<_>>()});
-        pdf::Layout::new(&templates.render("matrix.xml", view, "")?, "", templates.pictures())?.to_pdf(latest, &[])
+        pdf::Layout::new(&templates.render("matrix.xml", view, "")?, "", templates.pictures())?
+            .draw()?
+            .into_pdf(latest, &[])
     }
 }

@@ -25,13 +25,14 @@ impl Recording {
 }
 
 /// A request with its reply, or with the error that took the place of the reply.
+/// Keeping a request as text is slow, so a reader that needs less of it can name another type.
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Exchange {
+pub(crate) struct Exchange<Request = Box<RawValue>> {
     /// A role under test, or `REFERENCE`.
     pub(crate) party: String,
     /// The probes of a diagnosis are stored without their requests, because there can be thousands.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) request: Option<Box<RawValue>>,
+    pub(crate) request: Option<Request>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) reply: Option<Box<RawValue>>,
     /// What the adapter printed in place of a reply.

@@ -4,10 +4,8 @@
 pub(crate) mod coverage;
 pub(crate) mod naming;
 pub(crate) mod pairs;
-mod parallel;
 
 use naming::Naming;
-pub(crate) use parallel::in_parallel;
 
 use crate::adapter::hello::Role;
 use crate::adapter::reference::Blueprint;

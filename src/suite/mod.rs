@@ -22,7 +22,7 @@ use globset::{Glob, GlobMatcher};
 use include_dir::{Dir, include_dir};
 
 use crate::input::{self, FileError, spelling};
-use crate::text;
+use crate::{parallel, text};
 
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/suites");
 
@@ -54,10 +54,13 @@ fn load_some(depth: Depth, folders: &[PathBuf], filter: Filter) -> Result<Vec<Ca
     let (built_in, users) = (Wanted::of_built_in(filter, depth), Wanted::of_user(depth));
     let mut files: Vec<_> = BUILT_IN.dirs().flat_map(Dir::files).collect();
     files.sort_by_key(|file| (GROUPS.iter().position(|group| file.path().starts_with(group)), file.path()));
-    let mut cases = Vec::new();
-    for file in files {
+    let parsed = parallel::map(files, |file| {
         let source = String::from_utf8_lossy(file.contents());
-        cases.extend(case_file::parse(&file.path().to_string_lossy(), &source, Origin::BuiltIn, &built_in)?);
+        case_file::parse(&file.path().to_string_lossy(), &source, Origin::BuiltIn, &built_in)
+    });
+    let mut cases = Vec::new();
+    for of_file in parsed {
+        cases.extend(of_file?);
     }
     let mut ids: HashSet<String> = cases.iter().map(|case| case.id.clone()).collect();
     for folder in folders {

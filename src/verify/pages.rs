@@ -53,7 +53,7 @@ fn compare_pages(
     verification: &mut Verification,
 ) -> anyhow::Result<()> {
     let layout = test_report::lay_out(result, &pdf.json, pdf.photos(), templates)?;
-    let fresh = layout.to_pdf(result.date, &[])?;
+    let fresh = layout.draw()?.into_pdf(result.date, &[])?;
     let expected = PdfFile::open(&fresh).and_then(|file| file.pages());
     let expected = expected.map_err(|error| anyhow::anyhow!(Phrase::from(error).english()))?;
     if pdf.pages.len() != expected.len() {

@@ -11,9 +11,9 @@ mod unix;
 mod windows;
 
 #[cfg(unix)]
-pub(crate) use unix::{ProcessTree, kill_orphans, restrict_to_owner};
+pub(crate) use unix::{ProcessTree, kill_orphans, request_stream, restrict_to_owner};
 #[cfg(windows)]
-pub(crate) use windows::{ProcessTree, kill_orphans, restrict_to_owner};
+pub(crate) use windows::{ProcessTree, kill_orphans, request_stream, restrict_to_owner};
 
 /// What one look at a child's stdout found.
 #[derive(Debug, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! A child in its own process group, served by `poll` so that an exchange needs no second thread.
 
 use std::collections::VecDeque;
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, Read, StdinLock, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
@@ -102,17 +102,33 @@ impl Drop for ProcessTree {
     }
 }
 
-/// A quick adapter on another core answers in less time than it takes to sleep and be woken.
+/// The stdin of a built-in adapter, which stays awake for a moment before it sleeps until the next request.
+pub(crate) fn request_stream() -> impl Read {
+    struct Requests(StdinLock<'static>, Spinner);
+    impl Read for Requests {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            let Requests(stdin, spinner) = self;
+            let mut watched = [PollFd::new(stdin, PollFlags::IN)];
+            spinner.spin(|| poll(&mut watched, Some(&Timespec::default())) != Ok(0));
+            stdin.read(buffer)
+        }
+    }
+    Requests(io::stdin().lock(), Spinner::default())
+}
+
+/// A quick process on another core answers in less time than it takes to sleep and be woken.
 /// Yielding instead of spinning would cost a whole time slice for each exchange on a busy machine.
 #[derive(Default)]
 struct Spinner {
     /// How many waits go straight to sleep, because the last spin was in vain.
     rest: u8,
+    /// It doubles with each spin in vain, so a slow process or a busy machine costs little spinning.
+    next_rest: u8,
 }
 
 impl Spinner {
-    const LIMIT: Duration = Duration::from_micros(40);
-    const REST: u8 = 32;
+    /// Long enough for the other process to wake up on a virtual machine. Else the two would keep falling asleep.
+    const LIMIT: Duration = Duration::from_micros(200);
 
     /// Whether `is_ready` came true within the limit.
     fn spin(&mut self, mut is_ready: impl FnMut() -> bool) -> bool {
@@ -123,10 +139,11 @@ impl Spinner {
         let started = Instant::now();
         while started.elapsed() < Spinner::LIMIT {
             if is_ready() {
+                self.next_rest = 0;
                 return true;
             }
         }
-        self.rest = Spinner::REST;
+        (self.rest, self.next_rest) = (self.next_rest, self.next_rest.saturating_mul(2).max(1));
         false
     }
 }
@@ -161,4 +178,25 @@ fn children() -> Vec<Pid> {
 
 pub(crate) fn restrict_to_owner(path: &Path) -> io::Result<()> {
     std::fs::set_permissions(path, std::fs::Permissions::from_mode(0o600))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spinning_in_vain_becomes_rare_and_a_success_brings_it_back() {
+        let mut spinner = Spinner::default();
+        let mut spins_among = |waits: usize, is_ready: bool| {
+            let has_spun = |_: &usize| {
+                let is_resting = spinner.rest > 0;
+                spinner.spin(|| is_ready);
+                !is_resting
+            };
+            (0..waits).filter(has_spun).count()
+        };
+        assert!(spins_among(1000, false) < 15);
+        spins_among(256, true);
+        assert!(spins_among(100, true) > 90);
+    }
 }

@@ -17,7 +17,8 @@ const REQUESTS_TO_MEASURE: u64 = 20;
 
 pub(super) struct Forecast {
     started: Instant,
-    per_case: Vec<Estimate>,
+    /// For each case, the requests and the waits that come before it. The last entry is the whole run.
+    totals_before: Vec<(u64, Duration)>,
     /// This is cleared once the hint is given.
     may_suggest_quick: bool,
 }
@@ -25,16 +26,17 @@ pub(super) struct Forecast {
 impl Forecast {
     /// Says at once how long a product that really waits will take.
     pub(super) fn announce(participants: &Participants, cases: &[Case], request: &RunRequest) -> Forecast {
-        let per_case = cases.iter().map(|case| estimate(participants, case, request.options)).collect();
+        let per_case: Vec<Estimate> = cases.iter().map(|case| estimate(participants, case, request.options)).collect();
+        let totals_before = running_totals(&per_case);
         let mut forecast =
-            Forecast { started: Instant::now(), per_case, may_suggest_quick: request.depth != Depth::Quick };
+            Forecast { started: Instant::now(), totals_before, may_suggest_quick: request.depth != Depth::Quick };
         if participants.parties.iter().any(|party| party.hello.waits_in_real_time()) {
-            let (requests, waiting) = totals(&forecast.per_case);
+            let (requests, waiting) = forecast.whole_run();
             output::note(format_args!(
                 "The adapter really waits. This run will take about {} for its waits, plus the time for about {requests} requests.",
                 in_words(waiting)
             ));
-            let shortened = forecast.per_case.iter().filter(|case| case.leaves_out_waits).count();
+            let shortened = per_case.iter().filter(|case| case.leaves_out_waits).count();
             if let (1.., Some(limit)) = (shortened, request.options.longest_wait_seconds) {
                 let cases = counted(shortened, "case");
                 output::note(format_args!(
@@ -48,13 +50,17 @@ impl Forecast {
 
     /// Works out the whole time from the cases that are `done`.
     pub(super) fn update(&mut self, done: usize) {
-        let (requests_done, waited) = totals(&self.per_case[..done]);
+        let (requests_done, waited) = self.totals_before[done];
         let working = self.started.elapsed().saturating_sub(waited);
         // A few seconds of work can be the start of a slow interpreter, or a test that waits for a clock.
         if requests_done >= REQUESTS_TO_MEASURE && working > Duration::from_secs(5) {
-            let (requests, waiting) = totals(&self.per_case);
+            let (requests, waiting) = self.whole_run();
             self.suggest_quick_if_long(waiting + working.mul_f64(requests as f64 / requests_done as f64));
         }
+    }
+
+    fn whole_run(&self) -> (u64, Duration) {
+        self.totals_before.last().copied().unwrap_or_default()
     }
 
     fn suggest_quick_if_long(&mut self, whole: Duration) {
@@ -68,11 +74,13 @@ impl Forecast {
     }
 }
 
-fn totals(cases: &[Estimate]) -> (u64, Duration) {
-    (
-        cases.iter().map(|case| case.requests).sum(),
-        Duration::from_secs(cases.iter().map(|case| case.waiting_seconds).sum()),
-    )
+fn running_totals(cases: &[Estimate]) -> Vec<(u64, Duration)> {
+    let mut totals = vec![(0, Duration::ZERO)];
+    for (at, case) in cases.iter().enumerate() {
+        let (requests, waiting) = totals[at];
+        totals.push((requests + case.requests, waiting + Duration::from_secs(case.waiting_seconds)));
+    }
+    totals
 }
 
 fn in_words(duration: Duration) -> String {

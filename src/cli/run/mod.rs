@@ -29,8 +29,8 @@ use crate::run::participants::{Participants, Party, Side};
 use crate::run::{self, RunOptions};
 use crate::suite::depth::Depth;
 use crate::suite::{self, case::Case};
-use crate::text;
 use crate::wording::Language;
+use crate::{parallel, text};
 
 /// This is enough for the four minutes of IOP test 5, and for a duplicate period of two minutes.
 const DEFAULT_MAX_WAIT_SECONDS: u32 = 300;
@@ -98,15 +98,17 @@ pub(super) struct Args {
 pub(super) fn execute(args: &Args) -> Outcome {
     bench::refuse_folder_in_use(&args.out)?;
     let details_of_page = Some(args.out.join(bench::DETAILS_FILE)).filter(|path| args.is_at_bench() && path.exists());
-    let mut store = Store::prepare(&StoreOptions {
+    let options = StoreOptions {
         folder: &args.out,
         details: args.details.as_deref().or(details_of_page.as_deref()),
         templates: args.templates.as_deref(),
         is_at_bench: args.is_at_bench(),
-    })?;
+    };
+    let (cases, store) = parallel::join(|| args.cases(), || Store::prepare(&options));
+    let mut store = store?;
     let parties = args.parties()?;
     check_requirement_names(&args.require)?;
-    let mut cases = args.cases()?;
+    let mut cases = cases?;
     let gate_file = GateFile::open(args)?;
     files::prepare_folder(&args.out)?;
     if let Some(address) = store.details.ric {
@@ -136,6 +138,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
     match &at_bench {
         Some(bench) if language == Language::German && gate.is_none() && closing_words.is_ok() => {
             output::print(bench::closing_words(bench, &result, &args.out, language))?;
+            output::print(store.where_earlier_run_is(language))?;
         }
         _ => {
             // Only a tester is addressed in German. A developer's log reads the same on every machine.
@@ -162,10 +165,12 @@ pub(super) fn execute(args: &Args) -> Outcome {
 }
 
 fn test(parties: Vec<Party>, cases: &mut Vec<Case>, request: &RunRequest) -> RunResult {
-    let mut progress = RunProgress::new();
+    let mut shown_progress = None;
     driver::test(&mut Participants::unattended(parties), cases, request, |participants, cases| {
         target::warn_of_unknown_names(participants);
         let mut forecast = Forecast::announce(participants, cases, request);
+        // The line of progress stays on the screen until the diagnosis is done.
+        let progress = shown_progress.insert(RunProgress::new(cases));
         let results = run::run_cases(participants, cases, request.options, |done, _| {
             forecast.update(done);
             progress.before_case(done, cases);

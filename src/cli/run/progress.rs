@@ -14,11 +14,17 @@ pub(super) struct RunProgress {
     line: output::Progress,
     started: Instant,
     last_logged: Duration,
+    /// For each case, the work that comes before it. The last entry is the whole work.
+    work_before: Vec<usize>,
 }
 
 impl RunProgress {
-    pub(super) fn new() -> RunProgress {
-        RunProgress { line: output::Progress::new(), started: Instant::now(), last_logged: Duration::ZERO }
+    pub(super) fn new(cases: &[Case]) -> RunProgress {
+        let mut work_before = vec![0];
+        for (at, case) in cases.iter().enumerate() {
+            work_before.push(work_before[at] + case.size());
+        }
+        RunProgress { line: output::Progress::new(), started: Instant::now(), last_logged: Duration::ZERO, work_before }
     }
 
     /// `done` of the `cases` are finished.
@@ -26,8 +32,8 @@ impl RunProgress {
         let elapsed = self.started.elapsed();
         let mut line = format!("[{done}/{}] ", cases.len());
         if elapsed >= FIRST_ESTIMATE {
-            let [work_done, work_left] = [&cases[..done], &cases[done..]].map(|part| part.iter().map(Case::size).sum());
-            line += &time_left(elapsed, work_done, work_left)
+            let work_done = self.work_before[done];
+            line += &time_left(elapsed, work_done, self.work_before[cases.len()] - work_done)
                 .map(|left| format!("about {left} left: "))
                 .unwrap_or_default();
         }

@@ -7,6 +7,7 @@ use crate::bench::Bench;
 use crate::cli::{files, report};
 use crate::details::Details;
 use crate::driver::secrets;
+use crate::parallel;
 use crate::report::picture::Picture;
 use crate::report::templates::Templates;
 use crate::report::test_report::{self, PDF_FILE, RESULT_FILE};
@@ -14,6 +15,7 @@ use crate::report::{junit, markdown, stated};
 use crate::result::RunResult;
 use crate::result::baseline::Gate;
 use crate::suite::case::Case;
+use crate::wording::Language;
 
 /// Where a run's files go, and what its test report is made with.
 pub(in crate::cli) struct StoreOptions<'a> {
@@ -93,35 +95,53 @@ impl<'a> Store<'a> {
 
     /// Writes the result and its reports, and returns what to tell the user of them.
     pub(in crate::cli) fn save(
-        self,
+        &self,
         result: &mut RunResult,
         cases: &[Case],
         gate: Option<&Gate>,
     ) -> anyhow::Result<String> {
         secrets::hide(result, cases);
         result.details = stated::without_keys(&self.details);
-        // The result comes first, because all else can be made from it.
-        self.write(RESULT_FILE, (serde_json::to_string_pretty(result)? + "\n").as_bytes())?;
-        for (path, picture) in &self.photos {
-            self.write(path, &picture.jpeg)?;
-        }
-        self.write(JUNIT_FILE, junit::render(result, gate)?.as_ref())?;
-        self.write(SUMMARY_FILE, markdown::Summary(result, gate).to_string().as_bytes())?;
+        let result = &*result;
+        // All else can be made from the result, so it is written even if the test report fails.
+        let (written, pdf) = parallel::join(|| self.write_texts(result, gate), || self.render_pdf(result));
+        written?;
         let mut words = format!("Written to {}: {RESULT_FILE}, {JUNIT_FILE}, {SUMMARY_FILE}", self.folder.display());
-        if result.concerns_boskrypt() {
-            // The photos are read back, so that `report` gives the same bytes later.
-            let photos = test_report::load_photos(&result.details, self.folder)?;
-            self.write(PDF_FILE, &test_report::render(result, photos, &self.templates)?)?;
+        if let Some(pdf) = pdf? {
+            self.write(PDF_FILE, &pdf)?;
             words = format!("\n{words}, {PDF_FILE}");
         }
         words += "\n";
-        if let Some(folder) = &self.cleared.kept_in {
-            words += &format!("The earlier run is kept in {}.\n", folder.display());
-        }
+        words += &self.where_earlier_run_is(Language::English);
         if result.concerns_boskrypt() {
             words += &report::details_notice(result);
         }
         Ok(words)
+    }
+
+    /// A line about the folder that an earlier run was moved to, or nothing.
+    pub(super) fn where_earlier_run_is(&self, language: Language) -> String {
+        let line = |folder: &PathBuf| phrase!("prompt.earlier_run_kept", folder = folder.display().to_string());
+        self.cleared.kept_in.as_ref().map(|folder| line(folder).in_words(language) + "\n").unwrap_or_default()
+    }
+
+    fn write_texts(&self, result: &RunResult, gate: Option<&Gate>) -> anyhow::Result<()> {
+        self.write(RESULT_FILE, (serde_json::to_string_pretty(result)? + "\n").as_bytes())?;
+        self.write(JUNIT_FILE, junit::render(result, gate)?.as_ref())?;
+        self.write(SUMMARY_FILE, markdown::Summary(result, gate).to_string().as_bytes())
+    }
+
+    /// Writes the copies of the photos, and gives the test report if the run has one.
+    fn render_pdf(&self, result: &RunResult) -> anyhow::Result<Option<Vec<u8>>> {
+        for (path, picture) in &self.photos {
+            self.write(path, &picture.jpeg)?;
+        }
+        if !result.concerns_boskrypt() {
+            return Ok(None);
+        }
+        // The photos are read back, so that `report` gives the same bytes later.
+        let photos = test_report::load_photos(&result.details, self.folder)?;
+        test_report::render(result, photos, &self.templates).map(Some)
     }
 
     fn write(&self, name: impl AsRef<Path>, content: &[u8]) -> anyhow::Result<()> {

@@ -14,12 +14,26 @@ const SRGB_PROFILE: &[u8] = include_bytes!("../../../report-templates/colour/sRG
 const MAX_TITLE_CHARACTERS: usize = 200;
 
 /// A file that the PDF carries.
-pub(crate) struct Attachment<'a> {
+pub(crate) struct Attachment {
     pub(crate) name: String,
     pub(crate) media_type: &'static str,
     /// What a viewer shows beside the name.
     pub(crate) description: &'static str,
-    pub(crate) content: &'a [u8],
+    pub(crate) content: Deflated,
+}
+
+/// The compressed content of a file.
+pub(crate) struct Deflated {
+    bytes: Vec<u8>,
+    original_bytes: usize,
+}
+
+impl Deflated {
+    pub(crate) fn of(content: &str) -> std::io::Result<Deflated> {
+        let mut encoder = ZlibEncoder::new(Vec::new(), Compression::default());
+        encoder.write_all(content.as_bytes())?;
+        Ok(Deflated { bytes: encoder.finish()?, original_bytes: content.len() })
+    }
 }
 
 pub(super) fn complete(file: &mut Document, title: &str, date: Date, attachments: &[Attachment]) -> anyhow::Result<()> {
@@ -66,9 +80,9 @@ fn attach(file: &mut Document, attachments: &[Attachment], date: &Object) -> any
             "Type" => "EmbeddedFile",
             "Subtype" => attachment.media_type,
             "Filter" => "FlateDecode",
-            "Params" => dictionary! {"Size" => attachment.content.len() as i64, "ModDate" => date.clone()},
+            "Params" => dictionary! {"Size" => attachment.content.original_bytes as i64, "ModDate" => date.clone()},
         };
-        let stream = file.add_object(Stream::new(description, deflate(attachment.content)?));
+        let stream = file.add_object(Stream::new(description, attachment.content.bytes.clone()));
         let specification = file.add_object(dictionary! {
             "Type" => "Filespec",
             "F" => name.clone(),
@@ -84,12 +98,6 @@ fn attach(file: &mut Document, attachments: &[Attachment], date: &Object) -> any
     catalog.set("Names", dictionary! {"EmbeddedFiles" => dictionary! {"Names" => names}});
     catalog.set("AF", Object::Array(associated));
     Ok(())
-}
-
-fn deflate(content: &[u8]) -> std::io::Result<Vec<u8>> {
-    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::default());
-    encoder.write_all(content)?;
-    encoder.finish()
 }
 
 /// The same facts as in the information dictionary, and the claim to be PDF/A-3b.

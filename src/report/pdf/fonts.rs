@@ -1,6 +1,7 @@
 //! The three embedded faces. Liberation has the metrics of the Arial and Courier that Part 3 asks for.
 
-use std::collections::BTreeSet;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
 
 use allsorts::binary::read::ReadScope;
 use allsorts::font_data::FontData;
@@ -27,21 +28,30 @@ impl Face {
     }
 }
 
-pub(super) struct Fonts([ParsedFont; 3]);
+pub(super) struct Fonts {
+    parsed: [ParsedFont; 3],
+    /// Looking a glyph up is slow, and a document has few different characters.
+    measured: RefCell<BTreeMap<(Face, char), (char, f32)>>,
+}
 
 impl Fonts {
     pub(super) fn load() -> anyhow::Result<Fonts> {
-        Ok(Fonts([parse(Face::Sans.file())?, parse(Face::Bold.file())?, parse(Face::Mono.file())?]))
+        let parsed = [parse(Face::Sans.file())?, parse(Face::Bold.file())?, parse(Face::Mono.file())?];
+        Ok(Fonts { parsed, measured: RefCell::default() })
     }
 
     fn glyph(&self, face: Face, character: char) -> Option<u16> {
-        self.0[face as usize].lookup_glyph_index(character.into()).filter(|&glyph| glyph != 0)
+        self.parsed[face as usize].lookup_glyph_index(character.into()).filter(|&glyph| glyph != 0)
     }
 
     /// The character that will be drawn, and its width at size 1.
     pub(super) fn measure(&self, face: Face, character: char) -> (char, f32) {
+        *self.measured.borrow_mut().entry((face, character)).or_insert_with(|| self.look_up(face, character))
+    }
+
+    fn look_up(&self, face: Face, character: char) -> (char, f32) {
         let drawn = if self.glyph(face, character).is_some() { character } else { SUBSTITUTE };
-        let font = &self.0[face as usize];
+        let font = &self.parsed[face as usize];
         let width = self.glyph(face, drawn).and_then(|glyph| font.get_glyph_width(glyph)).unwrap_or(0);
         (drawn, f32::from(width) / f32::from(font.units_per_em))
     }

@@ -8,7 +8,7 @@ mod write;
 use std::collections::BTreeMap;
 
 use anyhow::Context;
-pub(crate) use archive::Attachment;
+pub(crate) use archive::{Attachment, Deflated};
 
 use super::picture::Picture;
 use crate::typeset::layout::Mark;
@@ -57,9 +57,8 @@ impl Layout {
         shown
     }
 
-    /// The same input gives the same bytes.
-    pub(crate) fn to_pdf(&self, date: jiff::civil::Date, attachments: &[Attachment]) -> anyhow::Result<Vec<u8>> {
-        write::to_bytes(self, date, attachments)
+    pub(crate) fn draw(&self) -> anyhow::Result<write::DrawnPages> {
+        write::draw(self)
     }
 
     /// The texts of each page, in the order in which the PDF draws them.

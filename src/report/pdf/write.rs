@@ -18,11 +18,21 @@ use crate::typeset::pages::{self, Page, SIDE_MARGIN};
 
 const RULE_COLOUR: Colour = [0.45; 3];
 
-pub(super) fn to_bytes(
-    layout: &Layout,
-    date: jiff::civil::Date,
-    attachments: &[Attachment],
-) -> anyhow::Result<Vec<u8>> {
+/// A PDF that has its pages, and still lacks its attachments.
+pub(crate) struct DrawnPages {
+    file: lopdf::Document,
+    title: String,
+}
+
+impl DrawnPages {
+    /// The same input gives the same bytes.
+    pub(crate) fn into_pdf(mut self, date: jiff::civil::Date, attachments: &[Attachment]) -> anyhow::Result<Vec<u8>> {
+        archive::complete(&mut self.file, &self.title, date, attachments)?;
+        save(self.file)
+    }
+}
+
+pub(super) fn draw(layout: &Layout) -> anyhow::Result<DrawnPages> {
     let Layout { document, pages, fonts, pictures } = layout;
     let mut pdf = PdfDocument::new(&document.title);
     let (width, height) = pages::size(document);
@@ -49,8 +59,8 @@ pub(super) fn to_bytes(
     }
     let options = PdfSaveOptions { optimize: false, subset_fonts: false, ..PdfSaveOptions::default() };
     let mut file = pdf.to_lopdf_document(&options, &mut Vec::new());
-    archive::complete(&mut file, &document.title, date, attachments)?;
-    save(file)
+    file.compress();
+    Ok(DrawnPages { file, title: document.title.clone() })
 }
 
 fn save(mut file: lopdf::Document) -> anyhow::Result<Vec<u8>> {

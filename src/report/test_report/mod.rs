@@ -14,12 +14,13 @@ use manifest::Manifest;
 use quick_xml::escape::escape;
 use sha2::{Digest, Sha256};
 
-use super::pdf::{Attachment, Layout, Pictures};
+use super::pdf::{Attachment, Deflated, Layout, Pictures};
 use super::picture::Picture;
 use super::subject;
 use super::templates::{TEST_REPORT, Templates};
 use crate::details::Details;
 use crate::input::FileError;
+use crate::parallel;
 use crate::result::{RunResult, Verdict};
 use crate::wording::Language;
 
@@ -36,22 +37,26 @@ pub(crate) fn render(result: &RunResult, photos: Pictures, templates: &Templates
         short_record::shorten(&mut result);
     }
     let json = serde_json::to_string_pretty(&result)? + "\n";
-    let layout = lay_out(&result, json.as_bytes(), photos, templates)?;
-    let manifest = Manifest::of(&layout.shown_pictures());
+    let draw = || {
+        let layout = lay_out(&result, json.as_bytes(), photos, templates)?;
+        anyhow::Ok((layout.draw()?, Manifest::of(&layout.shown_pictures())))
+    };
+    let (deflated_json, drawn) = parallel::join(|| Deflated::of(&json), draw);
+    let (pages, manifest) = drawn?;
     let manifest_json = serde_json::to_string_pretty(&manifest)? + "\n";
 
     let mut attachments = vec![Attachment {
         name: RESULT_FILE.into(),
         media_type: "application/json",
         description: "Ergebnis und Aufzeichnung des Prüflaufs",
-        content: json.as_bytes(),
+        content: deflated_json?,
     }];
     if manifest != Manifest::implied_by(&result) {
         attachments.push(Attachment {
             name: manifest::FILE.into(),
             media_type: "application/json",
             description: "Version des Prüfprogramms und Prüfsummen der Bilder",
-            content: manifest_json.as_bytes(),
+            content: Deflated::of(&manifest_json)?,
         });
     }
     for (name, source) in templates.changed_for_test_report() {
@@ -59,10 +64,10 @@ pub(crate) fn render(result: &RunResult, photos: Pictures, templates: &Templates
             name: name.clone(),
             media_type: "text/plain",
             description: "Geänderte Vorlage",
-            content: source.as_bytes(),
+            content: Deflated::of(source)?,
         });
     }
-    layout.to_pdf(result.date, &attachments)
+    pages.into_pdf(result.date, &attachments)
 }
 
 /// The pages for a result that is attached as `json`.

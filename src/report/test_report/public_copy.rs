@@ -1,13 +1,14 @@
 //! The copy of a result that a test report carries. It leaves the vendor, so it holds no local path and no key.
 
+use serde::de::IgnoredAny;
 use serde_json::Value;
 use serde_json::value::{RawValue, to_raw_value};
 
 use super::photo_path;
-use crate::redact;
 use crate::report::{local_paths, stated};
 use crate::result::RunResult;
 use crate::result::recording::Exchange;
+use crate::{parallel, redact};
 
 /// These fields of a reply are judged, and a slash in them is part of a message or a text.
 const JUDGED_FIELDS: [&str; 5] = ["message", "text", "display", "frame", "payload"];
@@ -36,7 +37,7 @@ pub(crate) fn of(result: &RunResult) -> RunResult {
     }
     hide_in_exchanges(&mut copy.greeting.exchanges);
     hide_in_exchanges(&mut copy.probes.exchanges);
-    for case in &mut copy.cases {
+    parallel::map(copy.cases.iter_mut().collect(), |case| {
         case.repeat = None;
         case.tester.causes.iter_mut().for_each(|cause| *cause = hide(cause));
         if let Some(reason) = &mut case.reason {
@@ -46,14 +47,14 @@ pub(crate) fn of(result: &RunResult) -> RunResult {
             // A failure may quote the reply.
             case.failures.iter_mut().for_each(|failure| failure.change_texts(&hide));
         }
-    }
+    });
     copy
 }
 
 /// Returns whether anything was hidden.
 fn hide_in_exchanges(exchanges: &mut [Box<RawValue>]) -> bool {
     let mut has_hidden = false;
-    for stored in exchanges {
+    for stored in exchanges.iter_mut().filter(|stored| may_hold_something(stored)) {
         let Some(mut exchange) = Exchange::parse(stored) else {
             continue;
         };
@@ -76,6 +77,13 @@ fn hide_in_exchanges(exchanges: &mut [Box<RawValue>]) -> bool {
         *stored = hidden;
     }
     has_hidden
+}
+
+/// Few exchanges have anything to hide, and this finds them without reading their requests.
+fn may_hold_something(stored: &RawValue) -> bool {
+    serde_json::from_str::<Exchange<IgnoredAny>>(stored.get()).is_ok_and(|exchange| {
+        exchange.error_text.is_some() || exchange.reply.as_deref().and_then(hidden_reply).is_some()
+    })
 }
 
 /// The line is often JSON, in which a path may follow `\n` or have `\/` for its slashes.

@@ -5,7 +5,7 @@ use serde_json::value::{RawValue, to_raw_value};
 
 use crate::result::recording::Exchange;
 use crate::result::{CaseResult, RunResult};
-use crate::suite;
+use crate::{parallel, suite};
 
 /// A record deflates to a fifth of its size. With the pages, this much stays under 1.5 MB.
 const LONGEST_WHOLE_RECORD_BYTES: usize = 5_500_000;
@@ -29,19 +29,18 @@ pub(crate) fn may_shorten(case: &CaseResult) -> bool {
 
 /// Cuts the requests down to their `id` and `op`. Every reply stays whole.
 pub(crate) fn shorten(result: &mut RunResult) {
-    for case in result.cases.iter_mut().filter(|case| may_shorten(case)) {
+    parallel::map(result.cases.iter_mut().filter(|case| may_shorten(case)).collect(), |case| {
         for exchange in &mut case.exchanges {
             if let Some(short) = shortened(exchange) {
                 *exchange = short;
             }
         }
-    }
+    });
 }
 
 /// Returns `None` for an exchange without a request.
 pub(crate) fn shortened(stored: &RawValue) -> Option<Box<RawValue>> {
-    let mut exchange = Exchange::parse(stored)?;
-    let request: ShortRequest = serde_json::from_str(exchange.request?.get()).ok()?;
-    exchange.request = to_raw_value(&request).ok();
+    let exchange: Exchange<ShortRequest> = serde_json::from_str(stored.get()).ok()?;
+    exchange.request.as_ref()?;
     to_raw_value(&exchange).ok()
 }

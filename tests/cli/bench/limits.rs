@@ -27,3 +27,18 @@ fn a_declared_limit_is_tested_as_it_is(
         folder.run("verify iop-results").exits(0);
     }
 }
+
+#[rstest]
+#[case("", 0)]
+#[case("n", 1)]
+fn the_terminal_offers_the_devices_of_the_details_file(#[case] answer: &'static str, #[case] exit: i32) {
+    let folder = Folder::new();
+    folder.write("details.toml", "[devices]\nfast_text = ja\nindex_keys = 64\nindex_mapping = blocks\n");
+    let mut tester = Tester::new(&folder, "--variant index-in-blocks");
+    let is_offer = |screen: &str| screen.ends_with("by these entries? [Enter = yes]\n  > ");
+    let options = "--receiver manual --filter iop/12 --details details.toml";
+    // A tester who declines gives the answers for the reference, which do not fit this device.
+    tester.operate(&folder, options, |screen| is_offer(screen).then_some(answer)).exits(exit);
+    assert!(tester.screen.contains("index_keys = 64"), "{}", tester.screen);
+    assert_eq!(tester.screen.contains("How many keys"), answer == "n");
+}

@@ -5,9 +5,10 @@ use std::ops::RangeInclusive;
 use super::form::Form;
 use super::keyboard::{self, Detour};
 use crate::adapter::hello::ALL_INDEX_KEYS;
-use crate::bench::{Abilities, Devices, IndexMapping, words};
+use crate::bench::{Abilities, Devices, IndexMapping, stated_devices, words};
 use crate::boskrypt::message::{MAX_TEXT, MIN_TEXT};
 use crate::boskrypt::receiver::{Mode, OnExpired};
+use crate::details::Details;
 use crate::phrase::Phrase;
 
 /// Which sides are real devices, and the receiver's mode if the details give it.
@@ -16,6 +17,24 @@ pub(super) struct Subject {
     pub(super) sender: bool,
     pub(super) receiver: bool,
     pub(super) mode: Option<Mode>,
+}
+
+/// Offers what the details file says about the devices, and asks only if that is not wanted.
+pub(super) fn take_from_details_or_ask(
+    form: &mut Form,
+    subject: Subject,
+    details: &Details,
+) -> Result<Devices, Detour> {
+    if !details.devices.is_empty() {
+        form.say(0, phrase!("prompt.stated_devices"));
+        for (name, value) in &details.devices {
+            form.say(4, Phrase::verbatim(format!("{name} = {value}")));
+        }
+        if usually(form, "stated_devices", phrase!("prompt.take_stated_devices"), true)? {
+            return Ok(stated_devices::read(details, subject.sender, subject.receiver, None));
+        }
+    }
+    ask(form, subject)
 }
 
 pub(super) fn ask(form: &mut Form, subject: Subject) -> Result<Devices, Detour> {

@@ -262,7 +262,8 @@ impl Terminal<'_> {
         Ok(Some(match question {
             &Question::Devices { sender, receiver } => {
                 let subject = Subject { sender, receiver, mode: self.details.mode };
-                Answer::Devices(form::fill(console, self.bench, true, |form| interview::ask(form, subject))?)
+                let ask = |form: &mut form::Form| interview::take_from_details_or_ask(form, subject, self.details);
+                Answer::Devices(form::fill(console, self.bench, true, ask)?)
             }
             Question::Program { settings } => {
                 show_settings(console, settings);
