@@ -9,6 +9,7 @@ use crate::faults::misreadings::{self, Misreading};
 use crate::faults::stage::Stage;
 
 const MOST_AT_ONCE: usize = 3;
+pub(super) const HASH_STAGES: [Stage; 3] = [Stage::HashInput, Stage::Digest, Stage::HashSlice];
 
 /// One thing that a hypothesis must account for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
@@ -78,13 +79,18 @@ pub(crate) fn explain(witness: &mut dyn Witness) -> Explanation {
     let mut explanation = Explanation::default();
     let mut holding: Vec<Check> = Vec::new();
     for &(check, stages) in witness.checks() {
-        let candidates: Vec<_> =
-            misreadings::ALL.iter().filter(|misreading| stages.contains(&misreading.stage)).collect();
+        let candidates = misreadings_of(stages);
         let mut fits = |hypothesis: &[&Misreading]| {
             let codec = misreadings::codec_with(hypothesis);
             witness.admits(hypothesis) && [check].iter().chain(&holding).all(|&check| witness.holds(check, &codec))
         };
-        match (0..=MOST_AT_ONCE).find_map(|count| search(&explanation.misreadings, &candidates, count, &mut fits)) {
+        let so_far = &explanation.misreadings;
+        let mut found = (0..=MOST_AT_ONCE).find_map(|count| search(so_far, &candidates, count, &mut fits));
+        if found.is_none() && check == Check::FirstBlock {
+            // A product that hides each message with a wrong hash shows no block at all until the hash fits.
+            found = search(so_far, &misreadings_of(&HASH_STAGES), 1, &mut fits);
+        }
+        match found {
             Some(found) => {
                 explanation.misreadings = found;
                 holding.push(check);
@@ -99,6 +105,10 @@ pub(crate) fn explain(witness: &mut dyn Witness) -> Explanation {
     }
     explanation.misreadings.sort_by_key(|misreading| misreading.stage);
     explanation
+}
+
+fn misreadings_of(stages: &[Stage]) -> Vec<&'static Misreading> {
+    misreadings::ALL.iter().filter(|misreading| stages.contains(&misreading.stage)).collect()
 }
 
 /// The first hypothesis that fits with `count` more of `candidates`. One may displace an earlier guess for its stage.

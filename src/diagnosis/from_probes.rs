@@ -1,5 +1,6 @@
 //! Diagnosis of a decoder or receiver, by sending it messages built under each hypothesis.
 
+use super::codec_search::HASH_STAGES;
 use super::from_output::PLAIN_TEXT;
 use super::lab::Lab;
 use super::probes::keys_of;
@@ -135,7 +136,7 @@ impl Witness for Prober<'_, '_> {
             (Check::LaterBlocks, &[Packing, Counter, Layout]),
             (Check::Charset, &[Charset]),
             (Check::Padding, &[Padding]),
-            (Check::Hash, &[HashInput, Digest, HashSlice]),
+            (Check::Hash, &HASH_STAGES),
             (Check::Timestamp, &[Epoch, Zone, ByteOrder]),
             (Check::KeyIndex, &[FieldOrder]),
         ]

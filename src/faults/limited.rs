@@ -29,7 +29,8 @@ pub(crate) static ALL: &[Variant] = &[
 ];
 
 /// Further declarations. They only have to pass: `selftest` does not run the faults on top of them.
-pub(super) static OTHERS: &[Variant] = &[
+pub(crate) static OTHERS: &[Variant] = &[
+    variant("short-limit", "the limit is 10 minutes", |b| b.hello.expiry_limits = Some(vec![600])),
     variant("short-limit-long-period", "the limit is 10 minutes, and the period 10 minutes", |b| {
         (b.hello.expiry_limits, b.hello.duplicate_periods) = (Some(vec![600]), Some(vec![600]))
     }),

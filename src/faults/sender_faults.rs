@@ -105,6 +105,13 @@ pub(super) static ALL: &[Variant] = &[
     variant("sender-time-in-minutes", "the timestamp is rounded to the minute", |b| {
         b.serve = |p, r| before_encrypt(p, r, |e, _| e.time = e.time.map(|time| time / 60 * 60));
     }),
+    variant("sender-12-hour-clock", "the hours 13 to 23 are stamped as 1 to 11", |b| {
+        b.serve = |p, r| {
+            before_encrypt(p, r, |e, _| {
+                e.time = e.time.map(|time| if time % 86_400 >= 13 * 3600 { time - 12 * 3600 } else { time })
+            })
+        };
+    }),
     variant("sender-time-ends-2038", "the time stops in 2038", |b| {
         b.serve = |p, r| before_encrypt(p, r, |e, _| e.time = e.time.map(|time| time.min(i32::MAX.into())));
     }),

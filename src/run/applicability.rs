@@ -93,7 +93,7 @@ fn check_step(step: &Step, sender: &Hello, receiver: &Hello) -> Covered {
         }
         Step::Restart { .. } | Step::CompareStarts { .. } | Step::FillKeys { .. } => Ok(()),
         Step::WaitPastExpiry {} | Step::SkippedWait { .. } => Ok(()),
-        Step::Wait { .. } | Step::Clock { .. } | Step::Tick {} => Ok(()),
+        Step::Wait { .. } | Step::Clock { .. } | Step::Tick {} | Step::CompareIvs { .. } => Ok(()),
         Step::Alert2Setup(_) | Step::Alert2Key { .. } | Step::Alert2Send(_) | Step::Alert2Receive(_) => Ok(()),
     }
 }

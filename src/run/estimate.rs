@@ -36,6 +36,7 @@ pub(crate) fn estimate(participants: &Participants, case: &Case, options: RunOpt
             for planned in &trial.steps {
                 estimate.requests += match &planned.step {
                     Step::Burst(burst) => burst.count as u64,
+                    Step::CompareIvs { .. } => 0,
                     step => step.roles().iter().filter(is_under_test).count().max(usize::from(step.roles().is_empty()))
                         as u64,
                 };

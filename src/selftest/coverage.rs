@@ -46,7 +46,7 @@ fn first_failure(blueprint: Blueprint, cases: &[Case], likely: Option<usize>, se
 
 /// For each limited product, the faults that change nothing within its limits, and why that is so.
 const NO_FAULTS: &[(&str, &[&str], &str)] = &[
-    ("fixed-limit", &["expiry-fixed-limit"], "that is what it declares"),
+    ("fixed-limit", &["expiry-fixed-limit", "power-cycle-forgets-limit"], "that is what it declares"),
     ("fixed-period", &["duplicates-fixed-period"], "that is what it declares"),
     ("lock-without-unlock", &["unlock-ignored", "unlock-from-plain"], "no ENTSPERR unlocks it"),
     ("lock-without-unlock", &["lock-stops-clock", "lock-wears-out"], "it is locked only once, and stays so"),

@@ -62,6 +62,10 @@ pub(crate) enum Step {
     Encrypt(Encryption),
     /// Many messages within one second, whose IVs must differ.
     Burst(Burst),
+    /// Looks for repeats among the IVs that the sender has chosen in the trial so far.
+    CompareIvs {
+        repeats_allowed: usize,
+    },
     /// Two messages a second apart, whose timestamps must rise.
     Tick {},
     Clock {
@@ -91,7 +95,7 @@ impl Step {
             Step::Alert2Setup(_) | Step::Alert2Key { .. } => &[],
             Step::ImportKeys(Import { role, .. }) | Step::LookUp(LookUp { role, .. }) => role.roles(),
             Step::Encrypt(_) | Step::Burst(_) | Step::Tick {} => &[Role::Sender],
-            Step::Restart { .. } | Step::CompareStarts { .. } => &[Role::Sender],
+            Step::Restart { .. } | Step::CompareStarts { .. } | Step::CompareIvs { .. } => &[Role::Sender],
             Step::WaitPastExpiry {} | Step::SkippedWait { .. } | Step::PowerCycle { .. } => &[Role::Receiver],
             Step::FillKeys { .. } | Step::Declaration { .. } => &[Role::Receiver],
             Step::Program(_) | Step::Wait { .. } | Step::Receive(_) | Step::Clock { .. } => &[Role::Receiver],

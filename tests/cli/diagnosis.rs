@@ -20,6 +20,14 @@ fn several_mistakes_are_named_at_once(
     assert_eq!(named.join(","), faults);
 }
 
+#[test]
+fn a_wrong_hash_is_named_although_the_receiver_hides_damaged_messages() {
+    let folder = Folder::new();
+    let adapter = "IOP adapter --variant receiver-only --fault mixed-hides-damaged,hash-with-terminator";
+    let ran = folder.run(&format!("run --filter iop/* -- {adapter}")).exits(1);
+    assert!(ran.stdout.contains("[hash-with-terminator]") && !ran.stdout.contains("SPERR has no"), "{}", ran.stdout);
+}
+
 /// The English text of each diagnosis, with its name.
 fn diagnoses(folder: &Folder) -> Vec<String> {
     let said = |diagnosis: &Value| {

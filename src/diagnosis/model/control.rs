@@ -96,9 +96,12 @@ pub(super) fn clock_change(mistakes: &Mistakes, telegram: &str, clock: i64) -> O
             OnlyForwardCorrections if change < 0 => return None,
             OnlyBackwardCorrections if change > 0 => return None,
             SmallCorrectionIgnored { seconds } if change.abs() < *seconds => return None,
+            SmallStepBackIgnored { seconds } if (1 - seconds..0).contains(&change) => return None,
+            SmallStepForwardIgnored { seconds } if (0..*seconds).contains(&change) => return None,
             LargeCorrectionIgnored { seconds } if change.abs() > *seconds => return None,
             YearsRefused { year } if 2000 + i64::from(fields[4]) >= *year => return None,
             TelegramWrongOn { season, .. } if season.covers(time) => return None,
+            TelegramOffOn { season, seconds, .. } if season.covers(time) => change += seconds,
             TelegramOff { seconds } => change += seconds,
             TelegramKeepsDate { is_always } if *is_always || change.abs() <= 1800 => {
                 change = time.rem_euclid(DAY_SECONDS) - clock.rem_euclid(DAY_SECONDS);

@@ -89,6 +89,10 @@ impl Remembered {
                 PeriodReturns { seconds } => is_current |= elapsed % seconds < period_seconds,
                 PeriodStuckAtUptime { seconds } => is_current |= wraps_within(*seconds, elapsed),
                 PeriodEndsAtUptime { seconds } => is_current &= !wraps_within(*seconds, period_seconds),
+                MemoryFlushed { follows_period: true, .. } => {
+                    is_current &= !wraps_within(period_seconds.max(1), elapsed)
+                }
+                MemoryFlushed { seconds, .. } => is_current &= !wraps_within(*seconds, elapsed),
                 PeriodEndsAtMidnight => is_current &= day == self.day,
                 LaterCopyRings { number } => is_current &= self.copies < *number,
                 _ => {}
@@ -100,6 +104,7 @@ impl Remembered {
 
 /// What two messages must share to be taken for copies.
 fn identity(mistakes: &Mistakes, incoming: &Incoming, clock: i64) -> String {
+    static CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_XMODEM);
     let mut identity = incoming.text.clone();
     for mistake in &mistakes.0 {
         identity = match mistake {
@@ -110,6 +115,8 @@ fn identity(mistakes: &Mistakes, incoming: &Incoming, clock: i64) -> String {
             CopiesByAddress => incoming.received.address().to_string(),
             CopiesByLength => identity.chars().count().to_string(),
             CopiesByChecksum => identity.chars().map(u64::from).sum::<u64>().to_string(),
+            CopiesByCrc => CRC.checksum(identity.as_bytes()).to_string(),
+            CopiesByFirstLine => identity.lines().next().unwrap_or_default().to_owned(),
             CopiesByStart { length } => identity.chars().take(*length).collect(),
             CopiesIgnoreCase => identity.to_lowercase(),
             CopiesIgnoreBlanks => identity.replace(' ', ""),

@@ -26,6 +26,8 @@ pub(super) struct Incoming<'a> {
 }
 
 struct Lock {
+    /// The RIC that the command came on.
+    ric: u32,
     /// The uptime at which it began.
     since_seconds: i64,
     silenced_messages: usize,
@@ -95,6 +97,9 @@ impl Receiver {
         }
         if mistakes.has(PowerCycleUnlocks) {
             self.lock = None;
+        }
+        if mistakes.has(PowerCycleLocksAgain) && self.was_unlocked {
+            self.lock = Some(Lock { ric: 0, since_seconds: 0, silenced_messages: 0 });
         }
     }
 
@@ -170,7 +175,7 @@ impl Receiver {
         }
         let word = self.settings.lock_word.as_deref();
         if let Some(command) = word.and_then(|word| control::lock_command(mistakes, &incoming, word)) {
-            self.obey(mistakes, hello, command);
+            self.obey(mistakes, hello, command, received.ric);
             return Reaction::default();
         }
         if self.is_locked_for(mistakes, &incoming) {
@@ -208,6 +213,11 @@ impl Receiver {
             (CryptoOnlyShowsDamaged, MixedHidesDamaged)
         } else if !is_crypto_only && mistakes.has(MixedHidesUndecrypted) {
             return true;
+        } else if measured!(mistakes, CryptoOnlyShowsShortPlain { length } => message.chars().count() <= *length)
+            == Some(true)
+            && is_crypto_only
+        {
+            return false;
         } else if is_plain() {
             (CryptoOnlyShowsPlain, MixedHidesPlain)
         } else {
@@ -216,12 +226,16 @@ impl Receiver {
         if is_crypto_only { !mistakes.has(shown_wrongly) } else { mistakes.has(hidden_wrongly) }
     }
 
-    fn obey(&mut self, mistakes: &Mistakes, hello: &Hello, command: LockCommand) {
+    fn obey(&mut self, mistakes: &Mistakes, hello: &Hello, command: LockCommand, ric: u32) {
+        let is_other_ric = self.lock.as_ref().is_some_and(|lock| lock.ric != ric);
         self.locks += usize::from(command == LockCommand::Lock);
         match command {
             _ if measured!(mistakes, LaterLockFails { number } => self.locks >= *number) == Some(true) => {}
             LockCommand::Lock if self.lock.is_some() && mistakes.has(SecondLockUnlocks) => self.lock = None,
-            LockCommand::Lock => self.lock = Some(Lock { since_seconds: self.uptime_seconds, silenced_messages: 0 }),
+            LockCommand::Lock => {
+                self.lock = Some(Lock { ric, since_seconds: self.uptime_seconds, silenced_messages: 0 })
+            }
+            LockCommand::Unlock if is_other_ric && mistakes.has(UnlockNeedsLockingRic) => {}
             LockCommand::Unlock if hello.can_unlock() => (self.lock, self.was_unlocked) = (None, true),
             LockCommand::Unlock => {}
         }

@@ -26,6 +26,8 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::Duplicates, |lab| alike(lab, "BRAND 1 23", "BRAND 123", Mistake::CopiesIgnoreBlanks));
     lab.probe(Rule::Duplicates, |lab| alike(lab, "BRAND 14", "BRAND 52", Mistake::CopiesIgnoreDigits));
     lab.probe(Rule::Duplicates, |lab| alike(lab, "BRAND GROSS", "BRAND", Mistake::CopiesByPrefix));
+    lab.probe(Rule::Duplicates, |lab| alike(lab, "BRAND\r\nWEG", "BRAND\r\nPLATZ", Mistake::CopiesByFirstLine));
+    lab.probe(Rule::Duplicates, same_crc);
     lab.probe(Rule::Duplicates, plain_copies);
     lab.probe(Rule::Duplicates, expired_copies);
     lab.probe(Rule::Duplicates, memory);
@@ -96,6 +98,15 @@ fn are_taken_as_one(lab: &mut Lab, one: &str, other: &str) -> Option<bool> {
 fn alike(lab: &mut Lab, one: &str, other: &str, mistake: Mistake) -> Option<Mistake> {
     only_if(are_taken_as_one(lab, one, other)? && !are_taken_as_one(lab, "FEUER 1", "UNFALL 2 PKW")?)?;
     Some(mistake)
+}
+
+fn same_crc(lab: &mut Lab) -> Option<Mistake> {
+    // A sum that ignores the order of the characters may agree for these texts too, and is named already.
+    only_if(lab.mistakes().all(|mistake| *mistake != Mistake::CopiesByChecksum))?;
+    // They have the same CRC with the polynomials 07, 31, 1021 and 8005, after any common start.
+    let (one, other) = ("ljpkwvwtnkwhtuhvpokrhhh", "nornwtrtnlrjqwmsuhirhhm");
+    only_if(!are_taken_as_one(lab, one, &other.replace('m', "x"))?)?;
+    alike(lab, one, other, Mistake::CopiesByCrc)
 }
 
 fn other_texts(lab: &mut Lab) -> Option<Mistake> {

@@ -37,11 +37,11 @@ pub(in crate::diagnosis) const WRAPS_SECONDS: [i64; 16] = [
 
 pub(super) fn examine(lab: &mut Lab) {
     lab.probe_everywhere(Rule::Expiry, directions);
-    lab.probe(Rule::Expiry, limit);
+    lab.probe_everywhere(Rule::Expiry, limit);
     lab.probe(Rule::Expiry, future_limit);
     lab.probe(Rule::Expiry, wrapping_age);
     lab.probe_everywhere(Rule::Expiry, always_on);
-    lab.probe(Rule::ExpiryReaction, reactions);
+    lab.probe_everywhere(Rule::ExpiryReaction, reactions);
     lab.probe(Rule::Expiry, damaged);
     lab.probe(Rule::Expiry, plain);
 }

@@ -1,8 +1,9 @@
 //! SPERR and ENTSPERR (Part 1 C2, C3).
 
-use super::device::{Device, LOCK_WORD};
+use super::device::{Device, LOCK_WORD, keys_of};
 use super::message::Message;
 use super::period::CLOCK_TOLERANCE_SECONDS;
+use crate::boskrypt::address::{Address, Sub};
 use crate::diagnosis::finding::Condition;
 use crate::diagnosis::lab::{Lab, bisect, bisect_count, first, only_if, those};
 use crate::diagnosis::mistake::Mistake;
@@ -18,6 +19,7 @@ pub(super) fn examine(lab: &mut Lab) {
         let commands = for_commands(lab, |lab, command| Some(!obeys(lab, command, Message::clone)?))?;
         Some(Mistake::CommandIgnored { commands })
     });
+    lab.probe(Rule::Lock, other_ric);
     lab.probe(Rule::Lock, few_messages);
     lab.probe_everywhere(Rule::Lock, |lab| {
         let commands = for_commands(lab, |lab, command| obeys(lab, command, Message::plain))?;
@@ -40,6 +42,7 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::Lock, second_lock);
     lab.probe(Rule::Lock, wears_off);
     lab.probe(Rule::Lock, power_cycle);
+    lab.probe(Rule::Lock, power_cycle_after_unlock);
     lab.probe_elsewhere(Rule::Lock, |lab| rings_when_locked(lab, Message::clone, Mistake::LockLetsAlarmsThrough));
     lab.probe_everywhere(Rule::Lock, |lab| rings_when_locked(lab, Message::plain, Mistake::LockLetsPlainThrough));
     lab.probe(Rule::Lock, |lab| rings_when_locked(lab, Message::damaged, Mistake::LockLetsDamagedThrough));
@@ -74,7 +77,8 @@ fn obeys(lab: &mut Lab, command: &str, make: impl FnOnce(&Message) -> Message) -
 /// The commands for which `holds` is true, if there are any.
 fn for_commands(lab: &mut Lab, holds: impl Fn(&mut Lab, &str) -> Option<bool>) -> Option<Vec<&'static str>> {
     let commands = those([LOCK, UNLOCK], |command| {
-        if (command == UNLOCK && !lab.hello.can_unlock()) || !holds(lab, command)? {
+        // A receiver that never rings would look locked whatever it is sent.
+        if (command == UNLOCK && !lab.hello.can_unlock()) || !holds(lab, command)? || !unlocked(lab)?.works()? {
             return Some(false);
         }
         // The control is that the receiver stays as it is when an alarm takes the place of the command.
@@ -141,6 +145,42 @@ fn power_cycle(lab: &mut Lab) -> Option<Mistake> {
     let mut device = locked(lab)?;
     device.power_cycle()?;
     device.works()?.then_some(Mistake::PowerCycleUnlocks)
+}
+
+fn power_cycle_after_unlock(lab: &mut Lab) -> Option<Mistake> {
+    let mut works_after = |commands: &[&str]| {
+        let mut device = unlocked(lab)?;
+        for command in commands {
+            let message = device.message(&format!("{command}={LOCK_WORD}"));
+            device.deliver(&message)?;
+        }
+        only_if(device.works()?)?;
+        device.power_cycle()?;
+        device.works()
+    };
+    only_if(!works_after(&[LOCK, UNLOCK])? && works_after(&[])?)?;
+    Some(Mistake::PowerCycleLocksAgain)
+}
+
+fn other_ric(lab: &mut Lab) -> Option<Mistake> {
+    const OTHER: Address = Address { ric: 2000, sub: Sub::A };
+    only_if(lab.hello.can_unlock())?;
+    let keys = keys_of(OTHER, &lab.hello);
+    let mut unlocks = |locking: Address, unlocking: Address| {
+        let mut device = Device::with(lab, |settings| {
+            settings.lock_word = Some(LOCK_WORD.into());
+            settings.keys.extend(keys.clone());
+        })?;
+        let mut works_after = |command: &str, to: Address| {
+            let message = Message { to, ..device.message(&format!("{command}={LOCK_WORD}")) };
+            device.deliver(&message)?;
+            device.works()
+        };
+        only_if(!works_after(LOCK, locking)?)?;
+        works_after(UNLOCK, unlocking)
+    };
+    only_if(!unlocks(Address::TEST, OTHER)? && unlocks(OTHER, OTHER)?)?;
+    Some(Mistake::UnlockNeedsLockingRic)
 }
 
 fn rings_when_locked(lab: &mut Lab, kind: fn(&Message) -> Message, mistake: Mistake) -> Option<Mistake> {

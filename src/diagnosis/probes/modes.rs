@@ -6,7 +6,7 @@ use crate::adapter::hello::Role;
 use crate::adapter::protocol::Status;
 use crate::boskrypt::receiver::{self, Mode};
 use crate::diagnosis::finding::Condition;
-use crate::diagnosis::lab::{Lab, first, only_if};
+use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
 
@@ -16,6 +16,7 @@ type Kind = fn(&Message) -> Message;
 pub(super) fn examine(lab: &mut Lab) {
     let (plain, unreadable, damaged): (Kind, Kind, Kind) = (Message::plain, Message::unreadable, Message::damaged);
     lab.probe_elsewhere(Rule::EveryMessage, lost_alarm);
+    lab.probe(Rule::Modes, short_plain);
     let shown: [(&[Kind], Mistake); 4] = [
         (&[plain, unreadable, damaged], Mistake::CryptoOnlyIgnored),
         (&[plain], Mistake::CryptoOnlyShowsPlain),
@@ -52,6 +53,20 @@ fn all_wrong(lab: &mut Lab, mode: Mode, kinds: &[Kind]) -> Option<()> {
         only_if(is_signalled == (mode == Mode::CryptoOnly))?;
     }
     only_if(Device::with(lab, |settings| settings.mode = mode)?.works()?)
+}
+
+fn short_plain(lab: &mut Lab) -> Option<Mistake> {
+    const SHORT: usize = 5;
+    const LONG: usize = 100;
+    let mut is_signalled = |length: usize| {
+        let mut device = Device::with(lab, |settings| settings.mode = Mode::CryptoOnly)?;
+        // The hyphens keep a long text from looking like Base64.
+        let text: String = "RAUCH-".chars().cycle().take(length).collect();
+        let message = device.message(&text).plain();
+        Some(device.read(&message)?.status.is_some())
+    };
+    only_if(is_signalled(SHORT)? && !is_signalled(LONG)?)?;
+    Some(Mistake::CryptoOnlyShowsShortPlain { length: bisect_count(SHORT, LONG, is_signalled)? })
 }
 
 /// Whether a right alarm of the lab's setup is decrypted.

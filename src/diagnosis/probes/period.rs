@@ -23,6 +23,7 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::Clock, uptime);
     lab.probe(Rule::Clock, alarm_sets_clock);
     lab.probe_at_length(Rule::Clock, jumps);
+    lab.probe(Rule::Duplicates, flushed);
     lab.probe(Rule::Duplicates, length);
     lab.probe(Rule::Duplicates, from_timestamp);
     lab.probe(Rule::Duplicates, shared);
@@ -84,6 +85,22 @@ fn length(lab: &mut Lab) -> Option<Mistake> {
         return Some(Mistake::FixedPeriod { measured });
     }
     Some(Mistake::WrongPeriod { programmed, measured, scale: Scale(points) })
+}
+
+/// A timer that empties the whole memory. Without this probe, it would look like a counter that wraps.
+fn flushed(lab: &mut Lab) -> Option<Mistake> {
+    let period = i64::from(lab.hello.duplicate_period_for(USUAL_PERIOD_SECONDS));
+    let mut loses_text_at = |uptime: i64| {
+        let mut device = with_period(lab, |_| {})?;
+        device.wait(uptime - LEAD_SECONDS)?;
+        Some(!is_suppressed_after(device, 2 * LEAD_SECONDS)?)
+    };
+    let mut cycles = [60, period, 300, 600, 900, 1800, 3600, 7200];
+    cycles.sort_unstable();
+    let seconds = first(cycles, |cycle| {
+        Some(loses_text_at(cycle)? && loses_text_at(3 * cycle)? && !loses_text_at(cycle * 3 / 2)?)
+    })?;
+    Some(Mistake::MemoryFlushed { seconds, follows_period: seconds == period })
 }
 
 fn from_timestamp(lab: &mut Lab) -> Option<Mistake> {

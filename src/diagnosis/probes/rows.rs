@@ -58,6 +58,9 @@ fn messages(lab: &mut Lab) -> Option<Mistake> {
     only_if(lab.messages_in_doubt() > FEWEST)?;
     lab.restart();
     let number = late(first_wrong(lab, lab.messages_in_doubt())?)?;
+    // The next row has other texts. If it fails elsewhere, the cause is the text or chance, and not the number.
+    lab.restart();
+    only_if(first_wrong(lab, number)? == number)?;
     let survives_reset = lab.role == Role::Receiver && {
         lab.restart();
         first_wrong(lab, number - 1).is_none() && first_wrong(lab, 1).is_some()

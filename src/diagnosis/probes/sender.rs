@@ -44,6 +44,7 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::ExactText, |lab| becomes(lab, "Brand in Halle", &["BRAND IN HALLE"], Mistake::TextInCapitals));
     lab.probe(Rule::ExactText, |lab| changed_characters(|text| sent_text(lab, text)));
     lab.probe(Rule::ExactText, |lab| becomes(lab, " BRAND ", &["BRAND", " BRAND", "BRAND "], Mistake::BlanksDropped));
+    lab.probe(Rule::ExactText, |lab| becomes(lab, "ZUG   1", &["ZUG 1"], Mistake::BlanksMerged));
     lab.probe(Rule::ExactText, line_breaks);
     lab.probe(Rule::ForeignCharacters, foreign_character);
     lab.probe(Rule::KeyIndex, index);

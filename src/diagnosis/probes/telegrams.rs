@@ -29,7 +29,8 @@ pub(super) fn examine(lab: &mut Lab) {
         // 10:15 becomes 15:10.
         is_near(corrected(lab, CLOCK, TARGET + 300)?, TARGET + 5 * 3600).then_some(Mistake::HourAndMinuteSwapped)
     });
-    lab.probe(Rule::TimeTelegram, size_of_correction);
+    lab.probe(Rule::TimeTelegram, small_corrections);
+    lab.probe(Rule::TimeTelegram, large_corrections);
     lab.probe(Rule::TimeTelegram, over_midnight);
     lab.probe(Rule::TimeTelegram, calendar);
     lab.probe(Rule::TimeTelegram, other_time_ric);
@@ -134,24 +135,39 @@ fn swapped(lab: &mut Lab) -> Option<Mistake> {
     Some(Mistake::DayAndMonthSwapped)
 }
 
-fn size_of_correction(lab: &mut Lab) -> Option<Mistake> {
-    // The clock is moved and not the target, so that the date in the telegram stays the same.
-    // A correction of under a minute could not be told from the rounding of a clock that shows whole minutes.
-    const SMALLEST_SECONDS: i64 = 61;
-    const LARGEST_SECONDS: i64 = 5 * YEAR_SECONDS;
-    let mut is_ignored =
-        |seconds: i64| Some(!follows(lab, TARGET - seconds, TARGET)? && stays(lab, TARGET - seconds, TARGET)?);
-    match (is_ignored(SMALLEST_SECONDS)?, is_ignored(LARGEST_SECONDS)?) {
-        (true, false) => {
-            let last = bisect(SMALLEST_SECONDS, LARGEST_SECONDS, is_ignored)?;
-            Some(Mistake::SmallCorrectionIgnored { seconds: last + 1 })
-        }
-        (false, true) => {
-            let seconds = bisect(SMALLEST_SECONDS, LARGEST_SECONDS, |seconds| Some(!is_ignored(seconds)?))?;
-            Some(Mistake::LargeCorrectionIgnored { seconds })
-        }
+/// A correction of under a minute could not be told from the rounding of a clock that shows whole minutes.
+const SMALLEST_CORRECTION_SECONDS: i64 = 61;
+const LARGEST_CORRECTION_SECONDS: i64 = 5 * YEAR_SECONDS;
+
+/// The clock is moved and not the target, so that the date in the telegram stays the same.
+fn ignores_correction(lab: &mut Lab, seconds: i64) -> Option<bool> {
+    Some(!follows(lab, TARGET - seconds, TARGET)? && stays(lab, TARGET - seconds, TARGET)?)
+}
+
+/// The size from which corrections with this sign are followed. `None` inside if the smallest one is.
+fn smallest_followed(lab: &mut Lab, sign: i64) -> Option<Option<i64>> {
+    let mut is_ignored = |seconds: i64| ignores_correction(lab, sign * seconds);
+    if !is_ignored(SMALLEST_CORRECTION_SECONDS)? {
+        return Some(None);
+    }
+    only_if(!is_ignored(LARGEST_CORRECTION_SECONDS)?)?;
+    Some(Some(bisect(SMALLEST_CORRECTION_SECONDS, LARGEST_CORRECTION_SECONDS, is_ignored)? + 1))
+}
+
+fn small_corrections(lab: &mut Lab) -> Option<Mistake> {
+    match (smallest_followed(lab, 1), smallest_followed(lab, -1)) {
+        (Some(Some(seconds)), Some(None)) => Some(Mistake::SmallStepForwardIgnored { seconds }),
+        (Some(None), Some(Some(seconds))) => Some(Mistake::SmallStepBackIgnored { seconds }),
+        (Some(Some(seconds)), _) => Some(Mistake::SmallCorrectionIgnored { seconds }),
         _ => None,
     }
+}
+
+fn large_corrections(lab: &mut Lab) -> Option<Mistake> {
+    let (smallest, largest) = (SMALLEST_CORRECTION_SECONDS, LARGEST_CORRECTION_SECONDS);
+    only_if(!ignores_correction(lab, smallest)? && ignores_correction(lab, largest)?)?;
+    let seconds = bisect(smallest, largest, |seconds| Some(!ignores_correction(lab, seconds)?))?;
+    Some(Mistake::LargeCorrectionIgnored { seconds })
 }
 
 /// The number of the first of `count` telegrams that is not followed. They come over an hour apart (Notes 20).
@@ -185,9 +201,13 @@ fn calendar(lab: &mut Lab) -> Option<Mistake> {
         let last = bisect(2026, 2099, |year| is_followed(in_year(year)?))?;
         return Some(Mistake::YearsRefused { year: last + 1 });
     }
-    let (season, time) =
-        first(Season::SAMPLES, |(_, time)| Some(!is_followed(time)? && is_followed(Season::control_for(time))?))?;
-    Some(Mistake::TelegramWrongOn { season, time })
+    let (season, time) = Season::failing(is_followed)?;
+    let clock = corrected(lab, time - 600, time)?;
+    Some(if is_near(clock, time - 600) {
+        Mistake::TelegramWrongOn { season, time }
+    } else {
+        Mistake::TelegramOffOn { season, time, seconds: clock - time }
+    })
 }
 
 fn other_time_ric(lab: &mut Lab) -> Option<Mistake> {

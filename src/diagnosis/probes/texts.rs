@@ -6,7 +6,7 @@ use crate::adapter::protocol::Status;
 use crate::boskrypt::message::HEADER_BITS;
 use crate::boskrypt::{Key, charset, iv};
 use crate::diagnosis::key_patterns::KeyPattern;
-use crate::diagnosis::lab::{Lab, bisect, bisect_count, first, only_if, those};
+use crate::diagnosis::lab::{Lab, bisect, bisect_count, only_if, those};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
 use crate::diagnosis::season::Season;
@@ -118,9 +118,7 @@ pub(super) fn wrong_times(mut is_right: impl FnMut(i64) -> Option<bool>) -> Opti
     const LATE: i64 = 5_681_000_000;
     const _: () = assert!(LATE < iv::EPOCH + u32::MAX as i64);
     only_if(is_right(START)?)?;
-    if let Some((season, time)) =
-        first(Season::SAMPLES, |(_, time)| Some(!is_right(time)? && is_right(Season::control_for(time))?))
-    {
+    if let Some((season, time)) = Season::failing(&mut is_right) {
         return Some(Mistake::TimestampWrongOn { season, time });
     }
     only_if(!is_right(LATE)?)?;

@@ -1,10 +1,13 @@
 //! State that is lost at a restart, or that starts the same each time.
 
-use crate::adapter::protocol::RandomBits;
-use crate::adapter::protocol::{Reply, Request};
+use rand::SeedableRng;
+use rand::rngs::ChaCha8Rng;
+
+use crate::adapter::protocol::{RandomBits, Reply, Request};
 use crate::adapter::reference::Implementation;
 use crate::boskrypt::key_store::KeyStore;
 use crate::boskrypt::receiver::{Mode, Receiver};
+use crate::boskrypt::sender::Sender;
 use crate::faults::hooks::before_encrypt;
 use crate::faults::{Variant, variant};
 
@@ -17,6 +20,18 @@ pub(super) const ALL: &[Variant] = &[
     }),
     variant("power-cycle-forgets-import", "a loss of power brings the programmed keys back after an import", |b| {
         b.serve = |p, r| after_power_cycle(p, r, |d| d.keys = KeyStore::new(&d.settings.keys))
+    }),
+    variant("power-cycle-forgets-limit", "a loss of power brings the limit of 30 minutes back", |b| {
+        b.serve =
+            |p, r| after_power_cycle(p, r, |d| d.settings.expiry_seconds = d.settings.expiry_seconds.and(Some(1800)))
+    }),
+    variant("sender-import-resets-ivs", "the random bits start again after each import", |b| {
+        b.serve = |p, r| {
+            if matches!(r, Request::ImportKeys { .. }) {
+                p.sender = Sender::new(ChaCha8Rng::seed_from_u64(0));
+            }
+            p.answer(r)
+        };
     }),
     variant("sender-fixed-seed", "each process draws the same random bits", |b| {
         b.serve = |p, r| {

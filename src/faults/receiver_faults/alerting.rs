@@ -145,6 +145,22 @@ pub(in crate::faults) static ALL: &[Variant] = &[
     variant("duplicates-by-start", "only the first 40 characters are compared", |b| {
         b.rules.identity = |i| i.text.chars().take(40).collect()
     }),
+    variant("duplicates-by-first-line", "only the first line is compared", |b| {
+        b.rules.identity = |i| i.text.lines().next().unwrap_or_default().to_owned()
+    }),
+    variant("duplicates-by-crc", "only a CRC-16 of the text is compared", |b| {
+        b.rules.identity = |i| crc::Crc::<u16>::new(&crc::CRC_16_MODBUS).checksum(i.text.as_bytes()).to_string()
+    }),
+    variant("duplicates-flushed-hourly", "all texts are forgotten after each hour of uptime", |b| {
+        b.serve = |p, r| {
+            let hours = p.uptime_seconds / 3600;
+            let reply = p.answer(r);
+            if p.uptime_seconds / 3600 > hours {
+                p.receiver.recent.clear();
+            }
+            reply
+        };
+    }),
     variant("duplicates-ignore-case", "the comparison ignores case", |b| b.rules.identity = |i| i.text.to_lowercase()),
     variant("duplicates-by-address", "any second message to an address is a duplicate", |b| {
         b.rules.identity = |i| i.address.to_string()

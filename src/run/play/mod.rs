@@ -21,6 +21,7 @@ use crate::adapter::hello::{Feature, Hello, Role};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::reference::Blueprint;
 use crate::adapter::{AdapterError, AdapterErrorKind};
+use crate::boskrypt::{Iv, Key};
 use crate::phrase::Phrase;
 use crate::result::recording::REFERENCE;
 use crate::suite::case::{Condition, PlannedStep, Trial};
@@ -102,6 +103,8 @@ struct TrialRunner<'a, 'b> {
     was_misled: bool,
     /// The messages that the sender has produced so far.
     sent: Vec<String>,
+    /// The IVs that the sender has chosen for its right messages, each with its key.
+    chosen_ivs: Vec<(Key, Iv)>,
     /// How often the sender was asked.
     attempts: usize,
     /// When the receiver got its first and its last message since it was programmed.
@@ -149,6 +152,7 @@ pub(crate) fn play(
         is_over: false,
         was_misled: false,
         sent: Vec::new(),
+        chosen_ivs: Vec::new(),
         attempts: 0,
         deliveries: None,
         open_gap: None,
@@ -202,6 +206,10 @@ impl TrialRunner<'_, '_> {
             Step::Alert2Send(step) => self.send_frame(step),
             Step::Alert2Receive(step) => self.receive_frame(step),
             Step::Burst(burst) => self.burst(burst),
+            Step::CompareIvs { repeats_allowed } => {
+                self.compare_ivs(*repeats_allowed);
+                Ok(())
+            }
             Step::Tick {} => self.tick(),
             Step::Clock { expect } => self.read_clock(*expect),
         }

@@ -73,8 +73,12 @@ impl TrialRunner<'_, '_> {
             expect: step.expect,
             message: step.message.as_deref(),
         };
-        let blame = self.check(Role::Sender, sender::judge(&order, &reply).map(|()| None), || describe(&request));
+        let judgement = sender::judge(&order, &reply).map(|()| None);
+        let blame = self.check(Role::Sender, judgement, || describe(&request, key_from));
         let message = if let Reply::Message { message } = reply { Some(message) } else { None };
+        if let Some(message) = message.as_ref().filter(|_| blame.is_none() && request.random.is_none()) {
+            self.chosen_ivs.extend(Codec::STANDARD.peek_iv(message).map(|iv| (order.key, iv)));
+        }
         Ok(Produced { request, time: latest, message, blame })
     }
 
@@ -96,6 +100,11 @@ impl TrialRunner<'_, '_> {
             phrase!("input.burst", count = burst.count)
         });
         Ok(())
+    }
+
+    pub(super) fn compare_ivs(&mut self, repeats_allowed: usize) {
+        let (judgement, count) = (ivs::judge_burst(&self.chosen_ivs, Some(repeats_allowed)), self.chosen_ivs.len());
+        self.check(Role::Sender, judgement, || phrase!("input.earlier_messages", count));
     }
 
     /// Checks that the sender's clock moves. The tolerance for its own clock would hide that it stands still.
@@ -239,7 +248,7 @@ impl TrialRunner<'_, '_> {
                     return Ok(produced);
                 }
             };
-            produced.blame = self.check(Role::Sender, Err(mismatch), || describe(&produced.request));
+            produced.blame = self.check(Role::Sender, Err(mismatch), || describe(&produced.request, KeyFrom::Request));
             return Ok(produced);
         }
     }
@@ -283,9 +292,11 @@ pub(super) fn composed_from<Expect>(request: &Encrypt, message: &str, on_air: &T
     Composed { time: iv.map(|iv| iv.time), key_index: iv.map(|iv| iv.key_index), ..arrived }
 }
 
-fn describe(request: &Encrypt) -> Phrase {
+fn describe(request: &Encrypt, key_from: KeyFrom) -> Phrase {
     let mut parts = vec![phrase!("input.encrypt", text = &request.text, address = request.address().to_string())];
-    if let Some(key) = request.key.filter(|key| *key != Key::TEST) {
+    if key_from == KeyFrom::ImportedFile {
+        parts.push(phrase!("input.imported_key"));
+    } else if let Some(key) = request.key.filter(|key| *key != Key::TEST) {
         parts.push(phrase!("input.key", key = key.to_hex()));
     }
     if request.key_index != 0 {
