@@ -9,6 +9,7 @@ use super::{Exit, Outcome, files, output, verify};
 use crate::boskrypt::address::Address;
 use crate::details::Details;
 use crate::input;
+use crate::parallel;
 use crate::report::pdf::Pictures;
 use crate::report::templates::Templates;
 use crate::report::templates::submitted::Refusal;
@@ -37,12 +38,10 @@ pub(super) struct Args {
 pub(super) fn execute(args: &Args) -> Outcome {
     let (path, submission) = verify::open_input(&args.result)?;
     // Playing the record back takes as long as rendering, so the two run side by side.
-    let (checked, rendered) = std::thread::scope(|scope| {
-        let rendering = scope.spawn(|| render(args, &path, &submission));
-        (verify::refuse_contradictions(&path, &submission), rendering.join())
-    });
+    let (rendered, checked) =
+        parallel::join(|| render(args, &path, &submission), || verify::refuse_contradictions(&path, &submission));
     checked?;
-    let (pdf, notice) = rendered.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+    let (pdf, notice) = rendered?;
     own_files::replace(&args.out, Kind::TestReport, &pdf)?;
     output::print(format_args!("Written: {}\n{notice}", args.out.display()))?;
     Ok(Exit::Pass)

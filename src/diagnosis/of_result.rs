@@ -39,10 +39,12 @@ pub(crate) fn add_diagnoses<'a>(
     options: RunOptions,
 ) {
     let (mut failed, mut passed) = (Vec::new(), Vec::new());
+    let outcomes = result.cases_by_id();
     for case in cases {
-        if let Some(outcome) = result.case(&case.id).filter(|outcome| !outcome.at_fault.is_empty()) {
+        let Some(&outcome) = outcomes.get(case.id.as_str()) else { continue };
+        if !outcome.at_fault.is_empty() {
             failed.push(Failed { case, outcome, attribution: Attribution::default(), passes_alone: false });
-        } else if result.case(&case.id).is_some_and(|outcome| outcome.verdict == CaseVerdict::Pass) {
+        } else if outcome.verdict == CaseVerdict::Pass {
             passed.push(case);
         }
     }

@@ -77,8 +77,9 @@ fn write_entry(xml: &mut Writer<Vec<u8>>, entry: &Entry) -> io::Result<()> {
 /// Whatever makes the exit code other than 0 is a failure or an error here too.
 fn entries<'a>(result: &'a RunResult, gate: Option<&'a Gate>) -> Vec<Entry<'a>> {
     let mut entries: Vec<Entry> = result.cases.iter().map(|case| entry(case, gate)).collect();
+    let cases = result.cases_by_id();
     for (id, change) in gate.iter().flat_map(|gate| &gate.changes) {
-        if result.case(id).is_none() {
+        if !cases.contains_key(id.as_str()) {
             entries.push(Entry {
                 name: id,
                 outcome: Outcome::Failure,

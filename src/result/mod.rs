@@ -15,6 +15,8 @@ pub(crate) mod verdict;
 
 pub(crate) use case::{CaseResult, Failure, FailureData, FailureKind, Reason, Signature};
 pub(crate) use diagnosis::{Diagnosis, DiagnosisData, Illustration};
+use std::collections::HashMap;
+
 use jiff::civil::Date;
 pub(crate) use names::*;
 use recording::Recording;
@@ -89,6 +91,12 @@ impl RunResult {
 
     pub(crate) fn case(&self, id: &str) -> Option<&CaseResult> {
         self.cases.iter().find(|case| case.id == id)
+    }
+
+    /// For many look-ups. With `case` they would take quadratic time, and a user may have thousands of cases.
+    pub(crate) fn cases_by_id(&self) -> HashMap<&str, &CaseResult> {
+        // Of two cases with one id, the first counts, as it does in `case`.
+        self.cases.iter().rev().map(|case| (case.id.as_str(), case)).collect()
     }
 
     pub(crate) fn count(&self, verdict: CaseVerdict) -> usize {

@@ -1,6 +1,6 @@
 //! Plays the recorded replies through this release's own cases, and compares the outcome with what is stored.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::LazyLock;
 
 use serde_json::value::RawValue;
@@ -97,12 +97,13 @@ fn selected_cases(stored: &RunResult) -> Option<Vec<Case>> {
 fn compare_cases(stored: &[&CaseResult], played: &RunResult, unplayed: Unplayed) -> Vec<Phrase> {
     let mut found = Vec::new();
     let mut expected_order = Vec::new();
+    let stored_by_id: HashMap<&str, _> = stored.iter().rev().map(|case| (case.id.as_str(), case)).collect();
     for fresh in &played.cases {
         // A run leaves out the standard that the product does not implement, if it has any other case to run.
         let may_be_left_out = unplayed.exist
             && fresh.reason.as_ref().is_some_and(|reason| reason.kind == ReasonKind::Role)
             && stored.iter().all(|case| case.profile != fresh.profile);
-        match stored.iter().find(|case| case.id == fresh.id) {
+        match stored_by_id.get(fresh.id.as_str()) {
             Some(case) => {
                 expected_order.push(&case.id);
                 if !is_carried_over(played, case) {
@@ -113,7 +114,8 @@ fn compare_cases(stored: &[&CaseResult], played: &RunResult, unplayed: Unplayed)
             None => found.push(phrase!("verify.missing_case", id = &fresh.id)),
         }
     }
-    for case in stored.iter().filter(|case| played.case(&case.id).is_none()) {
+    let played_by_id = played.cases_by_id();
+    for case in stored.iter().filter(|case| !played_by_id.contains_key(case.id.as_str())) {
         found.push(phrase!("verify.foreign_case", id = &case.id));
     }
     if found.is_empty() && !stored.iter().map(|case| &case.id).eq(expected_order) {

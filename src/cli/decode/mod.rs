@@ -4,7 +4,6 @@ mod entry;
 mod notes;
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
@@ -25,9 +24,11 @@ use crate::inspect::steps::Stages;
 use crate::inspect::{Arrival, Inspector, Status};
 use crate::monitor::lines::TooLong;
 use crate::monitor::{Heard, Log, Paste, Record};
+use crate::parallel;
 use crate::text::{counted, name_of};
 
-const OUTPUT_BUFFER_BYTES: usize = 64 << 10;
+/// So many lines of a log are printed while the next ones are decoded.
+const BATCH_LINES: usize = 512;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -162,36 +163,36 @@ impl Decoder<'_> {
         }
     }
 
-    fn stream(&mut self, mut log: Log) -> Outcome {
-        let (mut counts, mut unreadable, mut reused) = (BTreeMap::<Status, usize>::new(), 0, 0);
-        let mut shown = String::new();
+    /// The next lines of the log. There are none only at its end.
+    fn read_batch(&mut self, log: &mut Log) -> anyhow::Result<Vec<Line>> {
+        let mut batch = Vec::new();
         while let Some(record) = log.next_record().context("cannot read the log")? {
             let number = record.line;
-            match self.hear(record) {
-                Ok(heard) => {
-                    let entry = self.entry(heard, Some(number));
-                    *counts.entry(entry.inspection.status).or_default() += 1;
-                    reused += usize::from(entry.reuse.is_some_and(|reuse| !reuse.is_same_message));
-                    shown += &if self.args.json { format!("{}\n", entry.to_json()) } else { entry.in_brief() };
-                }
-                Err(why) => {
-                    unreadable += 1;
-                    if self.args.json {
-                        let entry = json!({"format": 1, "line": number, "status": "unreadable", "reason": why});
-                        writeln!(shown, "{entry}")?;
-                    } else {
-                        writeln!(shown, "line {number} cannot be read: {why}")?;
-                    }
-                }
-            }
-            if log.may_wait() || shown.len() > OUTPUT_BUFFER_BYTES {
-                let is_still_read = output::print(std::mem::take(&mut shown))?;
-                if !is_still_read {
-                    return Ok(Exit::Pass);
-                }
+            batch.push(self.hear(record).map(|heard| self.entry(heard, Some(number))).map_err(|why| (number, why)));
+            if log.may_wait() || batch.len() == BATCH_LINES {
+                break;
             }
         }
-        output::print(shown)?;
+        Ok(batch)
+    }
+
+    fn stream(&mut self, mut log: Log) -> Outcome {
+        let (mut counts, mut unreadable, mut reused) = (BTreeMap::<Status, usize>::new(), 0, 0);
+        let as_json = self.args.json;
+        let mut batch = self.read_batch(&mut log)?;
+        while !batch.is_empty() {
+            for entry in batch.iter().flatten() {
+                *counts.entry(entry.inspection.status).or_default() += 1;
+                reused += usize::from(entry.reuse.is_some_and(|reuse| !reuse.is_same_message));
+            }
+            unreadable += batch.iter().filter(|line| line.is_err()).count();
+            let print = || output::print(batch.iter().map(|line| describe(line, as_json)).collect::<String>());
+            let (is_still_read, next) = parallel::join(print, || self.read_batch(&mut log));
+            if !is_still_read? {
+                return Ok(Exit::Pass);
+            }
+            batch = next?;
+        }
         let parts = counts.iter().map(|(status, count)| format!("{count} {}", name_of(status).replace('_', " ")));
         let parts: Vec<_> =
             parts.chain([counted(reused, "reused IV"), counted(unreadable, "unreadable line")]).collect();
@@ -200,6 +201,20 @@ impl Decoder<'_> {
             bail!("no line could be read; start multimon-ng with `-f alpha`, or give a single message as an argument");
         }
         Ok(Exit::Pass)
+    }
+}
+
+/// A line of a log: its message, or else its number and why it cannot be read.
+type Line = Result<Entry, (u64, &'static str)>;
+
+fn describe(line: &Line, as_json: bool) -> String {
+    match line {
+        Ok(entry) if as_json => format!("{}\n", entry.to_json()),
+        Ok(entry) => entry.in_brief(),
+        Err((number, why)) if as_json => {
+            format!("{}\n", json!({"format": 1, "line": number, "status": "unreadable", "reason": why}))
+        }
+        Err((number, why)) => format!("line {number} cannot be read: {why}\n"),
     }
 }
 
