@@ -7,7 +7,6 @@ use crate::bench::Bench;
 use crate::cli::{files, report};
 use crate::details::Details;
 use crate::driver::secrets;
-use crate::parallel;
 use crate::report::picture::Picture;
 use crate::report::templates::Templates;
 use crate::report::test_report::{self, PDF_FILE, RESULT_FILE};
@@ -102,12 +101,10 @@ impl<'a> Store<'a> {
     ) -> anyhow::Result<String> {
         secrets::hide(result, cases);
         result.details = stated::without_keys(&self.details);
-        let result = &*result;
-        // All else can be made from the result, so it is written even if the test report fails.
-        let (written, pdf) = parallel::join(|| self.write_texts(result, gate), || self.render_pdf(result));
-        written?;
+        // The result comes first, because all else can be made from it.
+        self.write_texts(result, gate)?;
         let mut words = format!("Written to {}: {RESULT_FILE}, {JUNIT_FILE}, {SUMMARY_FILE}", self.folder.display());
-        if let Some(pdf) = pdf? {
+        if let Some(pdf) = self.render_pdf(result)? {
             self.write(PDF_FILE, &pdf)?;
             words = format!("\n{words}, {PDF_FILE}");
         }
