@@ -1,55 +1,43 @@
 //! A conformance suite for BOSKRYPT, the encryption of German POCSAG alarms.
 //!
-//! The product is the `boskrypt-iop` command. The library offers the reference codec in [`boskrypt`].
-
-// Much of the crate serves the command line only.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+//! The product is the `boskrypt-iop` command. The library offers the reference codec in [`boskrypt`]. With
+//! `default-features = false`, that is all it holds.
 
 // This module comes first, because the others use its macro.
+#[cfg(feature = "cli")]
 #[macro_use]
-mod phrase;
+mod support;
 
+#[cfg(feature = "cli")]
 mod adapter;
-mod alert2;
+#[cfg(feature = "cli")]
 mod bench;
-pub mod boskrypt;
 #[cfg(feature = "cli")]
 mod cli;
-mod details;
+#[cfg(feature = "cli")]
 mod diagnosis;
+#[cfg(feature = "cli")]
 mod driver;
-mod faults;
+#[cfg(feature = "cli")]
 mod fuzz;
-mod input;
-mod inspect;
-#[cfg(test)]
-mod layers;
-mod monitor;
-mod parallel;
-mod pdf_reader;
-mod pocsag;
-mod redact;
 #[cfg(feature = "cli")]
 mod report;
-mod result;
-mod run;
-mod selftest;
 #[cfg(feature = "cli")]
-mod serial;
-#[cfg(test)]
-mod source_files;
+mod result;
+#[cfg(feature = "cli")]
+mod run;
+#[cfg(feature = "cli")]
+mod selftest;
+mod standards;
+#[cfg(feature = "cli")]
 mod suite;
-mod text;
-mod typeset;
 #[cfg(feature = "cli")]
 mod verify;
-#[cfg(feature = "cli")]
-mod web;
-mod wording;
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main;
-#[cfg(any(test, feature = "fuzzing"))]
+#[cfg(all(feature = "cli", any(test, feature = "fuzzing")))]
 #[doc(hidden)]
 pub use fuzz::properties;
+pub use standards::boskrypt;

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::alert2::node::NonceMode;
-use crate::boskrypt::message::{MAX_TEXT, MIN_TEXT};
-use crate::boskrypt::receiver::{Device, OnExpired, null_as_empty};
-use crate::input::spelling;
-use crate::phrase::Phrase;
+use crate::standards::alert2::node::NonceMode;
+use crate::standards::boskrypt::message::{MAX_TEXT, MIN_TEXT};
+use crate::standards::boskrypt::receiver::{Device, OnExpired, null_as_empty};
+use crate::support::input::spelling;
+use crate::support::phrase::Phrase;
 
 pub(crate) const PROTOCOL: u32 = 1;
 pub(crate) const ALL_INDEX_KEYS: usize = 256;

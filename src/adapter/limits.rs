@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use serde_json::{Map, Value, json};
 
 use super::hello::{ALL_INDEX_KEYS, Feature, Hello};
-use crate::alert2::node::NonceMode;
-use crate::boskrypt::address::{MAX_RIC, Sub};
-use crate::phrase::Phrase;
+use crate::standards::alert2::node::NonceMode;
+use crate::standards::boskrypt::address::{MAX_RIC, Sub};
+use crate::support::phrase::Phrase;
 
 /// Part 1 B7 forbids a shorter expiry limit.
 pub(crate) const SHORTEST_EXPIRY_SECONDS: u32 = 600;

@@ -1,5 +1,6 @@
 //! Talking to an implementation: the adapter protocol, child processes and the built-in adapters.
 
+pub(crate) mod faults;
 pub(crate) mod hello;
 pub(crate) mod interrupt;
 pub(crate) mod limits;
@@ -7,12 +8,13 @@ pub(crate) mod platform;
 pub(crate) mod process;
 pub(crate) mod protocol;
 pub(crate) mod reference;
+pub(crate) mod serial;
 pub(crate) mod serve;
 pub(crate) mod wire;
 
 use protocol::{Reply, Request};
 
-use crate::phrase::Phrase;
+use crate::support::phrase::Phrase;
 
 /// Something that answers the requests of adapter protocol 1.
 pub(crate) trait Adapter {

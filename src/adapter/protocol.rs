@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::hello::{Hello, PROTOCOL, Role};
-use crate::alert2::{self, Bytes, node};
-use crate::boskrypt::address::{Address, Sub};
-use crate::boskrypt::receiver::{Reaction, Settings};
-use crate::boskrypt::{Decrypted, Key};
+use crate::standards::alert2::{self, Bytes, node};
+use crate::standards::boskrypt::address::{Address, Sub};
+use crate::standards::boskrypt::receiver::{Reaction, Settings};
+use crate::standards::boskrypt::{Decrypted, Key};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "op", rename_all = "snake_case")]

@@ -8,16 +8,16 @@ use super::hello::{Feature, Hello, PROTOCOL, Role};
 use super::limits::StoreSize;
 use super::protocol::{self, Encrypt, Reply, Request};
 use super::{Adapter, AdapterError, AdapterErrorKind};
-use crate::alert2::Bytes;
-use crate::alert2::node::{self, Node};
-use crate::boskrypt::address::Sub;
-use crate::boskrypt::key_file;
-use crate::boskrypt::key_store::{KeyEntry, KeyStore};
-use crate::boskrypt::message::{self, Codec};
-use crate::boskrypt::receiver::rules::Rules;
-use crate::boskrypt::receiver::{OnExpired, Receiver, Settings};
-use crate::boskrypt::sender::Sender;
-use crate::boskrypt::{Decrypted, EncryptError, Iv};
+use crate::standards::alert2::Bytes;
+use crate::standards::alert2::node::{self, Node};
+use crate::standards::boskrypt::address::Sub;
+use crate::standards::boskrypt::key_file;
+use crate::standards::boskrypt::key_store::{KeyEntry, KeyStore};
+use crate::standards::boskrypt::message::{self, Codec};
+use crate::standards::boskrypt::receiver::rules::Rules;
+use crate::standards::boskrypt::receiver::{OnExpired, Receiver, Settings};
+use crate::standards::boskrypt::sender::Sender;
+use crate::standards::boskrypt::{Decrypted, EncryptError, Iv};
 
 pub(crate) const NAME: &str = "boskrypt-iop reference";
 

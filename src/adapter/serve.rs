@@ -7,8 +7,8 @@ use serde_json::{Value, json};
 use super::Adapter;
 use super::protocol::Request;
 use super::wire::{self, Numbered};
-use crate::phrase::Phrase;
-use crate::redact;
+use crate::support::phrase::Phrase;
+use crate::support::redact;
 
 /// Answers every line of `input` until it ends. `in_words` gives the text of an error reply.
 pub(crate) fn serve(

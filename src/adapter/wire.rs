@@ -7,10 +7,10 @@ use serde_json::Value;
 use super::hello::Hello;
 use super::protocol::{Reply, Request};
 use super::{AdapterError, AdapterErrorKind};
-use crate::alert2::Bytes;
-use crate::boskrypt::receiver::{Reaction, Warning};
-use crate::phrase::Phrase;
-use crate::{redact, text};
+use crate::standards::alert2::Bytes;
+use crate::standards::boskrypt::receiver::{Reaction, Warning};
+use crate::support::phrase::Phrase;
+use crate::support::{redact, text};
 
 /// A request or reply with its `id`.
 #[derive(Serialize, Deserialize)]

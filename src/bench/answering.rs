@@ -8,10 +8,10 @@ use super::journal::{Attempt, Topic};
 use super::pasted::{self, Candidate};
 use super::replay::{OpenQuestion, Reach};
 use super::{Alarm, Answer, Bench, BenchError, Concern, Question, now, settings, typed};
-use crate::boskrypt::receiver::Reaction;
 use crate::result::CaseVerdict;
+use crate::standards::boskrypt::receiver::Reaction;
 use crate::suite::case::Case;
-use crate::wording::Language;
+use crate::support::wording::Language;
 
 fn misfit() -> BenchError {
     BenchError::Refused(phrase!("bench.misfit"))

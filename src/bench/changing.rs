@@ -6,7 +6,6 @@ use super::journal::Attempt;
 use super::replay::Reach;
 use super::saved::SavedRun;
 use super::{Bench, BenchError, Devices, GivenAnswer, TypedLine};
-#[cfg(feature = "cli")]
 use crate::report::picture::Picture;
 use crate::result::CaseVerdict;
 use crate::suite::case::Case;
@@ -165,7 +164,6 @@ impl Bench {
     }
 
     /// Copies the picture into the output folder, and returns its path there.
-    #[cfg(feature = "cli")]
     pub(crate) fn add_photo(&mut self, number: u8, picture: &Picture) -> Result<PathBuf, BenchError> {
         let id = self.test(number)?.id;
         let path = self.folder.keep_photo(&picture.jpeg)?;

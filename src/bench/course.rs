@@ -8,13 +8,13 @@ use super::replay::{OpenQuestion, Reach, Replay};
 use super::{Abilities, Answer, Bench, BenchError, Prompt, Question, settings};
 use crate::adapter::hello::Hello;
 use crate::driver;
-use crate::phrase::Phrase;
 use crate::result::{CaseResult, CaseVerdict, Class, ErrorKind, Event, Note, ProductKind};
 use crate::run::participants::{Party, Side};
 use crate::run::play::LONGEST_SHORT_GAP_SECONDS;
 use crate::run::{CaseResults, case_run};
 use crate::suite::case::Case;
 use crate::suite::step::Step;
+use crate::support::phrase::Phrase;
 
 /// A message that has waited longer for its sending is made again, so that its timestamp is right.
 /// The smallest margin in Part 3 is the two minutes of test 5.

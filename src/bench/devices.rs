@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::Arrangement;
 use crate::adapter::hello::{ALL_INDEX_KEYS, Feature, Hello, Role};
 use crate::adapter::limits::SHORTEST_EXPIRY_SECONDS;
-use crate::boskrypt::message::{MAX_TEXT, MIN_TEXT};
-use crate::boskrypt::receiver::{Device, OnExpired};
-use crate::phrase::Phrase;
+use crate::standards::boskrypt::message::{MAX_TEXT, MIN_TEXT};
+use crate::standards::boskrypt::receiver::{Device, OnExpired};
+use crate::support::phrase::Phrase;
 
 /// A side that is not a real device is `None`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -13,7 +13,7 @@ use super::saved::{SavedRun, SavedTest};
 use super::{Answer, Arrangement, Observing, Question, TypedLine, pasted, typed};
 use crate::adapter::hello::Hello;
 use crate::adapter::protocol::Reply;
-use crate::boskrypt::receiver::Reaction;
+use crate::standards::boskrypt::receiver::Reaction;
 
 #[derive(Deserialize)]
 pub(super) struct OldRun {

@@ -8,8 +8,8 @@ use sha2::{Digest, Sha256};
 
 use super::BenchError;
 use super::saved::SavedRun;
-use crate::input::{self, FileError};
-use crate::phrase::Phrase;
+use crate::support::input::{self, FileError};
+use crate::support::phrase::Phrase;
 
 pub(crate) const RUN_OF_OLD_SOFTWARE: &str = "bench-old-software.json";
 pub(crate) const SAVED_RUN: &str = "bench.json";

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::first_release::OldEntry;
 use super::{Answer, Question};
-use crate::phrase::Phrase;
 use crate::result::ErrorKind;
+use crate::support::phrase::Phrase;
 
 /// Running the test again with its journal brings it back to where it stopped.
 #[derive(Clone, Default, Serialize, Deserialize)]

@@ -12,8 +12,8 @@ use std::time::{Duration, Instant};
 
 use super::Alarm;
 use super::pasted::{self, Candidate};
-use crate::monitor::{Content, Heard, Log, Record};
-use crate::phrase::Phrase;
+use crate::standards::monitor::{Content, Heard, Log, Record};
+use crate::support::phrase::Phrase;
 
 /// A busy channel carries a few pages a second, so this is several minutes of it.
 const MOST_PAGES: usize = 2000;

@@ -8,9 +8,9 @@ use super::{Answer, Expected, Observing, Question, Sending, SettingLine, setting
 use crate::adapter::hello::{Feature, Hello};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterError, AdapterErrorKind};
-use crate::boskrypt::receiver::{Device, OnExpired, Reaction, Settings, Warning};
 use crate::run::environment::Delivery;
 use crate::run::play::LONGEST_SHORT_GAP_SECONDS;
+use crate::standards::boskrypt::receiver::{Device, OnExpired, Reaction, Settings, Warning};
 use crate::suite::step::Outcome;
 
 pub(super) struct ManualReceiver {

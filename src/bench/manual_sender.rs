@@ -5,8 +5,8 @@ use super::{Alarm, Answer, Question};
 use crate::adapter::hello::Hello;
 use crate::adapter::protocol::{Encrypt, Reply, Request};
 use crate::adapter::{Adapter, AdapterError, AdapterErrorKind};
-use crate::boskrypt::Key;
 use crate::run::play::LONGEST_SHORT_GAP_SECONDS;
+use crate::standards::boskrypt::Key;
 
 pub(super) struct ManualSender {
     pub(super) replay: SharedReplay,

@@ -21,9 +21,11 @@ mod replay;
 pub(crate) mod saved;
 mod settings;
 pub(crate) mod stated_devices;
-#[cfg(all(test, feature = "cli"))]
+pub(crate) mod terminal;
+#[cfg(test)]
 mod tests;
 pub(crate) mod typed;
+pub(crate) mod web;
 pub(crate) mod words;
 
 use std::path::{Path, PathBuf};
@@ -42,14 +44,14 @@ pub(crate) use settings::{Setting, SettingLine};
 
 use crate::adapter::hello::Feature;
 use crate::adapter::interrupt;
-use crate::boskrypt::address::Address;
-use crate::boskrypt::receiver::Mode;
 use crate::driver::{self, RunRequest};
-use crate::phrase::Phrase;
 use crate::result::{CaseResult, CaseVerdict, Class, RunResult};
 use crate::run::participants::{Participants, Party};
 use crate::run::{CaseResults, case_run};
+use crate::standards::boskrypt::address::Address;
+use crate::standards::boskrypt::receiver::Mode;
 use crate::suite::case::Case;
+use crate::support::phrase::Phrase;
 
 /// The way onto the air.
 pub(crate) trait Transmitter {

@@ -1,9 +1,9 @@
 //! Finding a real sender's message in what a monitor has printed.
 
 use super::Alarm;
-use crate::boskrypt::Key;
-use crate::monitor::{Doubt, Heard, Paste};
-use crate::phrase::Phrase;
+use crate::standards::boskrypt::Key;
+use crate::standards::monitor::{Doubt, Heard, Paste};
+use crate::support::phrase::Phrase;
 
 /// What the sender seems to have sent, and the reasons to doubt that.
 pub(super) struct Candidate {

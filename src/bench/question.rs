@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::{Devices, SettingLine};
-use crate::boskrypt::address::Address;
-use crate::boskrypt::receiver::Reaction;
-use crate::phrase::Phrase;
 use crate::result::{CaseResult, CaseVerdict, Class};
+use crate::standards::boskrypt::address::Address;
+use crate::standards::boskrypt::receiver::Reaction;
+use crate::support::phrase::Phrase;
 
 /// The open question.
 #[derive(Clone, Debug, PartialEq, Serialize)]

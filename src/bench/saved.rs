@@ -9,11 +9,11 @@ use serde::{Deserialize, Serialize};
 use super::journal::Attempt;
 use super::{Setting, first_release};
 use crate::adapter::hello::Hello;
-use crate::boskrypt::address::Address;
-use crate::input::{FileError, json_file};
 use crate::result::{CaseResult, CaseVerdict};
 use crate::run::case_run;
+use crate::standards::boskrypt::address::Address;
 use crate::suite::case::Case;
+use crate::support::input::{FileError, json_file};
 
 /// Format 2 has typed answers in its journals. `first_release` reads format 1.
 const FORMAT: u32 = 2;

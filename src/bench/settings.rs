@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::{Abilities, IndexMapping};
 use crate::adapter::hello::Hello;
-use crate::boskrypt::address::{Address, Sub};
-use crate::boskrypt::key_file::{self, Definition, Frame, Group, Keys};
-use crate::boskrypt::key_store::KeyEntry;
-use crate::boskrypt::receiver::{Mode, OnExpired, Settings};
+use crate::standards::boskrypt::address::{Address, Sub};
+use crate::standards::boskrypt::key_file::{self, Definition, Frame, Group, Keys};
+use crate::standards::boskrypt::key_store::KeyEntry;
+use crate::standards::boskrypt::receiver::{Mode, OnExpired, Settings};
 
 /// The runner reads the clock just before it programs, so the two readings may be a moment apart.
 const RIGHT_TIME_TOLERANCE_SECONDS: u64 = 5;

@@ -1,9 +1,9 @@
 //! The table `[devices]` of the details file as [`Devices`], and back.
 
 use super::{Abilities, Devices, IndexMapping};
-use crate::boskrypt::receiver::{Mode, OnExpired};
-use crate::details::Details;
-use crate::text::name_of;
+use crate::result::details::Details;
+use crate::standards::boskrypt::receiver::{Mode, OnExpired};
+use crate::support::text::name_of;
 
 /// What the details say about the real devices. An entry that they lack has its usual value.
 ///

@@ -5,9 +5,9 @@ use tempfile::TempDir;
 
 use super::journal::Entry;
 use super::*;
-use crate::boskrypt::receiver::Reaction;
 use crate::report::picture::Picture;
 use crate::result::{Note, Verdict};
+use crate::standards::boskrypt::receiver::Reaction;
 use crate::suite;
 
 /// It keeps what has gone on air, and fails while `is_broken`.
@@ -179,7 +179,7 @@ fn a_message_that_has_waited_too_long_gets_a_new_timestamp() {
     page.answer(Answer::Done);
     page.let_pass(3600);
     page.answer(Answer::Send);
-    let stamp = crate::boskrypt::message::Codec::STANDARD.peek_iv(&page.air.sent.borrow()[0]).unwrap().time;
+    let stamp = crate::standards::boskrypt::message::Codec::STANDARD.peek_iv(&page.air.sent.borrow()[0]).unwrap().time;
     assert!(now() - stamp < 1800);
 }
 

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use jiff::civil::{Date, Time};
 use jiff::tz::{self, TimeZone};
 
-use crate::boskrypt::receiver::Warning;
-use crate::details::as_typed::german_date;
+use crate::result::details::as_typed::german_date;
+use crate::standards::boskrypt::receiver::Warning;
 
 pub(crate) fn yes_or_no(typed: &str) -> Option<bool> {
     match typed.trim().trim_end_matches(['.', '!']).to_lowercase().as_str() {

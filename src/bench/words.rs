@@ -4,9 +4,9 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use super::{Answer, Concern, IndexMapping, Question, Setting};
-use crate::boskrypt::receiver::{Mode, OnExpired, Reaction, Warning};
-use crate::phrase::Phrase;
 use crate::result::CaseVerdict;
+use crate::standards::boskrypt::receiver::{Mode, OnExpired, Reaction, Warning};
+use crate::support::phrase::Phrase;
 
 pub(crate) fn test_name(number: u8) -> Phrase {
     Phrase::new(format!("bench.test_{number}"))
@@ -158,6 +158,6 @@ impl Setting {
 mod tests {
     #[test]
     fn each_test_has_a_name() {
-        assert!((1..=12).all(|number| crate::wording::knows(&super::test_name(number).kind)));
+        assert!((1..=12).all(|number| crate::support::wording::knows(&super::test_name(number).kind)));
     }
 }

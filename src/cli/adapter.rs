@@ -5,13 +5,13 @@ use std::io::{self, BufRead, Read};
 use anyhow::Context;
 
 use super::{Exit, Outcome};
+use crate::adapter::faults::{Fault, conforming};
 use crate::adapter::platform;
 use crate::adapter::reference::Blueprint;
 use crate::adapter::serve::serve;
-use crate::faults::{Fault, conforming};
-use crate::input::spelling;
-use crate::phrase::Phrase;
-use crate::text;
+use crate::support::input::spelling;
+use crate::support::phrase::Phrase;
+use crate::support::text;
 
 #[derive(clap::Args)]
 #[command(after_help = "\

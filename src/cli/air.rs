@@ -8,10 +8,10 @@ use anyhow::{Context, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::{files, target};
-use crate::boskrypt::address::Address;
-use crate::boskrypt::charset;
-use crate::pocsag::codewords::{self, Impairment};
-use crate::pocsag::wav::{self, Ending, Modulation};
+use crate::standards::boskrypt::address::Address;
+use crate::standards::boskrypt::charset;
+use crate::standards::pocsag::codewords::{self, Impairment};
+use crate::standards::pocsag::wav::{self, Ending, Modulation};
 
 #[derive(Clone, clap::Args)]
 #[group(id = "air")]

@@ -7,16 +7,17 @@ use anyhow::bail;
 
 use super::run::DEFAULT_SEED;
 use super::run::bench::{self as bench_run, DETAILS_FILE, MonitorArgs, Options};
-use super::{Exit, Outcome, air, files, output, report, target};
+use super::{Exit, Outcome, air, files, report, target};
+use crate::bench::web::{self, Server, Tested, Workplace};
 use crate::bench::{self, Arrangement, Bench, MANUAL};
-use crate::boskrypt::address::Address;
 use crate::driver::RunRequest;
 use crate::report::templates::Templates;
 use crate::result::RunResult;
 use crate::run::RunOptions;
+use crate::standards::boskrypt::address::Address;
 use crate::suite;
-use crate::web::{self, Server, Tested, Workplace};
-use crate::wording::Language;
+use crate::support::output;
+use crate::support::wording::Language;
 
 #[derive(clap::Args)]
 #[command(after_help = "\

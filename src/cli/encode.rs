@@ -6,12 +6,13 @@ use anyhow::{Context, anyhow, bail};
 use serde_json::json;
 
 use super::key_source::KeySource;
-use super::{Exit, Outcome, air, key_source, output};
-use crate::boskrypt::address::{Address, Sub};
-use crate::boskrypt::{Iv, Key, encrypt, message};
-use crate::inspect::steps::Stages;
-use crate::pocsag::codewords::{BitErrors, Impairment};
-use crate::text;
+use super::{Exit, Outcome, air, key_source};
+use crate::diagnosis::inspect::steps::Stages;
+use crate::standards::boskrypt::address::{Address, Sub};
+use crate::standards::boskrypt::{Iv, Key, encrypt, message};
+use crate::standards::pocsag::codewords::{BitErrors, Impairment};
+use crate::support::output;
+use crate::support::text;
 
 #[derive(clap::Args)]
 #[command(after_help = "\

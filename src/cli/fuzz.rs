@@ -7,16 +7,17 @@ use anyhow::bail;
 use sha2::{Digest, Sha256};
 
 use super::target::{self, Target};
-use super::{Exit, Outcome, files, output};
+use super::{Exit, Outcome, files};
 use crate::adapter::{AdapterError, AdapterErrorKind, interrupt};
 use crate::fuzz::campaign::Campaign;
 use crate::fuzz::finding::{Finding, Replay};
 use crate::fuzz::generate::Generator;
 use crate::fuzz::schedule::{Recipe, Schedule};
-use crate::input::{self, FileError};
-use crate::report::terminal::{BAD, BOLD, GOOD};
 use crate::run::participants::Participants;
-use crate::text::{counted, visible};
+use crate::support::input::{self, FileError};
+use crate::support::output;
+use crate::support::output::{BAD, BOLD, GOOD};
+use crate::support::text::{counted, visible};
 
 const DEFAULT_SECONDS: Duration = Duration::from_secs(60);
 /// A batch grows to this many requests while it stays quick, so that a slow adapter still shows progress.

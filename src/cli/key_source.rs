@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::{Context, bail};
 
-use super::{keys, output};
-use crate::boskrypt::Key;
-use crate::boskrypt::address::Address;
-use crate::boskrypt::key_store::{KeyEntry, KeyStore};
-use crate::text::counted;
+use super::keys;
+use crate::standards::boskrypt::Key;
+use crate::standards::boskrypt::address::Address;
+use crate::standards::boskrypt::key_store::{KeyEntry, KeyStore};
+use crate::support::output;
+use crate::support::text::counted;
 
 #[derive(clap::Args)]
 #[group(id = "key_source", multiple = false)]

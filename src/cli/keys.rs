@@ -7,13 +7,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, anyhow, bail};
 use serde_json::json;
 
-use super::{Exit, Outcome, files, output};
-use crate::boskrypt::Key;
-use crate::boskrypt::address::{MAX_RIC, Sub};
-use crate::boskrypt::key_file::{self, Definition, Finding, Frame, Group, KeyFile, Keys};
-use crate::input::{self, FileError};
-use crate::report::terminal::{BAD, DOUBTFUL};
-use crate::text::{self, counted, name_of, visible};
+use super::{Exit, Outcome, files};
+use crate::standards::boskrypt::Key;
+use crate::standards::boskrypt::address::{MAX_RIC, Sub};
+use crate::standards::boskrypt::key_file::{self, Definition, Finding, Frame, Group, KeyFile, Keys};
+use crate::support::input::{self, FileError};
+use crate::support::output;
+use crate::support::output::{BAD, DOUBTFUL};
+use crate::support::text::{self, counted, name_of, visible};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -157,7 +158,7 @@ fn ranges(lists: &[String], lowest: u32) -> anyhow::Result<Vec<RangeInclusive<u3
             .ok()
             .zip(last.trim().parse().ok())
             .filter(|&(first, last)| lowest <= first && first <= last && last <= MAX_RIC);
-        let shown = || text::quoted(&crate::redact::key_fragments(item));
+        let shown = || text::quoted(&crate::support::redact::key_fragments(item));
         range.map(|(first, last)| first..=last).with_context(|| {
             format!("--ric {} is no RIC from 1 to {MAX_RIC} and no rising range such as 1000-1999", shown())
         })

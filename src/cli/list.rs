@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::{Exit, Outcome, output};
+use super::{Exit, Outcome};
 use crate::suite;
 use crate::suite::depth::Depth;
-use crate::text::{name_of, visible};
+use crate::support::output;
+use crate::support::text::{name_of, visible};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  boskrypt-iop list --filter 'receiver/lock/*'")]

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use anyhow::bail;
 
 use super::own_files::{self, Kind};
-use super::{Exit, Outcome, files, output, verify};
-use crate::input;
+use super::{Exit, Outcome, files, verify};
 use crate::report::matrix::Matrix;
 use crate::report::templates::Templates;
 use crate::report::test_report::RESULT_FILE;
+use crate::support::input;
+use crate::support::output;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  boskrypt-iop matrix reports/*.pdf --out matrix")]

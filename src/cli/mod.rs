@@ -12,7 +12,6 @@ mod key_source;
 mod keys;
 mod list;
 mod matrix;
-mod output;
 mod own_files;
 mod report;
 mod run;
@@ -24,13 +23,14 @@ mod smoke;
 mod target;
 mod verify;
 
+use crate::support::output;
 use std::process::ExitCode;
 
 use clap::error::{ContextKind, ContextValue};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::adapter::platform;
-use crate::redact;
+use crate::support::redact;
 
 /// The exit codes, which users' scripts rely on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,10 +7,10 @@ use std::path::Path;
 use anyhow::bail;
 
 use super::files;
-use crate::input::encoding;
-use crate::pdf_reader::{MAX_FILE_BYTES, PdfFile};
 use crate::report::matrix::CORNER;
 use crate::report::test_report::RESULT_FILE;
+use crate::support::input::encoding;
+use crate::verify::pdf_reader::{MAX_FILE_BYTES, PdfFile};
 
 /// Each kind of text file shows what it is within this many bytes.
 const HEAD_BYTES: usize = 4096;

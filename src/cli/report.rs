@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 use anyhow::{anyhow, bail};
 
 use super::own_files::{self, Kind};
-use super::{Exit, Outcome, files, output, verify};
-use crate::boskrypt::address::Address;
-use crate::details::Details;
-use crate::input;
-use crate::parallel;
+use super::{Exit, Outcome, files, verify};
 use crate::report::pdf::Pictures;
 use crate::report::templates::Templates;
 use crate::report::templates::submitted::Refusal;
 use crate::report::{stated, test_report};
 use crate::result::RunResult;
+use crate::result::details::Details;
+use crate::standards::boskrypt::address::Address;
+use crate::support::output;
+use crate::support::{input, parallel};
 use crate::verify::submission::{Submission, SubmittedPdf};
 
 #[derive(clap::Args)]

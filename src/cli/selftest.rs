@@ -5,13 +5,14 @@ use std::sync::Mutex;
 
 use anyhow::{anyhow, bail};
 
-use super::{Exit, Outcome, output};
-use crate::faults::{Fault, conforming};
-use crate::parallel;
-use crate::report::terminal::{BAD, DOUBTFUL, GOOD};
+use super::{Exit, Outcome};
+use crate::adapter::faults::{Fault, conforming};
 use crate::selftest::naming::Naming;
 use crate::selftest::{self, Catch, Extent, pairs};
 use crate::suite::{self, Filter};
+use crate::support::output;
+use crate::support::output::{BAD, DOUBTFUL, GOOD};
+use crate::support::parallel;
 
 /// How many of the catching cases a line names without `--verbose`.
 const CASES_SHOWN: usize = 2;

@@ -1,12 +1,13 @@
 //! `selftest --depth` and `selftest --limited`: are the faults caught at another depth, and within declared limits?
 
-use super::{Exit, Outcome, output};
-use crate::faults::{Fault, Variant, conforming, limited};
-use crate::parallel;
+use super::{Exit, Outcome};
+use crate::adapter::faults::{Fault, Variant, conforming, limited};
 use crate::selftest::coverage;
 use crate::suite::case::Case;
 use crate::suite::depth::Depth;
 use crate::suite::{self, Filter};
+use crate::support::output;
+use crate::support::parallel;
 
 /// The quick depth must catch this share of the faults.
 const QUICK_PERCENT: usize = 90;

@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use anyhow::Context;
 
-use super::{Exit, Outcome, output, target};
-use crate::serial::{LineSettings, SerialDevice, SerialError};
+use super::{Exit, Outcome, target};
+use crate::adapter::serial::{LineSettings, SerialDevice, SerialError};
+use crate::support::output;
 
 /// A request that takes longer than this on the wire comes close to the default time-out of `run`.
 const LONG_TRANSFER: Duration = Duration::from_secs(5);

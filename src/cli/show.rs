@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use anyhow::bail;
 
-use super::{Exit, Outcome, output, verify};
-use crate::input::spelling;
-use crate::redact;
+use super::{Exit, Outcome, verify};
 use crate::report::story::Story;
 use crate::result::{CaseResult, RunResult};
-use crate::text::quoted;
-use crate::wording::Language;
+use crate::support::input::spelling;
+use crate::support::output;
+use crate::support::redact;
+use crate::support::text::quoted;
+use crate::support::wording::Language;
 
 /// When an id fits several cases, the error names so many of them.
 const IDS_SHOWN: usize = 5;

@@ -3,16 +3,17 @@
 use serde_json::value::RawValue;
 
 use super::target::{self, Target};
-use super::{Exit, Outcome, output};
+use super::{Exit, Outcome};
 use crate::adapter::hello::Role;
-use crate::report::terminal::{BAD, BOLD, GOOD};
 use crate::result::CaseResult;
 use crate::result::recording::Exchange;
 use crate::run::RunOptions;
 use crate::run::case_run::run_case;
 use crate::run::participants::Participants;
 use crate::suite::case::{self, Origin};
-use crate::text::{shorten, visible};
+use crate::support::output;
+use crate::support::output::{BAD, BOLD, GOOD};
+use crate::support::text::{shorten, visible};
 
 /// One small case for each op.
 const CASES: &str = include_str!("smoke.toml");

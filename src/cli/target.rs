@@ -74,7 +74,7 @@ pub(super) fn own_command(words: impl IntoIterator<Item = String>) -> String {
     let program =
         std::env::args_os().next().map_or("boskrypt-iop".into(), |program| program.to_string_lossy().into_owned());
     let quoted: Vec<_> = [program].into_iter().chain(words).map(|word| platform::quote_word(&word)).collect();
-    crate::redact::keys(&quoted.join(" ")).into_owned()
+    crate::support::redact::keys(&quoted.join(" ")).into_owned()
 }
 
 pub(super) fn warn_of_unknown_names(participants: &Participants) {

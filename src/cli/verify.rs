@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, bail};
 
-use super::{Exit, Outcome, output};
-use crate::pdf_reader::MAX_FILE_BYTES;
-use crate::phrase::Phrase;
-use crate::report::terminal::{BAD, DOUBTFUL, GOOD};
+use super::{Exit, Outcome};
 use crate::report::test_report::{PDF_FILE, RESULT_FILE};
+use crate::support::output;
+use crate::support::output::{BAD, DOUBTFUL, GOOD};
+use crate::support::phrase::Phrase;
+use crate::support::wording::Language;
+use crate::verify::pdf_reader::MAX_FILE_BYTES;
 use crate::verify::submission::Submission;
 use crate::verify::{self, Verification};
-use crate::wording::Language;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -107,7 +108,7 @@ pub(super) fn refuse_contradictions(path: &Path, submission: &Submission) -> any
 }
 
 fn describe(verification: &Verification, language: Language) -> String {
-    let words = |phrase: &Phrase| crate::redact::keys_in_details(&phrase.in_words(language)).into_owned();
+    let words = |phrase: &Phrase| crate::support::redact::keys_in_details(&phrase.in_words(language)).into_owned();
     let list = |heading: Phrase, items: &[Phrase]| {
         let lines: String = items.iter().map(|item| format!("  - {}\n", words(item))).collect();
         if items.is_empty() { lines } else { format!("\n{}:\n{lines}", words(&heading)) }

@@ -4,9 +4,9 @@
 //! that fails is retried with one, two and three misreadings of those stages, until it and all
 //! earlier ones hold.
 
-use crate::boskrypt::message::Codec;
-use crate::faults::misreadings::{self, Misreading};
-use crate::faults::stage::Stage;
+use crate::adapter::faults::misreadings::{self, Misreading};
+use crate::adapter::faults::stage::Stage;
+use crate::standards::boskrypt::message::Codec;
 
 const MOST_AT_ONCE: usize = 3;
 pub(super) const HASH_STAGES: [Stage; 3] = [Stage::HashInput, Stage::Digest, Stage::HashSlice];

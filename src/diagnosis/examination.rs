@@ -59,8 +59,8 @@ pub(crate) fn examine(participants: &mut Participants, at: usize, role: Role) ->
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::adapter::faults::conforming;
     use crate::adapter::reference::Blueprint;
-    use crate::faults::conforming;
     use crate::run::participants::{Party, Side};
 
     /// The probes alone, without the rule that a finding needs a failed case.

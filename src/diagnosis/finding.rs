@@ -2,12 +2,12 @@
 
 use super::mistake::Mistake;
 use super::rule::Rule;
+use crate::adapter::faults::misreadings::{self, Misreading};
+use crate::adapter::faults::stage::Stage;
 use crate::adapter::hello::Role;
-use crate::boskrypt::address::Sub;
-use crate::boskrypt::message::Codec;
-use crate::faults::misreadings::{self, Misreading};
-use crate::faults::stage::Stage;
-use crate::phrase::Phrase;
+use crate::standards::boskrypt::address::Sub;
+use crate::standards::boskrypt::message::Codec;
+use crate::support::phrase::Phrase;
 
 /// One mistake of a product in one role.
 #[derive(Clone)]
@@ -117,7 +117,7 @@ pub(crate) enum Condition {
 
 impl Condition {
     /// A text counts as long from the length that every product must handle (Part 1 B18).
-    pub(super) const LONG_TEXT: usize = crate::boskrypt::message::MIN_TEXT;
+    pub(super) const LONG_TEXT: usize = crate::standards::boskrypt::message::MIN_TEXT;
 
     fn name(self) -> &'static str {
         match self {

@@ -5,15 +5,15 @@ use std::ops::RangeInclusive;
 use super::lab::{Lab, only_if};
 use super::mistake::Mistake;
 use super::{Check, Witness};
+use crate::adapter::faults::stage::Stage;
 use crate::adapter::hello::Feature;
 use crate::adapter::protocol::{Encrypt, Reply, Request};
-use crate::boskrypt::address::Sub;
-use crate::boskrypt::message::{Codec, Plaintext};
-use crate::boskrypt::{Key, armor, charset};
-use crate::faults::stage::Stage;
 use crate::result::{MessageEvent, RunResult, Transcript};
 use crate::run::judge::sender::OWN_CLOCK_TOLERANCE_SECONDS;
 use crate::run::trial_state::START;
+use crate::standards::boskrypt::address::Sub;
+use crate::standards::boskrypt::message::{Codec, Plaintext};
+use crate::standards::boskrypt::{Key, armor, charset};
 use crate::suite::values::sample_key;
 
 /// A message, with what is known of it.

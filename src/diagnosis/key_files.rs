@@ -2,10 +2,10 @@
 
 use serde::{Serialize, Serializer};
 
-use crate::boskrypt::address::{Address, Sub};
-use crate::boskrypt::key_file::{self, Keys};
-use crate::phrase::Phrase;
+use crate::standards::boskrypt::address::{Address, Sub};
+use crate::standards::boskrypt::key_file::{self, Keys};
 use crate::suite::values::usual_key;
+use crate::support::phrase::Phrase;
 
 pub(super) const PROVIDER: &str = "BOSKRYPT10";
 pub(super) const FIRST: Address = Address { ric: 2000, sub: Sub::A };
@@ -255,7 +255,7 @@ impl Serialize for Defect {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::wording;
+    use crate::support::wording;
 
     #[test]
     fn each_form_is_right_and_is_recognised() {

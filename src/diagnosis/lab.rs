@@ -14,8 +14,8 @@ use super::rule::Rule;
 use crate::adapter::hello::{Hello, Role};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterErrorKind};
-use crate::boskrypt::message::Codec;
 use crate::run::participants::Participants;
+use crate::standards::boskrypt::message::Codec;
 
 /// An adapter in front of slow hardware must not be probed for hours.
 const TIME_LIMIT: Duration = Duration::from_secs(20);

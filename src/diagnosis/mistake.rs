@@ -7,9 +7,9 @@ use serde::Serialize;
 use super::key_files::{Defect, Form};
 use super::key_patterns::KeyPattern;
 use super::season::Season;
-use crate::boskrypt::address::Sub;
-use crate::boskrypt::receiver::OnExpired;
-use crate::phrase::Phrase;
+use crate::standards::boskrypt::address::Sub;
+use crate::standards::boskrypt::receiver::OnExpired;
+use crate::support::phrase::Phrase;
 
 /// Every length of time is in seconds, every time in Unix seconds, and every length of text in characters.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -377,7 +377,8 @@ mod tests {
             }
         }
         names.sort();
-        let worded: Vec<_> = crate::wording::topic("mistake", crate::wording::Language::English).into_keys().collect();
+        let worded: Vec<_> =
+            crate::support::wording::topic("mistake", crate::support::wording::Language::English).into_keys().collect();
         assert_eq!(names, worded);
     }
 

@@ -16,6 +16,7 @@ pub(crate) mod examination;
 pub(crate) mod finding;
 pub(crate) mod from_output;
 mod from_probes;
+pub(crate) mod inspect;
 mod key_files;
 mod key_patterns;
 pub(crate) mod lab;
@@ -25,6 +26,7 @@ pub(crate) mod of_result;
 mod probes;
 mod rule;
 mod season;
+pub(crate) mod shrink;
 pub(crate) mod unnamed;
 
 pub(crate) use codec_search::{Check, explain};

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use crate::phrase::Phrase;
-use crate::text::name_of;
+use crate::support::phrase::Phrase;
+use crate::support::text::name_of;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]

@@ -5,8 +5,8 @@ use jiff::tz::Offset;
 use serde::{Serialize, Serializer};
 
 use super::lab::{first, those};
-use crate::boskrypt::control;
-use crate::phrase::Phrase;
+use crate::standards::boskrypt::control;
+use crate::support::phrase::Phrase;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Season {

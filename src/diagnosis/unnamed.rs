@@ -2,9 +2,9 @@
 
 use super::Check;
 use crate::adapter::hello::Role;
-use crate::phrase::Phrase;
 use crate::result::{Aspect, CaseResult, CaseVerdict, Diagnosis, DiagnosisData};
-use crate::text::name_of;
+use crate::support::phrase::Phrase;
+use crate::support::text::name_of;
 
 /// The name of the diagnosis for cases that fail in the run and pass in a new process.
 pub(crate) const EARLIER_CASES: &str = "fails-after-earlier-cases";

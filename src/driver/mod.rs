@@ -4,9 +4,8 @@ pub(crate) mod playback;
 pub(crate) mod secrets;
 
 use crate::adapter::hello::{Feature, Profile, Role};
-use crate::details::Details;
 use crate::diagnosis::of_result;
-use crate::phrase::Phrase;
+use crate::result::details::Details;
 use crate::result::recording::Recording;
 use crate::result::{self, RunResult, Verdict, verdict};
 use crate::run::participants::{Participants, Side};
@@ -14,6 +13,7 @@ use crate::run::recorder::Keep;
 use crate::run::{CaseResults, RunOptions};
 use crate::suite::case::Case;
 use crate::suite::depth::Depth;
+use crate::support::phrase::Phrase;
 
 /// What the user asked of a run.
 #[derive(Clone, Debug, Default)]

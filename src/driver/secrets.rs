@@ -5,10 +5,10 @@ use std::collections::{HashMap, HashSet};
 use serde_json::Value;
 use serde_json::value::to_raw_value;
 
-use crate::redact;
 use crate::result::{CaseResult, RunResult};
 use crate::suite::case::{Case, Origin};
 use crate::suite::step::Step;
+use crate::support::redact;
 
 const HIDDEN: &str = "<secret>";
 /// Cases also send a secret with one character wrong or missing, so every part of this length is hidden.

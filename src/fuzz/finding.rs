@@ -1,13 +1,14 @@
 //! What a campaign finds, and how a finding becomes a suite file.
 
-use super::{shrink, suite_file};
+use super::suite_file;
 use crate::adapter::AdapterErrorKind;
 use crate::adapter::hello::Role;
 use crate::diagnosis::finding::Finding as Mistake;
+use crate::diagnosis::shrink;
 use crate::result::{Aspect, Failure};
 use crate::suite::case;
 use crate::suite::step::Step;
-use crate::text::name_of;
+use crate::support::text::name_of;
 
 /// Findings with one name are merged, but a few different inputs are kept in case their causes differ.
 const EXAMPLES_KEPT: usize = 3;
@@ -85,7 +86,7 @@ impl Finding {
             String::from("# Found by `boskrypt-iop fuzz`. Its keys are random ones. Replay it with `run --suites`.\n");
         let (requirement, clauses) = match &self.mistake {
             Some(mistake) => {
-                file += &format!("# The mistake: {}\n", crate::text::visible(&mistake.phrase().english()));
+                file += &format!("# The mistake: {}\n", crate::support::text::visible(&mistake.phrase().english()));
                 (format!("The {} is right in this: {}", self.role.name(), mistake.right().english()), mistake.clause())
             }
             None => (format!("The {} handles an input that fuzzing found.", self.role.name()), self.clause().into()),

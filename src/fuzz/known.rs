@@ -7,16 +7,16 @@ use std::ops::RangeInclusive;
 
 use super::finding::Symptom;
 use super::pipeline::{self, Flaw, Replies};
-use super::plan::{self, Check, Exchange};
+use crate::adapter::faults::misreadings;
 use crate::adapter::hello::{Hello, Role};
 use crate::adapter::protocol::{Reply, Request};
-use crate::boskrypt::Iv;
-use crate::boskrypt::message::Codec;
 use crate::diagnosis::finding::Finding as Mistake;
 use crate::diagnosis::model::Model;
-use crate::faults::misreadings;
 use crate::result::Aspect;
+use crate::run::oracle::plan::{self, Check, Exchange};
 use crate::run::trial_state::START;
+use crate::standards::boskrypt::Iv;
+use crate::standards::boskrypt::message::Codec;
 use crate::suite::step::{Encryption, Step};
 use crate::suite::values::Text;
 

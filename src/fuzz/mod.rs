@@ -14,12 +14,8 @@ pub(crate) mod campaign;
 pub(crate) mod finding;
 pub(crate) mod generate;
 mod known;
-mod oracle;
 mod pipeline;
-mod plan;
 #[cfg(any(test, feature = "fuzzing"))]
 pub mod properties;
 pub(crate) mod schedule;
-mod shrink;
 mod suite_file;
-mod traits;

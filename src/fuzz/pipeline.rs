@@ -4,13 +4,13 @@ use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
 use super::finding::Symptom;
-use super::plan::{Check, Exchange};
 use crate::adapter::hello::Hello;
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterError, AdapterErrorKind, interrupt};
-use crate::boskrypt::receiver::Warning;
 use crate::result::Aspect;
 use crate::run::judge::sender::OWN_CLOCK_TOLERANCE_SECONDS;
+use crate::run::oracle::plan::{Check, Exchange};
+use crate::standards::boskrypt::receiver::Warning;
 
 /// The number of requests that go out at once grows while they are answered this quickly.
 const QUICK_CHUNK: Duration = Duration::from_millis(100);

@@ -3,32 +3,32 @@
 use serde_json::json;
 
 use super::generate::{self, Generator};
-use super::plan;
 use crate::adapter::protocol::{Encrypt, Receive, Reply, Request};
 use crate::adapter::reference::{Blueprint, Implementation};
 use crate::adapter::{serve, wire};
-use crate::alert2::mant;
-use crate::alert2::node::{self, Node, NonceMode};
-use crate::alert2::steps::USUAL_KEY;
 use crate::bench::saved::SavedRun;
 use crate::bench::typed;
-use crate::boskrypt::address::Sub;
-use crate::boskrypt::key_file;
-use crate::boskrypt::message::{Codec, HEADER_BITS};
-use crate::boskrypt::receiver::Warning;
-use crate::boskrypt::{Decrypted, Key, armor, control, decrypt};
-use crate::details::Details;
-use crate::input::encoding;
-use crate::inspect::{Arrival, Inspector, Status};
-use crate::monitor::{Content, Log, Paste};
-use crate::redact;
+use crate::diagnosis::inspect::{Arrival, Inspector, Status};
+use crate::report::typeset::layout::Mark;
+use crate::report::typeset::{markup, pages};
 use crate::result::RunResult;
 use crate::result::baseline::Baseline;
+use crate::result::details::Details;
+use crate::run::oracle::plan;
 use crate::run::trial_state::START;
+use crate::standards::alert2::mant;
+use crate::standards::alert2::node::{self, Node, NonceMode};
+use crate::standards::alert2::steps::USUAL_KEY;
+use crate::standards::boskrypt::address::Sub;
+use crate::standards::boskrypt::key_file;
+use crate::standards::boskrypt::message::{Codec, HEADER_BITS};
+use crate::standards::boskrypt::receiver::Warning;
+use crate::standards::boskrypt::{Decrypted, Key, armor, control, decrypt};
+use crate::standards::monitor::{Content, Log, Paste};
 use crate::suite::case::{self, Origin};
 use crate::suite::step::Step;
-use crate::typeset::layout::Mark;
-use crate::typeset::{markup, pages};
+use crate::support::input::encoding;
+use crate::support::redact;
 
 /// Plays generated steps on the reference, checks each reply against the oracle, and lets `watch` see it.
 fn play(generator: Generator, data: &[u8], mut watch: impl FnMut(&Step, &Request, &Reply, &Implementation)) {
@@ -144,7 +144,7 @@ pub fn adapter_reply(data: &[u8]) {
         }
     }
     let mut answers = Vec::new();
-    serve::serve(&mut Blueprint::reference().build(0), data, &mut answers, crate::phrase::Phrase::english)
+    serve::serve(&mut Blueprint::reference().build(0), data, &mut answers, crate::support::phrase::Phrase::english)
         .expect("memory does not fail");
     let answers = String::from_utf8(answers).expect("answers are UTF-8");
     assert!(
@@ -268,7 +268,7 @@ pub fn page_markup(data: &[u8]) {
 
 /// Any bytes that are handed in as a PDF are read or refused, and each attachment reads as a result or is refused.
 pub fn submitted_pdf(data: &[u8]) {
-    for attachment in crate::pdf_reader::read_everything(data) {
+    for attachment in crate::verify::pdf_reader::read_everything(data) {
         let _ = RunResult::parse("result.json", &encoding::decode(attachment));
     }
 }

@@ -8,8 +8,8 @@ use quick_xml::events::{BytesDecl, BytesText, Event};
 use super::{is_known, words};
 use crate::result::baseline::Gate;
 use crate::result::{CaseResult, CaseVerdict, RunResult};
-use crate::text::visible;
-use crate::wording::Language;
+use crate::support::text::visible;
+use crate::support::wording::Language;
 
 /// One `testcase` element.
 struct Entry<'a> {

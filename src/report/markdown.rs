@@ -5,8 +5,8 @@ use std::fmt;
 use super::{is_known, mistakes, troubled, words};
 use crate::result::RunResult;
 use crate::result::baseline::Gate;
-use crate::text::{name_of, visible};
-use crate::wording::Language;
+use crate::support::text::{name_of, visible};
+use crate::support::wording::Language;
 
 /// Makes any text literal in Markdown, in a table cell too.
 pub(super) fn escape(text: &str) -> String {

@@ -7,9 +7,9 @@ use super::stated;
 use super::subject::StandIn;
 use super::templates::german_day;
 use crate::adapter::reference;
-use crate::redact;
 use crate::result::{CaseResult, CaseVerdict, Class, Depth, Level, Product, Role, RunResult, Verdict, verdict};
-use crate::text::visible;
+use crate::support::redact;
+use crate::support::text::visible;
 
 const MISSING: &str = "nicht angegeben";
 

@@ -14,6 +14,7 @@ pub(crate) mod subject;
 pub(crate) mod templates;
 pub(crate) mod terminal;
 pub(crate) mod test_report;
+pub(crate) mod typeset;
 mod words;
 
 use std::collections::BTreeSet;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use image::codecs::jpeg::JpegEncoder;
 use image::{DynamicImage, ImageDecoder, ImageReader, ImageResult, RgbImage};
 
-use crate::input::FileError;
+use crate::support::input::FileError;
 
 /// About 400 dpi at the size that a photo is printed in.
 const LONGEST_SIDE: u32 = 1400;

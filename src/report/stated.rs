@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use jiff::civil::Date;
 use serde_json::{Value, json};
 
-use crate::details::Details;
-use crate::redact;
+use crate::result::details::Details;
 use crate::result::{CaseResult, CaseVerdict, Class, IOP_TESTS, Product, Role, RunResult};
+use crate::support::redact;
 
 /// The details, with names and versions from the adapters where they are not given.
 pub(crate) fn completed(result: &RunResult, details: &Details) -> Details {

@@ -1,11 +1,11 @@
 //! What was tested, and how. The test report, the matrix and `verify` all say it in these words.
 
 use super::stated::{receiving_product, test_id};
-use crate::details::Details;
-use crate::phrase::Phrase;
+use crate::result::details::Details;
 use crate::result::{
     CaseResult, CaseVerdict, Depth, Event, IOP_TESTS, Level, Note, Product, ProductKind, Role, RunResult,
 };
+use crate::support::phrase::Phrase;
 
 /// The starters of release 0.1.0 have no `sample` in their `hello`, but their names start like this.
 const NAME_OF_FIRST_STARTERS: &str = "Sample implementation (";

@@ -2,20 +2,16 @@
 
 use std::fmt::{self, Write};
 
-use clap::builder::styling::{AnsiColor, Style};
+use clap::builder::styling::Style;
 
 use super::words::{self, Particular};
 use super::{Mistake, is_known, mistakes, troubled};
-use crate::phrase::Phrase;
 use crate::result::baseline::Gate;
 use crate::result::{CaseResult, CaseVerdict, RunResult, Verdict};
-use crate::text::visible;
-use crate::wording::Language;
-
-pub(crate) const BOLD: Style = Style::new().bold();
-pub(crate) const GOOD: Style = AnsiColor::Green.on_default();
-pub(crate) const BAD: Style = AnsiColor::Red.on_default().bold();
-pub(crate) const DOUBTFUL: Style = AnsiColor::Yellow.on_default();
+use crate::support::output::{BAD, BOLD, DOUBTFUL, GOOD};
+use crate::support::phrase::Phrase;
+use crate::support::text::visible;
+use crate::support::wording::Language;
 
 /// A mistake names so many of its cases.
 const IDS_SHOWN: usize = 3;

@@ -1,9 +1,9 @@
 //! The sentences that the terminal, `summary.md` and `junit.xml` have in common.
 
-use crate::phrase::Phrase;
 use crate::result::baseline::Gate;
 use crate::result::{CaseResult, CaseVerdict, Failure, Product, ProductKind, Profile, Role, RunResult};
-use crate::wording::Language;
+use crate::support::phrase::Phrase;
+use crate::support::wording::Language;
 
 /// A label and its text.
 pub(super) type Particular = (Phrase, String);

@@ -9,8 +9,8 @@ use serde_json::value::RawValue;
 use super::recording::{Occurrence, Recording};
 use super::{Aspect, CaseVerdict, Class, ErrorKind, Level, Note, Profile, ReasonKind, Role, Transcript, is_default};
 use crate::adapter::AdapterError;
-use crate::phrase::Phrase;
-use crate::wording::Language;
+use crate::support::phrase::Phrase;
+use crate::support::wording::Language;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct CaseResult {

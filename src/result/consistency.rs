@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{CaseResult, Class, Event, Level, RunResult, verdict};
-use crate::phrase::Phrase;
+use crate::support::phrase::Phrase;
 
 /// The classes of the twelve tests, as their headings in Part 3 give them.
 const CLASSES: [Class; super::IOP_TESTS] = {

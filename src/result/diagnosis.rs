@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Failure, Role, is_default};
-use crate::phrase::Phrase;
-use crate::wording::Language;
+use crate::support::phrase::Phrase;
+use crate::support::wording::Language;
 
 /// One mistake of a product in one role, with the cases that follow from it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

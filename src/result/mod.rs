@@ -6,6 +6,7 @@
 pub(crate) mod baseline;
 mod case;
 pub(crate) mod consistency;
+pub(crate) mod details;
 mod diagnosis;
 mod names;
 pub(crate) mod recording;
@@ -25,9 +26,9 @@ pub(crate) use transcript::{Event, MessageEvent, Transcript};
 
 use crate::adapter::hello::Hello;
 use crate::adapter::reference;
-use crate::details::Details;
-use crate::input::{FileError, json_file};
-use crate::phrase::Phrase;
+use crate::result::details::Details;
+use crate::support::input::{FileError, json_file};
+use crate::support::phrase::Phrase;
 
 /// Format 2 only adds fields: the data behind each English text, and what is needed to play a run back.
 pub(crate) const FORMAT: u32 = 2;

@@ -5,9 +5,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::adapter::{self, hello};
-use crate::boskrypt::receiver;
-use crate::phrase::Phrase;
+use crate::standards::boskrypt::receiver;
 use crate::suite;
+use crate::support::phrase::Phrase;
 
 /// Defines an enum with its stored names. With `from`, it also converts from an enum that has the same variants.
 macro_rules! stored_enum {
@@ -292,7 +292,7 @@ mod tests {
     #[test]
     fn every_note_has_words() {
         for note in Note::ALL {
-            assert!(crate::wording::knows(&note.phrase().kind), "{note:?}");
+            assert!(crate::support::wording::knows(&note.phrase().kind), "{note:?}");
         }
     }
 }

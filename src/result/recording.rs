@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::ErrorKind;
-use crate::phrase::Phrase;
+use crate::support::phrase::Phrase;
 
 /// The party in an exchange with the built-in counterpart.
 pub(crate) const REFERENCE: &str = "reference";

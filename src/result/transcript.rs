@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Aspect, Expectation, Mode, OnExpired, Role, Warning};
-use crate::boskrypt::address::Address;
-use crate::boskrypt::receiver;
+use crate::standards::boskrypt::address::Address;
+use crate::standards::boskrypt::receiver;
 
 /// One pass through an IOP test. On a side that is not under test, the reference stands in.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

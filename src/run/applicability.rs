@@ -1,15 +1,15 @@
 //! Whether the declarations of the products cover a trial. Its steps say what it needs.
 
 use crate::adapter::hello::{Feature, Hello, Role};
-use crate::boskrypt::address::{Address, Sub};
-use crate::boskrypt::receiver::{Device, Mode};
-use crate::phrase::Phrase;
 use crate::result::{Reason, ReasonKind};
+use crate::standards::boskrypt::address::{Address, Sub};
+use crate::standards::boskrypt::receiver::{Device, Mode};
 use crate::suite::case::{Case, Need, Trial};
 use crate::suite::key_steps::Holder;
 use crate::suite::step::{DeclaredLimit, Encrypted, Program, Step};
 use crate::suite::transmission::Source;
-use crate::text::name_of;
+use crate::support::phrase::Phrase;
+use crate::support::text::name_of;
 
 /// An error says why the trial is left out.
 type Covered = Result<(), Reason>;

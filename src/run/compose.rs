@@ -1,8 +1,8 @@
 //! Making the message of a step, and working out which of its characters the damage spares.
 
-use crate::boskrypt::message::{Codec, HEADER_BITS, IV_BYTES};
-use crate::boskrypt::receiver::rules::repair_with;
-use crate::boskrypt::{Decrypted, Iv, Key, charset, decrypt, septets};
+use crate::standards::boskrypt::message::{Codec, HEADER_BITS, IV_BYTES};
+use crate::standards::boskrypt::receiver::rules::repair_with;
+use crate::standards::boskrypt::{Decrypted, Iv, Key, charset, decrypt, septets};
 use crate::suite::transmission::{Damage, Encoding, Transmission};
 
 /// A message on its way, and what is known of it without decrypting it.

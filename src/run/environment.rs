@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::compose::Composed;
 use crate::adapter::AdapterError;
-use crate::boskrypt::address::Address;
+use crate::standards::boskrypt::address::Address;
 use crate::suite::step::Outcome;
 
 /// A decision that the runner leaves open when a party works in real time.

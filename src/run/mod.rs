@@ -8,6 +8,7 @@ pub(crate) mod conditions;
 pub(crate) mod environment;
 pub(crate) mod estimate;
 pub(crate) mod judge;
+pub(crate) mod oracle;
 pub(crate) mod participants;
 pub(crate) mod play;
 pub(crate) mod recorder;
@@ -16,9 +17,9 @@ pub(crate) mod trial_state;
 
 use participants::Participants;
 
-use crate::phrase::Phrase;
 use crate::result::{CaseResult, CaseVerdict, ErrorKind};
 use crate::suite::case::Case;
+use crate::support::phrase::Phrase;
 
 /// After so many cases in a row that end in a crash, a time-out or an invalid reply, the run gives up.
 /// Going on would cost a whole time-out for each of several hundred cases.

@@ -8,7 +8,7 @@ use sha2::{Digest, Sha256};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterError, wire};
 use crate::result::recording::{Exchange, Occurrence, RecordedError, Recording};
-use crate::{redact, text};
+use crate::support::{redact, text};
 
 /// A longer request, such as a county's key file, is stored as its size and digest. The case can make it again.
 const LONGEST_STORED_REQUEST_BYTES: usize = 64 << 10;

@@ -6,9 +6,9 @@ use sha2::{Digest, Sha256};
 
 use super::judge::Mismatch;
 use crate::adapter::hello::Role;
-use crate::phrase::Phrase;
 use crate::result::{self, Aspect, Event, Failure, FailureData, FailureKind, Note, Signature};
-use crate::{redact, text};
+use crate::support::phrase::Phrase;
+use crate::support::{redact, text};
 
 /// More failures of one role and aspect would only repeat the first ones.
 const FAILURES_KEPT: usize = 5;

@@ -1,7 +1,7 @@
 //! Whether the faults are still caught at another depth, and on top of each product with declared limits.
 
+use crate::adapter::faults::{Fault, Variant};
 use crate::adapter::reference::Blueprint;
-use crate::faults::{Fault, Variant};
 use crate::result::CaseVerdict;
 use crate::run::RunOptions;
 use crate::run::case_run::run_case;

@@ -7,11 +7,11 @@ pub(crate) mod pairs;
 
 use naming::Naming;
 
+use crate::adapter::faults::{Fault, Variant};
 use crate::adapter::hello::Role;
 use crate::adapter::reference::Blueprint;
 use crate::diagnosis::of_result;
 use crate::driver::{self, RunRequest};
-use crate::faults::{Fault, Variant};
 use crate::result::{CaseResult, CaseVerdict, RunResult, Verdict};
 use crate::run::participants::{Participants, Party, Side};
 use crate::run::{CaseResults, RunOptions, case_run};
@@ -122,7 +122,7 @@ fn ids_with(result: &RunResult, verdicts: &[CaseVerdict]) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::faults::limited;
+    use crate::adapter::faults::limited;
 
     /// `try_conforming` lets a warning through, but with `--strict` it would fail a right product.
     #[test]

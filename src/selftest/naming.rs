@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 use serde_json::Value;
 
+use crate::adapter::faults::Fault;
 use crate::diagnosis::unnamed;
-use crate::faults::Fault;
 use crate::result::{Diagnosis, Role, RunResult};
 
 /// How well the diagnosis names the faults of a product.

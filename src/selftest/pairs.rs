@@ -2,8 +2,8 @@
 
 use super::naming::{self, Naming};
 use super::{Catch, Extent, diagnose, with_faults};
+use crate::adapter::faults::Fault;
 use crate::adapter::reference::Blueprint;
-use crate::faults::Fault;
 use crate::suite::case::Case;
 
 /// Every fault takes part in at most one pair. This step through the list mixes the areas; it is a prime, so that

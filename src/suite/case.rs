@@ -9,9 +9,9 @@ use super::depth::Depth;
 use super::step::{Program, ProgrammedKey, Step};
 use super::values::NamedKey;
 use crate::adapter::hello::{Profile, Role};
-use crate::boskrypt::Key;
-use crate::boskrypt::address::Address;
-use crate::input::FileError;
+use crate::standards::boskrypt::Key;
+use crate::standards::boskrypt::address::Address;
+use crate::support::input::FileError;
 
 pub(crate) const FORMAT: u32 = 1;
 

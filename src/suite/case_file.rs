@@ -12,8 +12,8 @@ use super::depth::{self, Depth, Narrowing};
 use super::step::Step;
 use super::{Filter, readings, sweep};
 use crate::adapter::hello::Role;
-use crate::input::{FileError, toml_file};
-use crate::text;
+use crate::support::input::{FileError, toml_file};
+use crate::support::text;
 
 /// The edge values that every suite may sweep over by name.
 static EDGES: LazyLock<toml::Table> =

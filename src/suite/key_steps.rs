@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::values::{NamedKey, sample_key, usual_key};
 use crate::adapter::hello::Role;
-use crate::boskrypt::address::{Address, Sub};
-use crate::boskrypt::key_file::{self, Definition, Frame, Group, Keys};
+use crate::standards::boskrypt::address::{Address, Sub};
+use crate::standards::boskrypt::key_file::{self, Definition, Frame, Group, Keys};
 
 /// The roles that hold keys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

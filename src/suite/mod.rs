@@ -21,8 +21,8 @@ use depth::Depth;
 use globset::{Glob, GlobMatcher};
 use include_dir::{Dir, include_dir};
 
-use crate::input::{self, FileError, spelling};
-use crate::{parallel, text};
+use crate::support::input::{self, FileError, spelling};
+use crate::support::{parallel, text};
 
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/suites");
 

@@ -7,11 +7,11 @@ use super::transmission::{Source, Transmission};
 use super::values::{NamedKey, Text, Time};
 use crate::adapter::hello::{Profile, Role};
 use crate::adapter::protocol::RandomBits;
-use crate::alert2;
-use crate::alert2::steps::{Frame, Reception, Sending, Setup};
-use crate::boskrypt::address::Address;
-use crate::boskrypt::message::{self, MAX_TEXT};
-use crate::boskrypt::receiver::{Mode, OnExpired};
+use crate::standards::alert2;
+use crate::standards::alert2::steps::{Frame, Reception, Sending, Setup};
+use crate::standards::boskrypt::address::Address;
+use crate::standards::boskrypt::message::{self, MAX_TEXT};
+use crate::standards::boskrypt::receiver::{Mode, OnExpired};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "do", rename_all = "snake_case", deny_unknown_fields)]

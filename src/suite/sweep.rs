@@ -4,8 +4,8 @@ use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::vectors;
-use crate::boskrypt::charset;
-use crate::{redact, text};
+use crate::standards::boskrypt::charset;
+use crate::support::{redact, text};
 
 /// Far above real use; it stops a mistyped range from filling the memory.
 const MAX_INPUTS: usize = 100_000;

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::step::{is_default, is_test_address, test_address, validate_text};
 use super::values::{NamedKey, Text, Time};
 use crate::adapter::protocol::RandomBits;
-use crate::boskrypt::address::Address;
-use crate::boskrypt::message::HEADER_BITS;
+use crate::standards::boskrypt::address::Address;
+use crate::standards::boskrypt::message::HEADER_BITS;
 
 /// A message, what happens to it on air, and what must come of it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

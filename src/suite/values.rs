@@ -6,9 +6,9 @@ use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::boskrypt::address::{Address, Sub};
-pub(crate) use crate::boskrypt::time::Time;
-use crate::boskrypt::{Key, charset};
+use crate::standards::boskrypt::address::{Address, Sub};
+pub(crate) use crate::standards::boskrypt::time::Time;
+use crate::standards::boskrypt::{Key, charset};
 
 /// An alarm text, written out or described.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,10 +1,9 @@
 //! What a result states, in the few lines that an office needs.
 
-use crate::phrase::Phrase;
-use crate::redact;
 use crate::report::{stated, subject};
 use crate::result::{Product, ProductKind, Role, RunResult, Verdict, verdict};
-use crate::text;
+use crate::support::phrase::Phrase;
+use crate::support::{redact, text};
 
 /// A name on the page may have any length, but one line of it is enough here.
 const LONGEST_VALUE_CHARACTERS: usize = 120;

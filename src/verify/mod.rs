@@ -5,6 +5,7 @@
 
 mod facts;
 mod pages;
+pub(crate) mod pdf_reader;
 mod record;
 pub(crate) mod submission;
 
@@ -13,8 +14,8 @@ use std::collections::BTreeSet;
 pub(crate) use facts::Fact;
 use submission::Submission;
 
-use crate::phrase::Phrase;
 use crate::result::consistency;
+use crate::support::phrase::Phrase;
 
 const THIS_RELEASE: &str = env!("CARGO_PKG_VERSION");
 /// One edit often leads to many contradictions, and the first ones show it.

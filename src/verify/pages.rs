@@ -2,16 +2,16 @@
 
 use super::submission::SubmittedPdf;
 use super::{THIS_RELEASE, Verification};
-use crate::pdf_reader::PdfFile;
-use crate::pdf_reader::compare::{self, Difference};
-use crate::pdf_reader::pages::{Area, Overlay, Page};
-use crate::phrase::Phrase;
 use crate::report::pdf::PlacedText;
 use crate::report::templates::Templates;
 use crate::report::templates::submitted::Refusal;
 use crate::report::test_report;
 use crate::result::RunResult;
-use crate::text;
+use crate::support::phrase::Phrase;
+use crate::support::text;
+use crate::verify::pdf_reader::PdfFile;
+use crate::verify::pdf_reader::compare::{self, Difference};
+use crate::verify::pdf_reader::pages::{Area, Overlay, Page};
 
 /// A signature may lie over other text, but not over these words, which carry a verdict or its limits.
 const VERDICT_WORDS: [&str; 7] =

@@ -8,13 +8,13 @@ use serde_json::{Value, json};
 
 use super::Verification;
 use crate::driver::playback;
-use crate::phrase::Phrase;
 use crate::report::local_paths;
 use crate::report::test_report::{public_copy, short_record};
 use crate::result::recording::Recording;
 use crate::result::{CaseResult, Depth, Profile, ReasonKind, Role, RunResult};
 use crate::suite::case::Case;
 use crate::suite::{self, Filter};
+use crate::support::phrase::Phrase;
 
 /// More than this would not fit on a command line, and each filter must be compiled.
 const MAX_FILTER_BYTES: usize = 32 << 10;

@@ -1,15 +1,15 @@
 //! Opens a file that was handed in: a test report as PDF, or a result.json.
 
-use crate::input::{FileError, encoding};
-use crate::pdf_reader::pages::Page;
-use crate::pdf_reader::{self, MAX_ATTACHMENT_BYTES, MAX_FILE_BYTES, PdfError, PdfFile};
-use crate::phrase::Phrase;
 use crate::report::pdf::Pictures;
 use crate::report::templates::submitted::{self, MAX_TEMPLATE_BYTES, Refusal};
 use crate::report::templates::{self, LOGO, Sources, Templates};
 use crate::report::test_report::RESULT_FILE;
 use crate::report::test_report::manifest::{self, Manifest};
 use crate::result::RunResult;
+use crate::support::input::{FileError, encoding};
+use crate::support::phrase::Phrase;
+use crate::verify::pdf_reader::pages::Page;
+use crate::verify::pdf_reader::{self, MAX_ATTACHMENT_BYTES, MAX_FILE_BYTES, PdfError, PdfFile};
 
 /// Each JSON value takes more memory than its text. A result has one for every 20 bytes or so.
 const MAX_JSON_VALUES: usize = MAX_ATTACHMENT_BYTES / 16;

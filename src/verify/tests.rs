@@ -7,15 +7,16 @@ use rand::{RngExt, SeedableRng};
 use serde_json::{Value, json};
 
 use super::*;
+use crate::adapter::faults::Fault;
 use crate::adapter::reference::Blueprint;
-use crate::details::Details;
 use crate::driver::{self, RunRequest};
-use crate::faults::Fault;
 use crate::report::templates::Templates;
 use crate::report::test_report;
+use crate::result::details::Details;
 use crate::result::{ProductKind, RunResult, verdict};
+use crate::run;
 use crate::run::participants::{Participants, Party, Side};
-use crate::{run, suite};
+use crate::suite;
 
 /// The fields that no playback can confirm. Without a missed "should", the replies fit `--strict` just as well,
 /// and a filter can select cases that two depths share.

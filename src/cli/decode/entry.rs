@@ -4,14 +4,14 @@ use jiff::civil::DateTime;
 use serde_json::{Value, json};
 
 use super::notes::Note;
-use crate::boskrypt::address::Address;
-use crate::boskrypt::message::Opened;
-use crate::faults::misreadings::Misreading;
-use crate::inspect::reuse::Reuse;
-use crate::inspect::steps::Stages;
-use crate::inspect::{Arrival, Inspection, Status};
-use crate::monitor::{Content, Heard, Remark};
-use crate::text::{counted, name_of, utc, visible};
+use crate::adapter::faults::misreadings::Misreading;
+use crate::diagnosis::inspect::reuse::Reuse;
+use crate::diagnosis::inspect::steps::Stages;
+use crate::diagnosis::inspect::{Arrival, Inspection, Status};
+use crate::standards::boskrypt::address::Address;
+use crate::standards::boskrypt::message::Opened;
+use crate::standards::monitor::{Content, Heard, Remark};
+use crate::support::text::{counted, name_of, utc, visible};
 
 pub(super) struct Entry {
     pub(super) line: Option<u64>,

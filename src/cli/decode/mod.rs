@@ -14,18 +14,19 @@ use notes::Note;
 use serde_json::json;
 
 use super::key_source::{self, KeySource};
-use super::{Exit, Outcome, encode, output};
-use crate::boskrypt::address::Address;
-use crate::boskrypt::message::IV_BYTES;
-use crate::boskrypt::{Key, armor};
-use crate::input::FileError;
-use crate::inspect::reuse::IvWatch;
-use crate::inspect::steps::Stages;
-use crate::inspect::{Arrival, Inspector, Status};
-use crate::monitor::lines::TooLong;
-use crate::monitor::{Heard, Log, Paste, Record};
-use crate::parallel;
-use crate::text::{counted, name_of};
+use super::{Exit, Outcome, encode};
+use crate::diagnosis::inspect::reuse::IvWatch;
+use crate::diagnosis::inspect::steps::Stages;
+use crate::diagnosis::inspect::{Arrival, Inspector, Status};
+use crate::standards::boskrypt::address::Address;
+use crate::standards::boskrypt::message::IV_BYTES;
+use crate::standards::boskrypt::{Key, armor};
+use crate::standards::monitor::lines::TooLong;
+use crate::standards::monitor::{Heard, Log, Paste, Record};
+use crate::support::input::FileError;
+use crate::support::output;
+use crate::support::parallel;
+use crate::support::text::{counted, name_of};
 
 /// So many lines of a log are printed while the next ones are decoded.
 const BATCH_LINES: usize = 512;

@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use crate::monitor::time::{DateOrder, SureTime, Unsure};
-use crate::monitor::{NewerCipher, Remark};
-use crate::redact;
-use crate::text::{quoted, shorten, utc};
+use crate::standards::monitor::time::{DateOrder, SureTime, Unsure};
+use crate::standards::monitor::{NewerCipher, Remark};
+use crate::support::redact;
+use crate::support::text::{quoted, shorten, utc};
 
 /// The text around a message is shown up to this many characters.
 const LONGEST_QUOTE: usize = 120;

@@ -13,9 +13,9 @@ use serde::Deserialize;
 
 use crate::cli::files;
 use crate::cli::own_files::{self, Kind};
-use crate::input;
 use crate::report::test_report::{PDF_FILE, PHOTO_FOLDER, RESULT_FILE};
 use crate::result::{ProductKind, Verdict};
+use crate::support::input;
 
 pub(super) const JUNIT_FILE: &str = "junit.xml";
 pub(super) const SUMMARY_FILE: &str = "summary.md";

@@ -2,13 +2,13 @@
 
 use std::time::{Duration, Instant};
 
-use crate::cli::output;
 use crate::driver::RunRequest;
 use crate::run::estimate::{Estimate, estimate};
 use crate::run::participants::Participants;
 use crate::suite::case::Case;
 use crate::suite::depth::Depth;
-use crate::text::counted;
+use crate::support::output;
+use crate::support::text::counted;
 
 /// A run that takes longer than this is worth a hint at the quick depth.
 const LONG_RUN: Duration = Duration::from_secs(600);

@@ -5,11 +5,12 @@ use std::path::Path;
 use anyhow::{anyhow, bail};
 
 use super::Args;
-use crate::cli::{files, output};
-use crate::input;
+use crate::cli::files;
 use crate::result::baseline::{Baseline, Gate};
 use crate::result::{Depth, RunResult};
 use crate::suite::Filter;
+use crate::support::input;
+use crate::support::output;
 
 pub(super) struct GateFile<'a> {
     path: &'a Path,

@@ -17,20 +17,22 @@ use progress::RunProgress;
 use store::{Store, StoreOptions};
 
 use super::target::{self, Target};
-use super::{Exit, Outcome, air, files, output};
+use super::{Exit, Outcome, air, files};
 use crate::adapter::hello;
 use crate::bench::MANUAL;
-use crate::boskrypt::address::Address;
+use crate::bench::terminal;
 use crate::driver::{self, RunRequest};
 use crate::report::terminal::Summary;
 use crate::result::verdict::{self, RunStatus};
 use crate::result::{Role, RunResult};
 use crate::run::participants::{Participants, Party, Side};
 use crate::run::{self, RunOptions};
+use crate::standards::boskrypt::address::Address;
 use crate::suite::depth::Depth;
 use crate::suite::{self, case::Case};
-use crate::wording::Language;
-use crate::{parallel, text};
+use crate::support::output;
+use crate::support::wording::Language;
+use crate::support::{parallel, text};
 
 /// This is enough for the four minutes of IOP test 5, and for a duplicate period of two minutes.
 const DEFAULT_MAX_WAIT_SECONDS: u32 = 300;
@@ -120,7 +122,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
     let mut at_bench = None;
     let mut result = if args.is_at_bench() {
         let bench = at_bench.insert(bench::open(&args.bench_options(store.details.ric), cases.clone())?);
-        bench::converse(bench, &store.details);
+        terminal::converse(bench, &store.details);
         store.add_observations(bench)?;
         bench.result()
     } else {
@@ -137,7 +139,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
     let language = Language::of_user();
     match &at_bench {
         Some(bench) if language == Language::German && gate.is_none() && closing_words.is_ok() => {
-            output::print(bench::closing_words(bench, &result, &args.out, language))?;
+            output::print(terminal::closing_words(bench, &result, &args.out, language))?;
             output::print(store.where_earlier_run_is(language))?;
         }
         _ => {
@@ -153,7 +155,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
         }
     }
     if let Some(bench) = &at_bench {
-        output::print(bench::missing_photos(bench, &result, language))?;
+        output::print(terminal::missing_photos(bench, &result, language))?;
     }
     baseline_update.transpose()?;
     Ok(match verdict::status(&result, gate.as_ref()) {

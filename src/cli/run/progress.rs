@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use crate::cli::output;
 use crate::suite::case::Case;
+use crate::support::output;
 
 /// Before this, the time left would be a guess, and a quick run is over anyway.
 const FIRST_ESTIMATE: Duration = Duration::from_secs(2);

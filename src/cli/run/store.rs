@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use super::earlier_runs::{self, Cleared, JUNIT_FILE, SUMMARY_FILE};
 use crate::bench::Bench;
 use crate::cli::{files, report};
-use crate::details::Details;
 use crate::driver::secrets;
 use crate::report::picture::Picture;
 use crate::report::templates::Templates;
@@ -13,8 +12,9 @@ use crate::report::test_report::{self, PDF_FILE, RESULT_FILE};
 use crate::report::{junit, markdown, stated};
 use crate::result::RunResult;
 use crate::result::baseline::Gate;
+use crate::result::details::Details;
 use crate::suite::case::Case;
-use crate::wording::Language;
+use crate::support::wording::Language;
 
 /// Where a run's files go, and what its test report is made with.
 pub(in crate::cli) struct StoreOptions<'a> {

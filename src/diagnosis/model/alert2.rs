@@ -4,11 +4,11 @@ use ctr::flavors::Ctr128LE;
 
 use super::Mistakes;
 use crate::adapter::protocol::Reply;
-use crate::alert2::node::{NonceMode, Policy, Settings};
-use crate::alert2::nonce::{self, LAST_COUNTER, TOKEN_BYTES, Token};
-use crate::alert2::{Bytes, Key, frame, mant};
-use crate::boskrypt::cipher::{AesKey, apply_ctr};
 use crate::diagnosis::mistake::Mistake::*;
+use crate::standards::alert2::node::{NonceMode, Policy, Settings};
+use crate::standards::alert2::nonce::{self, LAST_COUNTER, TOKEN_BYTES, Token};
+use crate::standards::alert2::{Bytes, Key, frame, mant};
+use crate::standards::boskrypt::cipher::{AesKey, apply_ctr};
 
 /// Encrypts or decrypts `data`. With a token, that is the nonce; without, the time in quarter seconds is.
 pub(in crate::diagnosis) fn apply_cipher(

@@ -2,11 +2,11 @@
 
 use super::Mistakes;
 use super::receiver::Incoming;
-use crate::boskrypt::address::Sub;
-use crate::boskrypt::control::{self, LockCommand, TIME_PREFIX};
-use crate::boskrypt::receiver::Settings;
 use crate::diagnosis::mistake::Impossible;
 use crate::diagnosis::mistake::Mistake::*;
+use crate::standards::boskrypt::address::Sub;
+use crate::standards::boskrypt::control::{self, LockCommand, TIME_PREFIX};
+use crate::standards::boskrypt::receiver::Settings;
 
 const DAY_SECONDS: i64 = 86_400;
 

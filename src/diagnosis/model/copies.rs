@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::Mistakes;
 use super::receiver::Incoming;
-use crate::boskrypt::Iv;
 use crate::diagnosis::mistake::Mistake::*;
+use crate::standards::boskrypt::Iv;
 
 #[derive(Default)]
 pub(super) struct Memory {

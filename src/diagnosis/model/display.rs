@@ -1,8 +1,8 @@
 //! What the model's adapter gives as `display`.
 
 use super::{Mistakes, reading};
-use crate::boskrypt::receiver::Reaction;
 use crate::diagnosis::mistake::Mistake::*;
+use crate::standards::boskrypt::receiver::Reaction;
 
 #[derive(Default)]
 pub(super) struct Display {

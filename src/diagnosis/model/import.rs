@@ -3,11 +3,11 @@
 use super::Mistakes;
 use super::key_store::Keys;
 use crate::adapter::protocol::Reply;
-use crate::boskrypt::address::Sub;
-use crate::boskrypt::key_file::{self, Rule};
-use crate::boskrypt::key_store::KeyEntry;
 use crate::diagnosis::key_files::{Defect, PROVIDER};
 use crate::diagnosis::mistake::Mistake::*;
+use crate::standards::boskrypt::address::Sub;
+use crate::standards::boskrypt::key_file::{self, Rule};
+use crate::standards::boskrypt::key_store::KeyEntry;
 
 /// Replaces the keys in each of `stores`, or refuses the file.
 pub(super) fn import(mistakes: &Mistakes, xml: &str, stores: [&mut Keys; 2]) -> Reply {

@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Mistakes;
 use crate::adapter::hello::Hello;
 use crate::adapter::protocol::Receive;
-use crate::boskrypt::Key;
-use crate::boskrypt::address::Sub;
-use crate::boskrypt::key_store::KeyEntry;
 use crate::diagnosis::mistake::Mistake::*;
+use crate::standards::boskrypt::Key;
+use crate::standards::boskrypt::address::Sub;
+use crate::standards::boskrypt::key_store::KeyEntry;
 
 /// The keys by RIC, sub-address and slot.
 pub(super) type Keys = BTreeMap<(u32, Sub, u8), Key>;

@@ -2,10 +2,10 @@
 
 use super::Mistakes;
 use crate::adapter::protocol::{Decoded, Status};
-use crate::boskrypt::message::{Codec, IV_BYTES, Opened, length_without};
-use crate::boskrypt::{Decrypted, Key};
 use crate::diagnosis::finding::Condition;
 use crate::diagnosis::mistake::Mistake::*;
+use crate::standards::boskrypt::message::{Codec, IV_BYTES, Opened, length_without};
+use crate::standards::boskrypt::{Decrypted, Key};
 
 /// Whether a message meets a condition that is about its content.
 pub(super) fn meets(condition: Condition, opened: Option<&Opened>) -> bool {

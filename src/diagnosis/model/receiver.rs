@@ -6,14 +6,14 @@ use super::key_store::KeyStore;
 use super::{Mistakes, control, reading};
 use crate::adapter::hello::Hello;
 use crate::adapter::protocol::Receive;
-use crate::boskrypt::Key;
-use crate::boskrypt::control::LockCommand;
-use crate::boskrypt::message::{Checks, Codec, Opened};
-use crate::boskrypt::receiver::rules::repair_with;
-use crate::boskrypt::receiver::{Device, Mode, OnExpired, Reaction, Settings, Warning};
 use crate::diagnosis::finding::Condition;
 use crate::diagnosis::mistake::Mistake::*;
 use crate::diagnosis::mistake::Signals;
+use crate::standards::boskrypt::Key;
+use crate::standards::boskrypt::control::LockCommand;
+use crate::standards::boskrypt::message::{Checks, Codec, Opened};
+use crate::standards::boskrypt::receiver::rules::repair_with;
+use crate::standards::boskrypt::receiver::{Device, Mode, OnExpired, Reaction, Settings, Warning};
 
 /// A message that the mode lets through.
 pub(super) struct Incoming<'a> {

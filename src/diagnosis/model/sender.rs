@@ -7,12 +7,12 @@ use super::key_store::Keys;
 use super::{Mistakes, reading};
 use crate::adapter::hello::Hello;
 use crate::adapter::protocol::{Encrypt, Reply};
-use crate::boskrypt::address::Sub;
-use crate::boskrypt::message::{Codec, MAX_TEXT};
-use crate::boskrypt::{Iv, Key, charset};
 use crate::diagnosis::finding::Condition;
 use crate::diagnosis::mistake::Mistake::*;
 use crate::run::trial_state::START;
+use crate::standards::boskrypt::address::Sub;
+use crate::standards::boskrypt::message::{Codec, MAX_TEXT};
+use crate::standards::boskrypt::{Iv, Key, charset};
 
 /// Part 1 B19 suggests padding only texts under this length, with at most this many characters.
 const PADDING_LIMIT: usize = 30;

@@ -2,15 +2,15 @@
 
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Reply, Request};
-use crate::alert2::node::{NonceMode, Settings};
-use crate::alert2::nonce::{TOKEN_BYTES, Token};
-use crate::alert2::steps::USUAL_KEY;
-use crate::alert2::{Bytes, Key, frame, mant};
 use crate::diagnosis::lab::{Lab, first, only_if};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::model::{self, Mistakes};
 use crate::diagnosis::rule::Rule;
 use crate::run::trial_state::START;
+use crate::standards::alert2::node::{NonceMode, Settings};
+use crate::standards::alert2::nonce::{TOKEN_BYTES, Token};
+use crate::standards::alert2::steps::USUAL_KEY;
+use crate::standards::alert2::{Bytes, Key, frame, mant};
 
 /// Its two bytes are alike, so that either is the right validation byte.
 pub(super) const SOURCE: u16 = 0x2A2A;

@@ -4,13 +4,13 @@ use super::alert2_cipher::{Frame, NOW, SOURCE, agrees, handles, received, sent, 
 use super::expiry::WRAPS_SECONDS;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Request;
-use crate::alert2::node::{NonceMode, Policy, Settings};
-use crate::alert2::nonce::{LAST_COUNTER, Token};
-use crate::alert2::{Key, frame, mant};
 use crate::diagnosis::key_patterns::KeyPattern;
 use crate::diagnosis::lab::{Lab, bisect, bisect_count, first, only_if};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
+use crate::standards::alert2::node::{NonceMode, Policy, Settings};
+use crate::standards::alert2::nonce::{LAST_COUNTER, Token};
+use crate::standards::alert2::{Key, frame, mant};
 
 const OTHER_KEY: Key = Key([0x42; 16]);
 const OTHER_SOURCE: u16 = 0x5151;

@@ -4,11 +4,11 @@ use super::device::Device;
 use super::message::{Message, read, reads_right_message};
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Status;
-use crate::boskrypt::message::HASH_BYTES;
-use crate::boskrypt::receiver::{self, Mode};
 use crate::diagnosis::lab::{Lab, only_if, those};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
+use crate::standards::boskrypt::message::HASH_BYTES;
+use crate::standards::boskrypt::receiver::{self, Mode};
 
 pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::DamagedText, damaged_text);

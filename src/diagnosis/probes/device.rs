@@ -6,13 +6,13 @@ use super::message::Message;
 use crate::adapter::hello::{Feature, Hello};
 use crate::adapter::limits::StoreSize;
 use crate::adapter::protocol::{Receive, Reply, Request};
-use crate::boskrypt::address::{Address, Sub};
-use crate::boskrypt::key_store::KeyEntry;
-use crate::boskrypt::receiver::{Mode, Reaction, Settings, Warning};
 use crate::diagnosis::finding::Condition;
 use crate::diagnosis::lab::{Lab, only_if};
 use crate::diagnosis::mistake::Mistake;
 use crate::run::trial_state::START;
+use crate::standards::boskrypt::address::{Address, Sub};
+use crate::standards::boskrypt::key_store::KeyEntry;
+use crate::standards::boskrypt::receiver::{Mode, Reaction, Settings, Warning};
 use crate::suite::values::usual_key;
 
 pub(super) const TEXT_RIC: Address = Address { ric: 5000, sub: Sub::E };

@@ -2,11 +2,11 @@
 
 use super::device::Device;
 use super::message::{Message, read, reads_right_message};
-use crate::boskrypt::receiver::{Mode, OnExpired, Warning};
 use crate::diagnosis::lab::{Lab, only_if};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
-use crate::text::shorten;
+use crate::standards::boskrypt::receiver::{Mode, OnExpired, Warning};
+use crate::support::text::shorten;
 
 /// So much of a device's own words is enough to recognise them.
 const LONGEST_QUOTE: usize = 60;

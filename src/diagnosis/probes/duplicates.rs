@@ -2,11 +2,11 @@
 
 use super::device::{Device, USUAL_PERIOD_SECONDS};
 use super::message::{Message, new_text};
-use crate::boskrypt::receiver::{self, Mode, OnExpired, Settings};
 use crate::diagnosis::finding::Condition;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
+use crate::standards::boskrypt::receiver::{self, Mode, OnExpired, Settings};
 
 /// An age beyond every limit that can be programmed.
 const OLD_SECONDS: i64 = 30_000;

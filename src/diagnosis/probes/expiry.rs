@@ -2,12 +2,12 @@
 
 use super::device::{Device, USUAL_LIMIT_SECONDS};
 use super::message::Message;
-use crate::boskrypt::receiver::{self, OnExpired, Settings, Warning};
 use crate::diagnosis::lab::{Lab, bisect, first, only_if};
 use crate::diagnosis::mistake::{Mistake, Scale, Signals};
 use crate::diagnosis::rule::Rule;
-use crate::phrase::Phrase;
-use crate::text::name_of;
+use crate::standards::boskrypt::receiver::{self, OnExpired, Settings, Warning};
+use crate::support::phrase::Phrase;
+use crate::support::text::name_of;
 
 /// The shortest and the longest limit of the adapter protocol, and some between them.
 const LIMITS_SECONDS: [u32; 5] = [600, USUAL_LIMIT_SECONDS, 3600, 7200, 14_400];

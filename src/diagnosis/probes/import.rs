@@ -5,8 +5,6 @@ use super::import_defects;
 use super::sender::{ask, open};
 use crate::adapter::hello::{Feature, Role};
 use crate::adapter::protocol::{Reply, Request};
-use crate::boskrypt::Key;
-use crate::boskrypt::address::{Address, Sub};
 use crate::diagnosis::key_files::{
     FAST_TEXT, FIRST, Form, PROVIDER, SECOND, definition, entry, file, group, plain_file,
 };
@@ -15,6 +13,8 @@ use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
 use crate::run::trial_state::START;
+use crate::standards::boskrypt::Key;
+use crate::standards::boskrypt::address::{Address, Sub};
 use crate::suite::values::{sample_key, usual_key};
 
 /// A county's file has about so many keys.

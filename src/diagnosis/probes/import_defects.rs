@@ -1,12 +1,12 @@
 //! What an importer does with a key file that breaks Part 2.
 
 use super::import::{Store, keys_after};
-use crate::boskrypt::Key;
-use crate::boskrypt::address::Address;
 use crate::diagnosis::key_files::{Defect, FIRST, SECOND, entry, file, plain_file};
 use crate::diagnosis::lab::{Lab, first, only_if};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
+use crate::standards::boskrypt::Key;
+use crate::standards::boskrypt::address::Address;
 use crate::suite::values::usual_key;
 
 /// It has a zero inside and one at its end, which the malformed keys lose.

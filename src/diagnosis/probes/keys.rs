@@ -2,12 +2,12 @@
 
 use super::device::{Device, TEXT_RIC, keys_of};
 use super::message::Message;
-use crate::boskrypt::Key;
-use crate::boskrypt::address::{Address, Sub};
 use crate::diagnosis::finding::Condition;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if, those};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
+use crate::standards::boskrypt::Key;
+use crate::standards::boskrypt::address::{Address, Sub};
 use crate::suite::values::{sample_key, usual_key};
 
 const OTHER: Address = Address { ric: 2000, sub: Sub::A };

@@ -3,11 +3,11 @@
 use super::device::{Device, LOCK_WORD, keys_of};
 use super::message::Message;
 use super::period::CLOCK_TOLERANCE_SECONDS;
-use crate::boskrypt::address::{Address, Sub};
 use crate::diagnosis::finding::Condition;
 use crate::diagnosis::lab::{Lab, bisect, bisect_count, first, only_if, those};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
+use crate::standards::boskrypt::address::{Address, Sub};
 
 const LOCK: &str = "SPERR";
 const UNLOCK: &str = "ENTSPERR";

@@ -3,13 +3,13 @@
 use super::device::Device;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Reply, Request, Status};
-use crate::boskrypt::address::Address;
-use crate::boskrypt::message::{Codec, HASH_BYTES, IV_BYTES};
-use crate::boskrypt::receiver::Warning;
-use crate::boskrypt::{Iv, Key};
 use crate::diagnosis::finding::Condition;
 use crate::diagnosis::lab::Lab;
 use crate::run::trial_state::START;
+use crate::standards::boskrypt::address::Address;
+use crate::standards::boskrypt::message::{Codec, HASH_BYTES, IV_BYTES};
+use crate::standards::boskrypt::receiver::Warning;
+use crate::standards::boskrypt::{Iv, Key};
 use crate::suite::values::usual_key;
 
 #[derive(Clone)]

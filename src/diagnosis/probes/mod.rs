@@ -30,8 +30,8 @@ use super::finding::Condition;
 use super::lab::Lab;
 use super::rule::Rule;
 use crate::adapter::hello::{Feature, Hello, Role};
-use crate::boskrypt::address::Sub;
-use crate::boskrypt::receiver::Device;
+use crate::standards::boskrypt::address::Sub;
+use crate::standards::boskrypt::receiver::Device;
 
 /// Every usual counter has wrapped after so long.
 const LONG_UPTIME_SECONDS: i64 = 50_000_000;

@@ -4,11 +4,11 @@ use super::device::Device;
 use super::message::{Message, read, reads_right_message};
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Status;
-use crate::boskrypt::receiver::{self, Mode};
 use crate::diagnosis::finding::Condition;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
+use crate::standards::boskrypt::receiver::{self, Mode};
 
 /// A kind of message, made from a right one.
 type Kind = fn(&Message) -> Message;

@@ -2,11 +2,11 @@
 
 use super::device::{Device, PASSWORD};
 use super::message::Message;
-use crate::boskrypt::receiver;
 use crate::diagnosis::finding::Condition;
 use crate::diagnosis::lab::{Lab, bisect_count, only_if};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
+use crate::standards::boskrypt::receiver;
 
 pub(super) fn examine(lab: &mut Lab) {
     if lab.hello.device() != receiver::Device::Siren {

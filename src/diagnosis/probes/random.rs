@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use super::message::new_text;
 use super::sender::send;
-use crate::boskrypt::message::MAX_TEXT;
 use crate::diagnosis::lab::{Lab, only_if};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
+use crate::standards::boskrypt::message::MAX_TEXT;
 
 /// Among so many draws, 16 random bits repeat about once, and 12 bits about 19 times.
 const DRAWS: usize = 400;

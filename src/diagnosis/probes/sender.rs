@@ -6,9 +6,6 @@ use super::message::new_text;
 use super::texts::{changed_characters, wrong_times};
 use crate::adapter::hello::Feature;
 use crate::adapter::protocol::{Encrypt, Reply, Request};
-use crate::boskrypt::Key;
-use crate::boskrypt::address::Sub;
-use crate::boskrypt::message::{MAX_TEXT, Opened};
 use crate::diagnosis::finding::Condition;
 use crate::diagnosis::key_patterns::KeyPattern;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
@@ -16,6 +13,9 @@ use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
 use crate::run::judge::sender::OWN_CLOCK_TOLERANCE_SECONDS;
 use crate::run::trial_state::START;
+use crate::standards::boskrypt::Key;
+use crate::standards::boskrypt::address::Sub;
+use crate::standards::boskrypt::message::{MAX_TEXT, Opened};
 use crate::suite::values::sample_key;
 
 /// German time as POSIX `TZ` rules.

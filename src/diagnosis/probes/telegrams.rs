@@ -4,14 +4,14 @@ use super::device::{Device, TIME_RIC, keys_of};
 use super::message::Message;
 use super::period::CLOCK_TOLERANCE_SECONDS;
 use crate::adapter::hello::Feature;
-use crate::boskrypt::address::{Address, Sub};
-use crate::boskrypt::control::{self, TIME_PREFIX};
-use crate::boskrypt::receiver::{self, Warning};
 use crate::diagnosis::finding::Condition;
 use crate::diagnosis::lab::{Lab, bisect, first, only_if, those};
 use crate::diagnosis::mistake::{Impossible, Mistake};
 use crate::diagnosis::rule::Rule;
 use crate::diagnosis::season::Season;
+use crate::standards::boskrypt::address::{Address, Sub};
+use crate::standards::boskrypt::control::{self, TIME_PREFIX};
+use crate::standards::boskrypt::receiver::{self, Warning};
 use crate::suite::values::usual_key;
 
 /// 2026-02-02 10:00 UTC. Day and month are alike, so that swapping them does not disturb the other probes.

@@ -3,14 +3,14 @@
 use super::message::{Message, read, read_at, reads_right_message};
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Status;
-use crate::boskrypt::message::HEADER_BITS;
-use crate::boskrypt::{Key, charset, iv};
 use crate::diagnosis::key_patterns::KeyPattern;
 use crate::diagnosis::lab::{Lab, bisect, bisect_count, only_if, those};
 use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::rule::Rule;
 use crate::diagnosis::season::Season;
 use crate::run::trial_state::START;
+use crate::standards::boskrypt::message::HEADER_BITS;
+use crate::standards::boskrypt::{Key, charset, iv};
 
 pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::ExactText, last_septet);

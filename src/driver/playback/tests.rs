@@ -1,9 +1,9 @@
 use serde_json::Value;
 
 use super::*;
+use crate::adapter::faults::{Fault, conforming};
 use crate::adapter::process::ProcessAdapter;
 use crate::adapter::reference::Blueprint;
-use crate::faults::{Fault, conforming};
 use crate::result::{CaseVerdict, ErrorKind, Verdict};
 use crate::suite;
 

@@ -13,10 +13,10 @@ use product::Product;
 use super::finding::{Finding, Symptom};
 use super::known::{Dialect, Known};
 use super::pipeline::{self, Flaw};
-use super::plan::Exchange;
 use super::schedule::{self, Recipe};
 use crate::adapter::hello::{Hello, Role};
 use crate::adapter::{AdapterError, AdapterErrorKind, interrupt};
+use crate::run::oracle::plan::Exchange;
 use crate::run::participants::Participants;
 use crate::suite::step::Step;
 

@@ -1,9 +1,9 @@
 use rstest::rstest;
 
 use super::*;
+use crate::adapter::faults::{Fault, conforming};
 use crate::adapter::protocol::{Reply, Request, Status};
 use crate::adapter::reference::{Blueprint, Implementation};
-use crate::faults::{Fault, conforming};
 use crate::fuzz::generate::Generator::{self, *};
 use crate::fuzz::schedule::Schedule;
 use crate::run::case_run::run_case;
@@ -54,7 +54,7 @@ fn fails(blueprint: &Blueprint, finding: &Finding) -> bool {
 }
 
 fn files(found: &[Finding]) -> String {
-    found.iter().map(|finding| crate::text::shorten(&finding.to_suite("0"), 3000)).collect()
+    found.iter().map(|finding| crate::support::text::shorten(&finding.to_suite("0"), 3000)).collect()
 }
 
 /// Makes the decoder call a message undecodable when `is_hit` says so of the message and its text.
@@ -102,7 +102,7 @@ fn the_oracle_finds_in_a_key_file_what_was_put_there() {
     for seed in 0..60 {
         let mut steps = Recipe::Seeded(KeyFile(Holder::Sender, 20), seed).steps(&hello);
         let generated = look_ups(&steps);
-        assert!(crate::fuzz::plan::plan(&mut steps, &hello, 0).is_some() && !generated.is_empty());
+        assert!(crate::run::oracle::plan::plan(&mut steps, &hello, 0).is_some() && !generated.is_empty());
         assert_eq!(look_ups(&steps), generated);
     }
 }

@@ -4,12 +4,12 @@ use arbitrary::Result;
 
 use super::Draw;
 use super::edges::{JUMPS, WRAPS};
-use crate::alert2::node::{NonceMode, Policy};
-use crate::alert2::nonce::{LAST_COUNTER, TOKEN_BYTES};
-use crate::alert2::steps::{Frame, Pdu, Reception, Sending, Setup};
-use crate::alert2::{Bytes, Key, frame, mant};
-use crate::fuzz::oracle::alert2::{NodeModel, usual_frame};
+use crate::run::oracle::alert2::{NodeModel, usual_frame};
 use crate::run::trial_state::START;
+use crate::standards::alert2::node::{NonceMode, Policy};
+use crate::standards::alert2::nonce::{LAST_COUNTER, TOKEN_BYTES};
+use crate::standards::alert2::steps::{Frame, Pdu, Reception, Sending, Setup};
+use crate::standards::alert2::{Bytes, Key, frame, mant};
 use crate::suite::step::Step;
 use crate::suite::values::Time;
 

@@ -9,7 +9,7 @@ use arbitrary::Result;
 use super::Draw;
 use super::session::TEXT_ADDRESS;
 use crate::adapter::hello::Feature;
-use crate::boskrypt::address::{Address, MAX_RIC, Sub};
+use crate::standards::boskrypt::address::{Address, MAX_RIC, Sub};
 use crate::suite::key_steps::{Holder, Import, Imported, LookUp};
 use crate::suite::step::{Program, ProgrammedKey, Step};
 use crate::suite::values::{NamedKey, sample_key};

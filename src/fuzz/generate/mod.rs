@@ -11,7 +11,7 @@ mod session;
 use arbitrary::{Result, Unstructured};
 
 use crate::adapter::hello::{Feature, Hello, Role};
-use crate::boskrypt::charset;
+use crate::standards::boskrypt::charset;
 use crate::suite::key_steps::Holder;
 use crate::suite::step::{Decoding, Step};
 use crate::suite::transmission::{Source, Transmission};

@@ -6,7 +6,7 @@ use arbitrary::Result;
 
 use super::Draw;
 use super::edges::WRAPS;
-use crate::boskrypt::iv::TIME_RANGE;
+use crate::standards::boskrypt::iv::TIME_RANGE;
 use crate::suite::step::{Encryption, Step};
 use crate::suite::values::{NamedKey, Time};
 

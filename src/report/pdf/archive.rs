@@ -38,7 +38,7 @@ impl Deflated {
 
 pub(super) fn complete(file: &mut Document, title: &str, date: Date, attachments: &[Attachment]) -> anyhow::Result<()> {
     file.version = "1.7".into();
-    let title = crate::text::shorten(title.trim(), MAX_TITLE_CHARACTERS);
+    let title = crate::support::text::shorten(title.trim(), MAX_TITLE_CHARACTERS);
     let midnight = Object::string_literal(date.strftime("D:%Y%m%d000000+00'00'").to_string());
     let info = dictionary! {
         "Title" => text_string(&title),

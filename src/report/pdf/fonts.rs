@@ -9,7 +9,7 @@ use allsorts::subset::{CmapTarget, SubsetProfile, subset};
 use anyhow::Context;
 use printpdf::ParsedFont;
 
-use crate::typeset::markup::Face;
+use crate::report::typeset::markup::Face;
 
 /// Stands for a character that a face lacks, which would otherwise vanish.
 const SUBSTITUTE: char = '□';

@@ -11,8 +11,13 @@ use anyhow::Context;
 pub(crate) use archive::{Attachment, Deflated};
 
 use super::picture::Picture;
-use crate::typeset::layout::Mark;
-use crate::typeset::{markup, pages};
+use crate::report::typeset::layout::Mark;
+use crate::report::typeset::{markup, pages};
+
+/// The largest file that is read. It has room for about 200 photos.
+pub(crate) const MAX_FILE_BYTES: usize = 64 << 20;
+/// The largest size to which an attachment may inflate.
+pub(crate) const MAX_ATTACHMENT_BYTES: usize = 64 << 20;
 
 /// The pictures that markup may name.
 pub(crate) type Pictures = BTreeMap<String, Picture>;

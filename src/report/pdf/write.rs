@@ -12,9 +12,9 @@ use sha2::{Digest, Sha256};
 use super::Layout;
 use super::archive::{self, Attachment};
 use crate::report::picture::Picture;
-use crate::typeset::layout::Mark;
-use crate::typeset::markup::{Colour, Face};
-use crate::typeset::pages::{self, Page, SIDE_MARGIN};
+use crate::report::typeset::layout::Mark;
+use crate::report::typeset::markup::{Colour, Face};
+use crate::report::typeset::pages::{self, Page, SIDE_MARGIN};
 
 const RULE_COLOUR: Colour = [0.45; 3];
 

@@ -1,9 +1,9 @@
 //! Marking where what came differs from what was wanted.
 
-use crate::phrase::{Phrase, Value};
-use crate::report::terminal::{BAD, GOOD};
 use crate::result::{Aspect, Failure};
-use crate::text::visible;
+use crate::support::output::{BAD, GOOD};
+use crate::support::phrase::{Phrase, Value};
+use crate::support::text::visible;
 
 /// So many characters are shown before the difference, and at most so many from there on. The lines then do not
 /// wrap, so the marks stay under their characters.

@@ -7,10 +7,11 @@ use std::fmt::{self, Write};
 
 use steps::Step;
 
-use super::terminal::{BAD, BOLD, style_of};
+use super::terminal::style_of;
 use super::words;
 use crate::result::{CaseResult, Failure, RunResult};
-use crate::text::{counted, visible};
+use crate::support::output::{BAD, BOLD};
+use crate::support::text::{counted, visible};
 
 /// A longer row of steps loses its middle, unless all steps are asked for.
 const STEPS_SHOWN: usize = 24;

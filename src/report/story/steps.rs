@@ -3,14 +3,14 @@
 use serde_json::Value;
 
 use crate::adapter::protocol::{Encrypt, Receive, Request};
-use crate::alert2::judge::show;
-use crate::boskrypt::key_store::KeyStore;
-use crate::boskrypt::message::Codec;
-use crate::boskrypt::receiver::Settings;
-use crate::boskrypt::{Decrypted, Key};
 use crate::result::recording::{Exchange, REFERENCE};
 use crate::result::{Aspect, CaseResult, Failure};
-use crate::text::{counted, name_of, quoted, shorten, utc};
+use crate::standards::alert2::judge::show;
+use crate::standards::boskrypt::key_store::KeyStore;
+use crate::standards::boskrypt::message::Codec;
+use crate::standards::boskrypt::receiver::Settings;
+use crate::standards::boskrypt::{Decrypted, Key};
+use crate::support::text::{counted, name_of, quoted, shorten, utc};
 
 /// So many of the programmed addresses are listed.
 const ADDRESSES_SHOWN: usize = 4;
@@ -212,7 +212,7 @@ fn describe_settings(settings: &Settings) -> String {
 
 /// A message is told by its text if `key` opens it.
 fn describe_message(message: &str, key: Option<Key>, clock: Option<i64>) -> String {
-    let (text, iv, state) = match key.map(|key| crate::boskrypt::decrypt(&key, message)) {
+    let (text, iv, state) = match key.map(|key| crate::standards::boskrypt::decrypt(&key, message)) {
         Some(Decrypted::Intact { text, iv }) => (text, iv, "encrypted"),
         Some(Decrypted::Damaged { text, iv }) => (text, iv, "encrypted and damaged"),
         _ => return quoted(message),

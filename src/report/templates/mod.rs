@@ -14,9 +14,9 @@ use tera::{Kwargs, State, Tera};
 use super::local_paths;
 use super::pdf::Pictures;
 use super::picture::Picture;
-use crate::input::{self, spelling, toml_file};
-use crate::wording::{self, Language};
-use crate::{redact, text};
+use crate::support::input::{self, spelling, toml_file};
+use crate::support::wording::{self, Language};
+use crate::support::{redact, text};
 
 const WORDING: &str = "wording.toml";
 /// The template that includes all others of the test report.
@@ -234,7 +234,7 @@ fn duration(seconds: i64) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::faults::misreadings;
+    use crate::adapter::faults::misreadings;
     use crate::result::{Aspect, ErrorKind, ReasonKind};
     use crate::suite::readings;
 

@@ -6,11 +6,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use crate::input::{FileError, json_file};
-use crate::pdf_reader::MAX_FILE_BYTES;
+use crate::report::pdf::MAX_FILE_BYTES;
 use crate::report::pdf::Pictures;
 use crate::report::picture::Picture;
 use crate::result::RunResult;
+use crate::support::input::{FileError, json_file};
 
 pub(crate) const FILE: &str = "report.json";
 const FORMAT: u32 = 1;

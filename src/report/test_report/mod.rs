@@ -18,11 +18,11 @@ use super::pdf::{Attachment, Deflated, Layout, Pictures};
 use super::picture::Picture;
 use super::subject;
 use super::templates::{TEST_REPORT, Templates};
-use crate::details::Details;
-use crate::input::FileError;
-use crate::parallel;
+use crate::result::details::Details;
 use crate::result::{RunResult, Verdict};
-use crate::wording::Language;
+use crate::support::input::FileError;
+use crate::support::parallel;
+use crate::support::wording::Language;
 
 /// The name of the result, in the output folder and as an attachment.
 pub(crate) const RESULT_FILE: &str = "result.json";

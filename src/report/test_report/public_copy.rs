@@ -8,7 +8,7 @@ use super::photo_path;
 use crate::report::{local_paths, stated};
 use crate::result::RunResult;
 use crate::result::recording::Exchange;
-use crate::{parallel, redact};
+use crate::support::{parallel, redact};
 
 /// These fields of a reply are judged, and a slash in them is part of a message or a text.
 const JUDGED_FIELDS: [&str; 5] = ["message", "text", "display", "frame", "payload"];

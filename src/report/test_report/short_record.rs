@@ -5,7 +5,8 @@ use serde_json::value::{RawValue, to_raw_value};
 
 use crate::result::recording::Exchange;
 use crate::result::{CaseResult, RunResult};
-use crate::{parallel, suite};
+use crate::suite;
+use crate::support::parallel;
 
 /// A record deflates to a fifth of its size. With the pages, this much stays under 1.5 MB.
 const LONGEST_WHOLE_RECORD_BYTES: usize = 5_500_000;

@@ -9,8 +9,8 @@ use super::view::diagnosis_view;
 use crate::report::Mistake;
 use crate::report::stated::test_id;
 use crate::result::{CaseResult, Event, MessageEvent, RunResult, Transcript};
-use crate::text;
-use crate::wording::Language;
+use crate::support::text;
+use crate::support::wording::Language;
 
 /// The longest message has 236 characters. A faulty sender's can have any length.
 const LONGEST_PRINTED_MESSAGE_CHARACTERS: usize = 600;

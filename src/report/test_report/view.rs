@@ -8,17 +8,17 @@ use serde_json::{Value, json};
 
 use super::{limits_view, test_view};
 use crate::adapter::hello::Feature;
-use crate::boskrypt::Key;
-use crate::boskrypt::address::Address;
-use crate::phrase::Phrase;
 use crate::report::stated::{self, is_reference_only, receiving_product, test_id, tests_where};
 use crate::report::{mistakes, requirements, subject, words};
 use crate::result::{
     CaseResult, CaseVerdict, Class, Diagnosis, Event, IOP_TESTS, Mode, Note, Product, ProductKind, Role, RunResult,
     Transcript,
 };
+use crate::standards::boskrypt::Key;
+use crate::standards::boskrypt::address::Address;
 use crate::suite;
-use crate::wording::Language;
+use crate::support::phrase::Phrase;
+use crate::support::wording::Language;
 
 fn german(phrase: Phrase) -> String {
     phrase.in_words(Language::German)

@@ -6,9 +6,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Baseline, FIRST_RELEASE, FirstRelease};
-use crate::phrase::Phrase;
 use crate::result::{CaseResult, CaseVerdict, FailureKind, Role, RunResult, Signature};
 use crate::suite::Filter;
+use crate::support::phrase::Phrase;
 
 /// One way in which a run departs from the baseline.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -8,8 +8,8 @@ pub(crate) use gate::Gate;
 use serde::{Deserialize, Serialize};
 
 use super::{CaseVerdict, Depth, RunResult, Signature};
-use crate::input::{FileError, toml_file};
 use crate::suite::Filter;
+use crate::support::input::{FileError, toml_file};
 
 const FORMAT: u32 = 2;
 /// The only release that wrote format 1.

@@ -1,9 +1,9 @@
 //! Fitting a trial to a lock without ENTSPERR, and to a short siren password.
 
 use crate::adapter::hello::Hello;
-use crate::boskrypt::control::{self, LockCommand};
 use crate::result::Reason;
 use crate::run::applicability::undeclared;
+use crate::standards::boskrypt::control::{self, LockCommand};
 use crate::suite::case::Trial;
 use crate::suite::step::{Outcome, Step};
 use crate::suite::transmission::{Damage, Source};

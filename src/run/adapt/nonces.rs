@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 
 use crate::adapter::hello::Hello;
-use crate::alert2::node::NonceMode;
 use crate::result::Reason;
 use crate::run::applicability::undeclared;
+use crate::standards::alert2::node::NonceMode;
 use crate::suite::case::Trial;
 use crate::suite::step::Step;
-use crate::text::name_of;
+use crate::support::text::name_of;
 
 /// Each setup starts afresh, so the steps from one setup to the next can be left out together.
 pub(super) fn fit<'a>(trial: &'a Trial, node: &Hello) -> Result<Vec<Cow<'a, Trial>>, Reason> {

@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use crate::adapter::hello::{Feature, Hello};
 use crate::adapter::limits::StoreSize;
-use crate::boskrypt::address::{Address, MAX_RIC, Sub};
-use crate::boskrypt::key_file;
 use crate::result::Reason;
 use crate::run::applicability::undeclared;
+use crate::standards::boskrypt::address::{Address, MAX_RIC, Sub};
+use crate::standards::boskrypt::key_file;
 use crate::suite::case::{PlannedStep, Trial};
 use crate::suite::key_steps::{GeneratedFile, Holder, Import, Imported};
 use crate::suite::step::{Outcome, Program, ProgrammedKey, Step};

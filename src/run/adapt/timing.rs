@@ -1,10 +1,10 @@
 //! Fitting a trial to the expiry limits and duplicate periods that a receiver has.
 
 use crate::adapter::hello::Hello;
-use crate::boskrypt::iv::TIME_RANGE;
 use crate::result::Reason;
 use crate::run::applicability::undeclared;
 use crate::run::trial_state::{DUPLICATE_SECONDS, EXPIRY_SECONDS};
+use crate::standards::boskrypt::iv::TIME_RANGE;
 use crate::suite::case::Trial;
 use crate::suite::step::{Send, Step};
 use crate::suite::values::Text;

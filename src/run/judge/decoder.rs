@@ -3,10 +3,10 @@
 use super::wanted_text::WantedText;
 use super::{Judgement, Mismatch};
 use crate::adapter::protocol::{Decoded, Status};
-use crate::phrase::Phrase;
 use crate::result::Aspect;
 use crate::run::compose::{Composed, Extent};
 use crate::suite::step::Decoding;
+use crate::support::phrase::Phrase;
 
 pub(crate) fn judge(expect: Decoding, sent: &Composed, got: &Decoded) -> Judgement {
     if expect == Decoding::Any {

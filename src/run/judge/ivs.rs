@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{Judgement, Mismatch};
-use crate::boskrypt::{Iv, Key};
 use crate::result::Aspect;
+use crate::standards::boskrypt::{Iv, Key};
 
 /// An IV has 16 random bits.
 const RANDOM_VALUES: f64 = 65_536.0;

@@ -7,8 +7,8 @@ pub(crate) mod receiver;
 pub(crate) mod sender;
 mod wanted_text;
 
-use crate::phrase::Phrase;
 use crate::result::{Aspect, Note};
+use crate::support::phrase::Phrase;
 
 /// The first thing that is wrong with a reply.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,11 +3,11 @@
 use super::wanted_text::WantedText;
 use super::{Judgement, Mismatch};
 use crate::adapter::hello::{Feature, Hello};
-use crate::boskrypt::receiver::{Device, OnExpired, Reaction, Warning};
-use crate::phrase::Phrase;
 use crate::result::{Aspect, Note};
 use crate::run::compose::{Composed, Extent};
+use crate::standards::boskrypt::receiver::{Device, OnExpired, Reaction, Warning};
 use crate::suite::step::Outcome;
+use crate::support::phrase::Phrase;
 
 /// What a receiver must do. A field that is `None` or empty is left to the device.
 struct WantedReaction<'a> {

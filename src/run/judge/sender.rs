@@ -4,11 +4,11 @@ use std::ops::RangeInclusive;
 
 use super::Mismatch;
 use crate::adapter::protocol::{Encrypt, Reply};
-use crate::boskrypt::message::{Codec, HEADER_BITS, MAX_TEXT, MIN_TEXT, Opened};
-use crate::boskrypt::{Key, armor, charset, iv};
-use crate::phrase::Phrase;
 use crate::result::Aspect;
+use crate::standards::boskrypt::message::{Codec, HEADER_BITS, MAX_TEXT, MIN_TEXT, Opened};
+use crate::standards::boskrypt::{Key, armor, charset, iv};
 use crate::suite::step::Encrypted;
+use crate::support::phrase::Phrase;
 
 /// How far a sender's own clock may be from ours.
 ///
@@ -161,7 +161,7 @@ mod tests {
     use rstest::rstest;
 
     use super::*;
-    use crate::boskrypt::Iv;
+    use crate::standards::boskrypt::Iv;
 
     /// The third ciphertext of Part 3 test 10, with what it holds.
     const MESSAGE: &str = "gMb8B79tUxQ4nM1hukiL44HMH0np/Ali0JVwoKl6w8WDhLHEg6JrEUNub87SKJo7VPU=";

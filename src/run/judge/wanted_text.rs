@@ -1,7 +1,7 @@
 //! What a decoded or displayed text must be.
 
-use crate::phrase::Phrase;
 use crate::result::Note;
+use crate::support::phrase::Phrase;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum WantedText<'a> {

@@ -4,12 +4,12 @@ use super::TrialRunner;
 use crate::adapter::AdapterError;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Reply, Request};
-use crate::alert2::judge::{Answer, Difference, Subject, show};
-use crate::alert2::node::Settings;
-use crate::alert2::steps::{Frame, Reception, Sending, Setup, USUAL_KEY};
-use crate::alert2::{Bytes, Key};
 use crate::result::Aspect;
 use crate::run::judge::{Judgement, Mismatch};
+use crate::standards::alert2::judge::{Answer, Difference, Subject, show};
+use crate::standards::alert2::node::Settings;
+use crate::standards::alert2::steps::{Frame, Reception, Sending, Setup, USUAL_KEY};
+use crate::standards::alert2::{Bytes, Key};
 use crate::suite::values::Time;
 
 impl TrialRunner<'_, '_> {

@@ -4,16 +4,16 @@ use super::{TrialRunner, receive_request};
 use crate::adapter::AdapterError;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Reply, Request};
-use crate::boskrypt::address::{Address, Sub};
-use crate::boskrypt::control;
-use crate::boskrypt::iv::TIME_RANGE;
-use crate::boskrypt::receiver::Warning;
-use crate::phrase::Phrase;
 use crate::result::{Aspect, Event};
 use crate::run::judge::{Mismatch, receiver};
+use crate::standards::boskrypt::address::{Address, Sub};
+use crate::standards::boskrypt::control;
+use crate::standards::boskrypt::iv::TIME_RANGE;
+use crate::standards::boskrypt::receiver::Warning;
 use crate::suite::step::{ClockReading, Outcome};
 use crate::suite::transmission::Transmission;
 use crate::suite::values::{Text, Time};
+use crate::support::phrase::Phrase;
 
 /// What a trial remembers in order to find a clock that cannot be read. A time is kept as its distance in seconds
 /// from the true time, so that it stays right while time passes.

@@ -7,15 +7,15 @@ use super::sending::KeyFrom;
 use crate::adapter::AdapterError;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Encrypt, Reply, Request};
-use crate::boskrypt::address::Address;
-use crate::phrase::Phrase;
 use crate::result::Aspect;
 use crate::run::judge::Mismatch;
+use crate::standards::boskrypt::address::Address;
 use crate::suite::case::Trial;
 use crate::suite::key_steps::{GeneratedFile, Import, Imported, LookUp};
 use crate::suite::step::{Encryption, Outcome, Program, ProgrammedKey, Step};
 use crate::suite::transmission::{Encoding, Source, Transmission};
 use crate::suite::values::{self, NamedKey, Text};
+use crate::support::phrase::Phrase;
 
 /// The default programming. B5 lets a receiver import keys only for addresses that it has, so those get old keys.
 pub(crate) fn programming_for(trial: &Trial) -> Program {

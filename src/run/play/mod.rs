@@ -21,11 +21,11 @@ use crate::adapter::hello::{Feature, Hello, Role};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::reference::Blueprint;
 use crate::adapter::{AdapterError, AdapterErrorKind};
-use crate::boskrypt::{Iv, Key};
-use crate::phrase::Phrase;
 use crate::result::recording::REFERENCE;
+use crate::standards::boskrypt::{Iv, Key};
 use crate::suite::case::{Condition, PlannedStep, Trial};
 use crate::suite::step::Step;
+use crate::support::phrase::Phrase;
 
 /// The parties on the two sides of a trial.
 pub(crate) struct TrialParties<'a> {
@@ -114,7 +114,7 @@ struct TrialRunner<'a, 'b> {
     drift: Option<waiting::Drift>,
     clock_search: clock::Search,
     /// The settings of the ALERT2 node, once it has some.
-    node: Option<crate::alert2::node::Settings>,
+    node: Option<crate::standards::alert2::node::Settings>,
 }
 
 /// True times in Unix seconds.

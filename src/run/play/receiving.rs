@@ -5,16 +5,16 @@ use super::{Deliveries, TrialRunner};
 use crate::adapter::AdapterError;
 use crate::adapter::hello::{Feature, Role};
 use crate::adapter::protocol::{Receive, Reply, Request};
-use crate::boskrypt::Key;
-use crate::boskrypt::address::Address;
-use crate::boskrypt::receiver::{Device, Mode, Reaction, Settings, Warning};
-use crate::phrase::Phrase;
 use crate::result::{Event, MessageEvent, Note};
 use crate::run::compose::{Composed, Extent};
 use crate::run::judge::{decoder, receiver};
 use crate::run::tally::Blame;
+use crate::standards::boskrypt::Key;
+use crate::standards::boskrypt::address::Address;
+use crate::standards::boskrypt::receiver::{Device, Mode, Reaction, Settings, Warning};
 use crate::suite::step::{Decoding, Encryption, Outcome, Program, Step};
 use crate::suite::transmission::{Source, Transmission};
+use crate::support::phrase::Phrase;
 
 impl TrialRunner<'_, '_> {
     pub(super) fn program(&mut self, program: &Program) -> Result<(), AdapterError> {

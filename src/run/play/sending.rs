@@ -6,18 +6,18 @@ use super::TrialRunner;
 use crate::adapter::AdapterError;
 use crate::adapter::hello::{Feature, Role};
 use crate::adapter::protocol::{Encrypt, Reply, Request};
-use crate::boskrypt::message::Codec;
-use crate::boskrypt::{Iv, Key};
-use crate::phrase::Phrase;
 use crate::result::{Aspect, Event, MessageEvent, Note};
 use crate::run::compose::{self, Composed};
 use crate::run::environment::Decision;
 use crate::run::judge::sender::{self, OWN_CLOCK_TOLERANCE_SECONDS, Order};
 use crate::run::judge::{Mismatch, ivs};
 use crate::run::tally::Blame;
+use crate::standards::boskrypt::message::Codec;
+use crate::standards::boskrypt::{Iv, Key};
 use crate::suite::step::{Burst, Encryption, Novelty, Send, Step};
 use crate::suite::transmission::{Damage, Transmission};
 use crate::suite::values::{NamedKey, Text, Time};
+use crate::support::phrase::Phrase;
 
 /// The rarest of five lengths can have a chance of 1 in 15, and (14/15)^400 is about 1e-12.
 const ATTEMPTS_FOR_LENGTHS: usize = 400;
@@ -321,7 +321,7 @@ mod tests {
     use std::collections::BTreeMap;
 
     use super::*;
-    use crate::boskrypt::encrypt;
+    use crate::standards::boskrypt::encrypt;
 
     const ONE_IN_A_BILLION: f64 = 1e-9;
 

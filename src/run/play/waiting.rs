@@ -6,12 +6,12 @@ use super::TrialRunner;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Request;
 use crate::adapter::{AdapterError, AdapterErrorKind};
-use crate::boskrypt::address::Address;
-use crate::boskrypt::receiver::Settings;
 use crate::result::{Event, Note};
 use crate::run::compose::Composed;
 use crate::run::conditions::Pace;
 use crate::run::environment::{Decision, Delivery};
+use crate::standards::boskrypt::address::Address;
+use crate::standards::boskrypt::receiver::Settings;
 use crate::suite::step::Outcome;
 
 /// Part 3 test 4 sends its messages 1 to 30 seconds apart.

@@ -1,0 +1,93 @@
+//! Named departures from the reference. The faulty ones serve diagnosis and `selftest`.
+//! The conforming ones guard against false failures.
+
+pub(crate) mod conforming;
+mod decoder_faults;
+mod firmware;
+mod hooks;
+mod import_faults;
+pub(crate) mod limited;
+pub(crate) mod misreadings;
+mod receiver_faults;
+mod sender_faults;
+pub(crate) mod stage;
+
+use misreadings::Misreading;
+
+use crate::adapter::reference::Blueprint;
+use crate::standards::alert2;
+use crate::standards::alert2::faults::NodeFault;
+use crate::support::phrase::Phrase;
+
+/// A change to the reference's behaviour.
+pub(crate) struct Variant {
+    pub(crate) name: &'static str,
+    pub(crate) description: &'static str,
+    pub(crate) apply: fn(&mut Blueprint),
+}
+
+const fn variant(name: &'static str, description: &'static str, apply: fn(&mut Blueprint)) -> Variant {
+    Variant { name, description, apply }
+}
+
+/// A way to be wrong.
+#[derive(Clone, Copy)]
+pub(crate) enum Fault {
+    /// It changes one stage of the codec.
+    Codec(&'static Misreading),
+    Behaviour(&'static Variant),
+    Alert2(&'static NodeFault),
+}
+
+impl Fault {
+    pub(crate) fn all() -> impl Iterator<Item = Fault> {
+        let behaviours = [
+            sender_faults::ALL,
+            decoder_faults::ALL,
+            receiver_faults::ALERTING,
+            receiver_faults::CONTROL,
+            receiver_faults::PARTIAL,
+            import_faults::ALL,
+        ];
+        misreadings::ALL
+            .iter()
+            .map(Fault::Codec)
+            .chain(behaviours.into_iter().chain(firmware::ALL).flatten().map(Fault::Behaviour))
+            .chain(alert2::faults::ALL.iter().map(Fault::Alert2))
+    }
+
+    /// The faults that only the endurance depth can catch. They are not among `all`.
+    pub(crate) fn of_endurance() -> impl Iterator<Item = Fault> {
+        firmware::LATE.iter().map(Fault::Behaviour)
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Fault> {
+        // Release 0.1.0 counted the lenient importers as faulty, so `adapter --fault` still knows them.
+        let lenient = import_faults::LENIENT.iter().map(Fault::Behaviour);
+        Fault::all().chain(Fault::of_endurance()).chain(lenient).find(|fault| fault.name() == name)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Fault::Codec(misreading) => misreading.name,
+            Fault::Behaviour(variant) => variant.name,
+            Fault::Alert2(fault) => fault.name,
+        }
+    }
+
+    pub(crate) fn description(self) -> Phrase {
+        match self {
+            Fault::Codec(misreading) => misreading.mistake(),
+            Fault::Behaviour(variant) => Phrase::verbatim(variant.description),
+            Fault::Alert2(fault) => Phrase::verbatim(fault.description),
+        }
+    }
+
+    pub(crate) fn apply(self, blueprint: &mut Blueprint) {
+        match self {
+            Fault::Codec(misreading) => (misreading.apply)(&mut blueprint.codec),
+            Fault::Behaviour(variant) => (variant.apply)(blueprint),
+            Fault::Alert2(fault) => (fault.apply)(&mut blueprint.alert2),
+        }
+    }
+}

@@ -1,0 +1,343 @@
+//! The terminal as a front end of the bench.
+
+mod form;
+mod interview;
+mod keyboard;
+mod messages;
+mod observation;
+mod review;
+mod summary;
+
+use std::collections::VecDeque;
+
+use interview::Subject;
+use keyboard::{Console, Detour};
+pub(crate) use summary::{closing_words, missing_photos};
+
+use crate::bench::{Answer, Bench, BenchError, Concern, Progress, Question, SettingLine, TestName, TestState, words};
+use crate::result::details::Details;
+use crate::result::{CaseVerdict, IOP_TESTS};
+use crate::support::wording::Language;
+
+/// After so many failures in a row of the disk or the transmit program, trying again is of no use.
+const MOST_FAILURES: usize = 3;
+
+struct Terminal<'a> {
+    console: Console,
+    bench: &'a mut Bench,
+    details: &'a Details,
+    /// The tests that have ended, and whose results and closing questions are still to come.
+    finished: VecDeque<u8>,
+    is_result_shown: bool,
+    /// The test whose heading was printed last.
+    heading: Option<u8>,
+    /// The test whose closing questions were the last thing that the tester has answered.
+    just_reviewed: Option<u8>,
+    /// The test that was in progress when the run was stopped.
+    interrupted: Option<u8>,
+}
+
+/// Asks the bench's questions until the tester asks for the test report or leaves.
+pub(crate) fn converse(bench: &mut Bench, details: &Details) {
+    let console = Console::new(Language::of_user());
+    console.say(0, &phrase!("prompt.welcome"));
+    let interrupted = bench.interrupted_test();
+    let mut terminal = Terminal {
+        console,
+        bench,
+        details,
+        finished: VecDeque::new(),
+        is_result_shown: false,
+        heading: None,
+        just_reviewed: None,
+        interrupted,
+    };
+    let mut failures = 0;
+    while failures < MOST_FAILURES {
+        match terminal.ask_next().or_else(|detour| terminal.follow(detour).map(|()| Next::GoOn)) {
+            Ok(Next::GoOn) => failures = 0,
+            Ok(Next::End) => return,
+            Err(Detour::NotTaken(error)) => {
+                terminal.console.say(2, &error.phrase());
+                failures += usize::from(matches!(error, BenchError::Failed(_)));
+            }
+            Err(Detour::Quit) => break,
+            // The tester has left the questions about the devices, so the open question comes again.
+            Err(_) => {}
+        }
+    }
+    terminal.console.print("\n\n");
+    terminal.console.say(0, &phrase!("prompt.all_saved"));
+}
+
+enum Next {
+    GoOn,
+    End,
+}
+
+impl Terminal<'_> {
+    fn ask_next(&mut self) -> Result<Next, Detour> {
+        self.finished.extend(self.bench.take_finished());
+        if let Some(state) = self.finished.front().and_then(|&number| self.state_of(number)) {
+            return self.close_test(&state).map(|()| Next::GoOn);
+        }
+        let prompt = self.bench.prompt().clone();
+        if let Some(test) = &prompt.test {
+            if self.interrupted == Some(test.number) {
+                return self.offer_to_resume(test.number).map(|()| Next::GoOn);
+            }
+            self.show_heading(test);
+        }
+        match prompt.question {
+            Question::Overview => self.offer_repeats(),
+            Question::Halted { .. } => Ok(Next::End),
+            _ => self.ask_open_question().map(|()| Next::GoOn),
+        }
+    }
+
+    /// Does what the tester has typed in place of an answer.
+    fn follow(&mut self, detour: Detour) -> Result<(), Detour> {
+        match detour {
+            Detour::Back => self.go_back(),
+            Detour::GoToTest(number) => self.start_test(number),
+            Detour::Devices => self.correct_devices(),
+            other => Err(other),
+        }
+    }
+
+    fn go_back(&mut self) -> Result<(), Detour> {
+        if let Some(number) = self.just_reviewed.take() {
+            self.finished.push_front(number);
+            self.is_result_shown = false;
+            return Ok(());
+        }
+        let current = self.bench.prompt().test.as_ref().map(|test| test.number);
+        if let Some(number) = self.finished.front().copied().or(current)
+            && self.bench.take_back(number)?
+        {
+            self.end_review(number);
+            return Ok(());
+        }
+        let is_at_start = self.bench.tests().iter().all(|state| state.progress == Progress::Open);
+        if is_at_start && self.bench.devices().is_some() {
+            return self.correct_devices();
+        }
+        self.console.say(2, &phrase!("prompt.nothing_to_take_back"));
+        Ok(())
+    }
+
+    fn start_test(&mut self, number: u8) -> Result<(), Detour> {
+        self.bench.start_test(number)?;
+        self.finished.clear();
+        (self.is_result_shown, self.heading, self.just_reviewed, self.interrupted) = (false, None, None, None);
+        Ok(())
+    }
+
+    fn correct_devices(&mut self) -> Result<(), Detour> {
+        let Some(before) = self.bench.devices() else {
+            return Ok(());
+        };
+        let subject =
+            Subject { sender: before.sender.is_some(), receiver: before.receiver.is_some(), mode: self.details.mode };
+        let devices = form::fill(&mut self.console, self.bench, false, |form| interview::ask(form, subject))?;
+        self.bench.set_devices(devices)?;
+        self.finished.clear();
+        (self.is_result_shown, self.heading, self.just_reviewed, self.interrupted) = (false, None, None, None);
+        Ok(())
+    }
+
+    fn state_of(&self, number: u8) -> Option<TestState> {
+        self.bench.tests().into_iter().find(|state| state.test.number == number)
+    }
+
+    fn show_heading(&mut self, test: &TestName) {
+        if self.heading.replace(test.number) != Some(test.number) {
+            let (number, name, class) = (test.number, test.name.clone(), format!("{:?}", test.class));
+            self.console.print("\n");
+            self.console.say(0, &phrase!("prompt.heading", number, count = IOP_TESTS, name, class));
+            if test.sends_all_first {
+                self.console.say(2, &phrase!("bench.all_first"));
+            }
+        }
+    }
+
+    fn offer_to_resume(&mut self, number: u8) -> Result<(), Detour> {
+        // After new software, the test starts anew anyway.
+        let is_started = self.state_of(number).is_some_and(|state| state.progress == Progress::Started);
+        if is_started && !self.console.confirm(phrase!("prompt.resume", number))? {
+            self.bench.restart_test(number)?;
+        }
+        self.interrupted = None;
+        Ok(())
+    }
+
+    fn close_test(&mut self, state: &TestState) -> Result<(), Detour> {
+        let number = state.test.number;
+        self.just_reviewed = None;
+        self.interrupted.take_if(|interrupted| *interrupted == number);
+        if !std::mem::replace(&mut self.is_result_shown, true) {
+            self.show_heading(&state.test);
+            review::show_result(&self.console, state);
+        }
+        let prompt = self.bench.prompt();
+        if prompt.question == Question::HowMet && prompt.test.as_ref() == Some(&state.test) {
+            return self.ask_open_question();
+        }
+        let applies = state.result.as_ref().is_some_and(|result| result.verdict != CaseVerdict::NotApplicable);
+        if applies && review::ask(&mut self.console, self.bench, state)? {
+            return self.start_test(number);
+        }
+        self.end_review(number);
+        self.just_reviewed = Some(number).filter(|_| applies);
+        Ok(())
+    }
+
+    fn end_review(&mut self, number: u8) {
+        self.finished.retain(|&finished| finished != number);
+        self.is_result_shown = false;
+    }
+
+    fn offer_repeats(&mut self) -> Result<Next, Detour> {
+        self.console.print("\n");
+        let tests = self.bench.tests();
+        for state in &tests {
+            let verdict = words::verdict(state.result.as_ref().map(|result| result.verdict));
+            let (number, name) = (format!("{:>2}", state.test.number), state.test.name.clone());
+            self.console.say(2, &phrase!("prompt.row", number, verdict, name));
+        }
+        if let Some(missing) = summary::photos_to_add(self.bench, self.details) {
+            self.console.say(2, &phrase!("prompt.add_photos", missing));
+        }
+        let find = |number: &str| tests.iter().find(|state| number.trim().parse() == Ok(state.test.number));
+        let choice = self.console.ask(&phrase!("prompt.repeat"), |line| {
+            let line = line.trim().to_lowercase();
+            match (line.strip_prefix(['p', 'f']).and_then(find), find(&line)) {
+                (Some(state), _) => Ok(Choice::Annotate(state.test.number)),
+                (_, Some(state)) => Ok(Choice::Repeat(state.test.number)),
+                _ if line.is_empty() => Ok(Choice::Finish),
+                _ => Err(phrase!("bench.no_such_test")),
+            }
+        })?;
+        match choice {
+            Choice::Finish => return Ok(Next::End),
+            Choice::Repeat(number) => self.start_test(number)?,
+            Choice::Annotate(number) => {
+                self.heading = None;
+                self.finished.push_back(number);
+            }
+        }
+        Ok(Next::GoOn)
+    }
+
+    fn ask_open_question(&mut self) -> Result<(), Detour> {
+        let prompt = self.bench.prompt().clone();
+        let Some(answer) = self.read_answer(&prompt.question)? else {
+            self.just_reviewed = None;
+            return Ok(());
+        };
+        let outcome = self.bench.answer(prompt.id, answer.clone());
+        if matches!(outcome, Err(BenchError::Refused(_))) && !self.bench.draft().is_empty() {
+            self.bench.set_draft(Vec::new())?;
+        }
+        match (outcome, prompt.question, answer) {
+            (Err(error), Question::SoftwareChanged { declared: Some(_) }, Answer::No) => {
+                self.console.say(2, &error.phrase());
+                return Err(Detour::Quit);
+            }
+            (Err(error), ..) => return Err(error.into()),
+            (_, _, Answer::Send) => messages::show_sent(&self.console, self.bench),
+            (_, Question::MissedInterval { .. }, Answer::Yes) => self.heading = None,
+            (_, Question::SoftwareChanged { .. }, Answer::Yes) => {
+                self.console.say(2, &phrase!("bench.started_over"));
+                self.heading = None;
+            }
+            // The tester has been told to wait first, so the wait itself needs no second Enter.
+            (_, Question::Confirm { concerns }, Answer::No)
+                if matches!(concerns[..], [Concern::WaitNotOver { .. }]) =>
+            {
+                self.bench.answer(self.bench.prompt().id, Answer::Done)?;
+            }
+            _ => {}
+        }
+        self.just_reviewed = None;
+        Ok(())
+    }
+
+    /// Gives `None` if there is nothing to hand in, as when the monitor has answered in the tester's place.
+    fn read_answer(&mut self, question: &Question) -> Result<Option<Answer>, Detour> {
+        let is_how_met_in_details = self.is_how_met_in_details();
+        let (console, words) = (&mut self.console, question.phrase());
+        let yes_or_no = |is_yes: bool| if is_yes { Answer::Yes } else { Answer::No };
+        Ok(Some(match question {
+            &Question::Devices { sender, receiver } => {
+                let subject = Subject { sender, receiver, mode: self.details.mode };
+                let ask = |form: &mut form::Form| interview::take_from_details_or_ask(form, subject, self.details);
+                Answer::Devices(form::fill(console, self.bench, true, ask)?)
+            }
+            Question::Program { settings } => {
+                show_settings(console, settings);
+                console.await_enter(phrase!("prompt.done")).map(|()| Answer::Done)?
+            }
+            Question::Send(sending) => {
+                messages::announce(console, question, sending);
+                console.await_enter(phrase!("prompt.ready")).map(|()| Answer::Send)?
+            }
+            Question::Trigger(alarm) => return messages::take_from_sender(console, self.bench, alarm),
+            Question::Observe(observing) => {
+                Answer::Reaction(form::fill(console, self.bench, true, |form| observation::ask(form, observing))?)
+            }
+            Question::ReadClock { accept_new_time, .. } => {
+                if *accept_new_time {
+                    console.say(2, &phrase!("bench.accept_time"));
+                }
+                console.say(2, &phrase!("bench.clock_form"));
+                Answer::Text(console.ask_text(&words)?)
+            }
+            Question::Wait { .. } => console.await_enter(words).map(|()| Answer::Done)?,
+            Question::Confirm { concerns } => {
+                let answer = if let [Concern::WaitNotOver { seconds_left }] = concerns[..] {
+                    console.confirm(phrase!("prompt.early", seconds = seconds_left))
+                } else {
+                    concerns.iter().for_each(|concern| console.say(2, &concern.phrase()));
+                    console.confirm(words)
+                };
+                match answer {
+                    Err(Detour::Back) => Answer::No,
+                    answer => yes_or_no(answer?),
+                }
+            }
+            Question::HowMet if is_how_met_in_details => Answer::Text(String::new()),
+            Question::Cause | Question::HowMet => {
+                Answer::Text(console.ask_text(&phrase!("prompt.may_be_empty", question = words))?)
+            }
+            Question::SoftwareChanged { .. }
+            | Question::SendAgain
+            | Question::SkipWaits { .. }
+            | Question::MissedInterval { .. } => yes_or_no(console.confirm(words)?),
+            Question::Overview | Question::Halted { .. } => return Ok(None),
+        }))
+    }
+
+    fn is_how_met_in_details(&self) -> bool {
+        self.bench.prompt().test.as_ref().is_some_and(|test| !self.details.test(test.number).how_met.is_empty())
+    }
+}
+
+/// What the tester picks from the list at the end.
+enum Choice {
+    Finish,
+    Repeat(u8),
+    /// Add a remark or photos to this test.
+    Annotate(u8),
+}
+
+fn show_settings(console: &Console, settings: &[SettingLine]) {
+    let changed: Vec<&SettingLine> = settings.iter().filter(|line| line.is_changed).collect();
+    // Nothing has changed if the tester has come back to this question, and wants to see it all.
+    let is_whole = changed.is_empty() || changed.len() == settings.len();
+    console.print("\n");
+    console.say(2, &if is_whole { phrase!("bench.ask_program") } else { phrase!("prompt.program_changes") });
+    for line in settings.iter().filter(|line| is_whole || line.is_changed) {
+        console.say(4, &line.setting.phrase());
+    }
+}

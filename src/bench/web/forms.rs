@@ -1,0 +1,126 @@
+//! The forms, which read and write `details.toml`. The file is read for each request, so an editor may change it too.
+
+use std::collections::BTreeMap;
+
+use super::Tested;
+use super::http::Refusal;
+use super::workbench::Workbench;
+use crate::bench::{Devices, Question, stated_devices};
+use crate::result::details::Details;
+use crate::result::details::field::Field;
+use crate::standards::boskrypt::address::Address;
+use crate::standards::boskrypt::receiver::Mode;
+use crate::support::input;
+use crate::support::phrase::Phrase;
+use crate::support::text::name_of;
+use crate::support::wording::Language;
+
+const TESTED: &str = "tested";
+
+/// The details as the forms show them.
+pub(super) struct Forms {
+    /// The text of the file, whose comments are kept.
+    source: String,
+    details: Details,
+    tested: Tested,
+}
+
+impl Forms {
+    /// The text of each field. For what the devices can do, an empty field shows what holds in its place.
+    pub(super) fn fields(&self) -> BTreeMap<String, String> {
+        let mut details = self.details.clone();
+        stated_devices::fill_in(&mut details, &Devices::default());
+        details.devices.insert(TESTED, name_of(&self.tested));
+        details.fields().into_iter().map(|field| (field.to_string(), details.get(field))).collect()
+    }
+
+    /// The devices of the form. They keep the names that a run in the terminal has given them.
+    pub(super) fn devices(&self, of_run: Option<&Devices>) -> Devices {
+        stated_devices::read(&self.details, self.tested.has_sender(), self.tested.has_receiver(), of_run)
+    }
+}
+
+impl Workbench<'_> {
+    /// An error has several lines, which show the slip in the file and its correction.
+    pub(super) fn forms(&self, language: Language) -> Result<Forms, String> {
+        let path = self.workplace.details_file();
+        let source =
+            if path.exists() { input::read_file(path).map_err(|error| error.to_string())? } else { String::new() };
+        let read = Details::read(&source);
+        let mut details = read.map_err(|slip| slip.in_words(&path.display().to_string(), language).to_string())?;
+        // A run that began in the terminal has its devices only in the saved run.
+        if let Some(devices) = self.bench.as_ref().and_then(|bench| bench.devices())
+            && !details.devices.contains_key(TESTED)
+        {
+            stated_devices::fill_in(&mut details, &devices);
+        }
+        let choices = self.can_be_tested();
+        let is_stated = |tested: &&Tested| details.devices.get(TESTED) == Some(&name_of(tested));
+        let tested = choices.iter().find(is_stated).or(choices.first()).copied().unwrap_or(Tested::Receiver);
+        Ok(Forms { source, details, tested })
+    }
+
+    /// A file that cannot be read is never written over.
+    fn readable_forms(&self) -> Result<Forms, Phrase> {
+        let file = self.workplace.details_file().display().to_string();
+        self.forms(Language::English).map_err(|_| phrase!("web.details_unreadable", file))
+    }
+
+    /// The report prints the mode of the details, so that must be the one in which the receiver was tested.
+    pub(super) fn check_mode(&self) -> Result<(), Phrase> {
+        let stated = self.readable_forms()?.details.mode;
+        let receiver = self.bench.as_ref().and_then(|bench| bench.devices()?.receiver);
+        match stated.zip(receiver) {
+            Some((mode, tested)) if (mode == Mode::CryptoOnly) != tested.crypto_only => Err(phrase!("web.other_mode")),
+            _ => Ok(()),
+        }
+    }
+
+    /// Saves all of the fields, or none.
+    pub(super) fn set_fields(&mut self, typed: &BTreeMap<String, String>) -> Result<(), Refusal> {
+        let mut forms = self.readable_forms()?;
+        let ric = |details: &Details| details.ric.unwrap_or(Address::TEST);
+        let earlier_ric = ric(&forms.details);
+        for (name, text) in typed {
+            let field: Field = name.parse()?;
+            // A path from the page would let a request put any picture on this computer into the report.
+            if field.name == "photos" {
+                return Err(phrase!("web.bad_request").into());
+            }
+            forms.details.set(field, text)?;
+        }
+        forms.details.check_period()?;
+        if self.bench.is_some() && ric(&forms.details) != earlier_ric {
+            return Err(phrase!("web.ric_is_fixed").into());
+        }
+        if self.bench.is_some() {
+            forms.details.devices.insert(TESTED, name_of(&forms.tested));
+        }
+        self.save(forms)
+    }
+
+    fn save(&self, forms: Forms) -> Result<(), Refusal> {
+        Ok(self.workplace.write_details(&forms.details.without_empty_blocks().to_toml(&forms.source))?)
+    }
+
+    /// Begins the run with the devices of the form, or applies their changes to the run that has begun.
+    pub(super) fn begin(&mut self) -> Result<(), Refusal> {
+        let mut forms = self.readable_forms()?;
+        let earlier = self.bench.as_ref().and_then(|bench| bench.devices());
+        let devices = forms.devices(earlier.as_ref());
+        if self.bench.is_none() {
+            let mut bench = self.workplace.begin(forms.tested, forms.details.ric)?;
+            // Saving the run would tie the folder to an adapter's command that does not work.
+            if let Question::Halted { reason } = &bench.prompt().question {
+                return Err(reason.clone().into());
+            }
+            bench.set_devices(devices.clone())?;
+            self.bench = Some(bench);
+        } else if earlier.as_ref() != Some(&devices) {
+            self.bench()?.set_devices(devices.clone())?;
+        }
+        stated_devices::fill_in(&mut forms.details, &devices);
+        forms.details.devices.insert(TESTED, name_of(&forms.tested));
+        self.save(forms)
+    }
+}

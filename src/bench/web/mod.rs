@@ -1,0 +1,78 @@
+//! The bench in a browser: a page that is served from the binary, on the same saved run as the terminal.
+//!
+//! One thread owns the run (`workbench`), and carries out the requests one after the other. The page, in `page/`,
+//! holds no state of the run: it draws what `state` and `step` describe.
+
+mod assets;
+mod forms;
+mod guard;
+mod http;
+mod photos;
+mod report;
+mod routes;
+mod state;
+mod step;
+mod workbench;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub(crate) use http::Server;
+use serde::Serialize;
+use workbench::{Remote, Workbench};
+
+use crate::bench::Bench;
+use crate::result::RunResult;
+use crate::standards::boskrypt::address::Address;
+
+/// Which of the two sides are real devices that the tester works.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Tested {
+    Receiver,
+    Sender,
+    Both,
+}
+
+impl Tested {
+    pub(crate) fn has_sender(self) -> bool {
+        self != Tested::Receiver
+    }
+
+    pub(crate) fn has_receiver(self) -> bool {
+        self != Tested::Sender
+    }
+}
+
+/// What the command line provides. It alone knows the user's commands, so no request can name one.
+pub(crate) trait Workplace {
+    fn folder(&self) -> &Path;
+    fn details_file(&self) -> &Path;
+    /// What the options leave the tester to choose from. The first is the most likely.
+    fn can_be_tested(&self) -> Vec<Tested>;
+    /// Opens the run that is saved in the folder, if there is one.
+    fn resume(&self) -> anyhow::Result<Option<Bench>>;
+    fn begin(&self, tested: Tested, ric: Option<Address>) -> anyhow::Result<Bench>;
+    fn write_details(&self, toml: &str) -> anyhow::Result<()>;
+    /// Writes the result and the test report into the folder.
+    fn write_reports(&self, bench: &mut Bench) -> anyhow::Result<RunResult>;
+    /// Moves the saved run and its reports into a folder of their own.
+    fn put_away(&self) -> anyhow::Result<()>;
+}
+
+/// Serves the page until Ctrl-C is pressed. `announce` is called once the saved run, if any, is open.
+pub(crate) fn serve(
+    server: Server,
+    workplace: &dyn Workplace,
+    announce: impl FnOnce(&str) -> anyhow::Result<()>,
+) -> anyhow::Result<()> {
+    let workbench = Workbench::open(workplace)?;
+    announce(&server.address())?;
+    let (remote, jobs) = Remote::new();
+    let serving = std::thread::spawn(move || server.serve(Arc::new(move |request| routes::handle(request, &remote))));
+    workbench.work(&jobs)?;
+    serving
+        .join()
+        .map_err(|_| anyhow::anyhow!("the server has crashed; all answers are saved, so start it again"))??;
+    Ok(())
+}

@@ -1,0 +1,138 @@
+//! All that the page shows, as data in the tester's language. `page/types.js` has the same types.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::Serialize;
+
+use super::step::{self, Step};
+use super::workbench::Workbench;
+use super::{Tested, photos};
+use crate::bench::{Bench, GivenAnswer, Progress, Question, TestState};
+use crate::result::{CaseVerdict, Class};
+use crate::support::phrase::Phrase;
+use crate::support::wording::Language;
+
+#[derive(Serialize)]
+pub(super) struct State {
+    folder: String,
+    details_file: String,
+    details: Option<BTreeMap<String, String>>,
+    details_error: Option<String>,
+    can_be_tested: Vec<Tested>,
+    run: Option<Run>,
+}
+
+#[derive(Serialize)]
+struct Run {
+    step: Step,
+    tests: Vec<Test>,
+    /// Whether the form has changes that are not applied yet.
+    has_other_devices: bool,
+    monitor_error: Option<String>,
+}
+
+#[derive(Serialize)]
+struct Test {
+    number: u8,
+    name: String,
+    class: Class,
+    /// `open`, `started`, or the verdict.
+    status: &'static str,
+    deviations: Vec<Deviation>,
+    reason: Option<String>,
+    earlier_attempts: Vec<CaseVerdict>,
+    causes: Vec<String>,
+    remark: String,
+    how_met: String,
+    photos: Vec<String>,
+    lacks_photo: bool,
+}
+
+#[derive(Serialize)]
+struct Deviation {
+    place: String,
+    got: String,
+    wanted: String,
+}
+
+#[derive(Serialize)]
+pub(super) struct Answered {
+    position: usize,
+    question: String,
+    answer: String,
+}
+
+pub(super) fn of(workbench: &mut Workbench, language: Language) -> State {
+    let waiting = workbench.time_since_asked();
+    let forms = workbench.forms(language);
+    let run = workbench.bench.as_ref().map(|bench| Run {
+        step: step::of(bench, waiting, language),
+        tests: bench.tests().into_iter().map(|test| row(test, language)).collect(),
+        has_other_devices: forms
+            .as_ref()
+            .is_ok_and(|forms| bench.devices().is_some_and(|devices| forms.devices(Some(&devices)) != devices)),
+        monitor_error: workbench.monitor_error.as_ref().map(|why| why.in_words(language)),
+    });
+    State {
+        folder: in_full(workbench.workplace.folder()),
+        details_file: in_full(workbench.workplace.details_file()),
+        details: forms.as_ref().ok().map(|forms| forms.fields()),
+        details_error: forms.err(),
+        can_be_tested: workbench.can_be_tested(),
+        run,
+    }
+}
+
+/// A tester may not know the folder in which the program was started.
+fn in_full(path: &Path) -> String {
+    std::path::absolute(path).as_deref().unwrap_or(path).display().to_string()
+}
+
+fn row(state: TestState, language: Language) -> Test {
+    let result = state.result.filter(|_| state.progress == Progress::Finished);
+    let mut deviations = Vec::new();
+    for failure in result.iter().flat_map(|result| &result.failures) {
+        let failure = failure.translated(language);
+        deviations.push(Deviation { place: failure.place, got: failure.got, wanted: failure.wanted });
+    }
+    Test {
+        number: state.test.number,
+        name: state.test.name.in_words(language),
+        class: state.test.class,
+        status: match &result {
+            Some(result) => result.verdict.name(),
+            None if state.progress == Progress::Started => "started",
+            None => "open",
+        },
+        deviations,
+        reason: result.and_then(|result| result.reason).map(|reason| reason.in_words(language)),
+        earlier_attempts: state.earlier_attempts,
+        causes: state.causes,
+        remark: state.remark,
+        how_met: state.how_met,
+        photos: state.photos.iter().map(|photo| photos::name_of(photo)).collect(),
+        lacks_photo: state.lacks_photo,
+    }
+}
+
+/// The answers in a test, for the list from which the tester corrects one.
+pub(super) fn answers(bench: &mut Bench, test: u8, language: Language) -> Vec<Answered> {
+    let mut answers = Vec::new();
+    for GivenAnswer { position, question, answer } in bench.answers(test) {
+        let (question, answer) = (in_brief(&question).in_words(language), answer.phrase().in_words(language));
+        answers.push(Answered { position, question, answer });
+    }
+    answers
+}
+
+fn in_brief(question: &Question) -> Phrase {
+    match question {
+        Question::Program { .. } => phrase!("web.program"),
+        Question::Send(sending) => phrase!("web.send_heading", number = sending.number),
+        Question::Trigger(alarm) => phrase!("web.trigger_in_brief", text = &alarm.text),
+        Question::ReadClock { .. } => phrase!("web.clock_heading"),
+        Question::SkipWaits { .. } => phrase!("web.skip_heading"),
+        other => other.phrase(),
+    }
+}

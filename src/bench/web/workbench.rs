@@ -1,0 +1,167 @@
+//! The one owner of the run. Requests reach it as jobs, so no two of them change the run at once.
+
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::time::{Duration, Instant};
+
+use hyper::StatusCode;
+use serde::Deserialize;
+
+use super::http::Refusal;
+use super::report::Written;
+use super::{Tested, Workplace};
+use crate::bench::{Answer, Bench, BenchError, Question};
+use crate::support::phrase::Phrase;
+use crate::support::wording::Language;
+
+/// How often the monitor is asked for a message.
+const MONITOR_POLL: Duration = Duration::from_millis(200);
+
+type Job = Box<dyn FnOnce(&mut Workbench) + Send>;
+
+/// Lets the server's threads have work done on the workbench.
+pub(super) struct Remote(Sender<Job>);
+
+impl Remote {
+    pub(super) fn new() -> (Remote, Receiver<Job>) {
+        let (sender, jobs) = mpsc::channel();
+        (Remote(sender), jobs)
+    }
+
+    pub(super) fn call<T: Send + 'static>(
+        &self,
+        job: impl FnOnce(&mut Workbench) -> Result<T, Refusal> + Send + 'static,
+    ) -> Result<T, Refusal> {
+        let (reply, replied) = mpsc::channel();
+        // If the workbench is gone, the job is dropped, and the wait below ends at once.
+        let _ = self.0.send(Box::new(move |workbench| drop(reply.send(job(workbench)))));
+        replied.recv().unwrap_or_else(|_| Err(Refusal(StatusCode::SERVICE_UNAVAILABLE, phrase!("web.internal_error"))))
+    }
+}
+
+pub(super) struct Workbench<'a> {
+    pub(super) workplace: &'a dyn Workplace,
+    /// There is none until the tester has filled in the forms.
+    pub(super) bench: Option<Bench>,
+    pub(super) monitor_error: Option<Phrase>,
+    pub(super) written: Option<Written>,
+    /// The id of the open question, and when it came up.
+    asked: Option<(u64, Instant)>,
+}
+
+/// A change of where the run goes on.
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Move {
+    Start,
+    Restart,
+    TakeBack,
+    /// Reopens the answer at this position.
+    Correct(usize),
+}
+
+impl From<BenchError> for Refusal {
+    fn from(error: BenchError) -> Refusal {
+        match error {
+            BenchError::Stale => Refusal(StatusCode::CONFLICT, phrase!("web.stale")),
+            BenchError::Refused(why) => why.into(),
+            BenchError::Failed(why) => Refusal(StatusCode::INTERNAL_SERVER_ERROR, why),
+        }
+    }
+}
+
+impl From<anyhow::Error> for Refusal {
+    fn from(error: anyhow::Error) -> Refusal {
+        Refusal(StatusCode::INTERNAL_SERVER_ERROR, phrase!("web.failed", why = format!("{error:#}")))
+    }
+}
+
+impl<'a> Workbench<'a> {
+    pub(super) fn open(workplace: &'a dyn Workplace) -> anyhow::Result<Workbench<'a>> {
+        let bench = workplace.resume()?;
+        Ok(Workbench { workplace, bench, monitor_error: None, written: None, asked: None })
+    }
+
+    /// Carries out jobs and listens to the monitor, until the server has ended.
+    pub(super) fn work(mut self, jobs: &Receiver<Job>) -> anyhow::Result<()> {
+        loop {
+            match jobs.recv_timeout(MONITOR_POLL) {
+                Ok(job) => job(&mut self),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => break,
+            }
+            if let Some(Err(error)) = self.bench.as_mut().map(Bench::poll_monitor) {
+                self.monitor_error = Some(error.phrase());
+            }
+            self.time_since_asked();
+        }
+        // As in the terminal, the folder then holds a test report that shows the run as it stands.
+        if self.bench.is_some() {
+            self.write_report().map_err(|Refusal(_, why)| anyhow::anyhow!(why.in_words(Language::of_user())))?;
+        }
+        Ok(())
+    }
+
+    /// What the tester can still choose. Once a run has begun, that is only what it tests.
+    pub(super) fn can_be_tested(&self) -> Vec<Tested> {
+        let Some(bench) = &self.bench else {
+            return self.workplace.can_be_tested();
+        };
+        let sides = match bench.prompt().question {
+            Question::Devices { sender, receiver } => Some((sender, receiver)),
+            _ => bench.devices().map(|devices| (devices.sender.is_some(), devices.receiver.is_some())),
+        };
+        let mut choices = self.workplace.can_be_tested();
+        choices.retain(|tested| sides.is_none_or(|sides| sides == (tested.has_sender(), tested.has_receiver())));
+        choices
+    }
+
+    /// How long the open question has been waiting.
+    pub(super) fn time_since_asked(&mut self) -> Duration {
+        let id = self.bench.as_ref().map(|bench| bench.prompt().id);
+        if self.asked.map(|(asked, _)| asked) != id {
+            self.asked = id.map(|id| (id, Instant::now()));
+        }
+        self.asked.map_or(Duration::ZERO, |(_, since)| since.elapsed())
+    }
+
+    pub(super) fn bench(&mut self) -> Result<&mut Bench, Refusal> {
+        self.bench.as_mut().ok_or(Refusal(StatusCode::CONFLICT, phrase!("web.no_run")))
+    }
+
+    /// The run, if `prompt` is still its open question. If not, the request comes twice or from a tab that is behind.
+    fn bench_at(&mut self, prompt: u64) -> Result<&mut Bench, Refusal> {
+        let bench = self.bench()?;
+        if bench.prompt().id == prompt { Ok(bench) } else { Err(BenchError::Stale.into()) }
+    }
+
+    pub(super) fn answer(&mut self, prompt: u64, answer: Answer) -> Result<(), Refusal> {
+        Ok(self.bench()?.answer(prompt, answer)?)
+    }
+
+    pub(super) fn move_to(&mut self, prompt: u64, test: u8, step: Move) -> Result<(), Refusal> {
+        let bench = self.bench_at(prompt)?;
+        match step {
+            Move::Start => bench.start_test(test)?,
+            Move::Restart => bench.restart_test(test)?,
+            Move::Correct(position) => bench.correct(test, position)?,
+            Move::TakeBack => {
+                if !bench.take_back(test)? {
+                    return Err(phrase!("web.nothing_to_take_back").into());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes room for a new run. The old one is kept with a test report that shows how far it got.
+    pub(super) fn put_away(&mut self, prompt: u64) -> Result<(), Refusal> {
+        self.bench_at(prompt)?;
+        self.write_report()?;
+        let moved = self.workplace.put_away();
+        (self.bench, self.written, self.monitor_error) = (None, None, None);
+        if moved.is_err() {
+            self.bench = self.workplace.resume()?;
+        }
+        Ok(moved?)
+    }
+}
