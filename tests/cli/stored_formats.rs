@@ -4,6 +4,13 @@ use rstest::rstest;
 
 use crate::support::{Folder, project_file};
 
+/// A folder that holds the file `stored` of `tests/data` as `name`.
+pub(crate) fn with_stored(stored: &str, name: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write(name, std::fs::read(project_file("tests/data").join(stored)).unwrap());
+    folder
+}
+
 fn with_stored_files() -> Folder {
     let folder = Folder::new();
     for name in ["result.json", "baseline.toml", "details.toml", "suite.toml", "bench.json"] {
@@ -34,35 +41,57 @@ fn a_suite_and_a_baseline_of_format_1_still_gate() {
     folder.run(&format!("{gate} --reference")).exits(1).says("now passes");
 }
 
-/// Each baseline covers the whole default run of release 0.1.0.
+/// Each baseline covers a whole run of its release.
 #[rstest]
-#[case("baseline-passing.toml", "", "--fault lock-ignored")]
-#[case("baseline-codec-fault.toml", "--fault counter-big-endian", "--fault counter-from-1")]
+#[case("format-1/baseline-passing.toml", "standard", "", "lock-ignored")]
+#[case("format-1/baseline-codec-fault.toml", "standard", "--fault counter-big-endian", "counter-from-1")]
 #[case(
-    "baseline-receiver-fault.toml",
+    "format-1/baseline-receiver-fault.toml",
+    "standard",
     "--fault duplicates-by-ciphertext",
-    "--fault duplicates-by-ciphertext,expiry-never"
+    "duplicates-by-ciphertext,expiry-never"
 )]
-fn a_baseline_of_format_1_lets_its_own_product_through_and_no_other(
+#[case("release-0.2.0/baseline-passing.toml", "standard", "", "lock-ignored")]
+#[case("release-0.2.0/baseline-quick.toml", "quick", "", "lock-ignored")]
+#[case("release-0.2.0/baseline-codec-fault.toml", "standard", "--fault counter-big-endian", "counter-from-1")]
+#[case("release-0.2.0/baseline-receiver-fault.toml", "standard", "--fault expiry-past-only", "expiry-never")]
+fn a_released_baseline_lets_its_own_product_through_and_no_other(
     #[case] baseline: &str,
+    #[case] depth: &str,
     #[case] same: &str,
-    #[case] other: &str,
+    #[case] other_faults: &str,
 ) {
-    let folder = Folder::new();
-    folder.write(baseline, std::fs::read(project_file("tests/data/format-1").join(baseline)).unwrap());
-    folder.run(&format!("run --baseline {baseline} -- IOP adapter {same}")).exits(0).says(" 0 changed");
-    folder.run(&format!("run --baseline {baseline} --filter iop/* -- IOP adapter {other}")).exits(1);
+    let folder = with_stored(baseline, "baseline.toml");
+    let gate = format!("run --baseline baseline.toml --depth {depth}");
+    folder.run(&format!("{gate} -- IOP adapter {same}")).exits(0).says(" 0 changed");
+    folder.run(&format!("{gate} --filter iop/* -- IOP adapter --fault {other_faults}")).exits(1);
 }
 
 #[rstest]
-fn a_fuzz_finding_of_format_1_still_finds_its_fault(
-    #[values("fuzz-finding.toml", "fuzz-finding-receiver.toml")] name: &str,
-) {
-    let folder = Folder::new();
-    folder.write(name, std::fs::read(project_file("tests/data/format-1").join(name)).unwrap());
-    let replay = format!("run --suites {name} --filter fuzz/* -- IOP adapter");
-    folder.run(&replay).exits(0);
-    folder.run(&format!("{replay} --fault decoder-strips-31-nuls")).exits(1);
+#[case("format-1/fuzz-finding.toml", "decoder-strips-31-nuls")]
+#[case("format-1/fuzz-finding-receiver.toml", "decoder-strips-31-nuls")]
+#[case("release-0.2.0/fuzz-finding.toml", "expiry-past-only")]
+fn a_released_fuzz_finding_still_finds_its_fault(#[case] finding: &str, #[case] fault: &str) {
+    let folder = with_stored(finding, "finding.toml");
+    let replay = "run --suites finding.toml --filter fuzz/* -- IOP adapter";
+    folder.run(replay).exits(0);
+    folder.run(&format!("{replay} --fault {fault}")).exits(1);
+}
+
+#[rstest]
+#[case("standard-passing", "bestanden")]
+#[case("standard-failing", "nicht bestanden")]
+#[case("quick-passing", "bestanden")]
+#[case("quick-failing", "nicht bestanden")]
+#[case("pair", "bestanden")]
+#[case("bench-pager", "bestanden")]
+fn a_test_report_of_0_2_0_opens_whole(#[case] name: &str, #[case] verdict: &str) {
+    let folder = with_stored(&format!("release-0.2.0/{name}.pdf"), "old.pdf");
+    folder.run("show iop/05 old.pdf").exits(0).says("verfristete Meldung");
+    folder.run("report old.pdf").exits(0);
+    let text = folder.pdf_text("pruefprotokoll.pdf");
+    assert!(text.contains(&format!("Gesamtergebnis: {verdict}")), "{text}");
+    assert_eq!(text.contains("Foto zu Test 1"), name == "bench-pager");
 }
 
 #[test]

@@ -4,6 +4,7 @@ use serde_json::json;
 
 use super::is_at;
 use super::tester::Tester;
+use crate::stored_formats::with_stored;
 use crate::support::{Folder, case};
 
 fn leave_in_test_2(screen: &str) -> Option<&'static str> {
@@ -117,4 +118,13 @@ fn any_test_can_be_chosen_and_photos_can_be_added_at_the_end() {
         .exits(0)
         .says("missing for test 1.");
     assert!(tester.screen.contains("missing for tests 1, 6.") && folder.protocol().contains("Foto zu Test 6"));
+}
+
+#[test]
+fn a_run_that_0_2_0_saved_in_test_6_is_finished() {
+    let folder = with_stored("release-0.2.0/bench-half-done.json", "iop-results/bench.json");
+    let mut tester = Tester::new(&folder, "");
+    tester.operate(&folder, "--receiver manual", |_| None).exits(0).says("12 passed");
+    assert!(tester.screen.contains("Test 6 was interrupted") && !tester.screen.contains("Test 5 of"));
+    folder.run("verify iop-results").exits(0);
 }
