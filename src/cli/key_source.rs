@@ -39,11 +39,11 @@ impl Args {
             Ok(entries) => entries,
             Err(first) => bail!("{}: {first}; `boskrypt-iop keys check` lists all errors", path.display()),
         };
-        if !file.findings.is_empty() {
+        if !file.violations.is_empty() {
             output::warning(&format!(
                 "{} has {}; see `boskrypt-iop keys check`",
                 path.display(),
-                counted(file.findings.len(), "warning")
+                counted(file.violations.len(), "warning")
             ));
         }
         Ok(KeySource::File(KeyStore::new(&entries)))

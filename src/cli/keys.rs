@@ -10,7 +10,7 @@ use serde_json::json;
 use super::{Exit, Outcome, files};
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::{MAX_RIC, Sub};
-use crate::standards::boskrypt::key_file::{self, Definition, Finding, Frame, Group, KeyFile, Keys};
+use crate::standards::boskrypt::key_file::{self, Definition, Violation, Frame, Group, KeyFile, Keys};
 use crate::support::input::{self, FileError};
 use crate::support::output;
 use crate::support::output::{BAD, DOUBTFUL};
@@ -116,26 +116,26 @@ pub(super) fn read(path: &Path) -> Result<KeyFile, FileError> {
 fn check(path: &Path, as_json: bool) -> Outcome {
     let file = read(path)?;
     let (keys, errors) = (file.definitions().count(), file.errors().count());
-    let warnings = file.findings.len() - errors;
-    let severity = |finding: &Finding| if finding.rule.is_error() { (BAD, "error") } else { (DOUBTFUL, "warning") };
+    let warnings = file.violations.len() - errors;
+    let severity = |violation: &Violation| if violation.rule.is_error() { (BAD, "error") } else { (DOUBTFUL, "warning") };
     if as_json {
-        let describe = |finding: &Finding| {
-            let (Finding { line, place, rule, other_line }, (clause, message)) = (finding, finding.rule.describe());
+        let describe = |violation: &Violation| {
+            let (Violation { line, place, rule, other_line }, (clause, message)) = (violation, violation.rule.describe());
             let address = place.ric.map(|_| place.to_string());
-            json!({"line": line, "address": address, "severity": severity(finding).1, "rule": rule, "clause": clause, "message": message, "other_line": other_line})
+            json!({"line": line, "address": address, "severity": severity(violation).1, "rule": rule, "clause": clause, "message": message, "other_line": other_line})
         };
-        // The JSON is written piece by piece, because a bad file can have a million findings.
+        // The JSON is written piece by piece, because a bad file can have a million violations.
         output::print(format_args!(
             r#"{{"format":1,"keys":{keys},"errors":{errors},"warnings":{warnings},"findings":["#
         ))?;
-        for (at, finding) in file.findings.iter().enumerate() {
-            output::print(format_args!("{}\n{}", if at == 0 { "" } else { "," }, describe(finding)))?;
+        for (at, violation) in file.violations.iter().enumerate() {
+            output::print(format_args!("{}\n{}", if at == 0 { "" } else { "," }, describe(violation)))?;
         }
         output::line("]}")?;
     } else {
-        for finding in &file.findings {
-            let (style, word) = severity(finding);
-            output::line(format_args!("{style}{word}{style:#} {}: {finding}", name_of(&finding.rule)))?;
+        for violation in &file.violations {
+            let (style, word) = severity(violation);
+            output::line(format_args!("{style}{word}{style:#} {}: {violation}", name_of(&violation.rule)))?;
         }
         let name = visible(&path.display().to_string());
         output::line(format_args!(

@@ -1,6 +1,6 @@
 //! Which failed cases follow from which mistakes. The cases are run against the model, not against the product.
 
-use super::finding::Finding;
+use super::mistake::Mistake;
 use super::model::{Model, WallClock};
 use crate::adapter::hello::Hello;
 use crate::result::{CaseResult, ProductKind, Role};
@@ -40,15 +40,15 @@ impl Models {
     }
 
     /// The result of a case for products that have exactly these findings.
-    pub(crate) fn run(&self, case: &Case, findings: &[Finding]) -> CaseResult {
+    pub(crate) fn run(&self, case: &Case, findings: &[Mistake]) -> CaseResult {
         self.run_with(case, findings, 0, self.options.verdict_only)
     }
 
-    fn run_with(&self, case: &Case, findings: &[Finding], seed: u64, verdict_only: bool) -> CaseResult {
+    fn run_with(&self, case: &Case, findings: &[Mistake], seed: u64, verdict_only: bool) -> CaseResult {
         let wall_clock = WallClock::default();
         let mut parties = Vec::new();
         for (hello, side) in &self.products {
-            let is_own = |finding: &&Finding| *side == Side::Both || finding.role.sends() == (*side == Side::Sending);
+            let is_own = |finding: &&Mistake| *side == Side::Both || finding.role.sends() == (*side == Side::Sending);
             let mut model = Model::new(hello.clone(), findings.iter().filter(is_own).cloned().collect(), seed);
             model.wall_clock = wall_clock.clone();
             parties.push(Party { hello: hello.clone(), ..Party::new(model, ProductKind::Reference, *side) });
@@ -58,7 +58,7 @@ impl Models {
 
     /// Whether the finding would fail clearly more of the `passed` cases than the `following` ones that it does fail.
     /// The probe has then shown something real, but the product does not have the mistake in the way that it is worded.
-    pub(crate) fn is_refuted(&self, finding: &Finding, following: usize, passed: &[&Case]) -> bool {
+    pub(crate) fn is_refuted(&self, finding: &Mistake, following: usize, passed: &[&Case]) -> bool {
         /// The model is exact only for what was measured, so it may be wrong about a few cases.
         const TOLERATED: usize = 2;
         /// The larger cases would take long, and add little.
@@ -73,7 +73,7 @@ impl Models {
     }
 
     /// `outcome` is how the products failed `case`.
-    pub(crate) fn attribute(&self, case: &Case, outcome: &CaseResult, findings: &[Finding]) -> Attribution {
+    pub(crate) fn attribute(&self, case: &Case, outcome: &CaseResult, findings: &[Mistake]) -> Attribution {
         let is_at_fault = |at: &usize| outcome.at_fault.contains(&findings[*at].role.into());
         let suspects: Vec<usize> = (0..findings.len()).filter(is_at_fault).collect();
         if suspects.is_empty() {

@@ -1,6 +1,6 @@
 //! Examining a product in one of its roles: first its codec, and then its behaviour.
 
-use super::finding::{Cause, Finding};
+use super::mistake::{Cause, Mistake};
 use super::from_probes::Prober;
 use super::lab::{Doubts, Lab, Pass};
 use super::rule::Rule;
@@ -12,7 +12,7 @@ use crate::run::participants::Participants;
 #[derive(Clone)]
 pub(crate) struct Examination {
     pub(crate) role: Role,
-    pub(crate) findings: Vec<Finding>,
+    pub(crate) findings: Vec<Mistake>,
     /// The first check of the codec that no known misreading explains. A mistake of behaviour may be behind it.
     pub(crate) unexplained: Option<Check>,
 }
@@ -20,7 +20,7 @@ pub(crate) struct Examination {
 impl Examination {
     /// For a party that takes no probes.
     pub(super) fn of_codec(role: Role, explanation: Explanation) -> Examination {
-        let findings = explanation.misreadings.into_iter().map(|found| Finding { role, cause: Cause::Codec(found) });
+        let findings = explanation.misreadings.into_iter().map(|found| Mistake { role, cause: Cause::Codec(found) });
         Examination { role, findings: findings.collect(), unexplained: explanation.unexplained }
     }
 

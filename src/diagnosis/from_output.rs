@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::lab::{Lab, only_if};
-use super::mistake::Mistake;
+use super::misbehaviour::Misbehaviour;
 use super::{Check, Witness};
 use crate::adapter::faults::stage::Stage;
 use crate::adapter::hello::Feature;
@@ -89,7 +89,7 @@ pub(super) fn recorded_samples(result: &RunResult) -> Vec<Sample> {
 }
 
 /// Finds what an adapter has left around each message, such as an address or an end mark, and takes it off.
-pub(super) fn take_off_framing(samples: &mut [Sample]) -> Option<Mistake> {
+pub(super) fn take_off_framing(samples: &mut [Sample]) -> Option<Misbehaviour> {
     let parts: Vec<[String; 3]> = samples.iter().map(Sample::split_framing).collect::<Option<_>>()?;
     let [before, _, after] = parts.first()?.clone();
     // A single line feed is the known misreading `base64-line-end`.
@@ -100,7 +100,7 @@ pub(super) fn take_off_framing(samples: &mut [Sample]) -> Option<Mistake> {
     for (sample, [_, message, _]) in samples.iter_mut().zip(parts) {
         sample.message = message;
     }
-    Some(Mistake::FramingInMessage { before, after })
+    Some(Misbehaviour::FramingInMessage { before, after })
 }
 
 impl Witness for Vec<Sample> {

@@ -7,8 +7,8 @@
 
 use std::time::{Duration, Instant};
 
-use super::finding::{self, Cause, Condition, Finding};
-use super::mistake::Mistake;
+use super::mistake::{self, Cause, Condition, Mistake};
+use super::misbehaviour::Misbehaviour;
 use super::model::Model;
 use super::rule::Rule;
 use crate::adapter::hello::{Hello, Role};
@@ -51,7 +51,7 @@ pub(super) struct Lab<'a> {
     at: usize,
     pub(super) role: Role,
     pub(super) hello: Hello,
-    pub(super) findings: Vec<Finding>,
+    pub(super) findings: Vec<Mistake>,
     /// The product's own codec. The probes use it, so that a misreading does not hide other mistakes.
     pub(super) codec: Codec,
     pub(super) pass: Pass,
@@ -67,12 +67,12 @@ pub(super) struct Lab<'a> {
 }
 
 impl<'a> Lab<'a> {
-    pub(super) fn new(participants: &'a mut Participants, at: usize, role: Role, findings: Vec<Finding>) -> Lab<'a> {
+    pub(super) fn new(participants: &'a mut Participants, at: usize, role: Role, findings: Vec<Mistake>) -> Lab<'a> {
         // What the cases have left behind must not look like a mistake of its own.
         participants.restart(at, role);
         Lab {
             hello: participants.parties[at].hello.clone(),
-            codec: finding::codec_of(&findings, role),
+            codec: mistake::codec_of(&findings, role),
             participants,
             at,
             role,
@@ -149,7 +149,7 @@ impl<'a> Lab<'a> {
     }
 
     /// The mistakes found so far that need no condition.
-    pub(super) fn mistakes(&self) -> impl Iterator<Item = &Mistake> {
+    pub(super) fn mistakes(&self) -> impl Iterator<Item = &Misbehaviour> {
         self.findings.iter().filter_map(|finding| match &finding.cause {
             Cause::Behaviour { mistake, conditions, .. } if conditions.is_empty() => Some(mistake),
             _ => None,
@@ -157,31 +157,31 @@ impl<'a> Lab<'a> {
     }
 
     /// Runs a short probe in the basic setup.
-    pub(super) fn probe(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Mistake>) {
+    pub(super) fn probe(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Misbehaviour>) {
         if self.pass == Pass::First {
             self.probe_once(rule, &probe);
         }
     }
 
     /// Runs a probe that takes many requests, if the rule is still in doubt after the first pass.
-    pub(super) fn probe_at_length(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Mistake>) {
+    pub(super) fn probe_at_length(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Misbehaviour>) {
         if self.is_in_doubt(rule) {
             self.probe_once(rule, &probe);
         }
     }
 
     /// Runs a short probe in the basic setup, and in the other setups if the rule stays in doubt.
-    pub(super) fn probe_everywhere(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Mistake>) {
+    pub(super) fn probe_everywhere(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Misbehaviour>) {
         self.probe(rule, &probe);
         self.probe_elsewhere(rule, &probe);
     }
 
     /// Runs a probe in the other setups only, if the rule is still in doubt after the first pass.
-    pub(super) fn probe_elsewhere(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Mistake>) {
+    pub(super) fn probe_elsewhere(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Misbehaviour>) {
         if !self.is_in_doubt(rule) {
             return;
         }
-        let mut found: Option<(Mistake, Vec<Condition>)> = None;
+        let mut found: Option<(Misbehaviour, Vec<Condition>)> = None;
         for condition in super::probes::conditions_for(self.role, &self.hello) {
             self.condition = Some(condition);
             // That right messages are lost in a setup is a mistake of its own, and the only one that can show there.
@@ -200,7 +200,7 @@ impl<'a> Lab<'a> {
     }
 
     /// Finds the first wrap of a counter after which a probe shows its mistake.
-    fn narrowed(&mut self, condition: Condition, probe: &dyn Fn(&mut Lab) -> Option<Mistake>) -> Condition {
+    fn narrowed(&mut self, condition: Condition, probe: &dyn Fn(&mut Lab) -> Option<Misbehaviour>) -> Condition {
         let Condition::AfterUptime(_) = condition else { return condition };
         let wrap = first(super::probes::WRAPS_SECONDS, |wrap| {
             // The wraps are rounded to whole seconds.
@@ -211,8 +211,8 @@ impl<'a> Lab<'a> {
     }
 
     pub(super) fn add(&mut self, cause: Cause) {
-        self.findings.push(Finding { role: self.role, cause });
-        self.codec = finding::codec_of(&self.findings, self.role);
+        self.findings.push(Mistake { role: self.role, cause });
+        self.codec = mistake::codec_of(&self.findings, self.role);
     }
 
     /// How many messages in a row are worth sending.
@@ -233,13 +233,13 @@ impl<'a> Lab<'a> {
         }
     }
 
-    fn probe_once(&mut self, rule: Rule, probe: &dyn Fn(&mut Lab) -> Option<Mistake>) {
+    fn probe_once(&mut self, rule: Rule, probe: &dyn Fn(&mut Lab) -> Option<Misbehaviour>) {
         if let Some(mistake) = self.confirmed(probe) {
             self.add(Cause::Behaviour { rule, mistake, conditions: Vec::new() });
         }
     }
 
-    fn confirmed(&mut self, probe: &dyn Fn(&mut Lab) -> Option<Mistake>) -> Option<Mistake> {
+    fn confirmed(&mut self, probe: &dyn Fn(&mut Lab) -> Option<Misbehaviour>) -> Option<Misbehaviour> {
         let name = probe(self)?.name();
         only_if(self.mistakes().all(|known| known.name() != name))?;
 
@@ -314,7 +314,7 @@ mod tests {
     use crate::adapter::reference::Blueprint;
     use crate::run::participants::{Party, Side};
 
-    fn findings_of(probe: impl Fn(&mut Lab) -> Option<Mistake>) -> usize {
+    fn findings_of(probe: impl Fn(&mut Lab) -> Option<Misbehaviour>) -> usize {
         let mut participants = Participants::unattended(vec![Party::built_in(Blueprint::reference(), Side::Both, 0)]);
         let mut lab = Lab::new(&mut participants, 0, Role::Receiver, Vec::new());
         lab.probe(Rule::Lock, probe);
@@ -323,10 +323,10 @@ mod tests {
 
     #[test]
     fn a_probe_counts_only_if_the_model_passes_it_and_a_new_process_fails_it_again() {
-        assert_eq!(findings_of(|lab| lab.model.is_none().then_some(Mistake::AlarmLost)), 1);
-        assert_eq!(findings_of(|_| Some(Mistake::AlarmLost)), 0);
+        assert_eq!(findings_of(|lab| lab.model.is_none().then_some(Misbehaviour::AlarmLost)), 1);
+        assert_eq!(findings_of(|_| Some(Misbehaviour::AlarmLost)), 0);
         let is_first = Cell::new(true);
-        assert_eq!(findings_of(|_| is_first.replace(false).then_some(Mistake::AlarmLost)), 0);
+        assert_eq!(findings_of(|_| is_first.replace(false).then_some(Misbehaviour::AlarmLost)), 0);
     }
 
     #[test]

@@ -1,397 +1,149 @@
-//! The mistakes of behaviour that probes can show, each with what was measured.
-//!
-//! The words for each are in the catalogue's `mistake.toml`. Baselines store the names, so a variant keeps its name.
+//! What the examination of a product finds.
 
-use serde::Serialize;
-
-use super::key_files::{Defect, Form};
-use super::key_patterns::KeyPattern;
-use super::season::Season;
+use super::misbehaviour::Misbehaviour;
+use super::rule::Rule;
+use crate::adapter::faults::misreadings::{self, Misreading};
+use crate::adapter::faults::stage::Stage;
+use crate::adapter::hello::Role;
 use crate::standards::boskrypt::address::Sub;
-use crate::standards::boskrypt::receiver::OnExpired;
+use crate::standards::boskrypt::message::Codec;
 use crate::support::phrase::Phrase;
 
-/// Every length of time is in seconds, every time in Unix seconds, and every length of text in characters.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
-#[rustfmt::skip]
-pub(crate) enum Mistake {
-    // Slips of the adapter.
-    FramingInMessage { before: String, after: String },
-    OwnWordsInDisplay { before: String, after: String },
-    WarningInDisplay { before: String, after: String },
-    DisplayWithoutMessage { text: String },
-    LinesWrapped { width: usize },
-    ResetKeepsMode,
-    ResetKeepsKeys,
-    ResetKeepsTexts,
-    ResetKeepsLock,
+/// One mistake of a product in one role.
+#[derive(Clone)]
+pub(crate) struct Mistake {
+    pub(crate) role: Role,
+    pub(crate) cause: Cause,
+}
 
-    // Texts and keys, in any role.
-    TextCut { length: usize, #[serde(skip)] breaks_hash: bool },
-    LongTextRefused { length: usize },
-    TextInCapitals,
-    LineBreaksLost { replacement: String },
-    OnlyFirstLine,
-    EarlierTextRemains,
-    CharactersChanged { from: Vec<String>, to: Vec<String> },
-    BlanksMerged,
-    BlanksDropped,
-    KeyValueFails { patterns: Vec<KeyPattern> },
-    TimestampWrongFrom { time: i64 },
-    TimestampWrongOn { season: Season, time: i64 },
-    FailsFromMessage { number: usize, #[serde(skip)] survives_reset: bool },
-
-    // Reading a message.
-    HashNotChecked,
-    HashPartlyChecked { count: u32, #[serde(skip)] ignored: u64 },
-    HashEndsAtZero,
-    BlankHashAccepted,
-    CrcNotChecked,
-    CrcPartlyChecked { count: u32, #[serde(skip)] ignored: u8 },
-    HashExcusesCrc,
-    MarkerNotChecked,
-    MarkerPartlyChecked { letters: String },
-    HashExcusesMarker,
-    DamageNotShown,
-    DamagedUnreadable,
-    DamagedWithoutText,
-    CutRefused { remainders: Vec<usize> },
-    SpareBitsRefused,
-    CutLosesGroup,
-    PaddingKept,
-    PaddingPartlyRemoved { count: usize },
-    LastSeptetLost,
-    IndexSigned,
-
-    // The two modes, and the repair.
-    CryptoOnlyIgnored,
-    CryptoOnlyShowsPlain,
-    CryptoOnlyShowsShortPlain { length: usize },
-    CryptoOnlyShowsUnreadable,
-    CryptoOnlyShowsDamaged,
-    MixedHidesUndecrypted,
-    MixedHidesPlain,
-    MixedHidesUnreadable,
-    MixedHidesDamaged,
-    DamagedSilent,
-    AlarmLost,
-    NoRepair,
-    RepairsFew { count: usize },
-    RepairDropsCharacters,
-
-    // Choosing the key.
-    OneKeyPerRic,
-    RicPartlyCompared { bits: u32 },
-    SubAddressesSwapped { owners: Vec<Sub> },
-    AnyKeyOpens,
-    KeylessAddressOpens,
-    PowerCycleLosesKeys,
-    KeysLimited { count: usize },
-    RicsLimited { count: usize },
-    IndexOnOrdinaryRic,
-    IndexIgnored,
-    IndexShifted { by: i8 },
-    IndexWraps { count: usize },
-    IndexesFail { count: usize, first: u8, #[serde(skip)] indexes: Vec<u8> },
-
-    // Expiry.
-    NeverExpires,
-    OnlyPastExpires,
-    OnlyFutureExpires,
-    WrongLimit { programmed: i64, measured: i64, #[serde(skip)] scale: Scale, #[serde(skip)] is_past_only: bool },
-    FixedLimit { measured: i64 },
-    WrongFutureLimit { programmed: i64, measured: i64 },
-    AgeWraps { seconds: i64 },
-    ExpiryAlwaysOn { measured: i64 },
-    WrongReaction { observed: Vec<Phrase>, #[serde(skip)] reactions: Vec<(OnExpired, Signals)> },
-    DamagedNeverExpires,
-    PlainExpires,
-    OlderTimestampDropped,
-
-    // Duplicates.
-    CopiesRing,
-    CopiesByCiphertext,
-    CopiesWithTimestamp,
-    CopiesWithPadding,
-    CopiesByAddress,
-    CopiesByLength,
-    CopiesByChecksum,
-    CopiesByCrc,
-    CopiesByFirstLine,
-    CopiesByStart { length: usize },
-    CopiesIgnoreCase,
-    CopiesIgnoreBlanks,
-    CopiesIgnoreDigits,
-    CopiesByPrefix,
-    RepeatedIvDropped,
-    PlainCopiesRing,
-    ExpiredCopiesRing,
-    LaterCopyRings { number: usize },
-    LaterTextForgotten { number: usize },
-    EndlessPeriod,
-    FixedPeriod { measured: i64 },
-    WrongPeriod { programmed: i64, measured: i64, #[serde(skip)] scale: Scale },
-    PeriodFromTimestamp,
-    SharedPeriod,
-    PeriodReturns { seconds: i64 },
-    PeriodEndsAtUptime { seconds: i64 },
-    PeriodStuckAtUptime { seconds: i64 },
-    PeriodEndsAtMidnight,
-    MemoryFlushed { seconds: i64, #[serde(skip)] follows_period: bool },
-    RemembersFewTexts { count: usize },
-    DiscardedCountsAsCopy,
-    HiddenCountsAsCopy,
-
-    // The clock and its telegrams.
-    ClockReadsWrong { seconds: i64 },
-    ClockStandsStill,
-    ClockWrongAfter { uptime: i64, off: i64 },
-    ClockJumps { time: i64, off: i64, #[serde(skip)] times: Vec<i64> },
-    ClockStopsWhenLocked,
-    AlarmSetsClock,
-    TelegramIgnored,
-    TelegramOff { seconds: i64 },
-    DayAndMonthSwapped,
-    HourAndMinuteSwapped,
-    TelegramKeepsDate { #[serde(skip)] is_always: bool },
-    SmallCorrectionIgnored { seconds: i64 },
-    SmallStepBackIgnored { seconds: i64 },
-    SmallStepForwardIgnored { seconds: i64 },
-    LargeCorrectionIgnored { seconds: i64 },
-    OnlyForwardCorrections,
-    OnlyBackwardCorrections,
-    TelegramFromPlain,
-    TelegramFromDamaged,
-    TelegramOnAnyRic,
-    TelegramOnAnySub,
-    TimeRicFixed { ric: u32 },
-    TelegramExpires,
-    CopiesNotCompared,
-    CopiesPartlyCompared { digits: Vec<usize> },
-    OneCopyEnough,
-    ImpossibleTimeAccepted { examples: Vec<&'static str>, #[serde(skip)] kinds: Vec<Impossible> },
-    TelegramWrongOn { season: Season, time: i64 },
-    TelegramOffOn { season: Season, time: i64, seconds: i64 },
-    YearsRefused { year: i64 },
-    LaterTelegramIgnored { number: usize },
-    SirenAsksConfirmation,
-
-    // The lock. `commands` holds SPERR, ENTSPERR or both.
-    CommandIgnored { commands: Vec<&'static str> },
-    CommandFromPlain { commands: Vec<&'static str> },
-    CommandFromDamaged { commands: Vec<&'static str> },
-    CommandWithAnyWord { commands: Vec<&'static str> },
-    WordPartlyCompared { commands: Vec<&'static str>, length: usize },
-    ShorterWordAccepted { commands: Vec<&'static str> },
-    LongerWordAccepted { commands: Vec<&'static str> },
-    CommandInsideText { commands: Vec<&'static str> },
-    CommandWithBlank { commands: Vec<&'static str> },
-    SecondLockUnlocks,
-    LaterLockFails { number: usize },
-    PowerCycleUnlocks,
-    PowerCycleLocksAgain,
-    UnlockNeedsLockingRic,
-    LockWearsOff { seconds: i64 },
-    LockForFewMessages { count: usize },
-    LockLetsAlarmsThrough,
-    LockLetsPlainThrough,
-    LockLetsDamagedThrough,
-
-    // The siren password.
-    PasswordIgnored,
-    PasswordRefused,
-    PasswordFromPlain,
-    PasswordFromDamaged,
-    PasswordIgnoresCase,
-    PasswordPartlyCompared { length: usize },
-    ShorterPasswordAccepted,
-    LongerPasswordAccepted,
-
-    // Sending.
-    TimestampStandsStill,
-    TimestampOff { seconds: i64 },
-    TimestampRounded { seconds: i64 },
-    TimestampFollowsSummerTime { seconds: i64 },
-    RandomConstant,
-    RandomFromText,
-    FewRandomBits { bits: u32 },
-    RandomCycle { count: usize },
-    IvsRepeat { repeats: usize, count: usize },
-    RandomRepeatsAfterRestart { #[serde(skip)] is_counted: bool },
-    NeverPads,
-    FixedPadding { count: usize },
-    FewLengths { count: usize, messages: usize },
-    PadsPastLimit { length: usize },
-    NoLengthLimit,
-    LimitInBytes,
-    CharacterDropped { character: String },
-    ForeignCharacterSpoils,
-    IndexNotSent,
-    IndexPartlySent { bits: u32 },
-    IndexOnOrdinaryAlarm,
-    OldKeyUsed,
-
-    // Key files.
-    ImportRefuses { form: Form },
-    ImportLosesKeys { form: Form },
-    ImportAccepts { defect: Defect },
-    ImportUsesDisabled,
-    ImportStopsAtDisabled,
-    ImportUsesForeignKeys,
-    ImportUsesImitation { provider: &'static str },
-    ImportReadsComments,
-    ImportReadsOctal,
-    ImportOneKeyPerRic,
-    ImportIndexByPosition,
-    ImportKeepsOldKeys,
-    ImportLimited { count: usize, #[serde(skip)] keeps_last: bool },
-    ImportIndexesLimited { count: usize },
-    ImportKeyValueFails { patterns: Vec<KeyPattern> },
-    ImportUsesMalformedKey { defect: Defect },
-    ImportStopsAtDefect,
-    PowerCycleLosesImport,
-    RefusalChangesKeys,
-
-    // ALERT2.
-    Alert2BlocksFromOne,
-    Alert2BlocksLittleEndian,
-    Alert2KeystreamRepeats { bytes: usize },
-    Alert2SaltIgnored,
-    Alert2SaltLittleEndian,
-    Alert2NonceCut { bits: u32 },
-    Alert2NonceLittleEndian,
-    Alert2WholeSeconds,
-    Alert2TimeInSeconds,
-    Alert2FlagMissing,
-    Alert2LengthCut { bits: u32 },
-    Alert2LengthNotChecked,
-    Alert2ReservedBitsIgnored,
-    Alert2FirstPduOnly,
-    Alert2ValidationHighByte,
-    Alert2ValidationLastSource,
-    Alert2ValidationNotChecked,
-    Alert2ReplayAccepted,
-    Alert2SameCounterAccepted,
-    Alert2OlderCounterAccepted,
-    Alert2GapLimited { step: u32 },
-    Alert2CounterCut { bits: u32 },
-    Alert2SharedCounter,
-    Alert2RemembersFewSenders { count: usize },
-    Alert2ForgeryMovesCounter,
-    Alert2CounterStandsStill,
-    Alert2CounterWraps,
-    Alert2TimeNonceReused,
-    Alert2ClearAccepted,
-    Alert2ListMeansAll,
-    Alert2ListFirstPduOnly,
-    Alert2ListLimited { count: usize },
-    Alert2KeyValueFails { patterns: Vec<KeyPattern> },
-    Alert2KeyAtOnce,
-    Alert2DistantKeyAtOnce { seconds: i64 },
-    Alert2KeyAtOnceFrom { time: i64 },
-    Alert2KeyLate { quarter_seconds: u64 },
+#[derive(Clone)]
+pub(crate) enum Cause {
+    Codec(&'static Misreading),
+    /// Without conditions the mistake shows in the basic setup. Else it shows under each of them, and not there.
+    Behaviour {
+        rule: Rule,
+        mistake: Misbehaviour,
+        conditions: Vec<Condition>,
+    },
 }
 
 impl Mistake {
-    /// The name in a result and in a baseline. It holds no measured value, so that it stays the same.
+    /// The name in a result and in a baseline.
     pub(crate) fn name(&self) -> String {
-        let name = self.phrase().kind.replace("mistake.", "");
-        match self {
-            Mistake::ImportRefuses { form } | Mistake::ImportLosesKeys { form } => format!("{name}-{}", form.name()),
-            Mistake::ImportAccepts { defect } | Mistake::ImportUsesMalformedKey { defect } => {
-                format!("{name}-{}", defect.name())
-            }
-            _ => name,
+        match &self.cause {
+            Cause::Codec(misreading) => misreading.name.to_owned(),
+            Cause::Behaviour { mistake, conditions, .. } => match conditions.first() {
+                Some(condition) => format!("{}-{}", mistake.name(), condition.name()),
+                None => mistake.name(),
+            },
         }
     }
 
+    /// What the product does. Two roles with the same phrase make the same mistake.
     pub(crate) fn phrase(&self) -> Phrase {
-        let data = serde_json::to_value(self).and_then(serde_json::from_value);
-        let phrase: Phrase = data.expect("a mistake holds only numbers, texts, lists and phrases");
-        Phrase { kind: format!("mistake.{}", phrase.kind).into(), ..phrase }
-    }
-}
-
-/// What was measured for each programmed value, in rising order of the programmed values.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Scale(pub(crate) Vec<(i64, i64)>);
-
-impl Scale {
-    /// Between two measurements, and beyond the outer ones, the value is taken to lie on a line.
-    pub(crate) fn at(&self, programmed: i64) -> i64 {
-        let pair = self.0.windows(2).find(|pair| programmed <= pair[1].0).or(self.0.windows(2).last());
-        match (pair, self.0.first()) {
-            (Some(&[(x0, y0), (x1, y1)]), _) => y0 + (y1 - y0) * (programmed - x0) / (x1 - x0),
-            (_, Some(&(_, measured))) => measured,
-            _ => programmed,
-        }
-    }
-}
-
-/// What the wearer gets of an expired message.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Signals {
-    pub(crate) alarm: bool,
-    pub(crate) text: bool,
-    pub(crate) warning: bool,
-}
-
-impl Signals {
-    /// The four reactions of Part 1 B6.2 step 13.
-    pub(crate) fn due(on_expired: OnExpired) -> Signals {
-        Signals {
-            alarm: on_expired == OnExpired::Warn,
-            text: matches!(on_expired, OnExpired::Warn | OnExpired::Silent),
-            warning: on_expired != OnExpired::Discard,
-        }
-    }
-}
-
-/// The ways in which a telegram can name a minute that does not exist.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Impossible {
-    Hour,
-    Minute,
-    Month,
-    Day,
-    DayOfShortMonth,
-    LeapDay,
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_mistake_has_words_and_all_words_have_a_mistake() {
-        // Serde gives the same name to a variant: its words in small letters, joined by hyphens.
-        let source = include_str!("mistake.rs").split("enum Mistake {").nth(1).unwrap().split("\n}").next().unwrap();
-        let mut names = Vec::new();
-        for line in source.lines().filter_map(|line| line.strip_prefix("    ")) {
-            if line.starts_with(char::is_uppercase) {
-                let letters = line.chars().take_while(char::is_ascii_alphanumeric);
-                let spelt: String =
-                    letters.map(|c| if c.is_uppercase() { format!("-{c}") } else { c.into() }).collect();
-                names.push(spelt[1..].to_lowercase());
+        match &self.cause {
+            Cause::Codec(misreading) => misreading.mistake(),
+            Cause::Behaviour { mistake, conditions, .. } if conditions.is_empty() => mistake.phrase(),
+            Cause::Behaviour { mistake, conditions, .. } => {
+                let conditions: Vec<Phrase> = conditions.iter().map(|condition| condition.phrase()).collect();
+                phrase!("diagnosis.under_conditions", mistake = mistake.phrase(), conditions)
             }
         }
-        names.sort();
-        let worded: Vec<_> =
-            crate::support::wording::topic("mistake", crate::support::wording::Language::English).into_keys().collect();
-        assert_eq!(names, worded);
     }
 
-    #[test]
-    fn a_mistake_states_what_was_measured_and_its_name_does_not() {
-        let mistake = Mistake::TextCut { length: 80, breaks_hash: false };
-        assert_eq!(mistake.name(), "text-cut");
-        assert_eq!(mistake.phrase().english(), "texts are cut at 80 characters");
+    /// The name of the stage of the codec, or of the rule.
+    pub(crate) fn stage(&self) -> String {
+        match &self.cause {
+            Cause::Codec(misreading) => misreading.stage.name().to_owned(),
+            Cause::Behaviour { rule, .. } => rule.name(),
+        }
     }
 
-    #[test]
-    fn a_scale_follows_its_measurements() {
-        let scale = Scale(vec![(600, 660), (1800, 1980), (3600, 1980)]);
-        assert_eq!([0, 600, 1200, 1800, 7200].map(|programmed| scale.at(programmed)), [0, 660, 1320, 1980, 1980]);
+    pub(crate) fn clause(&self) -> String {
+        match &self.cause {
+            Cause::Codec(misreading) => misreading.stage.clause().to_owned(),
+            Cause::Behaviour { rule, .. } => rule.clauses().join(", "),
+        }
+    }
+
+    pub(crate) fn right(&self) -> Phrase {
+        match &self.cause {
+            Cause::Codec(misreading) => misreading.stage.right(),
+            Cause::Behaviour { rule, .. } => rule.right(),
+        }
+    }
+
+    /// Whether it depends on a sender's random bits or padding if a case fails.
+    pub(super) fn is_chancy(&self) -> bool {
+        match &self.cause {
+            Cause::Codec(misreading) => matches!(
+                misreading.stage,
+                Stage::Base64 | Stage::Crc | Stage::Padding | Stage::HashInput | Stage::FieldOrder
+            ),
+            Cause::Behaviour { rule, .. } => matches!(rule, Rule::UniqueIv | Rule::RandomPadding),
+        }
+    }
+
+    pub(crate) fn misreading(&self) -> Option<&'static Misreading> {
+        if let Cause::Codec(misreading) = self.cause { Some(misreading) } else { None }
+    }
+}
+
+/// The codec that a product with these findings uses in `role`.
+pub(super) fn codec_of(findings: &[Mistake], role: Role) -> Codec {
+    let own: Vec<_> = findings.iter().filter(|finding| finding.role == role).filter_map(Mistake::misreading).collect();
+    misreadings::codec_with(&own)
+}
+
+/// One departure from the basic setup, in which a message goes to sub-address A of an ordinary RIC in mixed mode.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Condition {
+    OnSub(Sub),
+    OnTextRic,
+    OnTimeRic,
+    WithoutKey,
+    WithTimeRic,
+    WithLockWord,
+    WithPassword,
+    InCryptoOnlyMode,
+    WithoutExpiry,
+    WithPadding,
+    WithLongText,
+    AfterUnlock,
+    AfterPowerCycle,
+    /// So many seconds have passed since the programming.
+    AfterUptime(i64),
+}
+
+impl Condition {
+    /// A text counts as long from the length that every product must handle (Part 1 B18).
+    pub(super) const LONG_TEXT: usize = crate::standards::boskrypt::message::MIN_TEXT;
+
+    fn name(self) -> &'static str {
+        match self {
+            Condition::OnSub(Sub::B) => "on-sub-b",
+            Condition::OnSub(Sub::C) => "on-sub-c",
+            Condition::OnSub(_) => "on-sub-d",
+            Condition::OnTextRic => "on-text-ric",
+            Condition::OnTimeRic => "on-time-ric",
+            Condition::WithoutKey => "without-key",
+            Condition::WithTimeRic => "with-time-ric",
+            Condition::WithLockWord => "with-lock-word",
+            Condition::WithPassword => "with-password",
+            Condition::InCryptoOnlyMode => "in-crypto-only-mode",
+            Condition::WithoutExpiry => "without-expiry",
+            Condition::WithPadding => "with-padding",
+            Condition::WithLongText => "with-long-text",
+            Condition::AfterUnlock => "after-unlock",
+            Condition::AfterPowerCycle => "after-power-cycle",
+            Condition::AfterUptime(_) => "after-uptime",
+        }
+    }
+
+    fn phrase(self) -> Phrase {
+        match self {
+            Condition::AfterUptime(seconds) => phrase!("diagnosis.after-uptime", seconds),
+            _ => Phrase::new(format!("diagnosis.{}", self.name())),
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::attribution::{Attribution, Models};
 use super::examination::{self, Examination};
-use super::finding::Finding;
+use super::mistake::Mistake;
 use super::lab::Doubts;
 use super::{alone, explain, from_output, unnamed};
 use crate::adapter::hello::Role;
@@ -101,8 +101,8 @@ fn examine_roles(participants: &mut Participants, failed: &[Failed], result: &Ru
 }
 
 /// Gives the findings of all roles that the cases bear out. The attributions then point into that list.
-fn attribute(models: &Models, examinations: &[Examination], failed: &mut [Failed], passed: &[&Case]) -> Vec<Finding> {
-    let mut findings: Vec<Finding> = examinations.iter().flat_map(|found| found.findings.clone()).collect();
+fn attribute(models: &Models, examinations: &[Examination], failed: &mut [Failed], passed: &[&Case]) -> Vec<Mistake> {
+    let mut findings: Vec<Mistake> = examinations.iter().flat_map(|found| found.findings.clone()).collect();
     loop {
         for one in failed.iter_mut().filter(|one| !one.passes_alone) {
             one.attribution = models.attribute(one.case, one.outcome, &findings);
@@ -152,7 +152,7 @@ fn doubts_about(examination: &Examination, failed: &[Failed]) -> Option<Doubts> 
 }
 
 /// `None` for behaviour that no failed case shows. The cases decide what the standard forbids, and not the probes.
-fn diagnosis_of(models: &Models, at: usize, finding: &Finding, failed: &[Failed]) -> Option<Diagnosis> {
+fn diagnosis_of(models: &Models, at: usize, finding: &Mistake, failed: &[Failed]) -> Option<Diagnosis> {
     let following = failed.iter().filter(|one| !one.passes_alone && one.attribution.findings.contains(&at));
     let (own, shared): (Vec<&Failed>, Vec<&Failed>) = following.partition(|one| one.attribution.has_one_cause);
     if own.is_empty() && shared.is_empty() && finding.misreading().is_none() {

@@ -71,7 +71,7 @@ fn folded(text: &str) -> Vec<char> {
 
 fn hide_in_case(case: &mut CaseResult, hide: &impl Fn(&str) -> String) {
     case.requirement = hide(&case.requirement);
-    case.change_findings(hide);
+    case.change_failure_texts(hide);
     for exchange in &mut case.exchanges {
         let mut value = serde_json::from_str(exchange.get()).unwrap_or(Value::from(HIDDEN));
         hide_in_json(&mut value, hide);

@@ -5,12 +5,12 @@
 
 use std::ops::RangeInclusive;
 
-use super::finding::Symptom;
+use super::mistake::Symptom;
 use super::pipeline::{self, Flaw, Replies};
 use crate::adapter::faults::misreadings;
 use crate::adapter::hello::{Hello, Role};
 use crate::adapter::protocol::{Reply, Request};
-use crate::diagnosis::finding::Finding as Mistake;
+use crate::diagnosis::mistake::Mistake;
 use crate::diagnosis::model::Model;
 use crate::result::Aspect;
 use crate::run::oracle::plan::{self, Check, Exchange};

@@ -51,7 +51,7 @@ impl fmt::Display for Summary<'_> {
         }
         for mistake in mistakes(result) {
             let diagnosis = mistake.diagnosis;
-            let kind = if diagnosis.fault.is_some() { "Mistake" } else { "Unexplained" };
+            let kind = if diagnosis.fault.is_some() { "MergedDiagnosis" } else { "Unexplained" };
             let makers = words::roles(&mistake.roles).english();
             writeln!(f, "\n## {kind} in the {makers}: {}\n", escape(&diagnosis.mistake))?;
             writeln!(f, "- Clause: {}\n- Right: {}", escape(&diagnosis.clause), escape(&diagnosis.right))?;

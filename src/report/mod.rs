@@ -23,7 +23,7 @@ use crate::result::baseline::Gate;
 use crate::result::{CaseResult, CaseVerdict, Diagnosis, Illustration, Role, RunResult};
 
 /// One mistake, with all the roles that make it.
-struct Mistake<'a> {
+struct MergedDiagnosis<'a> {
     diagnosis: &'a Diagnosis,
     roles: Vec<Role>,
     /// The cases that fail because of it alone.
@@ -33,9 +33,9 @@ struct Mistake<'a> {
     illustration: Option<&'a Illustration>,
 }
 
-fn mistakes(result: &RunResult) -> Vec<Mistake<'_>> {
+fn mistakes(result: &RunResult) -> Vec<MergedDiagnosis<'_>> {
     let is_same = |a: &Diagnosis, b: &Diagnosis| (&a.fault, &a.stage, &a.mistake) == (&b.fault, &b.stage, &b.mistake);
-    let mut merged: Vec<Mistake> = Vec::new();
+    let mut merged: Vec<MergedDiagnosis> = Vec::new();
     for diagnosis in &result.diagnoses {
         if merged.iter().any(|known| is_same(known.diagnosis, diagnosis)) {
             continue;
@@ -45,7 +45,7 @@ fn mistakes(result: &RunResult) -> Vec<Mistake<'_>> {
             let ids: BTreeSet<&String> = alike.iter().flat_map(|other| list(other)).collect();
             result.cases.iter().filter(|case| ids.contains(&case.id)).collect()
         };
-        merged.push(Mistake {
+        merged.push(MergedDiagnosis {
             diagnosis,
             roles: alike.iter().map(|other| other.role).collect(),
             cases: cases_in(|other| &other.cases),

@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use clap::builder::styling::Style;
 
 use super::words::{self, Particular};
-use super::{Mistake, is_known, mistakes, troubled};
+use super::{MergedDiagnosis, is_known, mistakes, troubled};
 use crate::result::baseline::Gate;
 use crate::result::{CaseResult, CaseVerdict, RunResult, Verdict};
 use crate::support::output::{BAD, BOLD, DOUBTFUL, GOOD};
@@ -73,7 +73,7 @@ impl Summary<'_> {
     }
 
     fn write_mistakes(&self, f: &mut impl Write) -> fmt::Result {
-        let (named, mut unexplained): (Vec<Mistake>, Vec<Mistake>) =
+        let (named, mut unexplained): (Vec<MergedDiagnosis>, Vec<MergedDiagnosis>) =
             mistakes(self.result).into_iter().partition(|mistake| mistake.diagnosis.fault.is_some());
         unexplained.retain(|mistake| mistake.cases.iter().any(|case| !is_known(self.gate, case)));
         // A named mistake leaves less room for the others.
@@ -83,11 +83,11 @@ impl Summary<'_> {
             self.write_particulars(f, &self.particulars_of(mistake))?;
         }
         let in_brief =
-            |mistake: &Mistake| format!("{} ({})", self.heading(mistake), self.say(&some_cases(&mistake.cases, 1)));
+            |mistake: &MergedDiagnosis| format!("{} ({})", self.heading(mistake), self.say(&some_cases(&mistake.cases, 1)));
         self.write_lines(f, unexplained[in_full..].iter().map(in_brief).collect())
     }
 
-    fn heading(&self, mistake: &Mistake) -> String {
+    fn heading(&self, mistake: &MergedDiagnosis) -> String {
         let diagnosis = mistake.diagnosis;
         let mut cases = mistake.cases.iter().chain(&mistake.shared_cases).peekable();
         let is_only_warned = cases.peek().is_some() && cases.all(|case| case.verdict == CaseVerdict::Warn);
@@ -102,8 +102,8 @@ impl Summary<'_> {
         format!("{style}{}{style:#} {makers} {BOLD}{what}{BOLD:#}{name}", self.say(&word))
     }
 
-    fn particulars_of(&self, mistake: &Mistake) -> Vec<Particular> {
-        let Mistake { diagnosis, cases, shared_cases, .. } = mistake;
+    fn particulars_of(&self, mistake: &MergedDiagnosis) -> Vec<Particular> {
+        let MergedDiagnosis { diagnosis, cases, shared_cases, .. } = mistake;
         let mut lines = vec![
             (phrase!("summary.clause"), words::clause(&diagnosis.clause, self.language)),
             (phrase!("summary.right"), diagnosis.right_in(self.language)),

@@ -4,7 +4,7 @@ use super::{CaseResult, Failure, Reason};
 
 impl CaseResult {
     /// Applies `change` to each text in the reason and the failures.
-    pub(crate) fn change_findings(&mut self, change: &impl Fn(&str) -> String) {
+    pub(crate) fn change_failure_texts(&mut self, change: &impl Fn(&str) -> String) {
         if let Some(reason) = &mut self.reason {
             reason.change_texts(change);
         }

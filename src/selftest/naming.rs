@@ -21,7 +21,7 @@ pub(crate) enum Naming {
     Wrong(Vec<String>),
 }
 
-/// A finding that is true of a fault.
+/// A mistake that is true of a fault.
 #[derive(Clone, Deserialize)]
 struct Answer {
     name: String,
@@ -71,7 +71,7 @@ pub(super) fn judge(faults: &[Fault], result: &RunResult) -> Naming {
             wrong.push(format!("{}: {} [{name}]", diagnosis.role.name(), diagnosis.mistake));
         }
     }
-    // A finding that no failed case follows from would not tell the user why the run failed.
+    // A mistake that no failed case follows from would not tell the user why the run failed.
     let has_cases = |diagnosis: &&Diagnosis| !diagnosis.cases.is_empty() || !diagnosis.shared_cases.is_empty();
     let is_found = |answer: &Answer| result.diagnoses.iter().filter(has_cases).any(|diagnosis| answer.fits(diagnosis));
     let is_named = |answers: &Vec<Answer>| {

@@ -140,7 +140,7 @@ static CHOICES: &[Variant] = &[
     }),
     variant("refuses-leading-zeros", "a key file whose RIC has leading zeros is refused", |b| {
         b.import = |xml| match key_file::check(xml) {
-            Ok(file) if file.findings.iter().any(|found| found.rule == Rule::LeadingZeros) => {
+            Ok(file) if file.violations.iter().any(|found| found.rule == Rule::LeadingZeros) => {
                 Err("leading zeros".into())
             }
             _ => key_file::import(xml),

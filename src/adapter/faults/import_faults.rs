@@ -117,7 +117,7 @@ fn refusing_if(xml: &str, refuses: bool) -> Imported {
 
 fn excusing(xml: &str, is_excused: fn(Rule) -> bool) -> Imported {
     let mut file = key_file::check(xml).map_err(|error| error.to_string())?;
-    file.findings.retain(|finding| !is_excused(finding.rule));
+    file.violations.retain(|violation| !is_excused(violation.rule));
     file.import()
 }
 

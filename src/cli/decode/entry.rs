@@ -54,7 +54,7 @@ impl Entry {
         )
     }
 
-    fn findings(&self) -> Vec<(&'static str, String)> {
+    fn remarks(&self) -> Vec<(&'static str, String)> {
         let mut lines = Vec::new();
         for misreading in &self.inspection.misreadings {
             let stage = misreading.stage;
@@ -111,7 +111,7 @@ impl Entry {
         if let Some(opened) = self.with_iv() {
             lines.extend([("timestamp", self.timestamp(opened)), ("key index", opened.iv.key_index.to_string())]);
         }
-        lines.extend(self.findings());
+        lines.extend(self.remarks());
         let is_explained = !misreadings.is_empty()
             || self.heard.is_garbled()
             || self.heard.is_newer_cipher()
@@ -143,10 +143,10 @@ impl Entry {
         };
         let stamp = self.with_iv().map(|opened| format!("  [{}]", self.timestamp(opened))).unwrap_or_default();
         let text = visible(self.inspection.text.as_ref().unwrap_or(&self.heard.message));
-        let findings: String =
-            self.findings().iter().map(|(label, text)| format!("    {label}: {}\n", visible(text))).collect();
+        let remarks: String =
+            self.remarks().iter().map(|(label, text)| format!("    {label}: {}\n", visible(text))).collect();
         let stages = self.stages.as_ref().map(Stages::to_string).unwrap_or_default();
-        format!("line {}  {address}  {status}  {text}{stamp}\n{findings}{stages}", self.line.unwrap_or(1))
+        format!("line {}  {address}  {status}  {text}{stamp}\n{remarks}{stages}", self.line.unwrap_or(1))
     }
 
     pub(super) fn to_json(&self) -> Value {

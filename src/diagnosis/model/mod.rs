@@ -29,8 +29,8 @@ use std::time::{Duration, Instant};
 
 pub(super) use alert2::apply_cipher as apply_alert2_cipher;
 
-use super::finding::{self, Cause, Condition, Finding};
-use super::mistake::Mistake;
+use super::mistake::{self, Cause, Condition, Mistake};
+use super::misbehaviour::Misbehaviour;
 use crate::adapter::hello::{Hello, Role};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterError};
@@ -38,10 +38,10 @@ use crate::run::environment::Environment;
 use crate::run::trial_state::START;
 
 /// The mistakes that apply to one request.
-pub(super) struct Mistakes<'a>(pub(super) Vec<&'a Mistake>);
+pub(super) struct Mistakes<'a>(pub(super) Vec<&'a Misbehaviour>);
 
 impl<'a> Mistakes<'a> {
-    fn of(findings: &'a [Finding], roles: &[Role], holds: impl Fn(Condition) -> bool) -> Mistakes<'a> {
+    fn of(findings: &'a [Mistake], roles: &[Role], holds: impl Fn(Condition) -> bool) -> Mistakes<'a> {
         let mut mistakes = Vec::new();
         for finding in findings.iter().filter(|finding| roles.contains(&finding.role)) {
             if let Cause::Behaviour { mistake, conditions, .. } = &finding.cause
@@ -53,7 +53,7 @@ impl<'a> Mistakes<'a> {
         Mistakes(mistakes)
     }
 
-    fn has(&self, mistake: Mistake) -> bool {
+    fn has(&self, mistake: Misbehaviour) -> bool {
         self.0.contains(&&mistake)
     }
 }
@@ -88,7 +88,7 @@ impl Environment for WallClock {
 
 pub(crate) struct Model {
     hello: Hello,
-    findings: Vec<Finding>,
+    findings: Vec<Mistake>,
     pub(super) wall_clock: WallClock,
     seed: u64,
     sender: sender::Sender,
@@ -99,7 +99,7 @@ pub(crate) struct Model {
 
 impl Model {
     /// `seed` decides the sender's random bits and padding.
-    pub(crate) fn new(hello: Hello, findings: Vec<Finding>, seed: u64) -> Model {
+    pub(crate) fn new(hello: Hello, findings: Vec<Mistake>, seed: u64) -> Model {
         Model {
             hello,
             findings,
@@ -119,18 +119,18 @@ impl Model {
             Request::Hello { .. } => return Reply::Hello(hello.clone()),
             Request::Encrypt(encrypt) => {
                 let mistakes = Mistakes::of(findings, &[Role::Sender], |condition| sender::meets(condition, encrypt));
-                let codec = finding::codec_of(findings, Role::Sender);
+                let codec = mistake::codec_of(findings, Role::Sender);
                 return self.sender.encrypt(&mistakes, &codec, hello, encrypt, self.wall_clock.get());
             }
             Request::Decrypt { key, message } => {
-                let codec = finding::codec_of(findings, Role::Decoder);
+                let codec = mistake::codec_of(findings, Role::Decoder);
                 let meets = |condition| reading::meets(condition, codec.open(key, message).as_ref());
                 let mistakes = Mistakes::of(findings, &[Role::Decoder], meets);
                 self.decoded_messages += 1;
                 return Reply::Decoded(reading::decode(&mistakes, &codec, key, message, self.decoded_messages));
             }
             Request::Receive(received) => {
-                let codec = finding::codec_of(findings, Role::Receiver);
+                let codec = mistake::codec_of(findings, Role::Receiver);
                 let meets = |condition| receiver.meets(condition, &codec, hello, received);
                 let mistakes = Mistakes::of(findings, &[Role::Receiver], meets);
                 return Reply::Reaction(receiver.receive(&mistakes, &codec, hello, received));
@@ -165,7 +165,7 @@ impl Adapter for Model {
 
     fn restart(&mut self, zone: Option<&str>) {
         let mistakes = Mistakes::of(&self.findings, &[Role::Sender], |_| false);
-        let repeats = measured!(mistakes, Mistake::RandomRepeatsAfterRestart { .. } => ()).is_some();
+        let repeats = measured!(mistakes, Misbehaviour::RandomRepeatsAfterRestart { .. } => ()).is_some();
         let seed = if repeats { self.seed } else { self.seed.wrapping_add(1000) };
         let new = Model::new(self.hello.clone(), std::mem::take(&mut self.findings), seed);
         *self = Model { wall_clock: self.wall_clock.clone(), ..new };

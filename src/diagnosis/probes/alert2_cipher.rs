@@ -3,7 +3,7 @@
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Reply, Request};
 use crate::diagnosis::lab::{Lab, first, only_if};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::model::{self, Mistakes};
 use crate::diagnosis::rule::Rule;
 use crate::run::trial_state::START;
@@ -53,7 +53,7 @@ impl Frame {
     }
 
     /// What follows the header, as a node with the mistakes found so far and `suspected` would encrypt it.
-    pub(super) fn body(&self, lab: &Lab, suspected: Option<&Mistake>) -> Vec<u8> {
+    pub(super) fn body(&self, lab: &Lab, suspected: Option<&Misbehaviour>) -> Vec<u8> {
         let mistakes = Mistakes(lab.mistakes().chain(suspected).collect());
         let token = (self.nonce == NonceMode::Token).then_some(self.token);
         let mut data = self.payload.clone();
@@ -87,7 +87,7 @@ pub(super) fn received(lab: &mut Lab, quarter_seconds: u64, bytes: Vec<u8>) -> O
 }
 
 /// Whether the node, as it is set up now, sends this frame or reads it.
-pub(super) fn handles(lab: &mut Lab, frame: &Frame, suspected: Option<&Mistake>) -> Option<bool> {
+pub(super) fn handles(lab: &mut Lab, frame: &Frame, suspected: Option<&Misbehaviour>) -> Option<bool> {
     let body = frame.body(lab, suspected);
     if lab.role == Role::Alert2Sender {
         return Some(sent(lab, frame)?.is_some_and(|bytes| bytes[frame::HEADER_BYTES..] == body));
@@ -96,19 +96,19 @@ pub(super) fn handles(lab: &mut Lab, frame: &Frame, suspected: Option<&Mistake>)
 }
 
 /// The same for a node that was just set up for this frame.
-pub(super) fn agrees(lab: &mut Lab, frame: &Frame, suspected: Option<&Mistake>) -> Option<bool> {
+pub(super) fn agrees(lab: &mut Lab, frame: &Frame, suspected: Option<&Misbehaviour>) -> Option<bool> {
     set_up(lab, frame.settings())?;
     handles(lab, frame, suspected)
 }
 
 pub(super) fn examine(lab: &mut Lab) {
-    use Mistake::*;
+    use Misbehaviour::*;
     let simplest = Frame::simplest(lab);
     let with_length = |bytes: usize| Frame { payload: mant::pdu(SOURCE, &vec![0x5A; bytes]), ..simplest.clone() };
     let by_time = Frame { nonce: NonceMode::Time, ..simplest.clone() };
     let cuts = || [32, 40].map(|bits| Alert2NonceCut { bits });
     // Each frame brings one more part of the cipher into play, and comes with the mistakes that this part can have.
-    let steps: [(Frame, Vec<Mistake>); 7] = [
+    let steps: [(Frame, Vec<Misbehaviour>); 7] = [
         (simplest.clone(), vec![Alert2BlocksFromOne, Alert2NonceLittleEndian]),
         (Frame { token: Token { address: 0x1234, ..simplest.token }, ..simplest.clone() }, cuts().into()),
         (by_time.clone(), [Alert2TimeInSeconds].into_iter().chain(cuts()).collect()),
@@ -147,7 +147,7 @@ fn header_for(lab: &mut Lab, frame: &Frame) -> Option<(u16, usize)> {
 }
 
 /// A frame that must be rejected gives its payload.
-fn accepted(lab: &mut Lab, spoil: fn(&mut Vec<u8>), mistake: Mistake) -> Option<Mistake> {
+fn accepted(lab: &mut Lab, spoil: fn(&mut Vec<u8>), mistake: Misbehaviour) -> Option<Misbehaviour> {
     let frame = Frame::simplest(lab);
     let mut bytes = frame::join(true, &frame.body(lab, None));
     spoil(&mut bytes);

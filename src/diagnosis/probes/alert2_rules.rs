@@ -6,7 +6,7 @@ use crate::adapter::hello::Role;
 use crate::adapter::protocol::Request;
 use crate::diagnosis::key_patterns::KeyPattern;
 use crate::diagnosis::lab::{Lab, bisect, bisect_count, first, only_if};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::rule::Rule;
 use crate::standards::alert2::node::{NonceMode, Policy, Settings};
 use crate::standards::alert2::nonce::{LAST_COUNTER, Token};
@@ -43,7 +43,7 @@ fn working_frame(lab: &mut Lab) -> Option<Frame> {
     agrees(lab, &frame, None)?.then_some(frame)
 }
 
-fn validation(lab: &mut Lab) -> Option<Mistake> {
+fn validation(lab: &mut Lab) -> Option<Misbehaviour> {
     let working = working_frame(lab)?;
     let payload = [mant::pdu(0x1122, b"one"), mant::pdu(0x3344, b"two")].concat();
     let mut takes = |validation: u8| {
@@ -51,16 +51,16 @@ fn validation(lab: &mut Lab) -> Option<Mistake> {
         agrees(lab, &frame, None)
     };
     if takes(0x99)? && takes(0x22)? {
-        return Some(Mistake::Alert2ValidationNotChecked);
+        return Some(Misbehaviour::Alert2ValidationNotChecked);
     }
     only_if(!takes(0x22)?)?;
     if takes(0x11)? {
-        return Some(Mistake::Alert2ValidationHighByte);
+        return Some(Misbehaviour::Alert2ValidationHighByte);
     }
-    takes(0x44)?.then_some(Mistake::Alert2ValidationLastSource)
+    takes(0x44)?.then_some(Misbehaviour::Alert2ValidationLastSource)
 }
 
-fn key_start(lab: &mut Lab) -> Option<Mistake> {
+fn key_start(lab: &mut Lab) -> Option<Misbehaviour> {
     const AHEAD_SECONDS: u64 = 1000;
     let simplest = Frame::simplest(lab);
     only_if(agrees(lab, &simplest, None)?)?;
@@ -72,14 +72,14 @@ fn key_start(lab: &mut Lab) -> Option<Mistake> {
         handles(lab, &Frame { key: OTHER_KEY, quarter_seconds, ..simplest.clone() }, None)
     };
     if applies(-2000)? {
-        return Some(Mistake::Alert2KeyAtOnce);
+        return Some(Misbehaviour::Alert2KeyAtOnce);
     }
     only_if(!applies(0)? && applies(400_000)?)?;
     let quarters = bisect(0, 400_000, |quarters| Some(!applies(quarters)?))? + 1;
-    Some(Mistake::Alert2KeyLate { quarter_seconds: quarters.unsigned_abs() })
+    Some(Misbehaviour::Alert2KeyLate { quarter_seconds: quarters.unsigned_abs() })
 }
 
-fn distant_key_start(lab: &mut Lab) -> Option<Mistake> {
+fn distant_key_start(lab: &mut Lab) -> Option<Misbehaviour> {
     const NEAR_SECONDS: i64 = 1000;
     /// The start of the year 2100.
     const LATE: i64 = 4_102_444_800;
@@ -94,44 +94,44 @@ fn distant_key_start(lab: &mut Lab) -> Option<Mistake> {
     only_if(!is_early(now, NEAR_SECONDS)?)?;
     if is_early(LATE, NEAR_SECONDS)? {
         let last = bisect(now, LATE, |start| Some(!is_early(start - NEAR_SECONDS, NEAR_SECONDS)?))?;
-        return Some(Mistake::Alert2KeyAtOnceFrom { time: last + 1 });
+        return Some(Misbehaviour::Alert2KeyAtOnceFrom { time: last + 1 });
     }
     let far = first(WRAPS_SECONDS, |wrap| is_early(now, wrap + 10))? + 10;
     let seconds = bisect(NEAR_SECONDS, far, |ahead_seconds| Some(!is_early(now, ahead_seconds)?))? + 1;
-    Some(Mistake::Alert2DistantKeyAtOnce { seconds })
+    Some(Misbehaviour::Alert2DistantKeyAtOnce { seconds })
 }
 
-fn key_values(lab: &mut Lab) -> Option<Mistake> {
+fn key_values(lab: &mut Lab) -> Option<Misbehaviour> {
     let patterns = KeyPattern::failing(|bytes| {
         let frame = Frame { key: Key(bytes), ..Frame::simplest(lab) };
         set_up(lab, frame.settings())?;
         lab.call(&Request::Alert2SetKey { key: frame.key, from: None })?;
         handles(lab, &frame, None)
     })?;
-    Some(Mistake::Alert2KeyValueFails { patterns })
+    Some(Misbehaviour::Alert2KeyValueFails { patterns })
 }
 
-fn standing_counter(lab: &mut Lab) -> Option<Mistake> {
+fn standing_counter(lab: &mut Lab) -> Option<Misbehaviour> {
     let frame = working_frame(lab)?;
-    handles(lab, &frame, None)?.then_some(Mistake::Alert2CounterStandsStill)
+    handles(lab, &frame, None)?.then_some(Misbehaviour::Alert2CounterStandsStill)
 }
 
-fn wrapping_counter(lab: &mut Lab) -> Option<Mistake> {
+fn wrapping_counter(lab: &mut Lab) -> Option<Misbehaviour> {
     let frame = working_frame(lab)?;
     set_up(lab, Settings { counter: LAST_COUNTER, ..frame.settings() })?;
-    sent(lab, &frame)?.map(|_| Mistake::Alert2CounterWraps)
+    sent(lab, &frame)?.map(|_| Misbehaviour::Alert2CounterWraps)
 }
 
-fn reused_time(lab: &mut Lab) -> Option<Mistake> {
+fn reused_time(lab: &mut Lab) -> Option<Misbehaviour> {
     let frame = Frame { nonce: NonceMode::Time, ..Frame::simplest(lab) };
     only_if(agrees(lab, &frame, None)? && handles(lab, &frame, None)?)?;
-    Some(Mistake::Alert2TimeNonceReused)
+    Some(Misbehaviour::Alert2TimeNonceReused)
 }
 
-fn later_pdu(lab: &mut Lab) -> Option<Mistake> {
+fn later_pdu(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut frame = Frame::simplest(lab);
     frame.payload.extend(&mant::pdu(SOURCE, b"cut short")[..10]);
-    agrees(lab, &frame, None)?.then_some(Mistake::Alert2FirstPduOnly)
+    agrees(lab, &frame, None)?.then_some(Misbehaviour::Alert2FirstPduOnly)
 }
 
 /// Gives a new node one frame for each sender and counter. All but the last must be accepted.
@@ -147,34 +147,34 @@ fn accepts_last(lab: &mut Lab, frames: &[(u16, u32)]) -> Option<bool> {
     Some(is_accepted)
 }
 
-fn replay(lab: &mut Lab) -> Option<Mistake> {
+fn replay(lab: &mut Lab) -> Option<Misbehaviour> {
     match (accepts_last(lab, &[(1, 5), (1, 5)])?, accepts_last(lab, &[(1, 5), (1, 6), (1, 5)])?) {
-        (true, true) => Some(Mistake::Alert2ReplayAccepted),
-        (true, false) => Some(Mistake::Alert2SameCounterAccepted),
-        (false, true) => Some(Mistake::Alert2OlderCounterAccepted),
+        (true, true) => Some(Misbehaviour::Alert2ReplayAccepted),
+        (true, false) => Some(Misbehaviour::Alert2SameCounterAccepted),
+        (false, true) => Some(Misbehaviour::Alert2OlderCounterAccepted),
         (false, false) => None,
     }
 }
 
-fn gaps(lab: &mut Lab) -> Option<Mistake> {
+fn gaps(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(accepts_last(lab, &[(1, 1), (1, 2)])?)?;
     // A step of 1 that carries into the next bit fails only if that bit is not compared.
     let carries = |bits: u32| [(1, (1 << bits) - 1), (1, 1 << bits)];
     if let Some(bits) = first([7, 8, 15, 16, 23], |bits| Some(!accepts_last(lab, &carries(bits))?)) {
-        return Some(Mistake::Alert2CounterCut { bits });
+        return Some(Misbehaviour::Alert2CounterCut { bits });
     }
     let mut accepts_step = |step: i64| accepts_last(lab, &[(1, 1), (1, 1 + step as u32)]);
     let most = i64::from(LAST_COUNTER) - 1;
     only_if(!accepts_step(most)?)?;
-    Some(Mistake::Alert2GapLimited { step: bisect(1, most, accepts_step)? as u32 })
+    Some(Misbehaviour::Alert2GapLimited { step: bisect(1, most, accepts_step)? as u32 })
 }
 
-fn shared_counter(lab: &mut Lab) -> Option<Mistake> {
+fn shared_counter(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(!accepts_last(lab, &[(1, 9), (2, 5)])? && accepts_last(lab, &[(1, 9), (2, 10)])?)?;
-    Some(Mistake::Alert2SharedCounter)
+    Some(Misbehaviour::Alert2SharedCounter)
 }
 
-fn remembered_senders(lab: &mut Lab, most: usize) -> Option<Mistake> {
+fn remembered_senders(lab: &mut Lab, most: usize) -> Option<Misbehaviour> {
     // A table that is full forgets either its first sender or its newest.
     let mut remembers = |count: usize| {
         let mut frames: Vec<(u16, u32)> = (1..=count as u16).map(|sender| (sender, 5)).collect();
@@ -192,16 +192,16 @@ fn remembered_senders(lab: &mut Lab, most: usize) -> Option<Mistake> {
         Some(!remembers(count)?)
     })?;
     let count = if remembers(too_many - 1)? { too_many - 1 } else { bisect_count(1, too_many - 1, remembers)? };
-    Some(Mistake::Alert2RemembersFewSenders { count })
+    Some(Misbehaviour::Alert2RemembersFewSenders { count })
 }
 
-fn forgery(lab: &mut Lab) -> Option<Mistake> {
+fn forgery(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(accepts_last(lab, &[(0, 1), (0, 2)])?)?;
     let working = working_frame(lab)?;
     let with_counter = |counter| Frame { token: Token { counter, ..working.token }, ..working.clone() };
     let forged = Frame { key: OTHER_KEY, ..with_counter(2) };
     only_if(!handles(lab, &forged, None)? && !handles(lab, &with_counter(2), None)?)?;
-    Some(Mistake::Alert2ForgeryMovesCounter)
+    Some(Misbehaviour::Alert2ForgeryMovesCounter)
 }
 
 fn accepts_clear(lab: &mut Lab, require: Policy, sources: &[u16]) -> Option<bool> {
@@ -210,19 +210,19 @@ fn accepts_clear(lab: &mut Lab, require: Policy, sources: &[u16]) -> Option<bool
     Some(received(lab, NOW, frame::join(false, &payload))? == Some(payload))
 }
 
-fn clear_frames(lab: &mut Lab) -> Option<Mistake> {
+fn clear_frames(lab: &mut Lab) -> Option<Misbehaviour> {
     let list = || Policy::Sources(vec![SOURCE]);
     only_if(accepts_clear(lab, Policy::None, &[OTHER_SOURCE, SOURCE])?)?;
     if accepts_clear(lab, list(), &[SOURCE])? || accepts_clear(lab, Policy::All, &[SOURCE])? {
-        Some(Mistake::Alert2ClearAccepted)
+        Some(Misbehaviour::Alert2ClearAccepted)
     } else if !accepts_clear(lab, list(), &[OTHER_SOURCE])? {
-        Some(Mistake::Alert2ListMeansAll)
+        Some(Misbehaviour::Alert2ListMeansAll)
     } else {
-        accepts_clear(lab, list(), &[OTHER_SOURCE, SOURCE])?.then_some(Mistake::Alert2ListFirstPduOnly)
+        accepts_clear(lab, list(), &[OTHER_SOURCE, SOURCE])?.then_some(Misbehaviour::Alert2ListFirstPduOnly)
     }
 }
 
-fn long_list(lab: &mut Lab) -> Option<Mistake> {
+fn long_list(lab: &mut Lab) -> Option<Misbehaviour> {
     const MOST: usize = 2000;
     let mut holds = |count: usize| {
         let list: Vec<u16> = (1..=count as u16).collect();
@@ -230,5 +230,5 @@ fn long_list(lab: &mut Lab) -> Option<Mistake> {
     };
     only_if(holds(1)?)?;
     let too_many = first([20, 300, MOST], |count| Some(!holds(count)?))?;
-    Some(Mistake::Alert2ListLimited { count: bisect_count(1, too_many, holds)? })
+    Some(Misbehaviour::Alert2ListLimited { count: bisect_count(1, too_many, holds)? })
 }

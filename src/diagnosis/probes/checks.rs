@@ -5,7 +5,7 @@ use super::message::{Message, read, reads_right_message};
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Status;
 use crate::diagnosis::lab::{Lab, only_if, those};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::message::HASH_BYTES;
 use crate::standards::boskrypt::receiver::{self, Mode};
@@ -22,13 +22,13 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::MarkerCheck, marker_letters);
 }
 
-fn damaged_text(lab: &mut Lab) -> Option<Mistake> {
+fn damaged_text(lab: &mut Lab) -> Option<Misbehaviour> {
     reads_right_message(lab)?;
     let message = Message::new(lab).damaged();
     let reading = read(lab, &message)?;
     match reading.status? {
-        Status::Undecodable => Some(Mistake::DamagedUnreadable),
-        Status::Damaged if reading.text.is_empty() => Some(Mistake::DamagedWithoutText),
+        Status::Undecodable => Some(Misbehaviour::DamagedUnreadable),
+        Status::Damaged if reading.text.is_empty() => Some(Misbehaviour::DamagedWithoutText),
         _ => None,
     }
 }
@@ -51,15 +51,15 @@ fn passes_as_intact(lab: &mut Lab, message: &Message) -> Option<bool> {
     Some(read(lab, message)?.is_exactly(message))
 }
 
-fn whole_hash(lab: &mut Lab) -> Option<Mistake> {
+fn whole_hash(lab: &mut Lab) -> Option<Misbehaviour> {
     reads_right_message(lab)?;
     let message = Message::new(lab).damaged();
     // On a siren this looks the same as a crypto-only mode that lets damage through, which another probe states.
     only_if(!is_siren(lab) && passes_as_intact(lab, &message)?)?;
     if lab.role == Role::Decoder || rings_in_crypto_only_mode(lab, &message) == Some(true) {
-        Some(Mistake::HashNotChecked)
+        Some(Misbehaviour::HashNotChecked)
     } else {
-        Some(Mistake::DamageNotShown)
+        Some(Misbehaviour::DamageNotShown)
     }
 }
 
@@ -85,29 +85,29 @@ fn message_with_zero(lab: &mut Lab, has_zero: bool) -> Option<Message> {
     None
 }
 
-fn hash_bits(lab: &mut Lab) -> Option<Mistake> {
+fn hash_bits(lab: &mut Lab) -> Option<Misbehaviour> {
     checks_hash(lab)?;
     let message = message_with_zero(lab, false)?;
     let mut is_ignored = |bit: u32| passes_as_intact(lab, &Message { hash_xor: 1 << bit, ..message.clone() });
     // The outer bits of each byte show whether all forty are worth a try.
     only_if(!those([0, 7, 8, 15, 16, 23, 24, 31, 32, 39], &mut is_ignored)?.is_empty())?;
     let bits = those(0..40, is_ignored)?;
-    Some(Mistake::HashPartlyChecked { count: 40 - bits.len() as u32, ignored: bits.iter().map(|bit| 1 << bit).sum() })
+    Some(Misbehaviour::HashPartlyChecked { count: 40 - bits.len() as u32, ignored: bits.iter().map(|bit| 1 << bit).sum() })
 }
 
-fn hash_with_zero(lab: &mut Lab) -> Option<Mistake> {
+fn hash_with_zero(lab: &mut Lab) -> Option<Misbehaviour> {
     checks_hash(lab)?;
     let after_zero = Message { hash_xor: 0xFF_FFFF_0000, ..message_with_zero(lab, true)? };
-    passes_as_intact(lab, &after_zero)?.then_some(Mistake::HashEndsAtZero)
+    passes_as_intact(lab, &after_zero)?.then_some(Misbehaviour::HashEndsAtZero)
 }
 
-fn blank_hash(lab: &mut Lab) -> Option<Mistake> {
+fn blank_hash(lab: &mut Lab) -> Option<Misbehaviour> {
     checks_hash(lab)?;
     let message = message_with_zero(lab, false)?;
     let hash = hash_of(lab, &message).iter().rev().fold(0, |sum, &byte| sum << 8 | u64::from(byte));
     let blanks = those([hash, !hash], |hash_xor| passes_as_intact(lab, &Message { hash_xor, ..message.clone() }))?;
     only_if(!blanks.is_empty())?;
-    Some(Mistake::BlankHashAccepted)
+    Some(Misbehaviour::BlankHashAccepted)
 }
 
 fn is_decrypted(lab: &mut Lab, message: &Message) -> Option<bool> {
@@ -115,7 +115,7 @@ fn is_decrypted(lab: &mut Lab, message: &Message) -> Option<bool> {
 }
 
 /// Tells a check that is missing from one that a right hash overrules.
-fn missing_check(lab: &mut Lab, message: &Message, missing: Mistake, overruled: Mistake) -> Option<Mistake> {
+fn missing_check(lab: &mut Lab, message: &Message, missing: Misbehaviour, overruled: Misbehaviour) -> Option<Misbehaviour> {
     reads_right_message(lab)?;
     only_if(is_decrypted(lab, message)?)?;
     let only_damaged = Message::new(lab).damaged();
@@ -123,29 +123,29 @@ fn missing_check(lab: &mut Lab, message: &Message, missing: Mistake, overruled: 
     Some(if is_overruled { overruled } else { missing })
 }
 
-fn whole_crc(lab: &mut Lab) -> Option<Mistake> {
+fn whole_crc(lab: &mut Lab) -> Option<Misbehaviour> {
     let message = Message { crc_xor: 0xFF, ..Message::new(lab) };
-    missing_check(lab, &message, Mistake::CrcNotChecked, Mistake::HashExcusesCrc)
+    missing_check(lab, &message, Misbehaviour::CrcNotChecked, Misbehaviour::HashExcusesCrc)
 }
 
-fn crc_bits(lab: &mut Lab) -> Option<Mistake> {
+fn crc_bits(lab: &mut Lab) -> Option<Misbehaviour> {
     let message = Message::new(lab);
     let bits = those(0..8, |bit: u32| is_decrypted(lab, &Message { crc_xor: 1 << bit, ..message.clone() }))?;
     only_if((1..8).contains(&bits.len()))?;
-    Some(Mistake::CrcPartlyChecked { count: 8 - bits.len() as u32, ignored: bits.iter().map(|bit| 1 << bit).sum() })
+    Some(Misbehaviour::CrcPartlyChecked { count: 8 - bits.len() as u32, ignored: bits.iter().map(|bit| 1 << bit).sum() })
 }
 
-fn whole_marker(lab: &mut Lab) -> Option<Mistake> {
+fn whole_marker(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(!lab.codec.marker.is_empty())?;
     let message = Message { marker: Some(b"WXYZ"), ..Message::new(lab) };
-    missing_check(lab, &message, Mistake::MarkerNotChecked, Mistake::HashExcusesMarker)
+    missing_check(lab, &message, Misbehaviour::MarkerNotChecked, Misbehaviour::HashExcusesMarker)
 }
 
-fn marker_letters(lab: &mut Lab) -> Option<Mistake> {
+fn marker_letters(lab: &mut Lab) -> Option<Misbehaviour> {
     const WRONG: [(char, &[u8]); 4] = [('E', b"XNCR"), ('N', b"EXCR"), ('C', b"ENXR"), ('R', b"ENCX")];
     only_if(lab.codec.marker == b"ENCR")?;
     let message = Message::new(lab);
     let ignored = those(WRONG, |(_, marker)| is_decrypted(lab, &Message { marker: Some(marker), ..message.clone() }))?;
     only_if((1..4).contains(&ignored.len()))?;
-    Some(Mistake::MarkerPartlyChecked { letters: ignored.iter().map(|(letter, _)| letter).collect() })
+    Some(Misbehaviour::MarkerPartlyChecked { letters: ignored.iter().map(|(letter, _)| letter).collect() })
 }

@@ -6,9 +6,9 @@ use super::message::Message;
 use crate::adapter::hello::{Feature, Hello};
 use crate::adapter::limits::StoreSize;
 use crate::adapter::protocol::{Receive, Reply, Request};
-use crate::diagnosis::finding::Condition;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::lab::{Lab, only_if};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::key_store::KeyEntry;
@@ -106,9 +106,9 @@ impl<'l, 'p> Device<'l, 'p> {
         let mut text = reaction.display.as_deref().unwrap_or_default();
         for mistake in self.lab.mistakes() {
             let (before, after) = match mistake {
-                Mistake::OwnWordsInDisplay { before, after } => (before, after),
-                Mistake::WarningInDisplay { before, after } if !reaction.warnings.is_empty() => (before, after),
-                Mistake::DisplayWithoutMessage { text: idle } if text == idle => return String::new(),
+                Misbehaviour::OwnWordsInDisplay { before, after } => (before, after),
+                Misbehaviour::WarningInDisplay { before, after } if !reaction.warnings.is_empty() => (before, after),
+                Misbehaviour::DisplayWithoutMessage { text: idle } if text == idle => return String::new(),
                 _ => continue,
             };
             // The words may hold the time or the address, so they are found by their place and not by their letters.
@@ -120,7 +120,7 @@ impl<'l, 'p> Device<'l, 'p> {
             let end = text.char_indices().rev().take(after.chars().count()).last();
             text = &text[..end.map_or(text.len(), |(at, _)| at)];
         }
-        let is_wrapped = self.lab.mistakes().any(|mistake| matches!(mistake, Mistake::LinesWrapped { .. }));
+        let is_wrapped = self.lab.mistakes().any(|mistake| matches!(mistake, Misbehaviour::LinesWrapped { .. }));
         let text = text.trim_end_matches([' ', '\r', '\n']);
         if is_wrapped && !message.text.contains('\n') { text.replace(['\r', '\n'], "") } else { text.to_owned() }
     }

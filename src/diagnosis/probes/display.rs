@@ -3,7 +3,7 @@
 use super::device::Device;
 use super::message::{Message, read, reads_right_message};
 use crate::diagnosis::lab::{Lab, only_if};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::receiver::{Mode, OnExpired, Warning};
 use crate::support::text::shorten;
@@ -28,28 +28,28 @@ fn around(text: &str, shown: &str) -> Option<(String, String)> {
     Some((before.to_owned(), after.to_owned()))
 }
 
-fn own_words(lab: &mut Lab) -> Option<Mistake> {
+fn own_words(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut device = Device::new(lab)?;
     let alarm = device.alarm();
     let reaction = device.deliver(&alarm)?;
     let (before, after) = around(&alarm.text, &device.shown(&reaction, &alarm))?;
-    Some(Mistake::OwnWordsInDisplay { before, after })
+    Some(Misbehaviour::OwnWordsInDisplay { before, after })
 }
 
-fn warning_in_display(lab: &mut Lab) -> Option<Mistake> {
+fn warning_in_display(lab: &mut Lab) -> Option<Misbehaviour> {
     reads_right_message(lab)?;
     let mut device = Device::new(lab)?;
     for message in [device.alarm().aged(86_400 + 43_000), device.alarm().damaged()] {
         let reaction = device.deliver(&message)?;
         let is_warned = reaction.warns(Warning::Expired) || reaction.warns(Warning::Damaged);
         if let Some((before, after)) = around(&message.text, &device.shown(&reaction, &message)).filter(|_| is_warned) {
-            return Some(Mistake::WarningInDisplay { before, after });
+            return Some(Misbehaviour::WarningInDisplay { before, after });
         }
     }
     None
 }
 
-fn display_without_message(lab: &mut Lab) -> Option<Mistake> {
+fn display_without_message(lab: &mut Lab) -> Option<Misbehaviour> {
     let can_discard = lab.hello.reactions_to_expiry().contains(&OnExpired::Discard);
     let mut device = Device::with(lab, |settings| {
         if can_discard {
@@ -64,32 +64,32 @@ fn display_without_message(lab: &mut Lab) -> Option<Mistake> {
     let reaction = device.deliver(&hidden)?;
     let text = reaction.display.filter(|text| !text.is_empty() && !text.contains(&hidden.text[..4]))?;
     only_if(!reaction.alarm)?;
-    Some(Mistake::DisplayWithoutMessage { text: shorten(&text, LONGEST_QUOTE) })
+    Some(Misbehaviour::DisplayWithoutMessage { text: shorten(&text, LONGEST_QUOTE) })
 }
 
-fn line_breaks(lab: &mut Lab) -> Option<Mistake> {
+fn line_breaks(lab: &mut Lab) -> Option<Misbehaviour> {
     let message = Message::of(lab, "ZEILE1\r\nZEILE2");
     let text = read(lab, &message)?.text;
     if text == "ZEILE1" {
-        return reads_right_message(lab).map(|()| Mistake::OnlyFirstLine);
+        return reads_right_message(lab).map(|()| Misbehaviour::OnlyFirstLine);
     }
     let replacement = text.strip_prefix("ZEILE1")?.strip_suffix("ZEILE2")?;
     only_if(!["\r\n", "\n", "\r"].contains(&replacement) && replacement.len() <= LONGEST_QUOTE)?;
-    Some(Mistake::LineBreaksLost { replacement: replacement.to_owned() })
+    Some(Misbehaviour::LineBreaksLost { replacement: replacement.to_owned() })
 }
 
-fn wrapped_lines(lab: &mut Lab) -> Option<Mistake> {
+fn wrapped_lines(lab: &mut Lab) -> Option<Misbehaviour> {
     let message = Message::of_length(lab, 100);
     let text = read(lab, &message)?.text;
     let width = text.find(['\r', '\n'])?;
     only_if(width > 0 && message.text.starts_with(&text.replace(['\r', '\n'], "")))?;
-    Some(Mistake::LinesWrapped { width })
+    Some(Misbehaviour::LinesWrapped { width })
 }
 
-fn earlier_text(lab: &mut Lab) -> Option<Mistake> {
+fn earlier_text(lab: &mut Lab) -> Option<Misbehaviour> {
     let (long, short) = (Message::of_length(lab, 16), Message::new(lab));
     let mut device = Device::new(lab)?;
     only_if(device.read(&long)?.is_exactly(&long))?;
     only_if(device.read(&short)?.text == short.text.clone() + &long.text[short.text.len()..])?;
-    Some(Mistake::EarlierTextRemains)
+    Some(Misbehaviour::EarlierTextRemains)
 }

@@ -2,9 +2,9 @@
 
 use super::device::{Device, USUAL_PERIOD_SECONDS};
 use super::message::{Message, new_text};
-use crate::diagnosis::finding::Condition;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::receiver::{self, Mode, OnExpired, Settings};
 
@@ -22,11 +22,11 @@ pub(super) fn examine_lost_alarms(lab: &mut Lab) {
 pub(super) fn examine(lab: &mut Lab) {
     lab.probe_everywhere(Rule::Duplicates, copies);
     lab.probe(Rule::Duplicates, compared_length);
-    lab.probe(Rule::Duplicates, |lab| alike(lab, "BRAND Halle 1", "Brand HALLE 1", Mistake::CopiesIgnoreCase));
-    lab.probe(Rule::Duplicates, |lab| alike(lab, "BRAND 1 23", "BRAND 123", Mistake::CopiesIgnoreBlanks));
-    lab.probe(Rule::Duplicates, |lab| alike(lab, "BRAND 14", "BRAND 52", Mistake::CopiesIgnoreDigits));
-    lab.probe(Rule::Duplicates, |lab| alike(lab, "BRAND GROSS", "BRAND", Mistake::CopiesByPrefix));
-    lab.probe(Rule::Duplicates, |lab| alike(lab, "BRAND\r\nWEG", "BRAND\r\nPLATZ", Mistake::CopiesByFirstLine));
+    lab.probe(Rule::Duplicates, |lab| alike(lab, "BRAND Halle 1", "Brand HALLE 1", Misbehaviour::CopiesIgnoreCase));
+    lab.probe(Rule::Duplicates, |lab| alike(lab, "BRAND 1 23", "BRAND 123", Misbehaviour::CopiesIgnoreBlanks));
+    lab.probe(Rule::Duplicates, |lab| alike(lab, "BRAND 14", "BRAND 52", Misbehaviour::CopiesIgnoreDigits));
+    lab.probe(Rule::Duplicates, |lab| alike(lab, "BRAND GROSS", "BRAND", Misbehaviour::CopiesByPrefix));
+    lab.probe(Rule::Duplicates, |lab| alike(lab, "BRAND\r\nWEG", "BRAND\r\nPLATZ", Misbehaviour::CopiesByFirstLine));
     lab.probe(Rule::Duplicates, same_crc);
     lab.probe(Rule::Duplicates, plain_copies);
     lab.probe(Rule::Duplicates, expired_copies);
@@ -58,33 +58,33 @@ pub(super) fn suppresses_copies(lab: &mut Lab) -> Option<()> {
     only_if(suppresses(lab, |alarm| [alarm.clone(), alarm.copy().aged(-1)])?)
 }
 
-fn old_texts(lab: &mut Lab) -> Option<Mistake> {
+fn old_texts(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut device = with_period(lab, |_| {})?;
     let alarm = device.alarm();
     only_if(device.rings(&alarm)?)?;
     let mut device = with_period(lab, |_| {})?;
     only_if(!device.rings(&alarm)? && device.works()?)?;
-    Some(Mistake::ResetKeepsTexts)
+    Some(Misbehaviour::ResetKeepsTexts)
 }
 
-fn copies(lab: &mut Lab) -> Option<Mistake> {
+fn copies(lab: &mut Lab) -> Option<Misbehaviour> {
     if !suppresses(lab, |alarm| [alarm.clone(), alarm.clone()])? {
-        return Some(Mistake::CopiesRing);
+        return Some(Misbehaviour::CopiesRing);
     }
     // An address without a key shows each ciphertext as it is.
     only_if(lab.condition != Some(Condition::WithoutKey))?;
     if !suppresses(lab, |alarm| [alarm.clone(), alarm.copy()])? {
-        return Some(Mistake::CopiesByCiphertext);
+        return Some(Misbehaviour::CopiesByCiphertext);
     }
     if !suppresses(lab, |alarm| [alarm.clone(), alarm.copy().aged(-1)])? {
-        return Some(Mistake::CopiesWithTimestamp);
+        return Some(Misbehaviour::CopiesWithTimestamp);
     }
     let padded = |alarm: &Message| Message {
         padding: if alarm.text.len() < 50 { alarm.padding + 9 } else { 0 },
         ..alarm.copy()
     };
     only_if(!suppresses(lab, |alarm| [alarm.clone(), padded(alarm)])?)?;
-    Some(Mistake::CopiesWithPadding)
+    Some(Misbehaviour::CopiesWithPadding)
 }
 
 /// Whether the second text is taken for a copy of the first, although it rings when it comes alone.
@@ -95,32 +95,32 @@ fn are_taken_as_one(lab: &mut Lab, one: &str, other: &str) -> Option<bool> {
     suppresses(lab, |alarm| texts.each_ref().map(|text| alarm.with_text(text)))
 }
 
-fn alike(lab: &mut Lab, one: &str, other: &str, mistake: Mistake) -> Option<Mistake> {
+fn alike(lab: &mut Lab, one: &str, other: &str, mistake: Misbehaviour) -> Option<Misbehaviour> {
     only_if(are_taken_as_one(lab, one, other)? && !are_taken_as_one(lab, "FEUER 1", "UNFALL 2 PKW")?)?;
     Some(mistake)
 }
 
-fn same_crc(lab: &mut Lab) -> Option<Mistake> {
+fn same_crc(lab: &mut Lab) -> Option<Misbehaviour> {
     // A sum that ignores the order of the characters may agree for these texts too, and is named already.
-    only_if(lab.mistakes().all(|mistake| *mistake != Mistake::CopiesByChecksum))?;
+    only_if(lab.mistakes().all(|mistake| *mistake != Misbehaviour::CopiesByChecksum))?;
     // They have the same CRC with the polynomials 07, 31, 1021 and 8005, after any common start.
     let (one, other) = ("ljpkwvwtnkwhtuhvpokrhhh", "nornwtrtnlrjqwmsuhirhhm");
     only_if(!are_taken_as_one(lab, one, &other.replace('m', "x"))?)?;
-    alike(lab, one, other, Mistake::CopiesByCrc)
+    alike(lab, one, other, Misbehaviour::CopiesByCrc)
 }
 
-fn other_texts(lab: &mut Lab) -> Option<Mistake> {
+fn other_texts(lab: &mut Lab) -> Option<Misbehaviour> {
     if are_taken_as_one(lab, "FEUER 1", "UNFALL 2 PKW")? {
         // The control is that the second text rings when nothing is suppressed.
         let mut device = with_period(lab, |_| {})?;
         let second = device.message("UNFALL 2 PKW");
-        return device.rings(&second)?.then_some(Mistake::CopiesByAddress);
+        return device.rings(&second)?.then_some(Misbehaviour::CopiesByAddress);
     }
     if are_taken_as_one(lab, "FEUER 1", "UNFALL2")? {
-        return Some(Mistake::CopiesByLength);
+        return Some(Misbehaviour::CopiesByLength);
     }
     only_if(are_taken_as_one(lab, "AB FEUER", "BA FEUER")? && !are_taken_as_one(lab, "AB FEUER", "AC FEUER")?)?;
-    Some(Mistake::CopiesByChecksum)
+    Some(Misbehaviour::CopiesByChecksum)
 }
 
 /// Whether a second text is lost if `change` is made to it, although it rings without the change.
@@ -130,19 +130,19 @@ fn loses_second_text(lab: &mut Lab, change: fn(Message, &Message) -> Message) ->
     only_if(!suppresses(lab, |alarm| [alarm.clone(), other(alarm)])?)
 }
 
-fn same_iv(lab: &mut Lab) -> Option<Mistake> {
+fn same_iv(lab: &mut Lab) -> Option<Misbehaviour> {
     loses_second_text(lab, |second, first| Message { random: first.random, ..second })
-        .map(|()| Mistake::RepeatedIvDropped)
+        .map(|()| Misbehaviour::RepeatedIvDropped)
 }
 
-fn older_timestamp(lab: &mut Lab) -> Option<Mistake> {
+fn older_timestamp(lab: &mut Lab) -> Option<Misbehaviour> {
     const AGE_SECONDS: i64 = 30;
     loses_second_text(lab, |second, _| second.aged(AGE_SECONDS))?;
     // The same message rings when it is the first.
-    suppresses(lab, |alarm| [alarm.aged(AGE_SECONDS), alarm.clone()]).map(|_| Mistake::OlderTimestampDropped)
+    suppresses(lab, |alarm| [alarm.aged(AGE_SECONDS), alarm.clone()]).map(|_| Misbehaviour::OlderTimestampDropped)
 }
 
-fn compared_length(lab: &mut Lab) -> Option<Mistake> {
+fn compared_length(lab: &mut Lab) -> Option<Misbehaviour> {
     let most = lab.hello.max_text();
     // The two texts are alike in so many characters, and differ in the next, which is their last.
     let mut tells_apart = |alike: usize| {
@@ -150,24 +150,24 @@ fn compared_length(lab: &mut Lab) -> Option<Mistake> {
         Some(!suppresses(lab, |alarm| ["A", "B"].map(|end| alarm.with_text(&format!("{start}{end}"))))?)
     };
     only_if(!tells_apart(most - 1)? && tells_apart(4)?)?;
-    Some(Mistake::CopiesByStart { length: bisect_count(4, most - 1, tells_apart)? + 1 })
+    Some(Misbehaviour::CopiesByStart { length: bisect_count(4, most - 1, tells_apart)? + 1 })
 }
 
-fn plain_copies(lab: &mut Lab) -> Option<Mistake> {
+fn plain_copies(lab: &mut Lab) -> Option<Misbehaviour> {
     suppresses_copies(lab)?;
     let finds_both = suppresses(lab, |alarm| [alarm.plain(), alarm.plain()])?
         && suppresses(lab, |alarm| [alarm.clone(), alarm.plain()])?;
     only_if(!finds_both)?;
-    Some(Mistake::PlainCopiesRing)
+    Some(Misbehaviour::PlainCopiesRing)
 }
 
-fn expired_copies(lab: &mut Lab) -> Option<Mistake> {
+fn expired_copies(lab: &mut Lab) -> Option<Misbehaviour> {
     suppresses_copies(lab)?;
     only_if(!suppresses(lab, |alarm| [alarm.aged(OLD_SECONDS), alarm.copy().aged(OLD_SECONDS)])?)?;
-    Some(Mistake::ExpiredCopiesRing)
+    Some(Misbehaviour::ExpiredCopiesRing)
 }
 
-fn memory(lab: &mut Lab) -> Option<Mistake> {
+fn memory(lab: &mut Lab) -> Option<Misbehaviour> {
     /// The suites ask for no more.
     const TEXTS: usize = 10;
     suppresses_copies(lab)?;
@@ -181,7 +181,7 @@ fn memory(lab: &mut Lab) -> Option<Mistake> {
         Some(!device.rings(&alarms[count - 1].copy())? && !device.rings(&alarms[0].copy())?)
     };
     only_if(!remembers(TEXTS)?)?;
-    Some(Mistake::RemembersFewTexts { count: bisect_count(1, TEXTS, remembers)? })
+    Some(Misbehaviour::RemembersFewTexts { count: bisect_count(1, TEXTS, remembers)? })
 }
 
 /// Whether a message that does not ring keeps the right alarm with its text from ringing.
@@ -190,19 +190,19 @@ fn blocks_the_alarm(mut device: Device, spoil: fn(&Message) -> Message) -> Optio
     only_if(!device.rings(&spoil(&alarm))? && !device.rings(&alarm.copy())? && device.works()?)
 }
 
-fn discarded(lab: &mut Lab) -> Option<Mistake> {
+fn discarded(lab: &mut Lab) -> Option<Misbehaviour> {
     let device = match lab.hello.device() {
         receiver::Device::Pager => with_period(lab, |settings| settings.on_expired = OnExpired::Discard)?,
         receiver::Device::Siren => with_period(lab, |_| {})?,
     };
-    blocks_the_alarm(device, |alarm| alarm.aged(OLD_SECONDS)).map(|()| Mistake::DiscardedCountsAsCopy)
+    blocks_the_alarm(device, |alarm| alarm.aged(OLD_SECONDS)).map(|()| Misbehaviour::DiscardedCountsAsCopy)
 }
 
-fn hidden(lab: &mut Lab) -> Option<Mistake> {
+fn hidden(lab: &mut Lab) -> Option<Misbehaviour> {
     let kinds: [fn(&Message) -> Message; 2] = [Message::plain, Message::damaged];
     first(kinds, |kind| {
         let device = with_period(lab, |settings| settings.mode = Mode::CryptoOnly)?;
         Some(blocks_the_alarm(device, kind).is_some())
     })?;
-    Some(Mistake::HiddenCountsAsCopy)
+    Some(Misbehaviour::HiddenCountsAsCopy)
 }

@@ -3,7 +3,7 @@
 use super::device::{Device, USUAL_LIMIT_SECONDS};
 use super::message::Message;
 use crate::diagnosis::lab::{Lab, bisect, first, only_if};
-use crate::diagnosis::mistake::{Mistake, Scale, Signals};
+use crate::diagnosis::misbehaviour::{Misbehaviour, Scale, Signals};
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::receiver::{self, OnExpired, Settings, Warning};
 use crate::support::phrase::Phrase;
@@ -99,22 +99,22 @@ fn rounded(last_seconds: i64) -> i64 {
     if (last_seconds + 1) % 30 == 0 { last_seconds + 1 } else { last_seconds }
 }
 
-fn directions(lab: &mut Lab) -> Option<Mistake> {
+fn directions(lab: &mut Lab) -> Option<Misbehaviour> {
     let limit = Some(usual_limit(lab));
     let past = an_expired_age(lab, limit, Direction::Past)?;
     let future = an_expired_age(lab, limit, Direction::Future)?;
     let mistake = match (past, future) {
-        (None, None) => Mistake::NeverExpires,
-        (Some(_), None) => Mistake::OnlyPastExpires,
-        (None, Some(_)) => Mistake::OnlyFutureExpires,
+        (None, None) => Misbehaviour::NeverExpires,
+        (Some(_), None) => Misbehaviour::OnlyPastExpires,
+        (None, Some(_)) => Misbehaviour::OnlyFutureExpires,
         (Some(_), Some(_)) => return None,
     };
     only_if(!expires_at(lab, limit, 0)?)?;
     Some(mistake)
 }
 
-fn limit(lab: &mut Lab) -> Option<Mistake> {
-    let only_future = lab.mistakes().any(|mistake| *mistake == Mistake::OnlyFutureExpires);
+fn limit(lab: &mut Lab) -> Option<Misbehaviour> {
+    let only_future = lab.mistakes().any(|mistake| *mistake == Misbehaviour::OnlyFutureExpires);
     let direction = if only_future { Direction::Future } else { Direction::Past };
     let mut limits = LIMITS_SECONDS.map(|limit| lab.hello.expiry_limit_for(limit)).to_vec();
     limits.dedup();
@@ -126,34 +126,34 @@ fn limit(lab: &mut Lab) -> Option<Mistake> {
     let wrong = points.iter().filter(|(programmed, measured)| programmed != measured);
     let &(programmed, measured) = wrong.min_by_key(|(programmed, _)| programmed.abs_diff(usual))?;
     if points.len() > 1 && points.iter().all(|(_, other)| other.abs_diff(measured) < MARGIN_SECONDS.unsigned_abs()) {
-        return Some(Mistake::FixedLimit { measured });
+        return Some(Misbehaviour::FixedLimit { measured });
     }
     let is_past_only = !only_future && measure(lab, Some(programmed as u32), Direction::Future) == Some(programmed);
-    Some(Mistake::WrongLimit { programmed, measured, scale: Scale(points), is_past_only })
+    Some(Misbehaviour::WrongLimit { programmed, measured, scale: Scale(points), is_past_only })
 }
 
-fn future_limit(lab: &mut Lab) -> Option<Mistake> {
+fn future_limit(lab: &mut Lab) -> Option<Misbehaviour> {
     let limit = usual_limit(lab);
     let measured = measure(lab, Some(limit), Direction::Future)?;
     only_if(measured != i64::from(limit) && Some(measured) != measure(lab, Some(limit), Direction::Past))?;
-    Some(Mistake::WrongFutureLimit { programmed: limit.into(), measured })
+    Some(Misbehaviour::WrongFutureLimit { programmed: limit.into(), measured })
 }
 
-fn wrapping_age(lab: &mut Lab) -> Option<Mistake> {
+fn wrapping_age(lab: &mut Lab) -> Option<Misbehaviour> {
     let limit = Some(usual_limit(lab));
     only_if(!expires_at(lab, limit, 0)?)?;
     // Only a wrap makes an age fresh when a smaller one is expired. An age that wraps twice as often is found first.
     let is_wrap = |wrap: i64| Some(!expires_at(lab, limit, wrap)? && expires_at(lab, limit, wrap / 2)?);
     let seconds = first(WRAPS_SECONDS, is_wrap)?;
-    Some(Mistake::AgeWraps { seconds })
+    Some(Misbehaviour::AgeWraps { seconds })
 }
 
-fn always_on(lab: &mut Lab) -> Option<Mistake> {
+fn always_on(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(expires_at(lab, None, 30_000)?)?;
-    Some(Mistake::ExpiryAlwaysOn { measured: measure(lab, None, Direction::Past)? })
+    Some(Misbehaviour::ExpiryAlwaysOn { measured: measure(lab, None, Direction::Past)? })
 }
 
-fn reactions(lab: &mut Lab) -> Option<Mistake> {
+fn reactions(lab: &mut Lab) -> Option<Misbehaviour> {
     // A siren stays silent whatever it is programmed to do.
     only_if(lab.hello.device() == receiver::Device::Pager)?;
     let age = an_expired_age(lab, Some(usual_limit(lab)), Direction::Past)??;
@@ -177,7 +177,7 @@ fn reactions(lab: &mut Lab) -> Option<Mistake> {
         }
     }
     only_if(!reactions.is_empty())?;
-    Some(Mistake::WrongReaction { observed, reactions })
+    Some(Misbehaviour::WrongReaction { observed, reactions })
 }
 
 fn describe(programmed: OnExpired, signals: Signals) -> Phrase {
@@ -187,18 +187,18 @@ fn describe(programmed: OnExpired, signals: Signals) -> Phrase {
     phrase!("diagnosis.reaction", programmed = name_of(&programmed), signals = vec![alarm, text, warning])
 }
 
-fn damaged(lab: &mut Lab) -> Option<Mistake> {
+fn damaged(lab: &mut Lab) -> Option<Misbehaviour> {
     let limit = Some(usual_limit(lab));
     let age = an_expired_age(lab, limit, Direction::Past)??;
     only_if(!expires(lab, limit, |alarm| alarm.aged(age).damaged())?)?;
     // A message that is not decrypted has no timestamp to expire by.
     let mut device = Device::new(lab)?;
     let control = device.alarm().damaged();
-    device.read(&control)?.reveals(&control).then_some(Mistake::DamagedNeverExpires)
+    device.read(&control)?.reveals(&control).then_some(Misbehaviour::DamagedNeverExpires)
 }
 
-fn plain(lab: &mut Lab) -> Option<Mistake> {
+fn plain(lab: &mut Lab) -> Option<Misbehaviour> {
     let limit = Some(usual_limit(lab));
     only_if(expires(lab, limit, |alarm| alarm.plain())? && !expires(lab, None, |alarm| alarm.plain())?)?;
-    Some(Mistake::PlainExpires)
+    Some(Misbehaviour::PlainExpires)
 }

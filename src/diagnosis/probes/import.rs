@@ -10,7 +10,7 @@ use crate::diagnosis::key_files::{
 };
 use crate::diagnosis::key_patterns::KeyPattern;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::rule::Rule;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::Key;
@@ -107,89 +107,89 @@ fn uses_second(lab: &mut Lab, second_entry: String) -> Option<()> {
     only_if(keys_after(lab, &file(&[entry(FIRST)]))? == Some([true, false]))
 }
 
-fn old_keys(lab: &mut Lab) -> Option<Mistake> {
+fn old_keys(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut store = Store::for_addresses(lab, &[FIRST, SECOND])?;
     only_if(store.import(&plain_file())? && store.import(&file(&[entry(FIRST)]))? && store.has(SECOND)?)?;
-    Some(Mistake::ImportKeepsOldKeys)
+    Some(Misbehaviour::ImportKeepsOldKeys)
 }
 
-fn foreign_keys(lab: &mut Lab) -> Option<Mistake> {
-    uses_second(lab, entry(SECOND).replace(PROVIDER, "ACME1")).map(|()| Mistake::ImportUsesForeignKeys)
+fn foreign_keys(lab: &mut Lab) -> Option<Misbehaviour> {
+    uses_second(lab, entry(SECOND).replace(PROVIDER, "ACME1")).map(|()| Misbehaviour::ImportUsesForeignKeys)
 }
 
-fn other_form(lab: &mut Lab, form: Form) -> Option<Mistake> {
+fn other_form(lab: &mut Lab, form: Form) -> Option<Misbehaviour> {
     let mistake = match keys_after(lab, &form.sample())? {
         Some([true, true]) => return None,
-        Some(_) => Mistake::ImportLosesKeys { form },
-        None => Mistake::ImportRefuses { form },
+        Some(_) => Misbehaviour::ImportLosesKeys { form },
+        None => Misbehaviour::ImportRefuses { form },
     };
     reads_plain_file(lab).map(|()| mistake)
 }
 
-fn disabled(lab: &mut Lab) -> Option<Mistake> {
+fn disabled(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(keys_after(lab, &file(&[entry(SECOND)]))? == Some([false, true]))?;
     match keys_after(lab, &file(&[entry(FIRST).replace("true", "false"), entry(SECOND)]))?? {
-        [true, _] => Some(Mistake::ImportUsesDisabled),
-        [false, false] => Some(Mistake::ImportStopsAtDisabled),
+        [true, _] => Some(Misbehaviour::ImportUsesDisabled),
+        [false, false] => Some(Misbehaviour::ImportStopsAtDisabled),
         [false, true] => None,
     }
 }
 
-fn imitation(lab: &mut Lab) -> Option<Mistake> {
+fn imitation(lab: &mut Lab) -> Option<Misbehaviour> {
     let provider = first(["BOSKRYPT-ACME1", "BOSKRYPT11", "boskrypt10", "ACME-BOSKRYPT"], |provider| {
         Some(uses_second(lab, entry(SECOND).replace(PROVIDER, provider)).is_some())
     })?;
-    Some(Mistake::ImportUsesImitation { provider })
+    Some(Misbehaviour::ImportUsesImitation { provider })
 }
 
-fn comment(lab: &mut Lab) -> Option<Mistake> {
-    uses_second(lab, format!("<!--\n{}-->\n", entry(SECOND))).map(|()| Mistake::ImportReadsComments)
+fn comment(lab: &mut Lab) -> Option<Misbehaviour> {
+    uses_second(lab, format!("<!--\n{}-->\n", entry(SECOND))).map(|()| Misbehaviour::ImportReadsComments)
 }
 
-fn octal(lab: &mut Lab) -> Option<Mistake> {
+fn octal(lab: &mut Lab) -> Option<Misbehaviour> {
     let as_octal = Address { ric: 0o2000, ..FIRST };
     let mut store = Store::for_addresses(lab, &[as_octal, FIRST])?;
     only_if(store.import(&file(&[entry(FIRST).replace("\"2000\"", "\"0002000\"")]))?)?;
-    store.uses(as_octal, 0, usual_key(FIRST, 0))?.then_some(Mistake::ImportReadsOctal)
+    store.uses(as_octal, 0, usual_key(FIRST, 0))?.then_some(Misbehaviour::ImportReadsOctal)
 }
 
-fn one_key_per_ric(lab: &mut Lab) -> Option<Mistake> {
+fn one_key_per_ric(lab: &mut Lab) -> Option<Misbehaviour> {
     let other_sub = Address { sub: Sub::B, ..FIRST };
     let mut store = Store::for_addresses(lab, &[FIRST, other_sub])?;
     only_if(store.import(&file(&[group(FIRST.ric, &(definition(FIRST, 0) + &definition(other_sub, 0)))]))?)?;
     first([(other_sub, FIRST), (FIRST, other_sub)], |(to, owner)| store.uses(to, 0, usual_key(owner, 0)))?;
-    Some(Mistake::ImportOneKeyPerRic)
+    Some(Misbehaviour::ImportOneKeyPerRic)
 }
 
-fn index_by_position(lab: &mut Lab) -> Option<Mistake> {
+fn index_by_position(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(lab.role == Role::Sender || (lab.hello.slot_of(0), lab.hello.slot_of(5)) == (0, 5))?;
     let mut store = Store::for_addresses(lab, &[FAST_TEXT])?;
     only_if(store.import(&file(&[group(FAST_TEXT.ric, &definition(FAST_TEXT, 5))]))?)?;
     let key = usual_key(FAST_TEXT, 5);
     only_if(store.uses(FAST_TEXT, 0, key)? && !store.uses(FAST_TEXT, 5, key)?)?;
-    Some(Mistake::ImportIndexByPosition)
+    Some(Misbehaviour::ImportIndexByPosition)
 }
 
-fn key_values(lab: &mut Lab) -> Option<Mistake> {
-    only_if(lab.mistakes().all(|mistake| !matches!(mistake, Mistake::KeyValueFails { .. })))?;
+fn key_values(lab: &mut Lab) -> Option<Misbehaviour> {
+    only_if(lab.mistakes().all(|mistake| !matches!(mistake, Misbehaviour::KeyValueFails { .. })))?;
     let patterns = KeyPattern::failing(|bytes| {
         let mut store = Store::for_addresses(lab, &[FIRST])?;
         let xml = file(&[entry(FIRST)]).replace(&usual_key(FIRST, 0).to_hex(), &Key(bytes).to_hex());
         Some(store.import(&xml)? && store.uses(FIRST, 0, Key(bytes))?)
     })?;
-    Some(Mistake::ImportKeyValueFails { patterns })
+    Some(Misbehaviour::ImportKeyValueFails { patterns })
 }
 
-fn power_cycle(lab: &mut Lab) -> Option<Mistake> {
+fn power_cycle(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(lab.role == Role::Receiver && lab.hello.has(Feature::PowerCycle))?;
     let mut store = Store::for_addresses(lab, &[FIRST, SECOND])?;
     only_if(store.import(&plain_file())? && store.has(FIRST)?)?;
     store.lab.call(&Request::PowerCycle { time: START })?;
     only_if(!store.has(FIRST)?)?;
-    Some(Mistake::PowerCycleLosesImport)
+    Some(Misbehaviour::PowerCycleLosesImport)
 }
 
-fn all_indexes(lab: &mut Lab) -> Option<Mistake> {
+fn all_indexes(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(lab.role == Role::Sender || (0..=u8::MAX).all(|index| lab.hello.slot_of(index) == index))?;
     let mut store = Store::for_addresses(lab, &[FAST_TEXT])?;
     let definitions: String = (0..=u8::MAX).map(|index| definition(FAST_TEXT, index)).collect();
@@ -198,11 +198,11 @@ fn all_indexes(lab: &mut Lab) -> Option<Mistake> {
     only_if(works(0)? && !works(255)?)?;
     let count = bisect_count(0, 255, works)? + 1;
     // A store that is full after so many keys of any kind has another mistake.
-    only_if(store.lab.mistakes().all(|mistake| !matches!(mistake, Mistake::ImportLimited { .. })))?;
-    Some(Mistake::ImportIndexesLimited { count })
+    only_if(store.lab.mistakes().all(|mistake| !matches!(mistake, Misbehaviour::ImportLimited { .. })))?;
+    Some(Misbehaviour::ImportIndexesLimited { count })
 }
 
-fn size(lab: &mut Lab) -> Option<Mistake> {
+fn size(lab: &mut Lab) -> Option<Misbehaviour> {
     // The files are large, so they are sent only for a failure that nothing else accounts for.
     only_if(lab.messages_in_doubt() > 0)?;
     let place = |number: usize| Address { ric: 100_000 + number as u32, sub: Sub::A };
@@ -230,5 +230,5 @@ fn size(lab: &mut Lab) -> Option<Mistake> {
     // The last file that was tried need not have been too large, so one that is shows which keys are lost.
     holds(count + 1)?;
     let keeps_last = Store { lab }.has(place(count))?;
-    Some(Mistake::ImportLimited { count, keeps_last })
+    Some(Misbehaviour::ImportLimited { count, keeps_last })
 }

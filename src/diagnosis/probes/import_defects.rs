@@ -3,7 +3,7 @@
 use super::import::{Store, keys_after};
 use crate::diagnosis::key_files::{Defect, FIRST, SECOND, entry, file, plain_file};
 use crate::diagnosis::lab::{Lab, first, only_if};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::Address;
@@ -23,7 +23,7 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::Import, refusal);
 }
 
-fn used_key(lab: &mut Lab, defect: Defect) -> Option<Mistake> {
+fn used_key(lab: &mut Lab, defect: Defect) -> Option<Misbehaviour> {
     let key: Key = KEY.parse().ok()?;
     let malformed = match defect {
         Defect::KeyDigits => vec![KEY.replace("90", "9O")],
@@ -35,25 +35,25 @@ fn used_key(lab: &mut Lab, defect: Defect) -> Option<Mistake> {
         let xml = plain_file().replace(&usual_key(SECOND, 0).to_hex(), digits);
         Some(store.import(&xml)? && store.uses(SECOND, 0, key)?)
     })?;
-    Some(Mistake::ImportUsesMalformedKey { defect })
+    Some(Misbehaviour::ImportUsesMalformedKey { defect })
 }
 
-fn later_keys(lab: &mut Lab) -> Option<Mistake> {
+fn later_keys(lab: &mut Lab) -> Option<Misbehaviour> {
     let other = Address { ric: FIRST.ric - 1, ..FIRST };
     let bad = entry(other).replace(&usual_key(other, 0).to_hex(), &"G".repeat(64));
     only_if(keys_after(lab, &file(&[bad, entry(FIRST), entry(SECOND)]))?.is_some_and(|[_, has_second]| !has_second))?;
     only_if(keys_after(lab, &plain_file())? == Some([true, true]))?;
-    Some(Mistake::ImportStopsAtDefect)
+    Some(Misbehaviour::ImportStopsAtDefect)
 }
 
-fn accepted(lab: &mut Lab, defect: Defect) -> Option<Mistake> {
+fn accepted(lab: &mut Lab, defect: Defect) -> Option<Misbehaviour> {
     let samples = defect.samples();
     // The control is that the key before the defect works, so the file was really taken.
     first(&samples, |sample| Some(keys_after(lab, sample).flatten().is_some_and(|[has_first, _]| has_first)))?;
-    Some(Mistake::ImportAccepts { defect })
+    Some(Misbehaviour::ImportAccepts { defect })
 }
 
-fn refusal(lab: &mut Lab) -> Option<Mistake> {
+fn refusal(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut store = Store::for_addresses(lab, &[FIRST, SECOND])?;
     let other = entry(Address { ric: 2003, ..FIRST });
     let broken = [file(&[other.clone(), entry(SECOND).replace(" Key=\"", " Key=\"X")]), format!("<Keys>\n{other}<")];
@@ -61,5 +61,5 @@ fn refusal(lab: &mut Lab) -> Option<Mistake> {
         only_if(store.import(&plain_file())? && store.has(FIRST)?)?;
         Some(!store.import(xml)? && !store.has(FIRST)?)
     })?;
-    Some(Mistake::RefusalChangesKeys)
+    Some(Misbehaviour::RefusalChangesKeys)
 }

@@ -2,9 +2,9 @@
 
 use super::device::{Device, TEXT_RIC, keys_of};
 use super::message::Message;
-use crate::diagnosis::finding::Condition;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if, those};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::{Address, Sub};
@@ -46,24 +46,24 @@ impl Device<'_, '_> {
     }
 }
 
-fn old_keys(lab: &mut Lab) -> Option<Mistake> {
+fn old_keys(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(with_keys(lab, &[OTHER])?.opens_with_key_of(OTHER, OTHER)?)?;
     only_if(with_keys(lab, &[Address::TEST])?.opens_with_key_of(OTHER, OTHER)?)?;
-    Some(Mistake::ResetKeepsKeys)
+    Some(Misbehaviour::ResetKeepsKeys)
 }
 
-fn any_key(lab: &mut Lab) -> Option<Mistake> {
+fn any_key(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut device = with_keys(lab, &[OTHER, Address::TEST])?;
     only_if(device.opens_with_key_of(OTHER, Address::TEST)? && device.opens_with_key_of(OTHER, OTHER)?)?;
-    Some(Mistake::AnyKeyOpens)
+    Some(Misbehaviour::AnyKeyOpens)
 }
 
-fn keyless_address(lab: &mut Lab) -> Option<Mistake> {
+fn keyless_address(lab: &mut Lab) -> Option<Misbehaviour> {
     let keyless = Address { ric: 7000, ..OTHER };
-    with_keys(lab, &[OTHER])?.opens_with_key_of(keyless, OTHER)?.then_some(Mistake::KeylessAddressOpens)
+    with_keys(lab, &[OTHER])?.opens_with_key_of(keyless, OTHER)?.then_some(Misbehaviour::KeylessAddressOpens)
 }
 
-fn swapped_subs(lab: &mut Lab) -> Option<Mistake> {
+fn swapped_subs(lab: &mut Lab) -> Option<Misbehaviour> {
     let all = Sub::ON_AIR.map(|sub| Address { sub, ..OTHER });
     let mut device = with_keys(lab, &all)?;
     let mut owners = Vec::new();
@@ -73,10 +73,10 @@ fn swapped_subs(lab: &mut Lab) -> Option<Mistake> {
     }
     // Keys that are shared, and not swapped, are another mistake.
     only_if(owners != Sub::ON_AIR && Sub::ON_AIR.iter().all(|sub| owners.contains(sub)))?;
-    Some(Mistake::SubAddressesSwapped { owners })
+    Some(Misbehaviour::SubAddressesSwapped { owners })
 }
 
-fn one_key_per_ric(lab: &mut Lab) -> Option<Mistake> {
+fn one_key_per_ric(lab: &mut Lab) -> Option<Misbehaviour> {
     let other_sub = Address { sub: Sub::B, ..OTHER };
     let mut device = with_keys(lab, &[OTHER, other_sub])?;
     let crossed = [(other_sub, OTHER), (OTHER, other_sub)];
@@ -87,10 +87,10 @@ fn one_key_per_ric(lab: &mut Lab) -> Option<Mistake> {
                 && device.opens_with_key_of(owner, owner)?,
         )
     })?;
-    Some(Mistake::OneKeyPerRic)
+    Some(Misbehaviour::OneKeyPerRic)
 }
 
-fn ric_bits(lab: &mut Lab) -> Option<Mistake> {
+fn ric_bits(lab: &mut Lab) -> Option<Misbehaviour> {
     let low = Address { ric: 100, sub: Sub::A };
     let ignored = those(7..21, |bit: u32| {
         let high = Address { ric: low.ric + (1 << bit), ..low };
@@ -100,10 +100,10 @@ fn ric_bits(lab: &mut Lab) -> Option<Mistake> {
     })?;
     let bits = *ignored.first()?;
     only_if(bits > 7 && ignored.len() as u32 == 21 - bits)?;
-    Some(Mistake::RicPartlyCompared { bits })
+    Some(Misbehaviour::RicPartlyCompared { bits })
 }
 
-fn store_size(lab: &mut Lab) -> Option<Mistake> {
+fn store_size(lab: &mut Lab) -> Option<Misbehaviour> {
     let size = lab.hello.filled_store();
     let place =
         |number: usize| Address { ric: 3000 + (number % size.rics) as u32, sub: Sub::ON_AIR[number / size.rics] };
@@ -125,23 +125,23 @@ fn store_size(lab: &mut Lab) -> Option<Mistake> {
         && device.opens_with_key_of(packed[0], packed[0])?
         && device.opens_with_key_of(packed[count], packed[count])?
     {
-        return Some(Mistake::RicsLimited { count });
+        return Some(Misbehaviour::RicsLimited { count });
     }
-    Some(Mistake::KeysLimited { count })
+    Some(Misbehaviour::KeysLimited { count })
 }
 
-fn power_cycle(lab: &mut Lab) -> Option<Mistake> {
+fn power_cycle(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut device = Device::new(lab)?;
     only_if(device.opens(Address::TEST, 0, Key::TEST)?)?;
     device.power_cycle()?;
     only_if(!device.opens(Address::TEST, 0, Key::TEST)?)?;
-    Some(Mistake::PowerCycleLosesKeys)
+    Some(Misbehaviour::PowerCycleLosesKeys)
 }
 
-fn index_on_ordinary_ric(lab: &mut Lab) -> Option<Mistake> {
+fn index_on_ordinary_ric(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut device = Device::new(lab)?;
     only_if(!device.opens(Address::TEST, 77, Key::TEST)? && device.opens(Address::TEST, 0, Key::TEST)?)?;
-    Some(Mistake::IndexOnOrdinaryRic)
+    Some(Misbehaviour::IndexOnOrdinaryRic)
 }
 
 /// A receiver with a text RIC, whose messages go to the sub-address of the lab's setup.
@@ -163,34 +163,34 @@ impl<'l, 'p> TextRic<'l, 'p> {
     }
 }
 
-fn wrapping_index(lab: &mut Lab) -> Option<Mistake> {
+fn wrapping_index(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut ric = TextRic::new(lab)?;
     only_if(ric.opens(0, 0)? && !ric.device.opens(ric.to, 0, sample_key("no key of the store"))?)?;
     only_if(!ric.opens(255, 255)?)?;
     let count = bisect_count(0, 255, |index| ric.opens(index as u8, index as u8))? + 1;
     only_if(ric.opens(count as u8, 0)? && ric.opens(255, (255 % count) as u8)?)?;
-    Some(if count == 1 { Mistake::IndexIgnored } else { Mistake::IndexWraps { count } })
+    Some(if count == 1 { Misbehaviour::IndexIgnored } else { Misbehaviour::IndexWraps { count } })
 }
 
-fn shifted_index(lab: &mut Lab) -> Option<Mistake> {
+fn shifted_index(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut ric = TextRic::new(lab)?;
     only_if(!ric.opens(77, 77)? && !ric.opens(10, 10)?)?;
     let by = first([1, -1], |by: i8| {
         Some(ric.opens(77, 77u8.wrapping_add_signed(by))? && ric.opens(10, 10u8.wrapping_add_signed(by))?)
     })?;
-    Some(Mistake::IndexShifted { by })
+    Some(Misbehaviour::IndexShifted { by })
 }
 
-fn ignored_index(lab: &mut Lab) -> Option<Mistake> {
+fn ignored_index(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(lab.condition.is_some_and(|condition| matches!(condition, Condition::OnSub(_))))?;
     let mut ric = TextRic::new(lab)?;
     only_if(!ric.opens(77, 77)? && !ric.opens(255, 255)?)?;
     ric.to.sub = Sub::A;
-    ric.opens(77, 77)?.then_some(Mistake::IndexIgnored)
+    ric.opens(77, 77)?.then_some(Misbehaviour::IndexIgnored)
 }
 
-fn failing_indexes(lab: &mut Lab) -> Option<Mistake> {
-    only_if(lab.mistakes().all(|mistake| !matches!(mistake, Mistake::IndexIgnored | Mistake::IndexWraps { .. })))?;
+fn failing_indexes(lab: &mut Lab) -> Option<Misbehaviour> {
+    only_if(lab.mistakes().all(|mistake| !matches!(mistake, Misbehaviour::IndexIgnored | Misbehaviour::IndexWraps { .. })))?;
     only_if(Device::new(lab)?.works()?)?;
     // The receiver is programmed again and again, so that one which fails after many messages is not taken for this.
     const IN_A_ROW: u8 = 8;
@@ -199,5 +199,5 @@ fn failing_indexes(lab: &mut Lab) -> Option<Mistake> {
         let mut ric = TextRic::new(lab)?;
         indexes.extend(those(start..=start + (IN_A_ROW - 1), |index| Some(!ric.opens(index, index)?))?);
     }
-    Some(Mistake::IndexesFail { count: indexes.len(), first: *indexes.first()?, indexes })
+    Some(Misbehaviour::IndexesFail { count: indexes.len(), first: *indexes.first()?, indexes })
 }

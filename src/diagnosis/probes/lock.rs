@@ -3,9 +3,9 @@
 use super::device::{Device, LOCK_WORD, keys_of};
 use super::message::Message;
 use super::period::CLOCK_TOLERANCE_SECONDS;
-use crate::diagnosis::finding::Condition;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::lab::{Lab, bisect, bisect_count, first, only_if, those};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::address::{Address, Sub};
 
@@ -17,35 +17,35 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe_everywhere(Rule::Lock, |lab| {
         only_if(lab.condition != Some(Condition::WithoutKey))?;
         let commands = for_commands(lab, |lab, command| Some(!obeys(lab, command, Message::clone)?))?;
-        Some(Mistake::CommandIgnored { commands })
+        Some(Misbehaviour::CommandIgnored { commands })
     });
     lab.probe(Rule::Lock, other_ric);
     lab.probe(Rule::Lock, few_messages);
     lab.probe_everywhere(Rule::Lock, |lab| {
         let commands = for_commands(lab, |lab, command| obeys(lab, command, Message::plain))?;
-        Some(Mistake::CommandFromPlain { commands })
+        Some(Misbehaviour::CommandFromPlain { commands })
     });
     lab.probe_everywhere(Rule::Lock, |lab| {
         let commands = for_commands(lab, |lab, command| obeys(lab, command, Message::damaged))?;
-        Some(Mistake::CommandFromDamaged { commands })
+        Some(Misbehaviour::CommandFromDamaged { commands })
     });
-    lab.probe(Rule::Lock, |lab| Some(Mistake::CommandWithAnyWord { commands: obeying(lab, "", "XXXXXXXXXXXXXXXX")? }));
+    lab.probe(Rule::Lock, |lab| Some(Misbehaviour::CommandWithAnyWord { commands: obeying(lab, "", "XXXXXXXXXXXXXXXX")? }));
     lab.probe(Rule::Lock, compared_length);
-    lab.probe(Rule::Lock, |lab| Some(Mistake::ShorterWordAccepted { commands: obeying(lab, "", &LOCK_WORD[..15])? }));
-    lab.probe(Rule::Lock, |lab| Some(Mistake::CommandInsideText { commands: obeying(lab, "INFO ", LOCK_WORD)? }));
+    lab.probe(Rule::Lock, |lab| Some(Misbehaviour::ShorterWordAccepted { commands: obeying(lab, "", &LOCK_WORD[..15])? }));
+    lab.probe(Rule::Lock, |lab| Some(Misbehaviour::CommandInsideText { commands: obeying(lab, "INFO ", LOCK_WORD)? }));
     lab.probe(Rule::Lock, |lab| {
-        Some(Mistake::LongerWordAccepted { commands: obeying(lab, "", &format!("{LOCK_WORD}X"))? })
+        Some(Misbehaviour::LongerWordAccepted { commands: obeying(lab, "", &format!("{LOCK_WORD}X"))? })
     });
     lab.probe(Rule::Lock, |lab| {
-        Some(Mistake::CommandWithBlank { commands: obeying(lab, "", &format!(" {LOCK_WORD}"))? })
+        Some(Misbehaviour::CommandWithBlank { commands: obeying(lab, "", &format!(" {LOCK_WORD}"))? })
     });
     lab.probe(Rule::Lock, second_lock);
     lab.probe(Rule::Lock, wears_off);
     lab.probe(Rule::Lock, power_cycle);
     lab.probe(Rule::Lock, power_cycle_after_unlock);
-    lab.probe_elsewhere(Rule::Lock, |lab| rings_when_locked(lab, Message::clone, Mistake::LockLetsAlarmsThrough));
-    lab.probe_everywhere(Rule::Lock, |lab| rings_when_locked(lab, Message::plain, Mistake::LockLetsPlainThrough));
-    lab.probe(Rule::Lock, |lab| rings_when_locked(lab, Message::damaged, Mistake::LockLetsDamagedThrough));
+    lab.probe_elsewhere(Rule::Lock, |lab| rings_when_locked(lab, Message::clone, Misbehaviour::LockLetsAlarmsThrough));
+    lab.probe_everywhere(Rule::Lock, |lab| rings_when_locked(lab, Message::plain, Misbehaviour::LockLetsPlainThrough));
+    lab.probe(Rule::Lock, |lab| rings_when_locked(lab, Message::damaged, Misbehaviour::LockLetsDamagedThrough));
     lab.probe(Rule::Clock, stopped_clock);
 }
 
@@ -93,13 +93,13 @@ fn obeying(lab: &mut Lab, before: &str, word: &str) -> Option<Vec<&'static str>>
     for_commands(lab, |lab, command| obeys(lab, command, |right| right.with_text(&format!("{before}{command}={word}"))))
 }
 
-fn old_lock(lab: &mut Lab) -> Option<Mistake> {
+fn old_lock(lab: &mut Lab) -> Option<Misbehaviour> {
     can_be_locked(lab)?;
     only_if(!unlocked(lab)?.works()?)?;
-    Some(Mistake::ResetKeepsLock)
+    Some(Misbehaviour::ResetKeepsLock)
 }
 
-fn compared_length(lab: &mut Lab) -> Option<Mistake> {
+fn compared_length(lab: &mut Lab) -> Option<Misbehaviour> {
     let word_with = |right: usize| format!("{:X<16}", &LOCK_WORD[..right]);
     let commands = obeying(lab, "", &word_with(15))?;
     let mut is_refused = |right: usize| {
@@ -107,18 +107,18 @@ fn compared_length(lab: &mut Lab) -> Option<Mistake> {
     };
     only_if(is_refused(0)?)?;
     let length = bisect_count(0, 15, is_refused)? + 1;
-    Some(Mistake::WordPartlyCompared { commands, length })
+    Some(Misbehaviour::WordPartlyCompared { commands, length })
 }
 
-fn few_messages(lab: &mut Lab) -> Option<Mistake> {
+fn few_messages(lab: &mut Lab) -> Option<Misbehaviour> {
     const MESSAGES: usize = 12;
     let mut device = locked(lab)?;
     let count = first(0..MESSAGES, |_| device.works())?;
     only_if(count > 0)?;
-    Some(Mistake::LockForFewMessages { count })
+    Some(Misbehaviour::LockForFewMessages { count })
 }
 
-fn second_lock(lab: &mut Lab) -> Option<Mistake> {
+fn second_lock(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut works_after = |text: &str| {
         let mut device = locked(lab)?;
         let message = device.message(text);
@@ -126,10 +126,10 @@ fn second_lock(lab: &mut Lab) -> Option<Mistake> {
         device.works()
     };
     only_if(works_after(&format!("{LOCK}={LOCK_WORD}"))? && !works_after("BRAND 1")?)?;
-    Some(Mistake::SecondLockUnlocks)
+    Some(Misbehaviour::SecondLockUnlocks)
 }
 
-fn wears_off(lab: &mut Lab) -> Option<Mistake> {
+fn wears_off(lab: &mut Lab) -> Option<Misbehaviour> {
     can_be_locked(lab)?;
     let mut holds = |seconds: i64| {
         let mut device = locked(lab)?;
@@ -137,17 +137,17 @@ fn wears_off(lab: &mut Lab) -> Option<Mistake> {
         Some(!device.works()?)
     };
     let ended = first([4000, 100_000, 5_000_000, 50_000_000], |seconds| Some(!holds(seconds)?))?;
-    Some(Mistake::LockWearsOff { seconds: bisect(0, ended, holds)? + 1 })
+    Some(Misbehaviour::LockWearsOff { seconds: bisect(0, ended, holds)? + 1 })
 }
 
-fn power_cycle(lab: &mut Lab) -> Option<Mistake> {
+fn power_cycle(lab: &mut Lab) -> Option<Misbehaviour> {
     can_be_locked(lab)?;
     let mut device = locked(lab)?;
     device.power_cycle()?;
-    device.works()?.then_some(Mistake::PowerCycleUnlocks)
+    device.works()?.then_some(Misbehaviour::PowerCycleUnlocks)
 }
 
-fn power_cycle_after_unlock(lab: &mut Lab) -> Option<Mistake> {
+fn power_cycle_after_unlock(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut works_after = |commands: &[&str]| {
         let mut device = unlocked(lab)?;
         for command in commands {
@@ -159,10 +159,10 @@ fn power_cycle_after_unlock(lab: &mut Lab) -> Option<Mistake> {
         device.works()
     };
     only_if(!works_after(&[LOCK, UNLOCK])? && works_after(&[])?)?;
-    Some(Mistake::PowerCycleLocksAgain)
+    Some(Misbehaviour::PowerCycleLocksAgain)
 }
 
-fn other_ric(lab: &mut Lab) -> Option<Mistake> {
+fn other_ric(lab: &mut Lab) -> Option<Misbehaviour> {
     const OTHER: Address = Address { ric: 2000, sub: Sub::A };
     only_if(lab.hello.can_unlock())?;
     let keys = keys_of(OTHER, &lab.hello);
@@ -180,10 +180,10 @@ fn other_ric(lab: &mut Lab) -> Option<Mistake> {
         works_after(UNLOCK, unlocking)
     };
     only_if(!unlocks(Address::TEST, OTHER)? && unlocks(OTHER, OTHER)?)?;
-    Some(Mistake::UnlockNeedsLockingRic)
+    Some(Misbehaviour::UnlockNeedsLockingRic)
 }
 
-fn rings_when_locked(lab: &mut Lab, kind: fn(&Message) -> Message, mistake: Mistake) -> Option<Mistake> {
+fn rings_when_locked(lab: &mut Lab, kind: fn(&Message) -> Message, mistake: Misbehaviour) -> Option<Misbehaviour> {
     let mut device = locked(lab)?;
     let alarm = kind(&device.alarm());
     // A blank tells an unencrypted text from a message even to a product that only looks at the characters.
@@ -192,13 +192,13 @@ fn rings_when_locked(lab: &mut Lab, kind: fn(&Message) -> Message, mistake: Mist
     can_be_locked(lab).map(|()| mistake)
 }
 
-fn stopped_clock(lab: &mut Lab) -> Option<Mistake> {
+fn stopped_clock(lab: &mut Lab) -> Option<Misbehaviour> {
     fn loses_an_hour(mut device: Device) -> Option<bool> {
         device.wait(3600)?;
         Some(device.clock()?.abs_diff(device.now - 3600) <= CLOCK_TOLERANCE_SECONDS)
     }
     only_if(loses_an_hour(locked(lab)?)? && !loses_an_hour(unlocked(lab)?)?)?;
-    Some(Mistake::ClockStopsWhenLocked)
+    Some(Misbehaviour::ClockStopsWhenLocked)
 }
 
 /// The number of the first of `count` rounds of SPERR and ENTSPERR in which either fails.

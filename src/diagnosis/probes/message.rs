@@ -3,7 +3,7 @@
 use super::device::Device;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Reply, Request, Status};
-use crate::diagnosis::finding::Condition;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::lab::Lab;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::address::Address;

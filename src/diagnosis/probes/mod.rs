@@ -26,7 +26,7 @@ mod texts;
 pub(super) use device::keys_of;
 pub(super) use expiry::WRAPS_SECONDS;
 
-use super::finding::Condition;
+use super::mistake::Condition;
 use super::lab::Lab;
 use super::rule::Rule;
 use crate::adapter::hello::{Feature, Hello, Role};

@@ -4,9 +4,9 @@ use super::device::Device;
 use super::message::{Message, read, reads_right_message};
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Status;
-use crate::diagnosis::finding::Condition;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::receiver::{self, Mode};
 
@@ -17,26 +17,26 @@ pub(super) fn examine(lab: &mut Lab) {
     let (plain, unreadable, damaged): (Kind, Kind, Kind) = (Message::plain, Message::unreadable, Message::damaged);
     lab.probe_elsewhere(Rule::EveryMessage, lost_alarm);
     lab.probe(Rule::Modes, short_plain);
-    let shown: [(&[Kind], Mistake); 4] = [
-        (&[plain, unreadable, damaged], Mistake::CryptoOnlyIgnored),
-        (&[plain], Mistake::CryptoOnlyShowsPlain),
-        (&[unreadable], Mistake::CryptoOnlyShowsUnreadable),
-        (&[damaged], Mistake::CryptoOnlyShowsDamaged),
+    let shown: [(&[Kind], Misbehaviour); 4] = [
+        (&[plain, unreadable, damaged], Misbehaviour::CryptoOnlyIgnored),
+        (&[plain], Misbehaviour::CryptoOnlyShowsPlain),
+        (&[unreadable], Misbehaviour::CryptoOnlyShowsUnreadable),
+        (&[damaged], Misbehaviour::CryptoOnlyShowsDamaged),
     ];
     for (kinds, mistake) in shown {
         lab.probe_everywhere(Rule::Modes, |lab| all_wrong(lab, Mode::CryptoOnly, kinds).map(|()| mistake.clone()));
     }
-    let hidden: [(&[Kind], Mistake); 4] = [
-        (&[plain, unreadable], Mistake::MixedHidesUndecrypted),
-        (&[plain], Mistake::MixedHidesPlain),
-        (&[unreadable], Mistake::MixedHidesUnreadable),
-        (&[damaged], Mistake::MixedHidesDamaged),
+    let hidden: [(&[Kind], Misbehaviour); 4] = [
+        (&[plain, unreadable], Misbehaviour::MixedHidesUndecrypted),
+        (&[plain], Misbehaviour::MixedHidesPlain),
+        (&[unreadable], Misbehaviour::MixedHidesUnreadable),
+        (&[damaged], Misbehaviour::MixedHidesDamaged),
     ];
     for (kinds, mistake) in hidden {
         lab.probe_everywhere(Rule::Modes, |lab| {
             // Whether an address without a key rings is open, and so is whether a siren sounds on what it cannot read.
             only_if(lab.condition != Some(Condition::WithoutKey) && lab.condition != Some(Condition::OnTimeRic))?;
-            only_if(lab.hello.device() == receiver::Device::Pager || mistake == Mistake::MixedHidesDamaged)?;
+            only_if(lab.hello.device() == receiver::Device::Pager || mistake == Misbehaviour::MixedHidesDamaged)?;
             all_wrong(lab, Mode::Mixed, kinds).map(|()| mistake.clone())
         });
     }
@@ -55,7 +55,7 @@ fn all_wrong(lab: &mut Lab, mode: Mode, kinds: &[Kind]) -> Option<()> {
     only_if(Device::with(lab, |settings| settings.mode = mode)?.works()?)
 }
 
-fn short_plain(lab: &mut Lab) -> Option<Mistake> {
+fn short_plain(lab: &mut Lab) -> Option<Misbehaviour> {
     const SHORT: usize = 5;
     const LONG: usize = 100;
     let mut is_signalled = |length: usize| {
@@ -66,7 +66,7 @@ fn short_plain(lab: &mut Lab) -> Option<Mistake> {
         Some(device.read(&message)?.status.is_some())
     };
     only_if(is_signalled(SHORT)? && !is_signalled(LONG)?)?;
-    Some(Mistake::CryptoOnlyShowsShortPlain { length: bisect_count(SHORT, LONG, is_signalled)? })
+    Some(Misbehaviour::CryptoOnlyShowsShortPlain { length: bisect_count(SHORT, LONG, is_signalled)? })
 }
 
 /// Whether a right alarm of the lab's setup is decrypted.
@@ -80,34 +80,34 @@ pub(super) fn reads_alarm(lab: &mut Lab) -> Option<bool> {
 }
 
 /// A right alarm that is lost in some setup, though it is read in the basic one.
-fn lost_alarm(lab: &mut Lab) -> Option<Mistake> {
+fn lost_alarm(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(!matches!(lab.condition, Some(Condition::WithoutKey | Condition::OnTimeRic)) && !reads_alarm(lab)?)?;
     let condition = lab.condition.take();
     let control = reads_right_message(lab);
     lab.condition = condition;
-    control.map(|()| Mistake::AlarmLost)
+    control.map(|()| Misbehaviour::AlarmLost)
 }
 
-fn silent_damage(lab: &mut Lab) -> Option<Mistake> {
+fn silent_damage(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut device = Device::new(lab)?;
     let message = device.alarm().damaged();
     let reaction = device.deliver(&message)?;
     only_if(!reaction.alarm && device.shown(&reaction, &message) == message.text && device.works()?)?;
-    Some(Mistake::DamagedSilent)
+    Some(Misbehaviour::DamagedSilent)
 }
 
 /// A receiver that was in crypto-only mode stays in it.
-pub(super) fn old_mode(lab: &mut Lab) -> Option<Mistake> {
+pub(super) fn old_mode(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut rings_in = |mode: Mode| {
         let mut device = Device::with(lab, |settings| settings.mode = mode)?;
         let plain = device.alarm().plain();
         device.rings(&plain)
     };
     only_if(rings_in(Mode::Mixed)? && !rings_in(Mode::CryptoOnly)? && !rings_in(Mode::Mixed)?)?;
-    Some(Mistake::ResetKeepsMode)
+    Some(Misbehaviour::ResetKeepsMode)
 }
 
-fn repair(lab: &mut Lab) -> Option<Mistake> {
+fn repair(lab: &mut Lab) -> Option<Misbehaviour> {
     // These characters carry the middle of a text of 40 characters.
     const POSITIONS: [usize; 4] = [36, 40, 44, 48];
     let message = Message::of_length(lab, 40);
@@ -115,15 +115,15 @@ fn repair(lab: &mut Lab) -> Option<Mistake> {
     let mut with_bad = |count: usize| read(lab, &Message { bad: POSITIONS[..count].to_vec(), ..message.clone() });
     let one = with_bad(1)?;
     if !one.reveals(&message) {
-        return Some(Mistake::NoRepair);
+        return Some(Misbehaviour::NoRepair);
     }
     if one.status == Some(Status::Damaged) && one.text.chars().count() < 40 && !message.text.starts_with(&one.text) {
         // A wrong character may end the text on a display, but it does not shift what follows.
         let agreeing = one.text.chars().zip(message.text.chars()).skip(20).filter(|(got, sent)| got == sent).count();
         if one.text.chars().count() > 30 && agreeing < 4 {
-            return Some(Mistake::RepairDropsCharacters);
+            return Some(Misbehaviour::RepairDropsCharacters);
         }
     }
     let too_many = first(2..=POSITIONS.len(), |count| Some(!with_bad(count)?.reveals(&message)))?;
-    Some(Mistake::RepairsFew { count: too_many - 1 })
+    Some(Misbehaviour::RepairsFew { count: too_many - 1 })
 }

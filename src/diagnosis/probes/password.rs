@@ -2,9 +2,9 @@
 
 use super::device::{Device, PASSWORD};
 use super::message::Message;
-use crate::diagnosis::finding::Condition;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::lab::{Lab, bisect_count, only_if};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::receiver;
 
@@ -13,20 +13,20 @@ pub(super) fn examine(lab: &mut Lab) {
         return;
     }
     lab.probe_everywhere(Rule::Password, |lab| {
-        accepted(lab, |right| right.with_text("BRAND 1"), Mistake::PasswordIgnored)
+        accepted(lab, |right| right.with_text("BRAND 1"), Misbehaviour::PasswordIgnored)
     });
     lab.probe(Rule::Password, refused);
-    lab.probe_everywhere(Rule::Password, |lab| accepted(lab, Message::plain, Mistake::PasswordFromPlain));
-    lab.probe(Rule::Password, |lab| accepted(lab, Message::damaged, Mistake::PasswordFromDamaged));
+    lab.probe_everywhere(Rule::Password, |lab| accepted(lab, Message::plain, Misbehaviour::PasswordFromPlain));
+    lab.probe(Rule::Password, |lab| accepted(lab, Message::damaged, Misbehaviour::PasswordFromDamaged));
     lab.probe(Rule::Password, |lab| {
-        accepted(lab, |right| right.with_text(&right.text.to_uppercase()), Mistake::PasswordIgnoresCase)
+        accepted(lab, |right| right.with_text(&right.text.to_uppercase()), Misbehaviour::PasswordIgnoresCase)
     });
     lab.probe(Rule::Password, compared_length);
     lab.probe(Rule::Password, |lab| {
-        accepted(lab, |right| right.with_text(&PASSWORD[..PASSWORD.len() - 1]), Mistake::ShorterPasswordAccepted)
+        accepted(lab, |right| right.with_text(&PASSWORD[..PASSWORD.len() - 1]), Misbehaviour::ShorterPasswordAccepted)
     });
     lab.probe(Rule::Password, |lab| {
-        accepted(lab, |right| right.with_text(&format!("{PASSWORD}X")), Mistake::LongerPasswordAccepted)
+        accepted(lab, |right| right.with_text(&format!("{PASSWORD}X")), Misbehaviour::LongerPasswordAccepted)
     });
 }
 
@@ -37,18 +37,18 @@ fn sounds(lab: &mut Lab, password: &str, make: impl FnOnce(&Message) -> Message)
     device.rings(&message)
 }
 
-fn accepted(lab: &mut Lab, make: impl FnOnce(&Message) -> Message, mistake: Mistake) -> Option<Mistake> {
+fn accepted(lab: &mut Lab, make: impl FnOnce(&Message) -> Message, mistake: Misbehaviour) -> Option<Misbehaviour> {
     only_if(sounds(lab, PASSWORD, make)?)?;
     only_if(lab.condition == Some(Condition::WithoutKey) || sounds(lab, PASSWORD, Message::clone)?)?;
     Some(mistake)
 }
 
-fn refused(lab: &mut Lab) -> Option<Mistake> {
+fn refused(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(!sounds(lab, PASSWORD, Message::clone)? && Device::new(lab)?.works()?)?;
-    Some(Mistake::PasswordRefused)
+    Some(Misbehaviour::PasswordRefused)
 }
 
-fn compared_length(lab: &mut Lab) -> Option<Mistake> {
+fn compared_length(lab: &mut Lab) -> Option<Misbehaviour> {
     let password: String = PASSWORD.chars().cycle().take(lab.hello.max_password()).collect();
     let length = password.len();
     // The text has the password's length, and its first characters only.
@@ -56,5 +56,5 @@ fn compared_length(lab: &mut Lab) -> Option<Mistake> {
         Some(!sounds(lab, &password, |message| message.with_text(&format!("{:X<length$}", &password[..right])))?)
     };
     only_if(!is_refused(length - 1)? && is_refused(0)?)?;
-    Some(Mistake::PasswordPartlyCompared { length: bisect_count(0, length - 1, is_refused)? + 1 })
+    Some(Misbehaviour::PasswordPartlyCompared { length: bisect_count(0, length - 1, is_refused)? + 1 })
 }

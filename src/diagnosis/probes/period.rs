@@ -4,7 +4,7 @@ use super::device::{Device, USUAL_PERIOD_SECONDS};
 use super::duplicates::{suppresses_copies, with_period};
 use super::expiry::WRAPS_SECONDS;
 use crate::diagnosis::lab::{Lab, bisect, first, only_if, those};
-use crate::diagnosis::mistake::{Mistake, Scale};
+use crate::diagnosis::misbehaviour::{Misbehaviour, Scale};
 use crate::diagnosis::rule::Rule;
 use crate::run::trial_state::START;
 
@@ -62,7 +62,7 @@ fn measure(lab: &mut Lab, period: u32) -> Option<i64> {
     }
 }
 
-fn length(lab: &mut Lab) -> Option<Mistake> {
+fn length(lab: &mut Lab) -> Option<Misbehaviour> {
     suppresses_copies(lab)?;
     let mut periods = PERIODS_SECONDS.map(|period| lab.hello.duplicate_period_for(period)).to_vec();
     periods.dedup();
@@ -79,16 +79,16 @@ fn length(lab: &mut Lab) -> Option<Mistake> {
         // The control is that the receiver still rings for another text after so long.
         let mut device = with_period(lab, |_| {})?;
         device.wait(ENDLESS_SECONDS)?;
-        return device.works()?.then_some(Mistake::EndlessPeriod);
+        return device.works()?.then_some(Misbehaviour::EndlessPeriod);
     }
     if others.len() > 1 && others.iter().all(|other| other.abs_diff(measured) <= LATE_SECONDS.unsigned_abs()) {
-        return Some(Mistake::FixedPeriod { measured });
+        return Some(Misbehaviour::FixedPeriod { measured });
     }
-    Some(Mistake::WrongPeriod { programmed, measured, scale: Scale(points) })
+    Some(Misbehaviour::WrongPeriod { programmed, measured, scale: Scale(points) })
 }
 
 /// A timer that empties the whole memory. Without this probe, it would look like a counter that wraps.
-fn flushed(lab: &mut Lab) -> Option<Mistake> {
+fn flushed(lab: &mut Lab) -> Option<Misbehaviour> {
     let period = i64::from(lab.hello.duplicate_period_for(USUAL_PERIOD_SECONDS));
     let mut loses_text_at = |uptime: i64| {
         let mut device = with_period(lab, |_| {})?;
@@ -100,19 +100,19 @@ fn flushed(lab: &mut Lab) -> Option<Mistake> {
     let seconds = first(cycles, |cycle| {
         Some(loses_text_at(cycle)? && loses_text_at(3 * cycle)? && !loses_text_at(cycle * 3 / 2)?)
     })?;
-    Some(Mistake::MemoryFlushed { seconds, follows_period: seconds == period })
+    Some(Misbehaviour::MemoryFlushed { seconds, follows_period: seconds == period })
 }
 
-fn from_timestamp(lab: &mut Lab) -> Option<Mistake> {
+fn from_timestamp(lab: &mut Lab) -> Option<Misbehaviour> {
     suppresses_copies(lab)?;
     let mut device = with_period(lab, |_| {})?;
     let age = i64::from(device.settings.duplicate_seconds) + 2 * LATE_SECONDS;
     let alarm = device.alarm();
     only_if(device.rings(&alarm.aged(age))? && device.rings(&alarm.copy())?)?;
-    Some(Mistake::PeriodFromTimestamp)
+    Some(Misbehaviour::PeriodFromTimestamp)
 }
 
-fn shared(lab: &mut Lab) -> Option<Mistake> {
+fn shared(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut is_suppressed = |has_other_alarm: bool| {
         let mut device = with_period(lab, |_| {})?;
         let (alarm, period) = (device.alarm(), i64::from(device.settings.duplicate_seconds));
@@ -123,26 +123,26 @@ fn shared(lab: &mut Lab) -> Option<Mistake> {
         Some(!device.rings(&alarm.copy())?)
     };
     only_if(is_suppressed(true)? && !is_suppressed(false)?)?;
-    Some(Mistake::SharedPeriod)
+    Some(Misbehaviour::SharedPeriod)
 }
 
-fn midnight(lab: &mut Lab) -> Option<Mistake> {
+fn midnight(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(is_suppressed_after(with_period(lab, |_| {})?, 2 * LEAD_SECONDS)?)?;
     let device = with_period(lab, |settings| settings.time += 86_400 - settings.time % 86_400 - LEAD_SECONDS)?;
     only_if(!is_suppressed_after(device, 2 * LEAD_SECONDS)?)?;
-    Some(Mistake::PeriodEndsAtMidnight)
+    Some(Misbehaviour::PeriodEndsAtMidnight)
 }
 
-fn returning(lab: &mut Lab) -> Option<Mistake> {
+fn returning(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut is_suppressed = |seconds| is_suppressed_after(with_period(lab, |_| {})?, seconds);
     let wraps = [256, 3600].into_iter().chain(WRAPS_SECONDS);
     let seconds =
         first(wraps, |wrap| Some(is_suppressed(wrap + LEAD_SECONDS)? && !is_suppressed(wrap - LEAD_SECONDS)?))?;
-    Some(Mistake::PeriodReturns { seconds })
+    Some(Misbehaviour::PeriodReturns { seconds })
 }
 
 /// The period of an alarm that comes just before a counter of the uptime wraps.
-fn across_wraps(lab: &mut Lab) -> Option<Mistake> {
+fn across_wraps(lab: &mut Lab) -> Option<Misbehaviour> {
     let period = i64::from(lab.hello.duplicate_period_for(USUAL_PERIOD_SECONDS));
     let mut is_suppressed = |uptime: i64, seconds: i64| {
         let mut device = with_period(lab, |_| {})?;
@@ -159,18 +159,18 @@ fn across_wraps(lab: &mut Lab) -> Option<Mistake> {
     for seconds in WRAPS_SECONDS {
         // A deadline that has wrapped lies in the past, even before the counter itself wraps.
         if !is_suppressed(seconds - LEAD_SECONDS, within)? || !is_suppressed(seconds - 2 * within, within)? {
-            return Some(Mistake::PeriodEndsAtUptime { seconds });
+            return Some(Misbehaviour::PeriodEndsAtUptime { seconds });
         }
         let is_stuck = is_suppressed(seconds - LEAD_SECONDS, after)?
             || is_suppressed(seconds - period - LEAD_SECONDS, after + period)?;
         if is_stuck {
-            return Some(Mistake::PeriodStuckAtUptime { seconds });
+            return Some(Misbehaviour::PeriodStuckAtUptime { seconds });
         }
     }
     None
 }
 
-fn uptime(lab: &mut Lab) -> Option<Mistake> {
+fn uptime(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut error_after = |seconds: i64| {
         let mut device = Device::new(lab)?;
         device.wait(seconds)?;
@@ -179,17 +179,17 @@ fn uptime(lab: &mut Lab) -> Option<Mistake> {
     let is_right = |error: i64| error.unsigned_abs() <= CLOCK_TOLERANCE_SECONDS;
     let at_once = error_after(0)?;
     if !is_right(at_once) {
-        return Some(Mistake::ClockReadsWrong { seconds: at_once });
+        return Some(Misbehaviour::ClockReadsWrong { seconds: at_once });
     }
     if is_right(error_after(600)? + 600) {
-        return Some(Mistake::ClockStandsStill);
+        return Some(Misbehaviour::ClockStandsStill);
     }
     let wrong = first([600, 100_000, 5_000_000, 50_000_000], |seconds| Some(!is_right(error_after(seconds)?)))?;
     let uptime = bisect(0, wrong, |seconds| Some(is_right(error_after(seconds)?)))? + 1;
-    Some(Mistake::ClockWrongAfter { uptime, off: error_after(uptime)? })
+    Some(Misbehaviour::ClockWrongAfter { uptime, off: error_after(uptime)? })
 }
 
-fn jumps(lab: &mut Lab) -> Option<Mistake> {
+fn jumps(lab: &mut Lab) -> Option<Misbehaviour> {
     /// The hours of both changes of German summer time in 2026, New Year, both ends of a leap day, and the ends of
     /// 31 bits from 1970 and from 2014.
     const TIMES: [i64; 11] = [
@@ -215,15 +215,15 @@ fn jumps(lab: &mut Lab) -> Option<Mistake> {
     only_if(!is_wrong(error_across(START)?))?;
     let times = those(TIMES, |time| Some(is_wrong(error_across(time)?)))?;
     let time = *times.first()?;
-    Some(Mistake::ClockJumps { time, off: error_across(time)?, times })
+    Some(Misbehaviour::ClockJumps { time, off: error_across(time)?, times })
 }
 
-fn alarm_sets_clock(lab: &mut Lab) -> Option<Mistake> {
+fn alarm_sets_clock(lab: &mut Lab) -> Option<Misbehaviour> {
     const AGE_SECONDS: i64 = 300;
     let mut device = Device::new(lab)?;
     only_if(device.clock()?.abs_diff(device.now) <= CLOCK_TOLERANCE_SECONDS)?;
     let alarm = device.alarm().aged(AGE_SECONDS);
     device.deliver(&alarm)?;
     only_if(device.clock()?.abs_diff(device.now - AGE_SECONDS) <= CLOCK_TOLERANCE_SECONDS)?;
-    Some(Mistake::AlarmSetsClock)
+    Some(Misbehaviour::AlarmSetsClock)
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::message::new_text;
 use super::sender::send;
 use crate::diagnosis::lab::{Lab, only_if};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::message::MAX_TEXT;
 
@@ -28,8 +28,8 @@ pub(super) fn examine(lab: &mut Lab) {
     }
 }
 
-fn is_about_random_bits(mistake: &Mistake) -> bool {
-    use Mistake::*;
+fn is_about_random_bits(mistake: &Misbehaviour) -> bool {
+    use Misbehaviour::*;
     matches!(mistake, RandomConstant | RandomFromText | FewRandomBits { .. } | RandomCycle { .. } | IvsRepeat { .. })
 }
 
@@ -39,7 +39,7 @@ fn draw(lab: &mut Lab, text: &str) -> Option<(i64, u16)> {
     Some((iv.time, u16::from_le_bytes(iv.random)))
 }
 
-fn repeats(lab: &mut Lab) -> Option<Mistake> {
+fn repeats(lab: &mut Lab) -> Option<Misbehaviour> {
     let (mut ivs, mut values) = (BTreeSet::new(), Vec::new());
     while values.len() < DRAWS && values.len() - ivs.len() < ENOUGH_REPEATS {
         let iv = draw(lab, "BRAND 1")?;
@@ -51,17 +51,17 @@ fn repeats(lab: &mut Lab) -> Option<Mistake> {
     let varying = values.iter().fold(0, |bits, value| bits | (value ^ values[0]));
     if varying == 0 {
         let others = [draw(lab, "UNFALL 2")?.1, draw(lab, "HILFE 345")?.1];
-        return Some(if others == [values[0]; 2] { Mistake::RandomConstant } else { Mistake::RandomFromText });
+        return Some(if others == [values[0]; 2] { Misbehaviour::RandomConstant } else { Misbehaviour::RandomFromText });
     }
     let is_cycle = |length: &usize| values.iter().zip(&values[*length..]).all(|(earlier, later)| earlier == later);
     Some(match (2..=count - SUSPECT_REPEATS).find(is_cycle) {
-        Some(count) => Mistake::RandomCycle { count },
-        None if varying.count_ones() < 16 => Mistake::FewRandomBits { bits: varying.count_ones() },
-        None => Mistake::IvsRepeat { repeats, count },
+        Some(count) => Misbehaviour::RandomCycle { count },
+        None if varying.count_ones() < 16 => Misbehaviour::FewRandomBits { bits: varying.count_ones() },
+        None => Misbehaviour::IvsRepeat { repeats, count },
     })
 }
 
-fn after_restart(lab: &mut Lab) -> Option<Mistake> {
+fn after_restart(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut first_draws = || {
         lab.restart();
         (0..4).map(|_| Some(draw(lab, "BRAND 1")?.1)).collect::<Option<Vec<u16>>>()
@@ -71,10 +71,10 @@ fn after_restart(lab: &mut Lab) -> Option<Mistake> {
     let rises_evenly =
         |draws: Vec<u16>| draws.windows(3).all(|next| next[1].wrapping_sub(next[0]) == next[2].wrapping_sub(next[1]));
     let is_counted = rises_evenly(draws.iter().map(|draw| draw.swap_bytes()).collect()) || rises_evenly(draws);
-    Some(Mistake::RandomRepeatsAfterRestart { is_counted })
+    Some(Misbehaviour::RandomRepeatsAfterRestart { is_counted })
 }
 
-fn padding(lab: &mut Lab) -> Option<Mistake> {
+fn padding(lab: &mut Lab) -> Option<Misbehaviour> {
     /// The rarest of five lengths has a chance of at least 1 in 15. Test 11 tries as often.
     const MESSAGES: usize = 400;
     /// So many equal counts in a row are no chance.
@@ -90,15 +90,15 @@ fn padding(lab: &mut Lab) -> Option<Mistake> {
         only_if(lengths.len() < LENGTHS)?;
         if number == ENOUGH_ALIKE && counts.len() == 1 {
             return Some(match plaintext.padding {
-                0 => Mistake::NeverPads,
-                count => Mistake::FixedPadding { count },
+                0 => Misbehaviour::NeverPads,
+                count => Misbehaviour::FixedPadding { count },
             });
         }
     }
-    Some(Mistake::FewLengths { count: lengths.len(), messages: MESSAGES })
+    Some(Misbehaviour::FewLengths { count: lengths.len(), messages: MESSAGES })
 }
 
-fn padding_past_limit(lab: &mut Lab) -> Option<Mistake> {
+fn padding_past_limit(lab: &mut Lab) -> Option<Misbehaviour> {
     let text = new_text(lab, lab.hello.max_text());
     let mut longest = 0;
     for _ in 0..8 {
@@ -107,5 +107,5 @@ fn padding_past_limit(lab: &mut Lab) -> Option<Mistake> {
     }
     // Seven spare bits read as one more NUL.
     only_if(longest > MAX_TEXT + 1)?;
-    Some(Mistake::PadsPastLimit { length: longest })
+    Some(Misbehaviour::PadsPastLimit { length: longest })
 }

@@ -6,7 +6,7 @@ use super::message::{Message, read};
 use super::{lock, sender, telegrams};
 use crate::adapter::hello::Role;
 use crate::diagnosis::lab::{Lab, first, only_if};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::rule::Rule;
 
 /// A failure among the first few steps has another cause than their number.
@@ -20,10 +20,10 @@ pub(super) fn examine(lab: &mut Lab) {
         lab.probe_at_length(Rule::Duplicates, copies);
         lab.probe_at_length(Rule::Duplicates, texts);
         lab.probe_at_length(Rule::TimeTelegram, |lab| {
-            Some(Mistake::LaterTelegramIgnored { number: late(telegrams::first_ignored(lab, slow_row(lab))?)? })
+            Some(Misbehaviour::LaterTelegramIgnored { number: late(telegrams::first_ignored(lab, slow_row(lab))?)? })
         });
         lab.probe_at_length(Rule::Lock, |lab| {
-            Some(Mistake::LaterLockFails { number: late(lock::first_failing(lab, slow_row(lab))?)? })
+            Some(Misbehaviour::LaterLockFails { number: late(lock::first_failing(lab, slow_row(lab))?)? })
         });
     }
 }
@@ -54,7 +54,7 @@ fn first_wrong(lab: &mut Lab, count: usize) -> Option<usize> {
     }
 }
 
-fn messages(lab: &mut Lab) -> Option<Mistake> {
+fn messages(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(lab.messages_in_doubt() > FEWEST)?;
     lab.restart();
     let number = late(first_wrong(lab, lab.messages_in_doubt())?)?;
@@ -65,10 +65,10 @@ fn messages(lab: &mut Lab) -> Option<Mistake> {
         lab.restart();
         first_wrong(lab, number - 1).is_none() && first_wrong(lab, 1).is_some()
     };
-    Some(Mistake::FailsFromMessage { number, survives_reset })
+    Some(Misbehaviour::FailsFromMessage { number, survives_reset })
 }
 
-fn copies(lab: &mut Lab) -> Option<Mistake> {
+fn copies(lab: &mut Lab) -> Option<Misbehaviour> {
     suppresses_copies(lab)?;
     let most = slow_row(lab);
     let mut device = with_period(lab, |_| {})?;
@@ -78,10 +78,10 @@ fn copies(lab: &mut Lab) -> Option<Mistake> {
         copy = copy.copy();
         device.rings(&copy)
     })?;
-    Some(Mistake::LaterCopyRings { number })
+    Some(Misbehaviour::LaterCopyRings { number })
 }
 
-fn texts(lab: &mut Lab) -> Option<Mistake> {
+fn texts(lab: &mut Lab) -> Option<Misbehaviour> {
     suppresses_copies(lab)?;
     let most = slow_row(lab);
     let mut device = with_period(lab, |_| {})?;
@@ -90,5 +90,5 @@ fn texts(lab: &mut Lab) -> Option<Mistake> {
         only_if(device.rings(&alarm)?)?;
         device.rings(&alarm.copy())
     })?;
-    Some(Mistake::LaterTextForgotten { number: late(number)? })
+    Some(Misbehaviour::LaterTextForgotten { number: late(number)? })
 }

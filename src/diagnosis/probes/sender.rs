@@ -6,10 +6,10 @@ use super::message::new_text;
 use super::texts::{changed_characters, wrong_times};
 use crate::adapter::hello::Feature;
 use crate::adapter::protocol::{Encrypt, Reply, Request};
-use crate::diagnosis::finding::Condition;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::key_patterns::KeyPattern;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::rule::Rule;
 use crate::run::judge::sender::OWN_CLOCK_TOLERANCE_SECONDS;
 use crate::run::trial_state::START;
@@ -27,7 +27,7 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::WholeKey, |lab| {
         let patterns =
             KeyPattern::failing(|bytes| Some(send(lab, |request| request.key = Some(Key(bytes)))?.is_some()))?;
-        Some(Mistake::KeyValueFails { patterns })
+        Some(Misbehaviour::KeyValueFails { patterns })
     });
     lab.probe(Rule::Timestamp, timestamp);
     lab.probe_at_length(Rule::Timestamp, own_clock_stands_still);
@@ -41,10 +41,10 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::TextLength, longest_text);
     lab.probe(Rule::TextLength, too_long_text);
     lab.probe(Rule::TextLength, limit_in_bytes);
-    lab.probe(Rule::ExactText, |lab| becomes(lab, "Brand in Halle", &["BRAND IN HALLE"], Mistake::TextInCapitals));
+    lab.probe(Rule::ExactText, |lab| becomes(lab, "Brand in Halle", &["BRAND IN HALLE"], Misbehaviour::TextInCapitals));
     lab.probe(Rule::ExactText, |lab| changed_characters(|text| sent_text(lab, text)));
-    lab.probe(Rule::ExactText, |lab| becomes(lab, " BRAND ", &["BRAND", " BRAND", "BRAND "], Mistake::BlanksDropped));
-    lab.probe(Rule::ExactText, |lab| becomes(lab, "ZUG   1", &["ZUG 1"], Mistake::BlanksMerged));
+    lab.probe(Rule::ExactText, |lab| becomes(lab, " BRAND ", &["BRAND", " BRAND", "BRAND "], Misbehaviour::BlanksDropped));
+    lab.probe(Rule::ExactText, |lab| becomes(lab, "ZUG   1", &["ZUG 1"], Misbehaviour::BlanksMerged));
     lab.probe(Rule::ExactText, line_breaks);
     lab.probe(Rule::ForeignCharacters, foreign_character);
     lab.probe(Rule::KeyIndex, index);
@@ -64,7 +64,7 @@ pub(super) fn ask(lab: &mut Lab, change: impl FnOnce(&mut Encrypt)) -> Option<Op
     change(&mut request);
     let Reply::Message { mut message } = lab.call(&Request::Encrypt(request))? else { return Some(None) };
     for mistake in lab.mistakes() {
-        if let Mistake::FramingInMessage { before, after } = mistake {
+        if let Misbehaviour::FramingInMessage { before, after } = mistake {
             let inside = message.chars().count().saturating_sub(before.chars().count() + after.chars().count());
             message = message.chars().skip(before.chars().count()).take(inside).collect();
         }
@@ -92,26 +92,26 @@ fn sent_text(lab: &mut Lab, text: &str) -> Option<String> {
     Some(send(lab, |request| request.text = text.into())??.plaintext.text)
 }
 
-fn becomes(lab: &mut Lab, text: &str, wrong: &[&str], mistake: Mistake) -> Option<Mistake> {
+fn becomes(lab: &mut Lab, text: &str, wrong: &[&str], mistake: Misbehaviour) -> Option<Misbehaviour> {
     wrong.contains(&sent_text(lab, text)?.as_str()).then_some(mistake)
 }
 
-fn old_key(lab: &mut Lab) -> Option<Mistake> {
+fn old_key(lab: &mut Lab) -> Option<Misbehaviour> {
     let [old, new] = ["old", "new"].map(sample_key);
     // Each try has an address of its own, for which the sender has seen no key yet.
     let ric = 10_000 + u32::from(lab.next_serial());
     send(lab, |request| (request.ric, request.key) = (ric, Some(old)))??;
     let message = ask(lab, |request| (request.ric, request.key) = (ric, Some(new)))??;
-    open(lab, old, &message).map(|_| Mistake::OldKeyUsed)
+    open(lab, old, &message).map(|_| Misbehaviour::OldKeyUsed)
 }
 
-fn timestamp(lab: &mut Lab) -> Option<Mistake> {
+fn timestamp(lab: &mut Lab) -> Option<Misbehaviour> {
     if !lab.hello.has(Feature::SetTime) {
         let now = lab.wall_clock();
         let error = send(lab, |_| {})??.iv.time - now;
         only_if(error.abs() > OWN_CLOCK_TOLERANCE_SECONDS)?;
         // The request takes a moment, so the seconds say nothing.
-        return Some(Mistake::TimestampOff { seconds: (error + 30).div_euclid(60) * 60 });
+        return Some(Misbehaviour::TimestampOff { seconds: (error + 30).div_euclid(60) * 60 });
     }
     let mut stamps = Vec::new();
     for time in [START, START + 100_001] {
@@ -121,26 +121,26 @@ fn timestamp(lab: &mut Lab) -> Option<Mistake> {
     if errors == [0, 0] {
         None
     } else if stamps[0].1 == stamps[1].1 {
-        Some(Mistake::TimestampStandsStill)
+        Some(Misbehaviour::TimestampStandsStill)
     } else if errors[0] == errors[1] {
-        Some(Mistake::TimestampOff { seconds: errors[0] })
+        Some(Misbehaviour::TimestampOff { seconds: errors[0] })
     } else {
         let fits = |unit: &i64| stamps.iter().all(|(time, stamp)| stamp % unit == 0 && (stamp - time).abs() < *unit);
-        [3600, 60, 10, 2].into_iter().find(fits).map(|seconds| Mistake::TimestampRounded { seconds })
+        [3600, 60, 10, 2].into_iter().find(fits).map(|seconds| Misbehaviour::TimestampRounded { seconds })
     }
 }
 
-fn own_clock_stands_still(lab: &mut Lab) -> Option<Mistake> {
+fn own_clock_stands_still(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(!lab.hello.has(Feature::SetTime) && !lab.hello.waits_in_real_time())?;
     let first = send(lab, |_| {})??.iv.time;
     // A clock that counts whole minutes need not move within a second.
     only_if(first % 60 != 0)?;
     lab.sleep(Duration::from_millis(1100));
     only_if(send(lab, |_| {})??.iv.time == first)?;
-    Some(Mistake::TimestampStandsStill)
+    Some(Misbehaviour::TimestampStandsStill)
 }
 
-fn summer_time(lab: &mut Lab) -> Option<Mistake> {
+fn summer_time(lab: &mut Lab) -> Option<Misbehaviour> {
     // A sender that uses local time in winter too is named for that already.
     only_if(lab.codec.zone_offset == 0)?;
     let mut stamp_in = |zone: &str| {
@@ -151,75 +151,75 @@ fn summer_time(lab: &mut Lab) -> Option<Mistake> {
     lab.restart();
     // The start of a process takes a moment, so the difference is rounded to half an hour.
     let seconds = stamps.map(|(winter, summer)| (summer - winter + 900).div_euclid(1800) * 1800)?;
-    (seconds != 0).then_some(Mistake::TimestampFollowsSummerTime { seconds })
+    (seconds != 0).then_some(Misbehaviour::TimestampFollowsSummerTime { seconds })
 }
 
 fn is_sent(lab: &mut Lab, text: &str) -> Option<bool> {
     Some(ask(lab, |request| request.text = text.into())?.is_some())
 }
 
-fn longest_text(lab: &mut Lab) -> Option<Mistake> {
+fn longest_text(lab: &mut Lab) -> Option<Misbehaviour> {
     let most = lab.hello.max_text();
     let text = new_text(lab, most);
     only_if(sent_text(lab, &text[..10])? == text[..10])?;
     if !is_sent(lab, &text)? {
-        return Some(Mistake::LongTextRefused {
+        return Some(Misbehaviour::LongTextRefused {
             length: bisect_count(10, most, |length| is_sent(lab, &text[..length]))?,
         });
     }
     let sent = sent_text(lab, &text)?;
     only_if(sent.len() < most && text.starts_with(&sent))?;
-    Some(Mistake::TextCut { length: sent.len(), breaks_hash: false })
+    Some(Misbehaviour::TextCut { length: sent.len(), breaks_hash: false })
 }
 
-fn too_long_text(lab: &mut Lab) -> Option<Mistake> {
+fn too_long_text(lab: &mut Lab) -> Option<Misbehaviour> {
     let text = new_text(lab, MAX_TEXT + 1);
     only_if(sent_text(lab, &text)? == text)?;
-    Some(Mistake::NoLengthLimit)
+    Some(Misbehaviour::NoLengthLimit)
 }
 
-fn limit_in_bytes(lab: &mut Lab) -> Option<Mistake> {
+fn limit_in_bytes(lab: &mut Lab) -> Option<Misbehaviour> {
     let most = lab.hello.max_text();
     let mut is_whole = |text: String| {
         Some(send(lab, |request| request.text = text.clone())?.is_some_and(|sent| sent.plaintext.text == text))
     };
     // In UTF-8 each umlaut takes two bytes.
     only_if(!is_whole("ü".repeat(most))? && is_whole("ü".repeat(most / 2))? && is_whole("U".repeat(most))?)?;
-    Some(Mistake::LimitInBytes)
+    Some(Misbehaviour::LimitInBytes)
 }
 
-fn line_breaks(lab: &mut Lab) -> Option<Mistake> {
+fn line_breaks(lab: &mut Lab) -> Option<Misbehaviour> {
     let sent = sent_text(lab, "ZEILE1\r\nZEILE2")?;
     match sent.strip_prefix("ZEILE1")?.strip_suffix("ZEILE2")? {
         "\r\n" => None,
-        "\n" => Some(Mistake::CharacterDropped { character: "\r".into() }),
-        "\r" => Some(Mistake::CharacterDropped { character: "\n".into() }),
-        replacement => Some(Mistake::LineBreaksLost { replacement: replacement.chars().take(20).collect() }),
+        "\n" => Some(Misbehaviour::CharacterDropped { character: "\r".into() }),
+        "\r" => Some(Misbehaviour::CharacterDropped { character: "\n".into() }),
+        replacement => Some(Misbehaviour::LineBreaksLost { replacement: replacement.chars().take(20).collect() }),
     }
 }
 
-fn foreign_character(lab: &mut Lab) -> Option<Mistake> {
+fn foreign_character(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut is_intact = |text: &str| Some(send(lab, |request| request.text = text.into())??.checks.hash);
     only_if(is_intact("Cafe 1")? && !is_intact("Café 1")?)?;
-    Some(Mistake::ForeignCharacterSpoils)
+    Some(Misbehaviour::ForeignCharacterSpoils)
 }
 
-fn index(lab: &mut Lab) -> Option<Mistake> {
+fn index(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(lab.hello.has(Feature::FastText))?;
     let mut sent_for =
         |index: u8| Some(send(lab, |request| (request.sub, request.key_index) = (Sub::E, index))??.iv.key_index);
     let mask = sent_for(255)?;
     only_if(mask != 255 && sent_for(77)? == 77 & mask && mask.count_ones() == mask.trailing_ones())?;
-    Some(if mask == 0 { Mistake::IndexNotSent } else { Mistake::IndexPartlySent { bits: mask.count_ones() } })
+    Some(if mask == 0 { Misbehaviour::IndexNotSent } else { Misbehaviour::IndexPartlySent { bits: mask.count_ones() } })
 }
 
-fn index_on_ordinary_alarm(lab: &mut Lab) -> Option<Mistake> {
+fn index_on_ordinary_alarm(lab: &mut Lab) -> Option<Misbehaviour> {
     if lab.hello.has(Feature::FastText) {
         // An index may be left over from the alarm before.
         send(lab, |request| (request.sub, request.key_index) = (Sub::E, 77))??;
     }
     first(Sub::ON_AIR, |sub| Some(send(lab, |request| request.sub = sub)??.iv.key_index != 0))?;
-    Some(Mistake::IndexOnOrdinaryAlarm)
+    Some(Misbehaviour::IndexOnOrdinaryAlarm)
 }
 
 pub(super) fn sends_right_message(lab: &mut Lab) -> Option<bool> {

@@ -4,9 +4,9 @@ use super::device::{Device, TIME_RIC, keys_of};
 use super::message::Message;
 use super::period::CLOCK_TOLERANCE_SECONDS;
 use crate::adapter::hello::Feature;
-use crate::diagnosis::finding::Condition;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::lab::{Lab, bisect, first, only_if, those};
-use crate::diagnosis::mistake::{Impossible, Mistake};
+use crate::diagnosis::misbehaviour::{Impossible, Misbehaviour};
 use crate::diagnosis::rule::Rule;
 use crate::diagnosis::season::Season;
 use crate::standards::boskrypt::address::{Address, Sub};
@@ -27,7 +27,7 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::TimeTelegram, swapped);
     lab.probe(Rule::TimeTelegram, |lab| {
         // 10:15 becomes 15:10.
-        is_near(corrected(lab, CLOCK, TARGET + 300)?, TARGET + 5 * 3600).then_some(Mistake::HourAndMinuteSwapped)
+        is_near(corrected(lab, CLOCK, TARGET + 300)?, TARGET + 5 * 3600).then_some(Misbehaviour::HourAndMinuteSwapped)
     });
     lab.probe(Rule::TimeTelegram, small_corrections);
     lab.probe(Rule::TimeTelegram, large_corrections);
@@ -36,21 +36,21 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::TimeTelegram, other_time_ric);
     lab.probe(Rule::TimeTelegram, old_telegram);
     lab.probe(Rule::TimeTelegram, siren_confirmation);
-    lab.probe_everywhere(Rule::TimeTelegram, |lab| obeyed(lab, Message::plain, Mistake::TelegramFromPlain));
-    lab.probe_everywhere(Rule::TimeTelegram, |lab| obeyed(lab, Message::damaged, Mistake::TelegramFromDamaged));
+    lab.probe_everywhere(Rule::TimeTelegram, |lab| obeyed(lab, Message::plain, Misbehaviour::TelegramFromPlain));
+    lab.probe_everywhere(Rule::TimeTelegram, |lab| obeyed(lab, Message::damaged, Misbehaviour::TelegramFromDamaged));
     lab.probe(Rule::TimeTelegram, |lab| {
         let to = Address { sub: Sub::D, ..Address::TEST };
-        obeyed(lab, |telegram| Message { to, ..telegram.clone() }, Mistake::TelegramOnAnyRic)
+        obeyed(lab, |telegram| Message { to, ..telegram.clone() }, Misbehaviour::TelegramOnAnyRic)
     });
     lab.probe(Rule::TimeTelegram, |lab| {
         // Sub-address A is left out, because a telegram there is allowed in mixed mode.
         let to = Address { sub: Sub::B, ..TIME_RIC };
-        obeyed(lab, |telegram| Message { to, ..telegram.clone() }, Mistake::TelegramOnAnySub)
+        obeyed(lab, |telegram| Message { to, ..telegram.clone() }, Misbehaviour::TelegramOnAnySub)
     });
     lab.probe(Rule::TimeTelegram, copies);
     lab.probe(Rule::TimeTelegram, |lab| {
         let text = format!("{TIME_PREFIX}{TARGET_STAMP}");
-        obeyed(lab, |telegram| telegram.with_text(&text), Mistake::OneCopyEnough)
+        obeyed(lab, |telegram| telegram.with_text(&text), Misbehaviour::OneCopyEnough)
     });
     lab.probe(Rule::TimeTelegram, impossible);
 }
@@ -96,20 +96,20 @@ fn moves_clock(lab: &mut Lab, make: impl FnOnce(&Message) -> Message) -> Option<
 }
 
 /// A telegram that must be ignored moves the clock. The control is an ordinary text, which does not.
-fn obeyed(lab: &mut Lab, make: impl Fn(&Message) -> Message, mistake: Mistake) -> Option<Mistake> {
+fn obeyed(lab: &mut Lab, make: impl Fn(&Message) -> Message, mistake: Misbehaviour) -> Option<Misbehaviour> {
     only_if(moves_clock(lab, &make)? && !moves_clock(lab, |telegram| telegram.with_text("BRAND 1"))?)?;
     Some(mistake)
 }
 
-fn ignored(lab: &mut Lab) -> Option<Mistake> {
+fn ignored(lab: &mut Lab) -> Option<Misbehaviour> {
     let large = 10 * 3600;
     let is_ignored = stays(lab, CLOCK, TARGET)? && stays(lab, CLOCK, CLOCK + large)?;
     let is_ignored_backwards = stays(lab, TARGET, CLOCK)? && stays(lab, CLOCK + large, CLOCK)?;
     let mistake = match (is_ignored, is_ignored_backwards) {
         // A device with a clock menu may do without telegrams.
-        (true, true) if !lab.hello.has(Feature::TimeMenu) => Mistake::TelegramIgnored,
-        (true, false) => Mistake::OnlyBackwardCorrections,
-        (false, true) => Mistake::OnlyForwardCorrections,
+        (true, true) if !lab.hello.has(Feature::TimeMenu) => Misbehaviour::TelegramIgnored,
+        (true, false) => Misbehaviour::OnlyBackwardCorrections,
+        (false, true) => Misbehaviour::OnlyForwardCorrections,
         _ => return None,
     };
     // The control is that the address of the telegrams can be read when it is an ordinary one.
@@ -119,20 +119,20 @@ fn ignored(lab: &mut Lab) -> Option<Mistake> {
     device.opens(TIME_RIC, 0, usual_key(TIME_RIC, 0))?.then_some(mistake)
 }
 
-fn offset(lab: &mut Lab) -> Option<Mistake> {
+fn offset(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut errors = Vec::new();
     for target in [CLOCK + 9 * 3600 + 600, CLOCK + 11 * 3600 + 1200] {
         errors.push(corrected(lab, CLOCK, target)? - target);
     }
     only_if(!is_near(errors[0], 0) && is_near(errors[0], errors[1]))?;
-    Some(Mistake::TelegramOff { seconds: errors[0] })
+    Some(Misbehaviour::TelegramOff { seconds: errors[0] })
 }
 
-fn swapped(lab: &mut Lab) -> Option<Mistake> {
+fn swapped(lab: &mut Lab) -> Option<Misbehaviour> {
     // From 2 February it is 1 day to 3 February, and 28 days to 2 March.
     let error = corrected(lab, CLOCK, TARGET + 86_400)? - corrected(lab, CLOCK, TARGET)?;
     only_if(is_near(error, 28 * 86_400))?;
-    Some(Mistake::DayAndMonthSwapped)
+    Some(Misbehaviour::DayAndMonthSwapped)
 }
 
 /// A correction of under a minute could not be told from the rounding of a clock that shows whole minutes.
@@ -154,20 +154,20 @@ fn smallest_followed(lab: &mut Lab, sign: i64) -> Option<Option<i64>> {
     Some(Some(bisect(SMALLEST_CORRECTION_SECONDS, LARGEST_CORRECTION_SECONDS, is_ignored)? + 1))
 }
 
-fn small_corrections(lab: &mut Lab) -> Option<Mistake> {
+fn small_corrections(lab: &mut Lab) -> Option<Misbehaviour> {
     match (smallest_followed(lab, 1), smallest_followed(lab, -1)) {
-        (Some(Some(seconds)), Some(None)) => Some(Mistake::SmallStepForwardIgnored { seconds }),
-        (Some(None), Some(Some(seconds))) => Some(Mistake::SmallStepBackIgnored { seconds }),
-        (Some(Some(seconds)), _) => Some(Mistake::SmallCorrectionIgnored { seconds }),
+        (Some(Some(seconds)), Some(None)) => Some(Misbehaviour::SmallStepForwardIgnored { seconds }),
+        (Some(None), Some(Some(seconds))) => Some(Misbehaviour::SmallStepBackIgnored { seconds }),
+        (Some(Some(seconds)), _) => Some(Misbehaviour::SmallCorrectionIgnored { seconds }),
         _ => None,
     }
 }
 
-fn large_corrections(lab: &mut Lab) -> Option<Mistake> {
+fn large_corrections(lab: &mut Lab) -> Option<Misbehaviour> {
     let (smallest, largest) = (SMALLEST_CORRECTION_SECONDS, LARGEST_CORRECTION_SECONDS);
     only_if(!ignores_correction(lab, smallest)? && ignores_correction(lab, largest)?)?;
     let seconds = bisect(smallest, largest, |seconds| Some(!ignores_correction(lab, seconds)?))?;
-    Some(Mistake::LargeCorrectionIgnored { seconds })
+    Some(Misbehaviour::LargeCorrectionIgnored { seconds })
 }
 
 /// The number of the first of `count` telegrams that is not followed. They come over an hour apart (Notes 20).
@@ -186,52 +186,52 @@ pub(super) fn first_ignored(lab: &mut Lab, count: usize) -> Option<usize> {
     })
 }
 
-fn over_midnight(lab: &mut Lab) -> Option<Mistake> {
+fn over_midnight(lab: &mut Lab) -> Option<Misbehaviour> {
     let midnight = CLOCK - CLOCK % 86_400;
     only_if(is_near(corrected(lab, midnight - 300, midnight + 300)?, midnight + 300 - 86_400))?;
     let is_always = is_near(corrected(lab, TARGET - 30 * 86_400, TARGET)?, TARGET - 30 * 86_400);
-    Some(Mistake::TelegramKeepsDate { is_always })
+    Some(Misbehaviour::TelegramKeepsDate { is_always })
 }
 
-fn calendar(lab: &mut Lab) -> Option<Mistake> {
+fn calendar(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut is_followed = |target: i64| follows(lab, target - 600, target);
     let in_year = |year: i64| control::unix_time([10, 10, 2, 2, (year - 2000) as i8]);
     only_if(is_followed(TARGET)?)?;
     if !is_followed(in_year(2099)?)? {
         let last = bisect(2026, 2099, |year| is_followed(in_year(year)?))?;
-        return Some(Mistake::YearsRefused { year: last + 1 });
+        return Some(Misbehaviour::YearsRefused { year: last + 1 });
     }
     let (season, time) = Season::failing(is_followed)?;
     let clock = corrected(lab, time - 600, time)?;
     Some(if is_near(clock, time - 600) {
-        Mistake::TelegramWrongOn { season, time }
+        Misbehaviour::TelegramWrongOn { season, time }
     } else {
-        Mistake::TelegramOffOn { season, time, seconds: clock - time }
+        Misbehaviour::TelegramOffOn { season, time, seconds: clock - time }
     })
 }
 
-fn other_time_ric(lab: &mut Lab) -> Option<Mistake> {
+fn other_time_ric(lab: &mut Lab) -> Option<Misbehaviour> {
     let other = Address { ric: 4321, ..TIME_RIC };
     let usual = telegram(lab, &control::time_telegram(TARGET));
     only_if(is_near(clock_after(lab, CLOCK, other.ric, &Message { to: other, ..usual.clone() })?, CLOCK))?;
     only_if(!is_near(clock_after(lab, CLOCK, other.ric, &usual)?, CLOCK))?;
-    Some(Mistake::TimeRicFixed { ric: TIME_RIC.ric })
+    Some(Misbehaviour::TimeRicFixed { ric: TIME_RIC.ric })
 }
 
-fn old_telegram(lab: &mut Lab) -> Option<Mistake> {
+fn old_telegram(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(moves_clock(lab, Message::clone)? && !moves_clock(lab, |telegram| telegram.aged(30_000))?)?;
-    Some(Mistake::TelegramExpires)
+    Some(Misbehaviour::TelegramExpires)
 }
 
-fn siren_confirmation(lab: &mut Lab) -> Option<Mistake> {
+fn siren_confirmation(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(lab.hello.device() == receiver::Device::Siren)?;
     let telegram = telegram(lab, &control::time_telegram(TARGET));
     let keys = keys_of(TIME_RIC, &lab.hello);
     let mut device = Device::with(lab, |settings| (settings.time_ric, settings.keys) = (Some(TIME_RIC.ric), keys))?;
-    device.deliver(&telegram)?.warns(Warning::ConfirmTime).then_some(Mistake::SirenAsksConfirmation)
+    device.deliver(&telegram)?.warns(Warning::ConfirmTime).then_some(Misbehaviour::SirenAsksConfirmation)
 }
 
-fn copies(lab: &mut Lab) -> Option<Mistake> {
+fn copies(lab: &mut Lab) -> Option<Misbehaviour> {
     // Each stamp differs from the usual one in one digit, and is a real minute.
     const OTHERS: [&str; 10] = [
         "0010020226",
@@ -251,12 +251,12 @@ fn copies(lab: &mut Lab) -> Option<Mistake> {
     })?;
     match digits.len() {
         0 => None,
-        10 => Some(Mistake::CopiesNotCompared),
-        _ => Some(Mistake::CopiesPartlyCompared { digits }),
+        10 => Some(Misbehaviour::CopiesNotCompared),
+        _ => Some(Misbehaviour::CopiesPartlyCompared { digits }),
     }
 }
 
-fn impossible(lab: &mut Lab) -> Option<Mistake> {
+fn impossible(lab: &mut Lab) -> Option<Misbehaviour> {
     const STAMPS: [(Impossible, &str, &str); 6] = [
         (Impossible::Hour, "2410020226", "02.02.26 24:10"),
         (Impossible::Minute, "1060020226", "02.02.26 10:60"),
@@ -269,7 +269,7 @@ fn impossible(lab: &mut Lab) -> Option<Mistake> {
         moves_clock(lab, |telegram| telegram.with_text(&format!("{TIME_PREFIX}{stamp}{TIME_PREFIX}{stamp}")))
     })?;
     only_if(!accepted.is_empty())?;
-    Some(Mistake::ImpossibleTimeAccepted {
+    Some(Misbehaviour::ImpossibleTimeAccepted {
         examples: accepted.iter().map(|&(_, _, shown)| shown).collect(),
         kinds: accepted.iter().map(|&(kind, ..)| kind).collect(),
     })

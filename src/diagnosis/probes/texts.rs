@@ -5,7 +5,7 @@ use crate::adapter::hello::Role;
 use crate::adapter::protocol::Status;
 use crate::diagnosis::key_patterns::KeyPattern;
 use crate::diagnosis::lab::{Lab, bisect, bisect_count, only_if, those};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::misbehaviour::Misbehaviour;
 use crate::diagnosis::rule::Rule;
 use crate::diagnosis::season::Season;
 use crate::run::trial_state::START;
@@ -25,14 +25,14 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::ExactText, blanks);
     lab.probe(Rule::ExactText, |lab| {
         let message = Message::of(lab, "ZUG   1");
-        (read(lab, &message)?.text == "ZUG 1").then_some(Mistake::BlanksMerged)
+        (read(lab, &message)?.text == "ZUG 1").then_some(Misbehaviour::BlanksMerged)
     });
     lab.probe(Rule::WholeKey, |lab| {
         let patterns = KeyPattern::failing(|bytes| {
             let message = Message { key: Some(Key(bytes)), ..Message::new(lab) };
             Some(read(lab, &message)?.reveals(&message))
         })?;
-        Some(Mistake::KeyValueFails { patterns })
+        Some(Misbehaviour::KeyValueFails { patterns })
     });
     lab.probe(Rule::Timestamp, |lab| {
         wrong_times(|time| {
@@ -52,7 +52,7 @@ pub(super) fn examine_ends(lab: &mut Lab) {
     lab.probe(Rule::CutMessages, lost_group);
 }
 
-fn longest_text(lab: &mut Lab) -> Option<Mistake> {
+fn longest_text(lab: &mut Lab) -> Option<Misbehaviour> {
     reads_right_message(lab)?;
     let most = lab.hello.max_text();
     let message = Message::of_length(lab, most);
@@ -61,23 +61,23 @@ fn longest_text(lab: &mut Lab) -> Option<Mistake> {
         // A display may mark the place where it has cut the text.
         let shown = reading.text.strip_suffix("...").or(reading.text.strip_suffix('…')).unwrap_or(&reading.text);
         only_if(shown.len() < most && message.text.starts_with(shown))?;
-        return Some(Mistake::TextCut { length: shown.len(), breaks_hash: reading.status == Some(Status::Damaged) });
+        return Some(Misbehaviour::TextCut { length: shown.len(), breaks_hash: reading.status == Some(Status::Damaged) });
     }
     let length = bisect_count(10, most, |length| {
         let message = Message::of_length(lab, length);
         Some(read(lab, &message)?.reveals(&message))
     })?;
-    Some(Mistake::LongTextRefused { length })
+    Some(Misbehaviour::LongTextRefused { length })
 }
 
-fn capitals(lab: &mut Lab) -> Option<Mistake> {
+fn capitals(lab: &mut Lab) -> Option<Misbehaviour> {
     let message = Message::of(lab, "Brand in Halle");
     only_if(read(lab, &message)?.text == "BRAND IN HALLE")?;
-    Some(Mistake::TextInCapitals)
+    Some(Misbehaviour::TextInCapitals)
 }
 
 /// `carry` gives what becomes of a text.
-pub(super) fn changed_characters(mut carry: impl FnMut(&str) -> Option<String>) -> Option<Mistake> {
+pub(super) fn changed_characters(mut carry: impl FnMut(&str) -> Option<String>) -> Option<Misbehaviour> {
     let mut becomes = |part: &str| {
         let got = carry(&format!("X{part}X"))?.replace('@', "§");
         Some(got.strip_prefix('X')?.strip_suffix('X')?.to_owned())
@@ -98,10 +98,10 @@ pub(super) fn changed_characters(mut carry: impl FnMut(&str) -> Option<String>) 
         }
     }
     only_if(!from.is_empty())?;
-    Some(Mistake::CharactersChanged { from, to })
+    Some(Misbehaviour::CharactersChanged { from, to })
 }
 
-fn blanks(lab: &mut Lab) -> Option<Mistake> {
+fn blanks(lab: &mut Lab) -> Option<Misbehaviour> {
     reads_right_message(lab)?;
     let message = Message::of(lab, " BRAND 1  ");
     let reading = read(lab, &message)?;
@@ -109,30 +109,30 @@ fn blanks(lab: &mut Lab) -> Option<Mistake> {
     let loses_end =
         if lab.role == Role::Decoder { !reading.text.ends_with("  ") } else { reading.status == Some(Status::Damaged) };
     only_if(reading.text.trim() == "BRAND 1" && (loses_end || !reading.text.starts_with(' ')))?;
-    Some(Mistake::BlanksDropped)
+    Some(Misbehaviour::BlanksDropped)
 }
 
 /// `is_right` tells whether the product handles a timestamp rightly.
-pub(super) fn wrong_times(mut is_right: impl FnMut(i64) -> Option<bool>) -> Option<Mistake> {
+pub(super) fn wrong_times(mut is_right: impl FnMut(i64) -> Option<bool>) -> Option<Misbehaviour> {
     // It is a January, as `START` is, in the last year that a timestamp can hold.
     const LATE: i64 = 5_681_000_000;
     const _: () = assert!(LATE < iv::EPOCH + u32::MAX as i64);
     only_if(is_right(START)?)?;
     if let Some((season, time)) = Season::failing(&mut is_right) {
-        return Some(Mistake::TimestampWrongOn { season, time });
+        return Some(Misbehaviour::TimestampWrongOn { season, time });
     }
     only_if(!is_right(LATE)?)?;
-    Some(Mistake::TimestampWrongFrom { time: bisect(START, LATE, is_right)? + 1 })
+    Some(Misbehaviour::TimestampWrongFrom { time: bisect(START, LATE, is_right)? + 1 })
 }
 
-fn signed_index(lab: &mut Lab) -> Option<Mistake> {
+fn signed_index(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(lab.role == Role::Decoder)?;
     let message = Message { index: 200, ..Message::new(lab) };
     only_if(read(lab, &message)?.key_index == Some(200 - 256))?;
-    Some(Mistake::IndexSigned)
+    Some(Misbehaviour::IndexSigned)
 }
 
-fn padding(lab: &mut Lab) -> Option<Mistake> {
+fn padding(lab: &mut Lab) -> Option<Misbehaviour> {
     let most = lab.hello.max_text() - 10;
     let mut is_removed = |padding| {
         let message = Message { padding, ..Message::new(lab) };
@@ -143,17 +143,17 @@ fn padding(lab: &mut Lab) -> Option<Mistake> {
     only_if(is_removed(0)? && !is_removed(most)?)?;
     match bisect_count(0, most, is_removed)? {
         // One NUL can hide in the spare bits of the last byte.
-        0 | 1 => Some(Mistake::PaddingKept),
-        count => Some(Mistake::PaddingPartlyRemoved { count }),
+        0 | 1 => Some(Misbehaviour::PaddingKept),
+        count => Some(Misbehaviour::PaddingPartlyRemoved { count }),
     }
 }
 
-fn last_septet(lab: &mut Lab) -> Option<Mistake> {
+fn last_septet(lab: &mut Lab) -> Option<Misbehaviour> {
     reads_right_message(lab)?;
     // With the marker, twelve characters fill fourteen bytes exactly.
     let message = Message::of_length(lab, 12);
     only_if(read(lab, &message)?.text == message.text[..11])?;
-    Some(Mistake::LastSeptetLost)
+    Some(Misbehaviour::LastSeptetLost)
 }
 
 /// A message that is cut within its text. Two or three characters after a whole group have some spare bits.
@@ -170,13 +170,13 @@ fn cut_message(lab: &mut Lab, remainder: usize, has_spare_bits_set: bool) -> Opt
     None
 }
 
-fn refused_cuts(lab: &mut Lab) -> Option<Mistake> {
+fn refused_cuts(lab: &mut Lab) -> Option<Misbehaviour> {
     // The control is a damaged message that is whole.
     let whole = Message::of_length(lab, 30).damaged();
     only_if(read(lab, &whole)?.reveals(&whole))?;
     let remainders = those(0..4, |remainder| is_cut_refused(lab, remainder, false))?;
     only_if(!remainders.is_empty())?;
-    Some(Mistake::CutRefused { remainders })
+    Some(Misbehaviour::CutRefused { remainders })
 }
 
 fn is_cut_refused(lab: &mut Lab, remainder: usize, has_spare_bits_set: bool) -> Option<bool> {
@@ -184,14 +184,14 @@ fn is_cut_refused(lab: &mut Lab, remainder: usize, has_spare_bits_set: bool) -> 
     Some(!read(lab, &message)?.reveals(&message))
 }
 
-fn spare_bits(lab: &mut Lab) -> Option<Mistake> {
+fn spare_bits(lab: &mut Lab) -> Option<Misbehaviour> {
     only_if(is_cut_refused(lab, 2, true)? && !is_cut_refused(lab, 2, false)?)?;
-    Some(Mistake::SpareBitsRefused)
+    Some(Misbehaviour::SpareBitsRefused)
 }
 
-fn lost_group(lab: &mut Lab) -> Option<Mistake> {
+fn lost_group(lab: &mut Lab) -> Option<Misbehaviour> {
     let message = cut_message(lab, 3, false)?;
     let characters_in = |kept: usize| (kept * 6 / 8 * 8 - HEADER_BITS) / 7;
     only_if(read(lab, &message)?.text == message.text[..characters_in(40)] && characters_in(43) > characters_in(40))?;
-    Some(Mistake::CutLosesGroup)
+    Some(Misbehaviour::CutLosesGroup)
 }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::photo_name;
 use super::view::diagnosis_view;
-use crate::report::Mistake;
+use crate::report::MergedDiagnosis;
 use crate::report::stated::test_id;
 use crate::result::{CaseResult, Event, MessageEvent, RunResult, Transcript};
 use crate::support::text;
@@ -17,7 +17,7 @@ const LONGEST_PRINTED_MESSAGE_CHARACTERS: usize = 600;
 /// The first two ciphertexts of test 10 are misprinted in Part 3. See the reading `printed-vectors`.
 const RECOMPUTED_CIPHERTEXTS: usize = 2;
 
-pub(super) fn of(result: &RunResult, mistakes: &[Mistake], number: u8) -> Value {
+pub(super) fn of(result: &RunResult, mistakes: &[MergedDiagnosis], number: u8) -> Value {
     let case = result.case(&test_id(number));
     let reason = case.and_then(|case| case.reason.as_ref());
     let stated = result.details.test(number);
@@ -55,7 +55,7 @@ pub(super) fn of(result: &RunResult, mistakes: &[Mistake], number: u8) -> Value 
 }
 
 /// The mistakes that explain the failure of `case`, each with the roles that make it there.
-fn diagnoses_of(case: &CaseResult, mistakes: &[Mistake]) -> Vec<Value> {
+fn diagnoses_of(case: &CaseResult, mistakes: &[MergedDiagnosis]) -> Vec<Value> {
     let mut views = Vec::new();
     for mistake in mistakes
         .iter()

@@ -82,8 +82,8 @@ fn answer_in(reply: &Reply) -> Result<Answer<'_>, AdapterError> {
     }
 }
 
-fn to_judgement(finding: Result<(), Difference>) -> Judgement {
-    let Err(Difference { subject, got, wanted }) = finding else {
+fn to_judgement(comparison: Result<(), Difference>) -> Judgement {
+    let Err(Difference { subject, got, wanted }) = comparison else {
         return Ok(None);
     };
     let aspect = match subject {

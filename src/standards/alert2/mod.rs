@@ -1,7 +1,7 @@
 //! The ALERT2 authentication and encryption proposal, without any I/O. `docs/alert2.md` gives our reading.
 //!
 //! All that is particular to this profile is here: the node, the steps of its cases, their judge, and the faulty
-//! nodes of `selftest`. The adapter and the runner only pass requests and findings along.
+//! nodes of `selftest`. The adapter and the runner only pass requests and differences along.
 
 pub(crate) mod faults;
 pub(crate) mod frame;

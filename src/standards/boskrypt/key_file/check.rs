@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 
 use super::provider::{self, Provider};
 use super::reader::{self, Element, XmlError};
-use super::rule::{Finding, Place, Rule};
+use super::rule::{Violation, Place, Rule};
 use super::{Attributes, Definition, Group, KeyFile, Keys};
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::{MAX_RIC, Sub};
@@ -26,7 +26,7 @@ pub(crate) fn check(xml: &str) -> Result<KeyFile, XmlError> {
     if !checker.has_definitions {
         checker.report(1, Place::default(), Rule::NoKeys, None);
     }
-    checker.file.findings.sort_by_key(|finding| (finding.line, finding.rule));
+    checker.file.violations.sort_by_key(|violation| (violation.line, violation.rule));
     Ok(checker.file)
 }
 
@@ -57,7 +57,7 @@ struct Checker {
 
 impl Checker {
     fn report(&mut self, line: u32, place: Place, rule: Rule, other_line: Option<u32>) {
-        self.file.findings.push(Finding { line, place, rule, other_line });
+        self.file.violations.push(Violation { line, place, rule, other_line });
     }
 
     fn visit(&mut self, element: &Element) {

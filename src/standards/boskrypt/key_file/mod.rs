@@ -8,7 +8,7 @@ mod writer;
 
 pub(crate) use check::check;
 pub(crate) use reader::{MAX_BYTES, MAX_ELEMENTS};
-pub(crate) use rule::{Finding, Rule};
+pub(crate) use rule::{Violation, Rule};
 pub(crate) use writer::{Frame, write};
 
 use super::Key;
@@ -20,8 +20,8 @@ use super::key_store::KeyEntry;
 pub(crate) struct KeyFile {
     pub(crate) frame: Frame,
     pub(crate) groups: Vec<Group>,
-    /// The findings are sorted by line.
-    pub(crate) findings: Vec<Finding>,
+    /// The violations are sorted by line.
+    pub(crate) violations: Vec<Violation>,
 }
 
 /// The keys of one RIC, which is a `RicCryptoInfo` element.
@@ -63,8 +63,8 @@ impl Group {
 }
 
 impl KeyFile {
-    pub(crate) fn errors(&self) -> impl Iterator<Item = &Finding> {
-        self.findings.iter().filter(|finding| finding.rule.is_error())
+    pub(crate) fn errors(&self) -> impl Iterator<Item = &Violation> {
+        self.violations.iter().filter(|violation| violation.rule.is_error())
     }
 
     /// The BOSKRYPT keys, enabled or not.

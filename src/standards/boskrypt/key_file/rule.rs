@@ -1,4 +1,4 @@
-//! The rules of Part 2 D2 and D3, and the finding that a file breaks one.
+//! The rules of Part 2 D2 and D3, and the violation that a file breaks one.
 
 use std::fmt;
 
@@ -88,7 +88,7 @@ impl fmt::Display for Place {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Finding {
+pub(crate) struct Violation {
     pub(crate) line: u32,
     pub(crate) place: Place,
     pub(crate) rule: Rule,
@@ -96,7 +96,7 @@ pub(crate) struct Finding {
     pub(crate) other_line: Option<u32>,
 }
 
-impl fmt::Display for Finding {
+impl fmt::Display for Violation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (clause, advice) = self.rule.describe();
         write!(f, "line {}, address {}: {advice}", self.line, self.place)?;

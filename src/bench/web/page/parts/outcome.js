@@ -57,7 +57,7 @@ export function statusBadge(test) {
  * Why a test did not pass.
  * @param {Test} test
  */
-export function drawFindings(test) {
+export function drawDeviations(test) {
   const deviations = test.deviations.map(({ place, got, wanted }) =>
     element(
       "li",

@@ -4,7 +4,7 @@ import { markBusyControls, moveTo } from "../actions.js";
 import { button, element, fill, redrawer, title } from "../dom.js";
 import { word } from "../words.js";
 import { gallery } from "./gallery.js";
-import { drawFindings, isFinished, looksOf, testOf, testTitle } from "./outcome.js";
+import { drawDeviations, isFinished, looksOf, testOf, testTitle } from "./outcome.js";
 import { drawStep } from "./step.js";
 
 /** @import { Run, State, Test, View } from "../types.js" */
@@ -108,6 +108,6 @@ function resultOf(test) {
       element("strong", {}, element("span", { "aria-hidden": "true" }, `${sign} `), `Test ${test.number}: ${text}`),
       element("a", { href: `#tests/${test.number}`, class: "last" }, word("result_link")),
     ),
-    ...drawFindings({ ...test, deviations: test.deviations.slice(0, 1) }),
+    ...drawDeviations({ ...test, deviations: test.deviations.slice(0, 1) }),
   );
 }

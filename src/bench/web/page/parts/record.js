@@ -9,7 +9,7 @@ import { confirmFirst } from "./dialogs.js";
 import { field, group } from "./field.js";
 import { gallery } from "./gallery.js";
 import { showError } from "./notice.js";
-import { drawFindings, isFinished, looksOf, statusBadge, testOf, testTitle } from "./outcome.js";
+import { drawDeviations, isFinished, looksOf, statusBadge, testOf, testTitle } from "./outcome.js";
 
 /** @import { GivenAnswer, Test, View } from "../types.js" */
 
@@ -51,7 +51,7 @@ export function testRecord(number) {
 /** @param {Test} test */
 function outcomeAndButtons(test) {
   const { number, status } = test;
-  const findings = drawFindings(test).filter(Boolean);
+  const deviations = drawDeviations(test).filter(Boolean);
   const earlier = test.earlier_attempts.map((verdict) => looksOf(verdict).text).join(", ");
   /** @param {"start" | "restart"} move */
   const repeat = (move) => () =>
@@ -60,7 +60,7 @@ function outcomeAndButtons(test) {
     );
   const goOn = status === "open" ? word("test_begin") : word("test_continue");
   return [
-    findings.length > 0 && element("div", { class: `box ${looksOf(status).tone}` }, ...findings),
+    deviations.length > 0 && element("div", { class: `box ${looksOf(status).tone}` }, ...deviations),
     earlier !== "" && element("p", { class: "hint" }, word("earlier_attempts", { earlier })),
     element(
       "div",
