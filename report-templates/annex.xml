@@ -6,7 +6,7 @@
 <p>Diese Fälle gehen über Teil 3 hinaus und zählen nicht zum Gesamtergebnis. Jeder steht unter dem ersten Abschnitt, den er prüft.</p>
 <table widths="24 14 19 16 17 12" grid="" size="8">
   <tr heading="">
-    <td>Abschnitt</td><td align="right">bestanden</td><td align="right">nicht bestanden</td><td align="right">Soll verfehlt</td><td align="right">ohne Ergebnis</td><td align="right">entfällt</td>
+    <td>Abschnitt</td><td align="right">{{ words.overall.pass }}</td><td align="right">{{ words.further.fail }}</td><td align="right">{{ words.further.warn }}</td><td align="right">ohne Ergebnis</td><td align="right">entfällt</td>
   </tr>
   {% for row in clauses %}
   <tr>

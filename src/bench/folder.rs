@@ -1,13 +1,14 @@
 //! The files of a bench run in the output folder.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
 use super::BenchError;
 use super::saved::SavedRun;
+use crate::support::files;
 use crate::support::input::{self, FileError};
 use crate::support::phrase::Phrase;
 
@@ -99,17 +100,6 @@ fn write_run(path: &Path, run: &SavedRun) -> Result<(), BenchError> {
     replace(path, json.as_bytes())
 }
 
-/// After a crash or a power cut, the file has its old content or the new one.
 fn replace(path: &Path, content: &[u8]) -> Result<(), BenchError> {
-    let write = || {
-        // The lock keeps other writers away, so the draft can have a fixed name.
-        let draft_path = path.with_extension("draft");
-        fs::create_dir_all(path.parent().unwrap_or(Path::new(".")))?;
-        let mut draft = File::create(&draft_path)?;
-        draft.write_all(content)?;
-        draft.sync_all()?;
-        drop(draft);
-        fs::rename(draft_path, path)
-    };
-    write().map_err(|error| BenchError::Failed(unwritable(path, &error)))
+    files::write_atomically(path, content, None).map_err(|error| BenchError::Failed(unwritable(path, &error)))
 }

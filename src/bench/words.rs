@@ -36,11 +36,9 @@ pub(crate) fn on_expired(reaction: OnExpired) -> Phrase {
 /// `None` stands for a test that has no result yet.
 pub(crate) fn verdict(verdict: Option<CaseVerdict>) -> Phrase {
     match verdict {
-        Some(CaseVerdict::Pass) => phrase!("bench.passed"),
-        Some(CaseVerdict::Fail | CaseVerdict::Warn) => phrase!("bench.failed"),
-        Some(CaseVerdict::Error) => phrase!("bench.no_verdict"),
-        Some(CaseVerdict::NotApplicable) => phrase!("bench.not_applicable"),
-        None => phrase!("bench.not_done"),
+        Some(CaseVerdict::Warn) => CaseVerdict::Fail.phrase(),
+        Some(verdict) => verdict.phrase(),
+        None => phrase!("verdict.not_run"),
     }
 }
 

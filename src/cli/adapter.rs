@@ -6,7 +6,6 @@ use anyhow::Context;
 
 use super::{Exit, Outcome};
 use crate::adapter::faults::{Fault, conforming};
-use crate::adapter::platform;
 use crate::adapter::reference::Blueprint;
 use crate::adapter::serve::serve;
 use crate::support::input::spelling;
@@ -49,12 +48,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
     io::stdin().lock().read_until(b'\n', &mut first_line).context("cannot read stdin")?;
     let mut product = blueprint.build(seed_from(&first_line));
     product.zone = jiff::tz::TimeZone::system();
-    match serve(
-        &mut product,
-        first_line.as_slice().chain(platform::request_stream()),
-        io::stdout().lock(),
-        Phrase::english,
-    ) {
+    match serve(&mut product, first_line.as_slice().chain(io::stdin().lock()), io::stdout().lock(), Phrase::english) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(error).context("cannot serve on stdin and stdout")
         }

@@ -7,11 +7,12 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::{files, target};
+use super::target;
 use crate::standards::boskrypt::address::Address;
 use crate::standards::boskrypt::charset;
 use crate::standards::pocsag::codewords::{self, Impairment};
 use crate::standards::pocsag::wav::{self, Ending, Modulation};
+use crate::support::files;
 
 #[derive(Clone, clap::Args)]
 #[group(id = "air")]

@@ -7,7 +7,7 @@ use anyhow::bail;
 
 use super::run::DEFAULT_SEED;
 use super::run::bench::{self as bench_run, DETAILS_FILE, MonitorArgs, Options};
-use super::{Exit, Outcome, air, files, report, target};
+use super::{Exit, Outcome, air, report, target};
 use crate::bench::web::{self, Server, Tested, Workplace};
 use crate::bench::{self, Arrangement, Bench, MANUAL};
 use crate::driver::RunRequest;
@@ -16,6 +16,7 @@ use crate::result::RunResult;
 use crate::run::RunOptions;
 use crate::standards::boskrypt::address::Address;
 use crate::suite;
+use crate::support::files;
 use crate::support::output;
 use crate::support::wording::Language;
 

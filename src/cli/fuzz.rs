@@ -7,13 +7,14 @@ use anyhow::bail;
 use sha2::{Digest, Sha256};
 
 use super::target::{self, Target};
-use super::{Exit, Outcome, files};
+use super::{Exit, Outcome};
 use crate::adapter::{AdapterError, AdapterErrorKind, interrupt};
 use crate::fuzz::campaign::Campaign;
 use crate::fuzz::finding::{Finding, Replay};
 use crate::fuzz::generate::Generator;
 use crate::fuzz::schedule::{Recipe, Schedule};
 use crate::run::participants::Participants;
+use crate::support::files;
 use crate::support::input::{self, FileError};
 use crate::support::output;
 use crate::support::output::{BAD, BOLD, GOOD};

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
 
-use super::{Exit, Outcome, files};
+use super::{Exit, Outcome};
 use crate::report::templates;
 use crate::result::details;
+use crate::support::files;
 use crate::support::output;
 
 static ADAPTERS: Dir = include_dir!("$CARGO_MANIFEST_DIR/adapters");

@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, anyhow, bail};
 use serde_json::json;
 
-use super::{Exit, Outcome, files};
+use super::{Exit, Outcome};
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::{MAX_RIC, Sub};
-use crate::standards::boskrypt::key_file::{self, Definition, Violation, Frame, Group, KeyFile, Keys};
+use crate::standards::boskrypt::key_file::{self, Definition, Frame, Group, KeyFile, Keys, Violation};
+use crate::support::files;
 use crate::support::input::{self, FileError};
 use crate::support::output;
 use crate::support::output::{BAD, DOUBTFUL};
@@ -117,10 +118,12 @@ fn check(path: &Path, as_json: bool) -> Outcome {
     let file = read(path)?;
     let (keys, errors) = (file.definitions().count(), file.errors().count());
     let warnings = file.violations.len() - errors;
-    let severity = |violation: &Violation| if violation.rule.is_error() { (BAD, "error") } else { (DOUBTFUL, "warning") };
+    let severity =
+        |violation: &Violation| if violation.rule.is_error() { (BAD, "error") } else { (DOUBTFUL, "warning") };
     if as_json {
         let describe = |violation: &Violation| {
-            let (Violation { line, place, rule, other_line }, (clause, message)) = (violation, violation.rule.describe());
+            let (Violation { line, place, rule, other_line }, (clause, message)) =
+                (violation, violation.rule.describe());
             let address = place.ric.map(|_| place.to_string());
             json!({"line": line, "address": address, "severity": severity(violation).1, "rule": rule, "clause": clause, "message": message, "other_line": other_line})
         };

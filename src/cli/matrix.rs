@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use anyhow::bail;
 
 use super::own_files::{self, Kind};
-use super::{Exit, Outcome, files, verify};
+use super::{Exit, Outcome, verify};
 use crate::report::matrix::Matrix;
 use crate::report::templates::Templates;
 use crate::report::test_report::RESULT_FILE;
+use crate::support::files;
 use crate::support::input;
 use crate::support::output;
 

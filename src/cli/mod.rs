@@ -5,7 +5,6 @@ mod air;
 mod bench;
 mod decode;
 mod encode;
-mod files;
 mod fuzz;
 mod init;
 mod key_source;

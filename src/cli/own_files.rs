@@ -6,9 +6,9 @@ use std::path::Path;
 
 use anyhow::bail;
 
-use super::files;
 use crate::report::matrix::CORNER;
 use crate::report::test_report::RESULT_FILE;
+use crate::support::files;
 use crate::support::input::encoding;
 use crate::verify::pdf_reader::{MAX_FILE_BYTES, PdfFile};
 

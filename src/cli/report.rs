@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{anyhow, bail};
 
 use super::own_files::{self, Kind};
-use super::{Exit, Outcome, files, verify};
+use super::{Exit, Outcome, verify};
 use crate::report::pdf::Pictures;
 use crate::report::templates::Templates;
 use crate::report::templates::submitted::Refusal;
@@ -13,6 +13,7 @@ use crate::report::{stated, test_report};
 use crate::result::RunResult;
 use crate::result::details::Details;
 use crate::standards::boskrypt::address::Address;
+use crate::support::files;
 use crate::support::output;
 use crate::support::{input, parallel};
 use crate::verify::submission::{Submission, SubmittedPdf};

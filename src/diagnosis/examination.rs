@@ -1,8 +1,8 @@
 //! Examining a product in one of its roles: first its codec, and then its behaviour.
 
-use super::mistake::{Cause, Mistake};
 use super::from_probes::Prober;
 use super::lab::{Doubts, Lab, Pass};
+use super::mistake::{Cause, Mistake};
 use super::rule::Rule;
 use super::{Check, Explanation, explain, from_output, probes};
 use crate::adapter::hello::Role;

@@ -136,7 +136,7 @@ impl Form {
     }
 
     pub(super) fn is_in(self, xml: &str) -> bool {
-        let has = |rule| key_file::check(xml).is_ok_and(|file| file.findings.iter().any(|found| found.rule == rule));
+        let has = |rule| key_file::check(xml).is_ok_and(|file| file.violations.iter().any(|found| found.rule == rule));
         let rests_after = |start| xml.split(start).skip(1);
         match self {
             Form::SmallDigits => {

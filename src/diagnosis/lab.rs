@@ -7,8 +7,8 @@
 
 use std::time::{Duration, Instant};
 
-use super::mistake::{self, Cause, Condition, Mistake};
 use super::misbehaviour::Misbehaviour;
+use super::mistake::{self, Cause, Condition, Mistake};
 use super::model::Model;
 use super::rule::Rule;
 use crate::adapter::hello::{Hello, Role};

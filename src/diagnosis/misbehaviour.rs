@@ -298,7 +298,9 @@ impl Misbehaviour {
     pub(crate) fn name(&self) -> String {
         let name = self.phrase().kind.replace("mistake.", "");
         match self {
-            Misbehaviour::ImportRefuses { form } | Misbehaviour::ImportLosesKeys { form } => format!("{name}-{}", form.name()),
+            Misbehaviour::ImportRefuses { form } | Misbehaviour::ImportLosesKeys { form } => {
+                format!("{name}-{}", form.name())
+            }
             Misbehaviour::ImportAccepts { defect } | Misbehaviour::ImportUsesMalformedKey { defect } => {
                 format!("{name}-{}", defect.name())
             }
@@ -366,7 +368,8 @@ mod tests {
     #[test]
     fn every_mistake_has_words_and_all_words_have_a_mistake() {
         // Serde gives the same name to a variant: its words in small letters, joined by hyphens.
-        let source = include_str!("misbehaviour.rs").split("enum Misbehaviour {").nth(1).unwrap().split("\n}").next().unwrap();
+        let source =
+            include_str!("misbehaviour.rs").split("enum Misbehaviour {").nth(1).unwrap().split("\n}").next().unwrap();
         let mut names = Vec::new();
         for line in source.lines().filter_map(|line| line.strip_prefix("    ")) {
             if line.starts_with(char::is_uppercase) {

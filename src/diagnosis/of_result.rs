@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::attribution::{Attribution, Models};
 use super::examination::{self, Examination};
-use super::mistake::Mistake;
 use super::lab::Doubts;
+use super::mistake::Mistake;
 use super::{alone, explain, from_output, unnamed};
 use crate::adapter::hello::Role;
 use crate::result::{self, CaseResult, CaseVerdict, Diagnosis, Illustration, RunResult};

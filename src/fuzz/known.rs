@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::mistake::Symptom;
+use super::finding::Symptom;
 use super::pipeline::{self, Flaw, Replies};
 use crate::adapter::faults::misreadings;
 use crate::adapter::hello::{Hello, Role};

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
-use super::mistake::Symptom;
+use super::finding::Symptom;
 use crate::adapter::hello::Hello;
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterError, AdapterErrorKind, interrupt};

@@ -194,7 +194,7 @@ pub fn key_file(data: &[u8]) {
         Ok(file) => file,
         Err(error) => return assert!(error.line as usize <= xml.matches('\n').count() + 1),
     };
-    for finding in &file.findings {
+    for finding in &file.violations {
         let message = finding.to_string();
         assert!(!message.as_bytes().windows(8).any(|run| run.iter().all(u8::is_ascii_hexdigit)), "{message}");
     }

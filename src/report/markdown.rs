@@ -70,7 +70,7 @@ impl fmt::Display for Summary<'_> {
                 f,
                 "| `{}` | {class:?} | {} | {} |",
                 test.id,
-                words::verdict(test).english(),
+                words::case_verdict(test, Language::English),
                 escape(&test.requirement)
             )?;
         }
@@ -79,7 +79,7 @@ impl fmt::Display for Summary<'_> {
                 f,
                 "\n## `{}`: {}\n\nRequirement: {}\n",
                 case.id,
-                words::verdict(case).english(),
+                words::case_verdict(case, Language::English),
                 escape(&case.requirement)
             )?;
             // An indented block is literal.

@@ -10,6 +10,7 @@ use crate::adapter::reference;
 use crate::result::{CaseResult, CaseVerdict, Class, Depth, Level, Product, Role, RunResult, Verdict, verdict};
 use crate::support::redact;
 use crate::support::text::visible;
+use crate::support::wording::Language;
 
 const MISSING: &str = "nicht angegeben";
 
@@ -123,11 +124,7 @@ fn entry(result: &RunResult, tested: Tested) -> Entry {
 impl Entry {
     /// The entry as one line of German.
     pub(super) fn describe(&self) -> String {
-        let verdict = match self.verdict {
-            Verdict::Pass => "bestanden",
-            Verdict::Fail => "nicht bestanden",
-            Verdict::Incomplete => "unvollständig",
-        };
+        let verdict = self.verdict.phrase().in_words(Language::German);
         let number = if self.number.is_empty() { MISSING } else { &self.number };
         let how = if self.at_bench { "am Gerät" } else { "per Adapter" };
         let mut parts = vec![format!("{verdict} ({how})")];

@@ -82,8 +82,9 @@ impl Summary<'_> {
             writeln!(f, "\n{}", self.heading(mistake))?;
             self.write_particulars(f, &self.particulars_of(mistake))?;
         }
-        let in_brief =
-            |mistake: &MergedDiagnosis| format!("{} ({})", self.heading(mistake), self.say(&some_cases(&mistake.cases, 1)));
+        let in_brief = |mistake: &MergedDiagnosis| {
+            format!("{} ({})", self.heading(mistake), self.say(&some_cases(&mistake.cases, 1)))
+        };
         self.write_lines(f, unexplained[in_full..].iter().map(in_brief).collect())
     }
 
@@ -149,7 +150,7 @@ impl Summary<'_> {
         let (mut shown, mut lines) = (Vec::new(), Vec::new());
         for case in self.new_troubles().filter(|case| case.is_unfinished() || !is_covered(case)) {
             let style = style_of(case.verdict);
-            let verdict = self.say(&words::verdict(case)).to_uppercase();
+            let verdict = words::case_verdict(case, self.language).to_uppercase();
             let requirement = visible(&words::requirement(case, self.language));
             let heading = format!("{style}{verdict}{style:#} {BOLD}{}{BOLD:#}  {requirement}", visible(&case.id));
             // The first case of each kind is shown in full. Beside a diagnosis there is no room for a warning.
@@ -199,7 +200,7 @@ impl Summary<'_> {
                 remarks.insert(0, reason.in_words(self.language));
             }
             let remarks = if remarks.is_empty() { String::new() } else { format!(" ({})", remarks.join("; ")) };
-            let (style, verdict) = (style_of(test.verdict), self.say(&words::verdict(test)));
+            let (style, verdict) = (style_of(test.verdict), words::case_verdict(test, self.language));
             let requirement = words::requirement(test, self.language);
             writeln!(f, "{}  {class:?}  {style}{verdict:<width$}{style:#}  {requirement}{remarks}", test.id)?;
         }
@@ -216,12 +217,12 @@ impl Summary<'_> {
     }
 
     fn painted(&self, verdict: Verdict) -> String {
-        let (style, word) = match verdict {
-            Verdict::Pass => (GOOD, phrase!("summary.pass")),
-            Verdict::Fail => (BAD, phrase!("summary.fail")),
-            Verdict::Incomplete => (DOUBTFUL, phrase!("summary.incomplete")),
+        let style = match verdict {
+            Verdict::Pass => GOOD,
+            Verdict::Fail => BAD,
+            Verdict::Incomplete => DOUBTFUL,
         };
-        format!("{style}{}{style:#}", self.say(&word))
+        format!("{style}{}{style:#}", words::verdict(verdict.name(), self.language))
     }
 }
 

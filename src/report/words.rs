@@ -10,16 +10,12 @@ pub(super) type Particular = (Phrase, String);
 
 /// `sender`, or `sender, decoder and receiver`.
 pub(super) fn roles(roles: &[Role]) -> Phrase {
-    let mut names: Vec<Phrase> = roles.iter().map(|&role| role_name(role)).collect();
+    let mut names: Vec<Phrase> = roles.iter().map(|&role| role.phrase()).collect();
     match names.pop() {
         None => phrase!("summary.no_role"),
         Some(only) if names.is_empty() => only,
         Some(last) => phrase!("summary.and", others = names, last),
     }
-}
-
-fn role_name(role: Role) -> Phrase {
-    Phrase::new(format!("summary.{}", role.name()))
 }
 
 /// What there is to say of a troubled case, with at most so many of its failures.
@@ -33,7 +29,7 @@ pub(super) fn particulars(case: &CaseResult, most_failures: usize, language: Lan
     }
     for failure in case.failures.iter().take(most_failures) {
         let failure = failure.translated(language);
-        let place = phrase!("summary.role_at", role = role_name(failure.role), place = &failure.place);
+        let place = phrase!("summary.role_at", role = failure.role.phrase(), place = &failure.place);
         lines.push((phrase!("summary.at_fault"), place.in_words(language)));
         lines.extend(failure_lines(failure));
     }
@@ -83,7 +79,7 @@ pub(super) fn product(product: &Product) -> Phrase {
     let Some(hello) = &product.hello else {
         return phrase!("summary.no_hello");
     };
-    let mut roles: Vec<Phrase> = product.tested_as.iter().map(|&role| role_name(role)).collect();
+    let mut roles: Vec<Phrase> = product.tested_as.iter().map(|&role| role.phrase()).collect();
     if roles.is_empty() {
         roles.push(phrase!("summary.no_role"));
     }
@@ -101,8 +97,8 @@ pub(super) fn profile_notice(result: &RunResult) -> Option<Phrase> {
 pub(super) fn counts(result: &RunResult) -> Phrase {
     let not_run = result.cases.iter().filter(|case| !case.was_reached()).count();
     let mut parts = vec![
-        phrase!("summary.count_passed", count = result.count(CaseVerdict::Pass)),
-        phrase!("summary.count_failed", count = result.count(CaseVerdict::Fail)),
+        CaseVerdict::Pass.counted(result.count(CaseVerdict::Pass)),
+        CaseVerdict::Fail.counted(result.count(CaseVerdict::Fail)),
     ];
     let others = [
         ("summary.count_warned", result.count(CaseVerdict::Warn)),
@@ -147,15 +143,16 @@ pub(super) fn gate_lines(gate: &Gate, language: Language) -> Vec<String> {
     lines
 }
 
-pub(super) fn verdict(case: &CaseResult) -> Phrase {
-    match case.verdict {
-        _ if !case.was_reached() => phrase!("summary.not_run"),
-        CaseVerdict::Pass => phrase!("summary.pass"),
-        CaseVerdict::Fail => phrase!("summary.fail"),
-        CaseVerdict::Warn => phrase!("summary.warn"),
-        CaseVerdict::Error => phrase!("summary.case_error"),
-        CaseVerdict::NotApplicable => phrase!("summary.not_applicable"),
+/// In English a verdict is the name that `result.json` stores, because scripts search a log for it.
+pub(super) fn verdict(stored_name: &str, language: Language) -> String {
+    match language {
+        Language::English => stored_name.replace('_', " "),
+        Language::German => Phrase::new(format!("verdict.{stored_name}")).in_words(language),
     }
+}
+
+pub(super) fn case_verdict(case: &CaseResult, language: Language) -> String {
+    verdict(if case.was_reached() { case.verdict.name() } else { "not_run" }, language)
 }
 
 /// Only the IOP tests have a German title. It is the one in the test report.

@@ -243,6 +243,23 @@ stored_enum! {
     }
 }
 
+impl Verdict {
+    pub(crate) fn phrase(self) -> Phrase {
+        Phrase::new(format!("verdict.{}", self.name()))
+    }
+}
+
+impl CaseVerdict {
+    pub(crate) fn phrase(self) -> Phrase {
+        Phrase::new(format!("verdict.{}", self.name()))
+    }
+
+    /// For example `3 passed`.
+    pub(crate) fn counted(self, count: usize) -> Phrase {
+        phrase!("verdict.counted", count, verdict = self.phrase())
+    }
+}
+
 impl Note {
     pub(crate) fn phrase(self) -> Phrase {
         Phrase::new(format!("note.{}", self.name()))
@@ -257,6 +274,10 @@ impl Class {
 }
 
 impl Role {
+    pub(crate) fn phrase(self) -> Phrase {
+        Phrase::new(format!("role.{}", self.name()))
+    }
+
     pub(crate) fn sends(self) -> bool {
         matches!(self, Role::Sender | Role::Alert2Sender)
     }
@@ -290,9 +311,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_note_has_words() {
-        for note in Note::ALL {
-            assert!(crate::support::wording::knows(&note.phrase().kind), "{note:?}");
-        }
+    fn every_note_verdict_and_role_has_words() {
+        let mut phrases: Vec<Phrase> = Note::ALL.iter().map(|note| note.phrase()).collect();
+        phrases.extend(Verdict::ALL.iter().map(|verdict| verdict.phrase()));
+        phrases.extend(CaseVerdict::ALL.iter().map(|verdict| verdict.phrase()));
+        phrases.extend(Role::ALL.iter().map(|role| role.phrase()));
+        phrases.retain(|phrase| !crate::support::wording::knows(&phrase.kind));
+        assert_eq!(phrases, []);
     }
 }

@@ -1,5 +1,8 @@
 //! How much a case will ask of the products, worked out before it starts.
 
+use std::ops::Add;
+use std::time::Duration;
+
 use super::participants::Participants;
 use super::{RunOptions, adapt};
 use crate::adapter::hello::{Hello, Role};
@@ -12,9 +15,30 @@ pub(crate) struct Estimate {
     /// About so many requests go to products that pass.
     pub(crate) requests: u64,
     /// The time that a product which really waits will spend on that.
-    pub(crate) waiting_seconds: u64,
-    /// Whether inputs are left out, because their waits are over the limit.
-    pub(crate) leaves_out_waits: bool,
+    pub(crate) waiting: Duration,
+    /// In so many cases inputs are left out, because their waits are over the limit.
+    pub(crate) shortened_cases: usize,
+}
+
+impl Add for Estimate {
+    type Output = Estimate;
+
+    fn add(self, other: Estimate) -> Estimate {
+        Estimate {
+            requests: self.requests + other.requests,
+            waiting: self.waiting + other.waiting,
+            shortened_cases: self.shortened_cases + other.shortened_cases,
+        }
+    }
+}
+
+impl Estimate {
+    /// How long the rest of this work will take, if the part `done` took `elapsed`.
+    pub(crate) fn time_left(self, done: Estimate, elapsed: Duration) -> Option<Duration> {
+        let working = elapsed.saturating_sub(done.waiting);
+        let share_left = (done.requests > 0).then(|| (self.requests - done.requests) as f64 / done.requests as f64)?;
+        Some(working.mul_f64(share_left) + (self.waiting - done.waiting))
+    }
 }
 
 pub(crate) fn estimate(participants: &Participants, case: &Case, options: RunOptions) -> Estimate {
@@ -25,7 +49,9 @@ pub(crate) fn estimate(participants: &Participants, case: &Case, options: RunOpt
     for pairing in participants.pairings(&case.roles()).unwrap_or_default() {
         let receiver = hello(pairing.receiving);
         let plan = adapt::plan(case, hello(pairing.sending), receiver, options.longest_wait_seconds);
-        estimate.leaves_out_waits |= plan.left_out_wait_seconds.is_some();
+        if plan.left_out_wait_seconds.is_some() {
+            estimate.shortened_cases = 1;
+        }
         let is_under_test =
             |role: &&Role| if role.sends() { pairing.sending.is_some() } else { pairing.receiving.is_some() };
         for (_, trial) in &plan.trials {
@@ -42,8 +68,8 @@ pub(crate) fn estimate(participants: &Participants, case: &Case, options: RunOpt
                 };
             }
             if receiver.waits_in_real_time() {
-                estimate.waiting_seconds +=
-                    adapt::waits(trial, receiver).iter().map(|(_, seconds)| u64::from(*seconds)).sum::<u64>();
+                let waits = adapt::waits(trial, receiver);
+                estimate.waiting += Duration::from_secs(waits.iter().map(|(_, seconds)| u64::from(*seconds)).sum());
             }
         }
     }

@@ -1,4 +1,4 @@
-//! How much work a case is.
+//! The weight of a case, by which `selftest` and the diagnosis try the small ones first.
 
 use super::case::Case;
 use super::step::Step;
@@ -7,7 +7,7 @@ use super::step::Step;
 const GENERATED_FILE_REQUESTS: usize = 1000;
 
 impl Case {
-    /// About how many requests the case takes.
+    /// It counts steps as they are written, whatever the product. `run::estimate` tells how long a run takes.
     pub(crate) fn size(&self) -> usize {
         let size_of = |step: &Step| match step {
             Step::Burst(burst) => burst.count,

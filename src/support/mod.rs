@@ -8,6 +8,7 @@
 #[macro_use]
 pub(crate) mod phrase;
 
+pub(crate) mod files;
 pub(crate) mod input;
 #[cfg(test)]
 mod layers;

@@ -1,7 +1,7 @@
 //! What a result states, in the few lines that an office needs.
 
 use crate::report::{stated, subject};
-use crate::result::{Product, ProductKind, Role, RunResult, Verdict, verdict};
+use crate::result::{Product, ProductKind, Role, RunResult, verdict};
 use crate::support::phrase::Phrase;
 use crate::support::{redact, text};
 
@@ -23,11 +23,11 @@ pub(super) fn of(result: &RunResult) -> Vec<Fact> {
     let (sender, receiver) = (result.product(Role::Sender), stated::receiving_product(result));
     if let Some(product) = sender {
         let stated = &details.sender;
-        add(phrase!("verify.label_sender"), describe(product, [&stated.name, &stated.software, &stated.vendor]));
+        add(role_label(Role::Sender), describe(product, [&stated.name, &stated.software, &stated.vendor]));
     }
     if let Some(product) = receiver {
         let stated = &details.receiver;
-        add(phrase!("verify.label_receiver"), describe(product, [&stated.name, &stated.software, &stated.vendor]));
+        add(role_label(Role::Receiver), describe(product, [&stated.name, &stated.software, &stated.vendor]));
     }
     for product in result.products.iter().filter(|_| sender.or(receiver).is_none()) {
         let declared = product.hello.as_ref().map(|hello| [&hello.name, &hello.version, &hello.vendor]);
@@ -50,14 +50,18 @@ pub(super) fn of(result: &RunResult) -> Vec<Fact> {
 
     // The verdicts are derived, so an edited one is never repeated here.
     if result.concerns_boskrypt() {
-        add(phrase!("verify.label_iop"), verdict_phrase(verdict::iop(result)));
+        add(phrase!("verify.label_iop"), verdict::iop(result).phrase());
     }
     let count = subject::failed_further_musts(result).len();
     if count > 0 {
         add(phrase!("verify.label_further"), phrase!("verify.failed_further", count));
     }
-    add(phrase!("verify.label_verdict"), verdict_phrase(verdict::overall(result)));
+    add(phrase!("verify.label_verdict"), verdict::overall(result).phrase());
     facts
+}
+
+fn role_label(role: Role) -> Phrase {
+    phrase!("common.heading", words = role.phrase())
 }
 
 fn stated_text(text: &str) -> Phrase {
@@ -84,12 +88,4 @@ fn describe(product: &Product, name_version_vendor: [&str; 3]) -> Phrase {
 fn day(date: jiff::civil::Date) -> Phrase {
     let [year, month, day] = ["%Y", "%m", "%d"].map(|part| date.strftime(part).to_string());
     phrase!("verify.day", year, month, day)
-}
-
-fn verdict_phrase(verdict: Verdict) -> Phrase {
-    match verdict {
-        Verdict::Pass => phrase!("report.pass"),
-        Verdict::Fail => phrase!("report.fail"),
-        Verdict::Incomplete => phrase!("report.incomplete"),
-    }
 }

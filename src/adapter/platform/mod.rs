@@ -1,4 +1,4 @@
-//! All code that differs between Unix and Windows.
+//! Starting, serving and ending an adapter's processes, on Unix and on Windows.
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -11,9 +11,9 @@ mod unix;
 mod windows;
 
 #[cfg(unix)]
-pub(crate) use unix::{ProcessTree, kill_orphans, request_stream, restrict_to_owner};
+pub(crate) use unix::{ProcessTree, kill_orphans};
 #[cfg(windows)]
-pub(crate) use windows::{ProcessTree, kill_orphans, request_stream, restrict_to_owner};
+pub(crate) use windows::{ProcessTree, kill_orphans};
 
 /// What one look at a child's stdout found.
 #[derive(Debug, PartialEq, Eq)]

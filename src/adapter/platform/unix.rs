@@ -1,13 +1,11 @@
 //! A child in its own process group, served by `poll` so that an exchange needs no second thread.
 
 use std::collections::VecDeque;
-use std::io::{self, ErrorKind, Read, StdinLock, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::io::{self, ErrorKind, Write};
 use std::os::unix::process::CommandExt;
-use std::path::Path;
 use std::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
 use std::sync::OnceLock;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
@@ -21,7 +19,6 @@ pub(crate) struct ProcessTree {
     stdin: Option<ChildStdin>,
     stdout: ChildStdout,
     unsent: VecDeque<u8>,
-    spinner: Spinner,
 }
 
 impl ProcessTree {
@@ -42,10 +39,7 @@ impl ProcessTree {
             return Err(ErrorKind::BrokenPipe.into());
         };
         rustix::io::ioctl_fionbio(&stdin, true)?;
-        Ok((
-            ProcessTree { child, stdin: Some(stdin), stdout, unsent: VecDeque::new(), spinner: Spinner::default() },
-            stderr,
-        ))
+        Ok((ProcessTree { child, stdin: Some(stdin), stdout, unsent: VecDeque::new() }, stderr))
     }
 
     pub(crate) fn queue_line(&mut self, line: &str) {
@@ -60,9 +54,8 @@ impl ProcessTree {
         if let Some(stdin) = self.stdin.as_ref().filter(|_| !self.unsent.is_empty()) {
             watched.push(PollFd::new(stdin, PollFlags::OUT));
         }
-        let mut look =
-            |wait: Duration| poll(&mut watched, Timespec::try_from(wait).ok().as_ref()).is_ok_and(|ready| ready > 0);
-        if !(self.spinner.spin(|| look(Duration::ZERO)) || look(wait)) || watched[0].revents().is_empty() {
+        let ready = poll(&mut watched, Timespec::try_from(wait).ok().as_ref());
+        if ready.is_err() || watched[0].revents().is_empty() {
             return Output::Nothing;
         }
         received.reserve(1 << 16);
@@ -102,52 +95,6 @@ impl Drop for ProcessTree {
     }
 }
 
-/// The stdin of a built-in adapter, which stays awake for a moment before it sleeps until the next request.
-pub(crate) fn request_stream() -> impl Read {
-    struct Requests(StdinLock<'static>, Spinner);
-    impl Read for Requests {
-        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-            let Requests(stdin, spinner) = self;
-            let mut watched = [PollFd::new(stdin, PollFlags::IN)];
-            spinner.spin(|| poll(&mut watched, Some(&Timespec::default())) != Ok(0));
-            stdin.read(buffer)
-        }
-    }
-    Requests(io::stdin().lock(), Spinner::default())
-}
-
-/// A quick process on another core answers in less time than it takes to sleep and be woken.
-/// Yielding instead of spinning would cost a whole time slice for each exchange on a busy machine.
-#[derive(Default)]
-struct Spinner {
-    /// How many waits go straight to sleep, because the last spin was in vain.
-    rest: u8,
-    /// It doubles with each spin in vain, so a slow process or a busy machine costs little spinning.
-    next_rest: u8,
-}
-
-impl Spinner {
-    /// Long enough for the other process to wake up on a virtual machine. Else the two would keep falling asleep.
-    const LIMIT: Duration = Duration::from_micros(200);
-
-    /// Whether `is_ready` came true within the limit.
-    fn spin(&mut self, mut is_ready: impl FnMut() -> bool) -> bool {
-        if self.rest > 0 {
-            self.rest -= 1;
-            return false;
-        }
-        let started = Instant::now();
-        while started.elapsed() < Spinner::LIMIT {
-            if is_ready() {
-                self.next_rest = 0;
-                return true;
-            }
-        }
-        (self.rest, self.next_rest) = (self.next_rest, self.next_rest.saturating_mul(2).max(1));
-        false
-    }
-}
-
 /// The children that this process had before its first adapter, such as the `tee` of a shell's `exec`.
 static INHERITED: OnceLock<Vec<Pid>> = OnceLock::new();
 
@@ -174,29 +121,4 @@ pub(crate) fn kill_orphans() {
 fn children() -> Vec<Pid> {
     let list = std::fs::read_to_string(format!("/proc/self/task/{}/children", std::process::id()));
     list.unwrap_or_default().split_whitespace().filter_map(|pid| Pid::from_raw(pid.parse().ok()?)).collect()
-}
-
-pub(crate) fn restrict_to_owner(path: &Path) -> io::Result<()> {
-    std::fs::set_permissions(path, std::fs::Permissions::from_mode(0o600))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn spinning_in_vain_becomes_rare_and_a_success_brings_it_back() {
-        let mut spinner = Spinner::default();
-        let mut spins_among = |waits: usize, is_ready: bool| {
-            let has_spun = |_: &usize| {
-                let is_resting = spinner.rest > 0;
-                spinner.spin(|| is_ready);
-                !is_resting
-            };
-            (0..waits).filter(has_spun).count()
-        };
-        assert!(spins_among(1000, false) < 15);
-        spins_among(256, true);
-        assert!(spins_among(100, true) > 90);
-    }
 }

@@ -1,7 +1,6 @@
 //! A child in a job object, which takes all its descendants down with it.
 
-use std::io::{self, ErrorKind, Read};
-use std::path::Path;
+use std::io::{self, ErrorKind};
 use std::process::{ChildStderr, Command, ExitStatus, Stdio};
 use std::time::Duration;
 
@@ -54,14 +53,3 @@ impl Drop for ProcessTree {
 
 /// A process cannot leave its job, so there are no orphans to find.
 pub(crate) fn kill_orphans() {}
-
-/// Replaces the inherited permissions with one for the file's owner, whose well-known SID is S-1-3-4.
-pub(crate) fn restrict_to_owner(path: &Path) -> io::Result<()> {
-    let output = Command::new("icacls").arg(path).args(["/inheritance:r", "/grant:r", "*S-1-3-4:F"]).output()?;
-    if output.status.success() { Ok(()) } else { Err(io::Error::other("icacls could not restrict it to its owner")) }
-}
-
-/// The stdin of a built-in adapter.
-pub(crate) fn request_stream() -> impl Read {
-    io::stdin().lock()
-}

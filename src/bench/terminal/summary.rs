@@ -6,7 +6,7 @@ use super::review;
 use crate::bench::{Bench, words};
 use crate::report::stated;
 use crate::result::details::Details;
-use crate::result::{CaseVerdict, Diagnosis, RunResult, Verdict};
+use crate::result::{CaseVerdict, Diagnosis, RunResult};
 use crate::support::phrase::Phrase;
 use crate::support::wording::Language;
 
@@ -51,8 +51,9 @@ pub(crate) fn closing_words(bench: &Bench, result: &RunResult, folder: &Path, la
     let passed = result.count(CaseVerdict::Pass);
     let failed = result.count(CaseVerdict::Fail) + result.count(CaseVerdict::Warn);
     let not_applicable = result.count(CaseVerdict::NotApplicable);
+    let (passed, failed) = (CaseVerdict::Pass.counted(passed), CaseVerdict::Fail.counted(failed));
     text += &line(phrase!("prompt.counts", passed, failed, not_applicable, open = result.count(CaseVerdict::Error)));
-    text += &line(phrase!("prompt.verdicts", iop = verdict(result.iop), overall = verdict(result.verdict)));
+    text += &line(phrase!("prompt.verdicts", iop = result.iop.phrase(), overall = result.verdict.phrase()));
     text += &line(phrase!("prompt.written", folder = folder.display().to_string()));
 
     let details = &result.details;
@@ -69,14 +70,6 @@ pub(crate) fn closing_words(bench: &Bench, result: &RunResult, folder: &Path, la
         text += &line(phrase!("prompt.outside_period", date = result.date.strftime("%d.%m.%Y").to_string()));
     }
     text
-}
-
-fn verdict(verdict: Verdict) -> Phrase {
-    match verdict {
-        Verdict::Pass => phrase!("bench.passed"),
-        Verdict::Fail => phrase!("bench.failed"),
-        Verdict::Incomplete => phrase!("prompt.incomplete"),
-    }
 }
 
 fn describe(diagnosis: &Diagnosis) -> Phrase {

@@ -28,6 +28,9 @@ pub(super) fn words(language: Language) -> BTreeMap<String, String> {
     for (name, label) in wording::topic("form", language) {
         words.insert(format!("form.{name}"), label);
     }
+    for (name, verdict) in wording::topic("verdict", language) {
+        words.insert(format!("status_{name}"), verdict);
+    }
     words
 }
 

@@ -11,10 +11,10 @@ use anyhow::Context;
 use jiff::civil::Date;
 use serde::Deserialize;
 
-use crate::cli::files;
 use crate::cli::own_files::{self, Kind};
 use crate::report::test_report::{PDF_FILE, PHOTO_FOLDER, RESULT_FILE};
 use crate::result::{ProductKind, Verdict};
+use crate::support::files;
 use crate::support::input;
 
 pub(super) const JUNIT_FILE: &str = "junit.xml";

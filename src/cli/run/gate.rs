@@ -5,10 +5,10 @@ use std::path::Path;
 use anyhow::{anyhow, bail};
 
 use super::Args;
-use crate::cli::files;
 use crate::result::baseline::{Baseline, Gate};
 use crate::result::{Depth, RunResult};
 use crate::suite::Filter;
+use crate::support::files;
 use crate::support::input;
 use crate::support::output;
 

@@ -2,7 +2,6 @@
 
 pub(super) mod bench;
 mod earlier_runs;
-mod forecast;
 mod gate;
 mod progress;
 mod repeat;
@@ -11,13 +10,12 @@ pub(super) mod store;
 use std::path::PathBuf;
 
 use anyhow::bail;
-use forecast::Forecast;
 use gate::GateFile;
 use progress::RunProgress;
 use store::{Store, StoreOptions};
 
 use super::target::{self, Target};
-use super::{Exit, Outcome, air, files};
+use super::{Exit, Outcome, air};
 use crate::adapter::hello;
 use crate::bench::MANUAL;
 use crate::bench::terminal;
@@ -30,6 +28,7 @@ use crate::run::{self, RunOptions};
 use crate::standards::boskrypt::address::Address;
 use crate::suite::depth::Depth;
 use crate::suite::{self, case::Case};
+use crate::support::files;
 use crate::support::output;
 use crate::support::wording::Language;
 use crate::support::{parallel, text};
@@ -170,13 +169,9 @@ fn test(parties: Vec<Party>, cases: &mut Vec<Case>, request: &RunRequest) -> Run
     let mut shown_progress = None;
     driver::test(&mut Participants::unattended(parties), cases, request, |participants, cases| {
         target::warn_of_unknown_names(participants);
-        let mut forecast = Forecast::announce(participants, cases, request);
         // The line of progress stays on the screen until the diagnosis is done.
-        let progress = shown_progress.insert(RunProgress::new(cases));
-        let results = run::run_cases(participants, cases, request.options, |done, _| {
-            forecast.update(done);
-            progress.before_case(done, cases);
-        });
+        let progress = shown_progress.insert(RunProgress::announce(participants, cases, request));
+        let results = run::run_cases(participants, cases, request.options, |done, _| progress.before_case(done, cases));
         progress.before_diagnosis();
         results
     })

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::earlier_runs::{self, Cleared, JUNIT_FILE, SUMMARY_FILE};
 use crate::bench::Bench;
-use crate::cli::{files, report};
+use crate::cli::report;
 use crate::driver::secrets;
 use crate::report::picture::Picture;
 use crate::report::templates::Templates;
@@ -14,6 +14,7 @@ use crate::result::RunResult;
 use crate::result::baseline::Gate;
 use crate::result::details::Details;
 use crate::suite::case::Case;
+use crate::support::files;
 use crate::support::wording::Language;
 
 /// Where a run's files go, and what its test report is made with.

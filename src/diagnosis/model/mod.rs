@@ -29,8 +29,8 @@ use std::time::{Duration, Instant};
 
 pub(super) use alert2::apply_cipher as apply_alert2_cipher;
 
-use super::mistake::{self, Cause, Condition, Mistake};
 use super::misbehaviour::Misbehaviour;
+use super::mistake::{self, Cause, Condition, Mistake};
 use crate::adapter::hello::{Hello, Role};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterError};

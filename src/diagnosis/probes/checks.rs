@@ -92,7 +92,10 @@ fn hash_bits(lab: &mut Lab) -> Option<Misbehaviour> {
     // The outer bits of each byte show whether all forty are worth a try.
     only_if(!those([0, 7, 8, 15, 16, 23, 24, 31, 32, 39], &mut is_ignored)?.is_empty())?;
     let bits = those(0..40, is_ignored)?;
-    Some(Misbehaviour::HashPartlyChecked { count: 40 - bits.len() as u32, ignored: bits.iter().map(|bit| 1 << bit).sum() })
+    Some(Misbehaviour::HashPartlyChecked {
+        count: 40 - bits.len() as u32,
+        ignored: bits.iter().map(|bit| 1 << bit).sum(),
+    })
 }
 
 fn hash_with_zero(lab: &mut Lab) -> Option<Misbehaviour> {
@@ -115,7 +118,12 @@ fn is_decrypted(lab: &mut Lab, message: &Message) -> Option<bool> {
 }
 
 /// Tells a check that is missing from one that a right hash overrules.
-fn missing_check(lab: &mut Lab, message: &Message, missing: Misbehaviour, overruled: Misbehaviour) -> Option<Misbehaviour> {
+fn missing_check(
+    lab: &mut Lab,
+    message: &Message,
+    missing: Misbehaviour,
+    overruled: Misbehaviour,
+) -> Option<Misbehaviour> {
     reads_right_message(lab)?;
     only_if(is_decrypted(lab, message)?)?;
     let only_damaged = Message::new(lab).damaged();
@@ -132,7 +140,10 @@ fn crc_bits(lab: &mut Lab) -> Option<Misbehaviour> {
     let message = Message::new(lab);
     let bits = those(0..8, |bit: u32| is_decrypted(lab, &Message { crc_xor: 1 << bit, ..message.clone() }))?;
     only_if((1..8).contains(&bits.len()))?;
-    Some(Misbehaviour::CrcPartlyChecked { count: 8 - bits.len() as u32, ignored: bits.iter().map(|bit| 1 << bit).sum() })
+    Some(Misbehaviour::CrcPartlyChecked {
+        count: 8 - bits.len() as u32,
+        ignored: bits.iter().map(|bit| 1 << bit).sum(),
+    })
 }
 
 fn whole_marker(lab: &mut Lab) -> Option<Misbehaviour> {

@@ -2,9 +2,9 @@
 
 use super::device::{Device, USUAL_PERIOD_SECONDS};
 use super::message::{Message, new_text};
-use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
 use crate::diagnosis::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::receiver::{self, Mode, OnExpired, Settings};
 

@@ -2,9 +2,9 @@
 
 use super::device::{Device, TEXT_RIC, keys_of};
 use super::message::Message;
-use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if, those};
 use crate::diagnosis::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::{Address, Sub};
@@ -190,7 +190,9 @@ fn ignored_index(lab: &mut Lab) -> Option<Misbehaviour> {
 }
 
 fn failing_indexes(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(lab.mistakes().all(|mistake| !matches!(mistake, Misbehaviour::IndexIgnored | Misbehaviour::IndexWraps { .. })))?;
+    only_if(
+        lab.mistakes().all(|mistake| !matches!(mistake, Misbehaviour::IndexIgnored | Misbehaviour::IndexWraps { .. })),
+    )?;
     only_if(Device::new(lab)?.works()?)?;
     // The receiver is programmed again and again, so that one which fails after many messages is not taken for this.
     const IN_A_ROW: u8 = 8;

@@ -3,9 +3,9 @@
 use super::device::{Device, LOCK_WORD, keys_of};
 use super::message::Message;
 use super::period::CLOCK_TOLERANCE_SECONDS;
-use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::lab::{Lab, bisect, bisect_count, first, only_if, those};
 use crate::diagnosis::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::address::{Address, Sub};
 
@@ -29,9 +29,13 @@ pub(super) fn examine(lab: &mut Lab) {
         let commands = for_commands(lab, |lab, command| obeys(lab, command, Message::damaged))?;
         Some(Misbehaviour::CommandFromDamaged { commands })
     });
-    lab.probe(Rule::Lock, |lab| Some(Misbehaviour::CommandWithAnyWord { commands: obeying(lab, "", "XXXXXXXXXXXXXXXX")? }));
+    lab.probe(Rule::Lock, |lab| {
+        Some(Misbehaviour::CommandWithAnyWord { commands: obeying(lab, "", "XXXXXXXXXXXXXXXX")? })
+    });
     lab.probe(Rule::Lock, compared_length);
-    lab.probe(Rule::Lock, |lab| Some(Misbehaviour::ShorterWordAccepted { commands: obeying(lab, "", &LOCK_WORD[..15])? }));
+    lab.probe(Rule::Lock, |lab| {
+        Some(Misbehaviour::ShorterWordAccepted { commands: obeying(lab, "", &LOCK_WORD[..15])? })
+    });
     lab.probe(Rule::Lock, |lab| Some(Misbehaviour::CommandInsideText { commands: obeying(lab, "INFO ", LOCK_WORD)? }));
     lab.probe(Rule::Lock, |lab| {
         Some(Misbehaviour::LongerWordAccepted { commands: obeying(lab, "", &format!("{LOCK_WORD}X"))? })

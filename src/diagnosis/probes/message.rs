@@ -3,8 +3,8 @@
 use super::device::Device;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Reply, Request, Status};
-use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::lab::Lab;
+use crate::diagnosis::mistake::Condition;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::address::Address;
 use crate::standards::boskrypt::message::{Codec, HASH_BYTES, IV_BYTES};

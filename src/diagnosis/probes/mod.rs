@@ -26,8 +26,8 @@ mod texts;
 pub(super) use device::keys_of;
 pub(super) use expiry::WRAPS_SECONDS;
 
-use super::mistake::Condition;
 use super::lab::Lab;
+use super::mistake::Condition;
 use super::rule::Rule;
 use crate::adapter::hello::{Feature, Hello, Role};
 use crate::standards::boskrypt::address::Sub;

@@ -4,9 +4,9 @@ use super::device::Device;
 use super::message::{Message, read, reads_right_message};
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Status;
-use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
 use crate::diagnosis::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::receiver::{self, Mode};
 

@@ -2,9 +2,9 @@
 
 use super::device::{Device, PASSWORD};
 use super::message::Message;
-use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::lab::{Lab, bisect_count, only_if};
 use crate::diagnosis::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::rule::Rule;
 use crate::standards::boskrypt::receiver;
 

@@ -51,7 +51,11 @@ fn repeats(lab: &mut Lab) -> Option<Misbehaviour> {
     let varying = values.iter().fold(0, |bits, value| bits | (value ^ values[0]));
     if varying == 0 {
         let others = [draw(lab, "UNFALL 2")?.1, draw(lab, "HILFE 345")?.1];
-        return Some(if others == [values[0]; 2] { Misbehaviour::RandomConstant } else { Misbehaviour::RandomFromText });
+        return Some(if others == [values[0]; 2] {
+            Misbehaviour::RandomConstant
+        } else {
+            Misbehaviour::RandomFromText
+        });
     }
     let is_cycle = |length: &usize| values.iter().zip(&values[*length..]).all(|(earlier, later)| earlier == later);
     Some(match (2..=count - SUSPECT_REPEATS).find(is_cycle) {

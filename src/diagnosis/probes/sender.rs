@@ -6,10 +6,10 @@ use super::message::new_text;
 use super::texts::{changed_characters, wrong_times};
 use crate::adapter::hello::Feature;
 use crate::adapter::protocol::{Encrypt, Reply, Request};
-use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::key_patterns::KeyPattern;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
 use crate::diagnosis::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistake::Condition;
 use crate::diagnosis::rule::Rule;
 use crate::run::judge::sender::OWN_CLOCK_TOLERANCE_SECONDS;
 use crate::run::trial_state::START;
@@ -43,7 +43,9 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::TextLength, limit_in_bytes);
     lab.probe(Rule::ExactText, |lab| becomes(lab, "Brand in Halle", &["BRAND IN HALLE"], Misbehaviour::TextInCapitals));
     lab.probe(Rule::ExactText, |lab| changed_characters(|text| sent_text(lab, text)));
-    lab.probe(Rule::ExactText, |lab| becomes(lab, " BRAND ", &["BRAND", " BRAND", "BRAND "], Misbehaviour::BlanksDropped));
+    lab.probe(Rule::ExactText, |lab| {
+        becomes(lab, " BRAND ", &["BRAND", " BRAND", "BRAND "], Misbehaviour::BlanksDropped)
+    });
     lab.probe(Rule::ExactText, |lab| becomes(lab, "ZUG   1", &["ZUG 1"], Misbehaviour::BlanksMerged));
     lab.probe(Rule::ExactText, line_breaks);
     lab.probe(Rule::ForeignCharacters, foreign_character);

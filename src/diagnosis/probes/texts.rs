@@ -61,7 +61,10 @@ fn longest_text(lab: &mut Lab) -> Option<Misbehaviour> {
         // A display may mark the place where it has cut the text.
         let shown = reading.text.strip_suffix("...").or(reading.text.strip_suffix('…')).unwrap_or(&reading.text);
         only_if(shown.len() < most && message.text.starts_with(shown))?;
-        return Some(Misbehaviour::TextCut { length: shown.len(), breaks_hash: reading.status == Some(Status::Damaged) });
+        return Some(Misbehaviour::TextCut {
+            length: shown.len(),
+            breaks_hash: reading.status == Some(Status::Damaged),
+        });
     }
     let length = bisect_count(10, most, |length| {
         let message = Message::of_length(lab, length);

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use causes::{Attempts, Pattern};
 use product::Product;
 
-use super::mistake::{Finding, Symptom};
+use super::finding::{Finding, Symptom};
 use super::known::{Dialect, Known};
 use super::pipeline::{self, Flaw};
 use super::schedule::{self, Recipe};

@@ -12,6 +12,7 @@ use super::words;
 use crate::result::{CaseResult, Failure, RunResult};
 use crate::support::output::{BAD, BOLD};
 use crate::support::text::{counted, visible};
+use crate::support::wording::Language;
 
 /// A longer row of steps loses its middle, unless all steps are asked for.
 const STEPS_SHOWN: usize = 24;
@@ -61,7 +62,7 @@ impl fmt::Display for Story<'_> {
 impl Story<'_> {
     fn write_heading(&self, f: &mut impl Write) -> fmt::Result {
         let case = self.case;
-        let (style, verdict) = (style_of(case.verdict), words::verdict(case).english().to_uppercase());
+        let (style, verdict) = (style_of(case.verdict), words::case_verdict(case, Language::English).to_uppercase());
         writeln!(f, "{style}{verdict}{style:#} {BOLD}{}{BOLD:#}  {}", visible(&case.id), visible(&case.requirement))?;
         write_line(f, "  ", "clause", &case.clauses.join(", "))?;
         if !case.readings.is_empty() {

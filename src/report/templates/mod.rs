@@ -58,7 +58,8 @@ pub(crate) struct Templates {
 }
 
 /// The tables of `wording.toml` whose words are kept in the catalogue, each with its topic there.
-const CATALOGUE_TABLES: [(&str, &str); 7] = [
+const CATALOGUE_TABLES: [(&str, &str); 8] = [
+    ("roles", "role"),
     ("notes", "note"),
     ("reasons", "test_reason"),
     ("breakdowns", "test_error"),
@@ -68,11 +69,33 @@ const CATALOGUE_TABLES: [(&str, &str); 7] = [
     ("faults", "faults"),
 ];
 
+/// The tables of `wording.toml` that hold verdicts. Each entry is given with its name in the catalogue's `verdict.toml`.
+const VERDICT_TABLES: [(&str, &[(&str, &str)]); 3] = [
+    ("overall", &[("pass", "pass"), ("fail", "fail"), ("incomplete", "incomplete")]),
+    ("further", &[("fail", "fail"), ("warn", "should_missed"), ("error", "aborted")]),
+    (
+        "status",
+        &[
+            ("pass", "pass"),
+            ("fail", "fail"),
+            ("warn", "warn"),
+            ("error", "aborted"),
+            ("not_applicable", "not_run"),
+            ("not_run", "not_run"),
+            ("filtered", "not_run"),
+        ],
+    ),
+];
+
 /// The built-in files, as `init --templates` writes them.
 pub(crate) fn built_in_sources() -> Sources {
     let mut sources: Sources = FILES.iter().map(|(name, source)| (name.to_string(), source.to_string())).collect();
-    let tables =
+    let mut tables =
         BTreeMap::from(CATALOGUE_TABLES.map(|(table, topic)| (table, wording::topic(topic, Language::German))));
+    let verdicts = wording::topic("verdict", Language::German);
+    for (table, entries) in VERDICT_TABLES {
+        tables.insert(table, entries.iter().map(|&(entry, name)| (entry.to_owned(), verdicts[name].clone())).collect());
+    }
     let own_words = sources.entry(WORDING.into()).or_default();
     *own_words += &format!("\n{}", toml::to_string(&tables).expect("the catalogue holds plain texts"));
     sources

@@ -30,6 +30,7 @@ pub(crate) fn decode(codes: &[u8]) -> String {
 }
 
 /// All 95 printable characters, in the order of their codes.
+#[cfg(feature = "cli")]
 pub(crate) fn printable() -> impl Iterator<Item = char> {
     (0x20..=0x7E).map(to_char)
 }

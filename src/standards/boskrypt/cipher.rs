@@ -1,6 +1,6 @@
 //! AES in CTR mode with BOSKRYPT's counter block, which the standard does not describe (reading counter-block).
 
-use aes::{Aes128, Aes256};
+use aes::Aes256;
 use ctr::cipher::array::Array;
 use ctr::cipher::consts::U16;
 use ctr::cipher::{KeyIvInit, StreamCipher, StreamCipherCoreWrapper};
@@ -11,6 +11,7 @@ use super::iv::IvBytes;
 /// An AES key. BOSKRYPT uses 256 bits, and only a faulty implementation uses 128.
 #[derive(Clone, Copy)]
 pub(crate) enum AesKey {
+    #[cfg(feature = "cli")]
     Bits128([u8; 16]),
     Bits256([u8; 32]),
 }
@@ -61,7 +62,8 @@ pub(crate) fn apply_ctr<Flavor: CtrFlavor<U16>>(key: &AesKey, first_block: [u8; 
     type Ctr<Cipher, Flavor> = StreamCipherCoreWrapper<CtrCore<Cipher, Flavor>>;
     let first_block = first_block.into();
     match key {
-        AesKey::Bits128(key) => Ctr::<Aes128, Flavor>::new(key.into(), &first_block).apply_keystream(data),
+        #[cfg(feature = "cli")]
+        AesKey::Bits128(key) => Ctr::<aes::Aes128, Flavor>::new(key.into(), &first_block).apply_keystream(data),
         AesKey::Bits256(key) => Ctr::<Aes256, Flavor>::new(key.into(), &first_block).apply_keystream(data),
     }
 }

@@ -14,6 +14,7 @@ impl Key {
     pub const TEST: Key = Key::from_words([0x0123_4567_89AB_CDEF; 4]);
 
     /// The public key of Part 3, test 10.
+    #[cfg(feature = "cli")]
     pub(crate) const TEST_10: Key =
         Key::from_words([0x4b22_0ba8_2db7_0c70, 0x65a2_a9db_fa23_8886, 0x9e5f_8f7f_ee56_b35b, 0xd992_0a31_c836_6621]);
 
@@ -28,6 +29,7 @@ impl Key {
     }
 
     /// Whether Part 3 prints this key.
+    #[cfg(feature = "cli")]
     pub(crate) fn is_published(&self) -> bool {
         [Key::TEST, Key::TEST_10].contains(self)
     }

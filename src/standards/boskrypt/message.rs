@@ -9,11 +9,13 @@ use super::{Key, armor, charset, septets};
 /// The most characters that a text and its padding may have together (B6.1, B18).
 pub(crate) const MAX_TEXT: usize = 180;
 /// The length of text, in characters, that every device must handle (B18).
+#[cfg(feature = "cli")]
 pub(crate) const MIN_TEXT: usize = 120;
 pub(crate) const IV_BYTES: usize = 8;
 pub(crate) const HASH_BYTES: usize = 5;
 pub(crate) const MARKER: &[u8] = b"ENCR";
 /// The number of bits before the first character of the text.
+#[cfg(feature = "cli")]
 pub(crate) const HEADER_BITS: usize = (IV_BYTES + HASH_BYTES) * 8 + MARKER.len() * 7;
 
 /// The 40 bits of SHA-1 that are sent (B16).
@@ -72,6 +74,7 @@ pub(crate) struct Checks {
 
 impl Checks {
     /// The row of the table in B6.2.1, from 1 to 8.
+    #[cfg(feature = "cli")]
     pub(crate) fn case(self) -> u8 {
         // The table counts through the failed checks like a binary number, with the hash as the highest bit.
         1 + 4 * u8::from(!self.hash) + 2 * u8::from(!self.crc) + u8::from(!self.marker)
@@ -92,7 +95,9 @@ impl Checks {
 #[derive(Clone, Debug)]
 pub(crate) struct Opened {
     pub(crate) iv: Iv,
+    #[cfg(feature = "cli")]
     pub(crate) iv_bytes: IvBytes,
+    #[cfg(feature = "cli")]
     pub(crate) hash: Hash,
     pub(crate) plaintext: Plaintext,
     pub(crate) checks: Checks,
@@ -148,6 +153,7 @@ impl Codec {
     }
 
     /// Reads the IV of a message. This needs no key, because the IV is not encrypted.
+    #[cfg(feature = "cli")]
     pub(crate) fn peek_iv(&self, message: &str) -> Option<Iv> {
         Some(self.read_iv((self.unarmor)(message)?.first_chunk()?))
     }
@@ -193,7 +199,15 @@ impl Codec {
             crc: (self.crc)(&iv_bytes[..7]) == iv_bytes[7],
             marker: unpacked.starts_with(self.marker),
         };
-        Some(Opened { iv: self.read_iv(&iv_bytes), iv_bytes, hash, plaintext, checks })
+        Some(Opened {
+            iv: self.read_iv(&iv_bytes),
+            #[cfg(feature = "cli")]
+            iv_bytes,
+            #[cfg(feature = "cli")]
+            hash,
+            plaintext,
+            checks,
+        })
     }
 }
 

@@ -9,19 +9,26 @@
 //! # Ok::<(), boskrypt_iop::boskrypt::EncryptError>(())
 //! ```
 
+#[cfg(feature = "cli")]
 pub(crate) mod address;
 pub(crate) mod armor;
 pub(crate) mod charset;
 pub(crate) mod cipher;
+#[cfg(feature = "cli")]
 pub(crate) mod control;
 pub(crate) mod iv;
 mod key;
+#[cfg(feature = "cli")]
 pub(crate) mod key_file;
+#[cfg(feature = "cli")]
 pub(crate) mod key_store;
 pub(crate) mod message;
+#[cfg(feature = "cli")]
 pub(crate) mod receiver;
+#[cfg(feature = "cli")]
 pub(crate) mod sender;
 pub(crate) mod septets;
+#[cfg(feature = "cli")]
 pub(crate) mod time;
 
 pub use iv::Iv;

@@ -7,6 +7,7 @@
 //! |---|---|
 //! | `{name}` | The value. The items of a list get commas between them |
 //! | `{name:quoted}` | A text in quotes, and shortened if it is very long |
+//! | `{name:capitalised}` | A phrase with a capital letter at its start |
 //! | `{name:utc}` | Unix seconds as a date and time |
 //! | `{name:duration}` | Seconds in the largest unit that fits them exactly, such as `33 minutes` |
 //! | `{name:offset}` | Seconds by which a clock is wrong, such as `1 hour behind` |
@@ -137,6 +138,11 @@ fn pieces(mut template: &str) -> Vec<Piece<'_>> {
 
 fn show(value: &Value, style: &str, language: Language) -> String {
     match value {
+        Value::Phrase(phrase) if style == "capitalised" => {
+            let mut words = phrase.in_words(language);
+            words.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+            words
+        }
         Value::Phrase(phrase) => phrase.in_words(language),
         Value::Text(value) if style == "quoted" => text::quoted(value),
         Value::Text(value) => text::visible(value),

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 
 use super::provider::{self, Provider};
 use super::reader::{self, Element, XmlError};
-use super::rule::{Violation, Place, Rule};
+use super::rule::{Place, Rule, Violation};
 use super::{Attributes, Definition, Group, KeyFile, Keys};
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::{MAX_RIC, Sub};

@@ -8,7 +8,7 @@ mod writer;
 
 pub(crate) use check::check;
 pub(crate) use reader::{MAX_BYTES, MAX_ELEMENTS};
-pub(crate) use rule::{Violation, Rule};
+pub(crate) use rule::{Rule, Violation};
 pub(crate) use writer::{Frame, write};
 
 use super::Key;

@@ -84,10 +84,11 @@ function table(tests) {
  * @param {string} folder
  */
 function verdictCard({ verdict }, folder) {
+  const headline = word(`verdict_${verdict}`, { verdict: word(`status_${verdict}`) });
   return element(
     "section",
     { class: "card stack" },
-    element("h2", { id: "verdict", class: `box ${TONES[verdict]}` }, word(`verdict_${verdict}`)),
+    element("h2", { id: "verdict", class: `box ${TONES[verdict]}` }, headline),
     element(
       "div",
       { class: "row" },

@@ -7,15 +7,13 @@ use std::path::Path;
 use anyhow::{Context, bail};
 use tempfile::NamedTempFile;
 
-use crate::adapter::platform;
-
 /// The folder that holds `path`.
-pub(super) fn folder_of(path: &Path) -> &Path {
+pub(crate) fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Creates `folder` and makes sure that files can be written there.
-pub(super) fn prepare_folder(folder: &Path) -> anyhow::Result<()> {
+pub(crate) fn prepare_folder(folder: &Path) -> anyhow::Result<()> {
     draft_in(folder)
         .map(drop)
         .with_context(|| format!("cannot write into the folder {}; choose another with --out", folder.display()))
@@ -28,42 +26,44 @@ fn draft_in(folder: &Path) -> io::Result<NamedTempFile> {
 }
 
 /// Writes `path`, whether it exists or not. A file that exists keeps its permissions.
-pub(super) fn replace(path: &Path, content: impl AsRef<[u8]>) -> anyhow::Result<()> {
+pub(crate) fn replace(path: &Path, content: impl AsRef<[u8]>) -> anyhow::Result<()> {
     replace_with(path, content.as_ref(), None)
 }
 
 /// Like `replace`. A new file gets `permissions`, which are those of a file that was moved away.
-pub(super) fn replace_with(path: &Path, content: &[u8], permissions: Option<Permissions>) -> anyhow::Result<()> {
-    let write = || {
-        // A link is followed, and a device such as /dev/stdout is written to.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let existing = fs::metadata(path).ok();
-        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-            return fs::write(path, content);
-        }
-        let mut draft = draft_in(folder_of(&target))?;
-        if let Some(permissions) = existing.map(|metadata| metadata.permissions()).or(permissions) {
-            draft.as_file().set_permissions(permissions)?;
-        }
-        draft.write_all(content)?;
-        // Without this, a power cut after the rename can leave an empty file in place of the old one.
-        draft.as_file().sync_all()?;
-        draft.persist(&target).map_err(|failure| failure.error)?;
-        sync_folder(folder_of(&target));
-        Ok(())
-    };
-    write().with_context(|| {
+pub(crate) fn replace_with(path: &Path, content: &[u8], permissions: Option<Permissions>) -> anyhow::Result<()> {
+    write_atomically(path, content, permissions).with_context(|| {
         format!("cannot write {}; close it if a viewer has it open, or choose another path", path.display())
     })
 }
 
+/// After a crash or a power cut, the file has its old content or the new one.
+pub(crate) fn write_atomically(path: &Path, content: &[u8], permissions: Option<Permissions>) -> io::Result<()> {
+    // A link is followed, and a device such as /dev/stdout is written to.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return fs::write(path, content);
+    }
+    let mut draft = draft_in(folder_of(&target))?;
+    if let Some(permissions) = existing.map(|metadata| metadata.permissions()).or(permissions) {
+        draft.as_file().set_permissions(permissions)?;
+    }
+    draft.write_all(content)?;
+    // Without this, a power cut after the rename can leave an empty file in place of the old one.
+    draft.as_file().sync_all()?;
+    draft.persist(&target).map_err(|failure| failure.error)?;
+    sync_folder(folder_of(&target));
+    Ok(())
+}
+
 /// Makes the renames in `folder` last. Windows and some file systems cannot do that, which is no reason to stop.
-pub(super) fn sync_folder(folder: &Path) {
+pub(crate) fn sync_folder(folder: &Path) {
     let _ = File::open(folder).and_then(|folder| folder.sync_all());
 }
 
 /// Like `replace`, for a path that the user typed: a slip must not cost a key file or other work.
-pub(super) fn replace_own_kind(path: &Path, ending: &str, content: &[u8]) -> anyhow::Result<()> {
+pub(crate) fn replace_own_kind(path: &Path, ending: &str, content: &[u8]) -> anyhow::Result<()> {
     let mut start = Vec::new();
     if path.is_file() && !path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending)) {
         let read = File::open(path).and_then(|file| file.take(4).read_to_end(&mut start));
@@ -75,10 +75,10 @@ pub(super) fn replace_own_kind(path: &Path, ending: &str, content: &[u8]) -> any
 }
 
 /// Writes a file that only its owner can read, from its first byte on.
-pub(super) fn write_secret(path: &Path, content: &[u8], may_replace: bool) -> anyhow::Result<()> {
+pub(crate) fn write_secret(path: &Path, content: &[u8], may_replace: bool) -> anyhow::Result<()> {
     let write = || {
         let mut draft = NamedTempFile::new_in(folder_of(path))?;
-        platform::restrict_to_owner(draft.path())?;
+        restrict_to_owner(draft.path())?;
         draft.write_all(content)?;
         draft.as_file().sync_all()?;
         let renamed = if may_replace { draft.persist(path) } else { draft.persist_noclobber(path) };
@@ -94,8 +94,21 @@ pub(super) fn write_secret(path: &Path, content: &[u8], may_replace: bool) -> an
     }
 }
 
+#[cfg(unix)]
+fn restrict_to_owner(path: &Path) -> io::Result<()> {
+    fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o600))
+}
+
+/// Replaces the inherited permissions with one for the file's owner, whose well-known SID is S-1-3-4.
+#[cfg(windows)]
+fn restrict_to_owner(path: &Path) -> io::Result<()> {
+    let output =
+        std::process::Command::new("icacls").arg(path).args(["/inheritance:r", "/grant:r", "*S-1-3-4:F"]).output()?;
+    if output.status.success() { Ok(()) } else { Err(io::Error::other("icacls could not restrict it to its owner")) }
+}
+
 /// Writes all of `files` into `folder`, or none if one of them exists.
-pub(super) fn create_all(folder: &Path, files: &[(&str, &[u8])]) -> anyhow::Result<()> {
+pub(crate) fn create_all(folder: &Path, files: &[(&str, &[u8])]) -> anyhow::Result<()> {
     if let Some(taken) = files.iter().map(|(name, _)| folder.join(name)).find(|path| path.exists()) {
         bail!("{} exists and stays as it is; move it away, or choose another place", taken.display());
     }
@@ -103,7 +116,7 @@ pub(super) fn create_all(folder: &Path, files: &[(&str, &[u8])]) -> anyhow::Resu
 }
 
 /// Refuses to write an output over one of the inputs.
-pub(super) fn keep_apart(output: &Path, input: &Path) -> anyhow::Result<()> {
+pub(crate) fn keep_apart(output: &Path, input: &Path) -> anyhow::Result<()> {
     if fs::canonicalize(output).is_ok_and(|output| fs::canonicalize(input).is_ok_and(|input| input == output)) {
         bail!("{} is an input; choose another path for --out", output.display());
     }
