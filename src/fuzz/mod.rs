@@ -1,14 +1,13 @@
-//! Fuzzing. One set of generators feeds the cargo-fuzz targets, the property tests and `boskrypt-iop fuzz`.
+//! Fuzzing: trying generated inputs on a product, and saving one small case for each cause of failure.
 //!
-//! | Files | Job |
-//! |---|---|
-//! | `generate/`, `schedule` | Making steps from raw bytes, and choosing what to generate next |
-//! | `oracle/`, `plan` | Working out what each step must yield, and turning it into requests |
-//! | `pipeline` | Sending the requests, and finding the steps that fail |
-//! | `campaign/` | Trying inputs, and tracing each failure to its cause |
-//! | `known`, `traits` | Recognising a failure whose cause is known already |
-//! | `shrink/` | Making a failing input small |
-//! | `finding`, `suite_file` | What is found, and the file that it is saved as |
+//! `generate` makes steps from raw bytes, and `schedule` chooses which kind of input comes next. The oracle of the
+//! runner says what each step must yield. `pipeline` sends the requests without waiting for each reply, and finds the
+//! steps that fail.
+//!
+//! `campaign` drives all this. It asks `known` whether a failure has a cause that was found already. If not, the
+//! shrinker of the diagnosis makes the input small, and it becomes a `finding`, which `suite_file` writes as a case.
+//!
+//! The same generators feed `properties`, which the cargo-fuzz targets and the property tests check on our own code.
 
 pub(crate) mod campaign;
 pub(crate) mod finding;

@@ -1,4 +1,17 @@
 //! The runner: it plays cases against the products under test, and checks each reply.
+//!
+//! A case passes through three stages, which `case_run` joins. First it is fitted: `applicability` leaves out the
+//! trials that a product's declaration does not cover, and `adapt` changes the others to suit its limits. Then `play`
+//! turns each step into a request. For that it keeps the time and the programming in a `trial_state`, and lets
+//! `compose` make the message. Last, a function of `judge` compares the reply with what the step expects, and the
+//! `tally` counts the outcome.
+//!
+//! A written step says itself what it expects. For a generated step, the `oracle` works that out.
+//!
+//! The runner knows the outside world only through `participants`. They hold the products, the `conditions` under which
+//! each is tested, and the `environment` with the real clock. All that comes in this way goes to the `recorder`, so
+//! that a run can be played back, and so a tester at the bench is just another adapter. `estimate` tells beforehand how
+//! long a run will take.
 
 pub(crate) mod adapt;
 pub(crate) mod applicability;

@@ -14,23 +14,21 @@ fn cites(case: &Value, field: &str) -> Vec<String> {
     items(&case[field]).iter().map(|name| name.as_str().unwrap().to_owned()).collect()
 }
 
-/// Ids with one parent share it: `a/b/{c,d}`, which is also a filter.
-fn as_globs(ids: &[&str]) -> String {
-    let mut groups: Vec<(&str, Vec<&str>)> = Vec::new();
-    for (parent, name) in ids.iter().filter_map(|id| id.rsplit_once('/')) {
-        match groups.iter_mut().find(|(known, _)| *known == parent) {
+/// All that follows this heading in `docs/clauses.md` is generated.
+const LIST_HEADING: &str = "## The cases of each clause\n";
+
+/// One line for each group of ids, such as "- `receiver/lock/`: repeated, no-word".
+fn by_group(ids: &[&str]) -> String {
+    let mut groups: Vec<(String, Vec<&str>)> = Vec::new();
+    for id in ids {
+        let name_at = id.match_indices('/').take(2).last().map_or(0, |(at, _)| at + 1);
+        let (group, name) = id.split_at(name_at);
+        match groups.iter_mut().find(|(known, _)| known == group) {
             Some((_, names)) => names.push(name),
-            None => groups.push((parent, vec![name])),
+            None => groups.push((group.to_owned(), vec![name])),
         }
     }
-    let glob = |(parent, names): &(&str, Vec<&str>)| {
-        if names.len() == 1 {
-            format!("`{parent}/{}`", names[0])
-        } else {
-            format!("`{parent}/{{{}}}`", names.join(","))
-        }
-    };
-    groups.iter().map(glob).collect::<Vec<_>>().join(" ")
+    groups.iter().map(|(group, names)| format!("- `{group}`: {}\n", names.join(", "))).collect()
 }
 
 #[test]
@@ -52,15 +50,21 @@ fn the_clause_table_has_each_clause_with_its_cases_or_a_reason() {
         .collect();
 
     let page = project_text("docs/clauses.md");
-    let mut correct = |line: &str| match line.split('|').map(str::trim).collect::<Vec<_>>()[..] {
-        ["", clause, subject, _, untested, ""] if without_row.remove(clause) => {
-            let ids = ids_by_clause.get(clause).map(|ids| as_globs(ids)).unwrap_or_default();
-            assert!(!ids.is_empty() || !untested.is_empty(), "{clause} needs a case or a reason");
-            format!("| {clause} | {subject} | {ids} | {untested} |\n")
+    let (mut tables, mut lists) = (String::new(), String::new());
+    for line in page.split(LIST_HEADING).next().unwrap().lines() {
+        match line.split('|').map(str::trim).collect::<Vec<_>>()[..] {
+            ["", clause, subject, _, untested, ""] if without_row.remove(clause) => {
+                let ids = ids_by_clause.get(clause).map(Vec::as_slice).unwrap_or_default();
+                assert!(!ids.is_empty() || !untested.is_empty(), "{clause} needs a case or a reason");
+                tables += &format!("| {clause} | {subject} | {} | {untested} |\n", ids.len());
+                if !ids.is_empty() {
+                    lists += &format!("\n### {clause}: {subject}\n\n{}", by_group(ids));
+                }
+            }
+            _ => tables += &format!("{line}\n"),
         }
-        _ => format!("{line}\n"),
-    };
-    let corrected: String = page.lines().map(&mut correct).collect();
+    }
+    let corrected = format!("{tables}{LIST_HEADING}{lists}");
     assert_eq!(without_row, BTreeSet::new(), "these clauses have no row");
     if std::env::var_os("UPDATE_DOCS").is_some() {
         std::fs::write(project_file("docs/clauses.md"), &corrected).unwrap();

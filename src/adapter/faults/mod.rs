@@ -1,5 +1,12 @@
-//! Named departures from the reference. The faulty ones serve diagnosis and `selftest`.
-//! The conforming ones guard against false failures.
+//! Named departures from the reference, with which `selftest` tests the suites and the diagnosis.
+//!
+//! The reference is built from a [`Blueprint`], and each departure replaces a part of it. A [`Fault`] is a wrong one,
+//! which some case must catch. `misreadings` change one `stage` of the codec, and the diagnosis uses them too. The
+//! files named after a role, `import_faults` and `firmware` change behaviour, mostly with the `hooks` that stand
+//! between a request and the reference.
+//!
+//! `conforming` and `limited` hold the right departures. They take another choice where the standard leaves one, or
+//! declare a limit, and so they guard against a case that fails a right product.
 
 pub(crate) mod conforming;
 mod decoder_faults;

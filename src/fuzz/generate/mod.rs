@@ -1,4 +1,12 @@
-//! Making steps from raw bytes. They keep to what a product declares, and `oracle` says what each must yield.
+//! Making steps from raw bytes.
+//!
+//! A [`Generator`] names a kind of input, and a `Draw` takes each of its choices from the bytes. So the same bytes give
+//! the same steps, whether they come from a seed or from cargo-fuzz. The steps keep to what the product declares. They
+//! expect nothing yet, because that is the job of the oracle.
+//!
+//! `messages` draws texts, keys and single messages, and the other files build sequences from them: `reuse` for a
+//! sender or a decoder, `session` and `long_session` for a receiver, and `key_files` and `alert2` for their own steps.
+//! `edges` gives them the edge values that the suites use too.
 
 mod alert2;
 mod edges;

@@ -1,4 +1,6 @@
 //! The baseline file: the cases that pass in a project, and the failures that it already knows.
+//!
+//! This file reads, updates and writes a baseline. `gate` compares a run with it, and names each case that has changed.
 
 mod gate;
 

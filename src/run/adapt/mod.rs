@@ -1,7 +1,11 @@
 //! Fitting the trials of a case to the limits that a product declares.
 //!
-//! A case is written for a product without limits. It is changed as little as will make it fit, so that it
-//! still tests its clause. A trial is left out only if nothing of it remains.
+//! A case is written for a product without limits. It is changed as little as will make it fit, so that it still tests
+//! its clause. A trial is left out only if nothing of it remains.
+//!
+//! [`plan`] takes each trial through the parts in turn. `commands` ends it before an unlock that the product lacks, and
+//! shortens passwords. `timing` moves offsets and waits to the product's own limit and period. `store` shares a sweep
+//! out if the product holds too few addresses, and `nonces` leaves out the nonce that an ALERT2 node lacks.
 
 mod commands;
 mod nonces;

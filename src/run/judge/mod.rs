@@ -1,4 +1,9 @@
-//! Comparing a reply with what the standard wants.
+//! Comparing a reply with what a step expects.
+//!
+//! A judge is a pure function. It gets the expectation, what was sent and the reply, and returns a pass or the first
+//! [`Mismatch`] as data. `sender`, `decoder` and `receiver` each judge one reply of that role, and the last two share
+//! `wanted_text`, which says how closely a text must match. `ivs` looks at many messages together, and `declaration` at
+//! the limits in `hello`.
 
 pub(crate) mod declaration;
 pub(crate) mod decoder;

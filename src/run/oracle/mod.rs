@@ -1,5 +1,13 @@
-//! What a generated step must yield. This goes by how the message was made. Any answer is allowed wherever the
-//! standard leaves a choice or says only "should", so that a conforming product gives no finding.
+//! What a generated step must yield.
+//!
+//! The oracle is no second implementation. It goes by how a message was made, and it keeps only what is certain about
+//! the product. Any answer is allowed wherever the standard leaves a choice or says only "should", so that a conforming
+//! product never fails. That is why it stays apart from the reference, which has to make each choice.
+//!
+//! This file judges single messages, which need no history. `receiver` follows a receiver from its programming on, with
+//! `memory` for the texts that it must or may take for copies. `key_file` says what an import leaves in the store, and
+//! `alert2` follows a node. `plan` leads a whole sequence through these models: it writes the expectation into each
+//! step, and makes the requests. A sequence can therefore be shortened or changed, and then be judged again.
 
 pub(crate) mod alert2;
 pub(crate) mod key_file;

@@ -1,4 +1,11 @@
 //! Playing one trial against a pairing of parties.
+//!
+//! A `TrialRunner` takes the steps in order. For each it makes the request, calls the party, hands the reply to a judge
+//! and counts the check. The reference stands in on a side that is not under test.
+//!
+//! The methods of the runner are shared out by the kind of step: `sending` and `restarts` for a sender, `receiving` and
+//! `clock` for a decoder or a receiver, and `key_files` and `alert2` for their own steps. `waiting` lets time pass, and
+//! is the only part that must tell a simulated clock from a real one.
 
 mod alert2;
 mod clock;

@@ -1,4 +1,7 @@
-//! The faults of real firmware: stores that are too small, counters that wrap, and state that is lost.
+//! The faults of real firmware, which no single message shows.
+//!
+//! They need a store that is full (`capacity`), a counter that wraps (`clocks`), a long row of messages (`repetition`),
+//! a loss of power or a new process (`restarts`), or one of a few values (`edges`).
 
 mod capacity;
 mod clocks;

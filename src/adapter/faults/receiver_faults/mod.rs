@@ -1,4 +1,7 @@
 //! Receivers whose codec is right, but whose behaviour is not.
+//!
+//! `alerting` breaks the rules for alarms, and `control` those for commands and passwords. In `partial` each rule is
+//! right, but it is missing on one address or under one setting.
 
 mod alerting;
 mod control;

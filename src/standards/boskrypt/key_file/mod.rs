@@ -1,4 +1,8 @@
-//! The key exchange file of Part 2. No message quotes a value from a file, because any value may be a misplaced key.
+//! The key exchange file of Part 2.
+//!
+//! `reader` reads the XML, and `check` holds each entry against the `rule`s of Part 2, with `provider` to tell
+//! BOSKRYPT's entries from those of other makers. `writer` makes a file from keys. No message quotes a value from a
+//! file, because any value may be a misplaced key.
 
 mod check;
 mod provider;

@@ -1,4 +1,8 @@
 //! A pager or siren controller (Part 1 B6.2, B7, B11, B17 and C).
+//!
+//! [`Receiver`] holds the state and fixes the order of the decisions: it reads a message, obeys a command, sets the
+//! clock, and else signals the alarm. Each decision is a function of its own in `rules`, so that a fault can replace
+//! one. `settings` has the programming and the reaction, as the adapter protocol carries them.
 
 pub(crate) mod rules;
 mod settings;
