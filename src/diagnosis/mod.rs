@@ -9,25 +9,11 @@
 //! | `finding`, `mistake`, `rule` | What can be found |
 //! | `model/`, `attribution` | A product with just the mistakes found, which shows what follows from each |
 
-mod alone;
-pub(crate) mod attribution;
-mod codec_search;
-pub(crate) mod examination;
-pub(crate) mod from_output;
-mod from_probes;
+pub(crate) mod causes;
+mod codec;
 pub(crate) mod inspect;
-mod key_files;
-mod key_patterns;
-pub(crate) mod lab;
-mod misbehaviour;
-pub(crate) mod mistake;
+mod lab;
+pub(crate) mod mistakes;
 pub(crate) mod model;
-pub(crate) mod of_result;
-mod probes;
-mod rule;
-mod season;
+pub(crate) mod probes;
 pub(crate) mod shrink;
-pub(crate) mod unnamed;
-
-pub(crate) use codec_search::{Check, explain};
-use codec_search::{Explanation, Witness};

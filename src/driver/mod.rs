@@ -4,7 +4,7 @@ pub(crate) mod playback;
 pub(crate) mod secrets;
 
 use crate::adapter::hello::{Feature, Profile, Role};
-use crate::diagnosis::of_result;
+use crate::diagnosis::causes;
 use crate::result::details::Details;
 use crate::result::recording::Recording;
 use crate::result::{self, RunResult, Verdict, verdict};
@@ -46,7 +46,7 @@ pub(crate) fn test(
     let results = conduct(participants, cases);
     let mut result = RunResult { greeting, ..conclude(participants, results, request) };
     participants.recorder.start(Keep::RepliesOnly);
-    of_result::add_diagnoses(participants, cases.iter(), &mut result, request.options);
+    causes::add_diagnoses(participants, cases.iter(), &mut result, request.options);
     result.probes = participants.recorder.finish();
     result
 }

@@ -3,7 +3,7 @@
 use super::suite_file;
 use crate::adapter::AdapterErrorKind;
 use crate::adapter::hello::Role;
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::mistakes::Mistake;
 use crate::diagnosis::shrink;
 use crate::result::{Aspect, Failure};
 use crate::suite::case;

@@ -10,7 +10,7 @@ use super::pipeline::{self, Flaw, Replies};
 use crate::adapter::faults::misreadings;
 use crate::adapter::hello::{Hello, Role};
 use crate::adapter::protocol::{Reply, Request};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::mistakes::Mistake;
 use crate::diagnosis::model::Model;
 use crate::result::Aspect;
 use crate::run::oracle::plan::{self, Check, Exchange};

@@ -10,7 +10,7 @@ use naming::Naming;
 use crate::adapter::faults::{Fault, Variant};
 use crate::adapter::hello::Role;
 use crate::adapter::reference::Blueprint;
-use crate::diagnosis::of_result;
+use crate::diagnosis::causes;
 use crate::driver::{self, RunRequest};
 use crate::result::{CaseResult, CaseVerdict, RunResult, Verdict};
 use crate::run::participants::{Participants, Party, Side};
@@ -111,7 +111,7 @@ fn run(blueprint: Blueprint, mut cases: Vec<&Case>, seed: u64, extent: Extent) -
 /// Runs cases, and looks for the causes of the failures just as a real run does.
 fn diagnose(blueprint: Blueprint, cases: Vec<&Case>, seed: u64, extent: Extent) -> RunResult {
     let (mut participants, mut result) = run(blueprint, cases.clone(), seed, extent);
-    of_result::add_diagnoses(&mut participants, cases, &mut result, options(seed));
+    causes::add_diagnoses(&mut participants, cases, &mut result, options(seed));
     result
 }
 

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use crate::adapter::faults::Fault;
-use crate::diagnosis::unnamed;
+use crate::diagnosis::causes::unnamed;
 use crate::result::{Diagnosis, Role, RunResult};
 
 /// How well the diagnosis names the faults of a product.

@@ -7,8 +7,8 @@ use serde::Serialize;
 
 use crate::adapter::faults::misreadings::{self, Misreading};
 use crate::adapter::faults::stage::Stage;
-use crate::diagnosis::from_output::Sample;
-use crate::diagnosis::{self, Check};
+use crate::diagnosis::codec::sample::Sample;
+use crate::diagnosis::codec::{self, Check};
 use crate::standards::boskrypt::message::Opened;
 use crate::standards::boskrypt::{Key, armor, charset};
 use crate::standards::monitor::time::NEAR_SECONDS;
@@ -129,7 +129,7 @@ impl Inspector {
         let message = armor::decode(message)
             .filter(|_| !message.len().is_multiple_of(4))
             .map_or(message.to_owned(), |bytes| armor::encode(&bytes));
-        let explanation = diagnosis::explain(&mut vec![Sample {
+        let explanation = codec::explain(&mut vec![Sample {
             key: *key,
             message,
             text: None,

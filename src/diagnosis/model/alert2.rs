@@ -4,7 +4,7 @@ use ctr::flavors::Ctr128LE;
 
 use super::Mistakes;
 use crate::adapter::protocol::Reply;
-use crate::diagnosis::misbehaviour::Misbehaviour::*;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour::*;
 use crate::standards::alert2::node::{NonceMode, Policy, Settings};
 use crate::standards::alert2::nonce::{self, LAST_COUNTER, TOKEN_BYTES, Token};
 use crate::standards::alert2::{Bytes, Key, frame, mant};

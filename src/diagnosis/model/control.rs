@@ -2,8 +2,8 @@
 
 use super::Mistakes;
 use super::receiver::Incoming;
-use crate::diagnosis::misbehaviour::Impossible;
-use crate::diagnosis::misbehaviour::Misbehaviour::*;
+use crate::diagnosis::mistakes::misbehaviour::Impossible;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour::*;
 use crate::standards::boskrypt::address::Sub;
 use crate::standards::boskrypt::control::{self, LockCommand, TIME_PREFIX};
 use crate::standards::boskrypt::receiver::Settings;

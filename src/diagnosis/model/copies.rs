@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Mistakes;
 use super::receiver::Incoming;
-use crate::diagnosis::misbehaviour::Misbehaviour::*;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour::*;
 use crate::standards::boskrypt::Iv;
 
 #[derive(Default)]

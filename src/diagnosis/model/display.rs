@@ -1,7 +1,7 @@
 //! What the model's adapter gives as `display`.
 
 use super::{Mistakes, reading};
-use crate::diagnosis::misbehaviour::Misbehaviour::*;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour::*;
 use crate::standards::boskrypt::receiver::Reaction;
 
 #[derive(Default)]

@@ -3,8 +3,8 @@
 use super::Mistakes;
 use super::key_store::Keys;
 use crate::adapter::protocol::Reply;
-use crate::diagnosis::key_files::{Defect, PROVIDER};
-use crate::diagnosis::misbehaviour::Misbehaviour::*;
+use crate::diagnosis::mistakes::key_files::{Defect, PROVIDER};
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour::*;
 use crate::standards::boskrypt::address::Sub;
 use crate::standards::boskrypt::key_file::{self, Rule};
 use crate::standards::boskrypt::key_store::KeyEntry;

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Mistakes;
 use crate::adapter::hello::Hello;
 use crate::adapter::protocol::Receive;
-use crate::diagnosis::misbehaviour::Misbehaviour::*;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour::*;
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::Sub;
 use crate::standards::boskrypt::key_store::KeyEntry;

@@ -29,11 +29,11 @@ use std::time::{Duration, Instant};
 
 pub(super) use alert2::apply_cipher as apply_alert2_cipher;
 
-use super::misbehaviour::Misbehaviour;
-use super::mistake::{self, Cause, Condition, Mistake};
 use crate::adapter::hello::{Hello, Role};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterError};
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::{self, Cause, Condition, Mistake};
 use crate::run::environment::Environment;
 use crate::run::trial_state::START;
 
@@ -119,18 +119,18 @@ impl Model {
             Request::Hello { .. } => return Reply::Hello(hello.clone()),
             Request::Encrypt(encrypt) => {
                 let mistakes = Mistakes::of(findings, &[Role::Sender], |condition| sender::meets(condition, encrypt));
-                let codec = mistake::codec_of(findings, Role::Sender);
+                let codec = mistakes::codec_of(findings, Role::Sender);
                 return self.sender.encrypt(&mistakes, &codec, hello, encrypt, self.wall_clock.get());
             }
             Request::Decrypt { key, message } => {
-                let codec = mistake::codec_of(findings, Role::Decoder);
+                let codec = mistakes::codec_of(findings, Role::Decoder);
                 let meets = |condition| reading::meets(condition, codec.open(key, message).as_ref());
                 let mistakes = Mistakes::of(findings, &[Role::Decoder], meets);
                 self.decoded_messages += 1;
                 return Reply::Decoded(reading::decode(&mistakes, &codec, key, message, self.decoded_messages));
             }
             Request::Receive(received) => {
-                let codec = mistake::codec_of(findings, Role::Receiver);
+                let codec = mistakes::codec_of(findings, Role::Receiver);
                 let meets = |condition| receiver.meets(condition, &codec, hello, received);
                 let mistakes = Mistakes::of(findings, &[Role::Receiver], meets);
                 return Reply::Reaction(receiver.receive(&mistakes, &codec, hello, received));

@@ -2,8 +2,8 @@
 
 use super::Mistakes;
 use crate::adapter::protocol::{Decoded, Status};
-use crate::diagnosis::misbehaviour::Misbehaviour::*;
-use crate::diagnosis::mistake::Condition;
+use crate::diagnosis::mistakes::Condition;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour::*;
 use crate::standards::boskrypt::message::{Codec, IV_BYTES, Opened, length_without};
 use crate::standards::boskrypt::{Decrypted, Key};
 

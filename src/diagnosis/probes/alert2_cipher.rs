@@ -3,9 +3,9 @@
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Reply, Request};
 use crate::diagnosis::lab::{Lab, first, only_if};
-use crate::diagnosis::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::diagnosis::model::{self, Mistakes};
-use crate::diagnosis::rule::Rule;
 use crate::run::trial_state::START;
 use crate::standards::alert2::node::{NonceMode, Settings};
 use crate::standards::alert2::nonce::{TOKEN_BYTES, Token};

@@ -4,10 +4,10 @@ use super::alert2_cipher::{Frame, NOW, SOURCE, agrees, handles, received, sent, 
 use super::expiry::WRAPS_SECONDS;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Request;
-use crate::diagnosis::key_patterns::KeyPattern;
 use crate::diagnosis::lab::{Lab, bisect, bisect_count, first, only_if};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::key_patterns::KeyPattern;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::standards::alert2::node::{NonceMode, Policy, Settings};
 use crate::standards::alert2::nonce::{LAST_COUNTER, Token};
 use crate::standards::alert2::{Key, frame, mant};

@@ -1,12 +1,12 @@
 //! The three checks of Part 1 B6.2.1: hash, CRC and marker.
 
-use super::device::Device;
-use super::message::{Message, read, reads_right_message};
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Status;
+use crate::diagnosis::lab::device::Device;
+use crate::diagnosis::lab::message::{Message, read, reads_right_message};
 use crate::diagnosis::lab::{Lab, only_if, those};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::standards::boskrypt::message::HASH_BYTES;
 use crate::standards::boskrypt::receiver::{self, Mode};
 

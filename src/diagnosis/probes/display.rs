@@ -1,10 +1,10 @@
 //! What an adapter leaves in `display` besides the text, and how a display lays the text out.
 
-use super::device::Device;
-use super::message::{Message, read, reads_right_message};
+use crate::diagnosis::lab::device::Device;
+use crate::diagnosis::lab::message::{Message, read, reads_right_message};
 use crate::diagnosis::lab::{Lab, only_if};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::standards::boskrypt::receiver::{Mode, OnExpired, Warning};
 use crate::support::text::shorten;
 

@@ -1,11 +1,11 @@
 //! Which messages a receiver takes for copies of one another (Part 1 B17).
 
-use super::device::{Device, USUAL_PERIOD_SECONDS};
-use super::message::{Message, new_text};
+use crate::diagnosis::lab::device::{Device, USUAL_PERIOD_SECONDS};
+use crate::diagnosis::lab::message::{Message, new_text};
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::mistake::Condition;
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::Condition;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::standards::boskrypt::receiver::{self, Mode, OnExpired, Settings};
 
 /// An age beyond every limit that can be programmed.

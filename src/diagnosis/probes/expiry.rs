@@ -1,10 +1,10 @@
 //! When a message expires, and what the receiver then does (Part 1 B7, B11).
 
-use super::device::{Device, USUAL_LIMIT_SECONDS};
-use super::message::Message;
+use crate::diagnosis::lab::device::{Device, USUAL_LIMIT_SECONDS};
+use crate::diagnosis::lab::message::Message;
 use crate::diagnosis::lab::{Lab, bisect, first, only_if};
-use crate::diagnosis::misbehaviour::{Misbehaviour, Scale, Signals};
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::misbehaviour::{Misbehaviour, Scale, Signals};
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::standards::boskrypt::receiver::{self, OnExpired, Settings, Warning};
 use crate::support::phrase::Phrase;
 use crate::support::text::name_of;

@@ -1,17 +1,17 @@
 //! The import of key files (Part 2), by a sender or a receiver.
 
-use super::device::{Device, keys_of};
 use super::import_defects;
 use super::sender::{ask, open};
 use crate::adapter::hello::{Feature, Role};
 use crate::adapter::protocol::{Reply, Request};
-use crate::diagnosis::key_files::{
+use crate::diagnosis::lab::device::{Device, keys_of};
+use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
+use crate::diagnosis::mistakes::key_files::{
     FAST_TEXT, FIRST, Form, PROVIDER, SECOND, definition, entry, file, group, plain_file,
 };
-use crate::diagnosis::key_patterns::KeyPattern;
-use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::key_patterns::KeyPattern;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::{Address, Sub};

@@ -1,10 +1,10 @@
 //! What an importer does with a key file that breaks Part 2.
 
 use super::import::{Store, keys_after};
-use crate::diagnosis::key_files::{Defect, FIRST, SECOND, entry, file, plain_file};
 use crate::diagnosis::lab::{Lab, first, only_if};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::key_files::{Defect, FIRST, SECOND, entry, file, plain_file};
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::Address;
 use crate::suite::values::usual_key;

@@ -1,11 +1,11 @@
 //! Which key a receiver uses for a message (Part 1 B5, B13).
 
-use super::device::{Device, TEXT_RIC, keys_of};
-use super::message::Message;
+use crate::diagnosis::lab::device::{Device, TEXT_RIC, keys_of};
+use crate::diagnosis::lab::message::Message;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if, those};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::mistake::Condition;
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::Condition;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::suite::values::{sample_key, usual_key};

@@ -1,12 +1,12 @@
 //! SPERR and ENTSPERR (Part 1 C2, C3).
 
-use super::device::{Device, LOCK_WORD, keys_of};
-use super::message::Message;
 use super::period::CLOCK_TOLERANCE_SECONDS;
+use crate::diagnosis::lab::device::{Device, LOCK_WORD, keys_of};
+use crate::diagnosis::lab::message::Message;
 use crate::diagnosis::lab::{Lab, bisect, bisect_count, first, only_if, those};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::mistake::Condition;
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::Condition;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::standards::boskrypt::address::{Address, Sub};
 
 const LOCK: &str = "SPERR";

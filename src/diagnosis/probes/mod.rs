@@ -5,31 +5,30 @@
 mod alert2_cipher;
 mod alert2_rules;
 mod checks;
-mod device;
 mod display;
 mod duplicates;
+pub(crate) mod examination;
 mod expiry;
 mod import;
 mod import_defects;
 mod keys;
 mod lock;
-mod message;
 mod modes;
 mod password;
 mod period;
 mod random;
+mod read_codec;
 mod rows;
 mod sender;
 mod telegrams;
 mod texts;
 
-pub(super) use device::keys_of;
 pub(super) use expiry::WRAPS_SECONDS;
 
-use super::lab::Lab;
-use super::mistake::Condition;
-use super::rule::Rule;
 use crate::adapter::hello::{Feature, Hello, Role};
+use crate::diagnosis::lab::Lab;
+use crate::diagnosis::mistakes::Condition;
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::standards::boskrypt::address::Sub;
 use crate::standards::boskrypt::receiver::Device;
 

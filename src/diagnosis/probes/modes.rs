@@ -1,13 +1,13 @@
 //! Mixed and crypto-only mode (Part 1 B6.2.1), and the repair of flagged characters (B6.2 step 1).
 
-use super::device::Device;
-use super::message::{Message, read, reads_right_message};
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Status;
+use crate::diagnosis::lab::device::Device;
+use crate::diagnosis::lab::message::{Message, read, reads_right_message};
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::mistake::Condition;
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::Condition;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::standards::boskrypt::receiver::{self, Mode};
 
 /// A kind of message, made from a right one.

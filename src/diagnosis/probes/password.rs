@@ -1,11 +1,11 @@
 //! The password of a siren controller (Notes 24.1).
 
-use super::device::{Device, PASSWORD};
-use super::message::Message;
+use crate::diagnosis::lab::device::{Device, PASSWORD};
+use crate::diagnosis::lab::message::Message;
 use crate::diagnosis::lab::{Lab, bisect_count, only_if};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::mistake::Condition;
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::Condition;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::standards::boskrypt::receiver;
 
 pub(super) fn examine(lab: &mut Lab) {

@@ -1,11 +1,11 @@
 //! How long a receiver suppresses copies (Part 1 B17), and whether its clock keeps time (B7).
 
-use super::device::{Device, USUAL_PERIOD_SECONDS};
 use super::duplicates::{suppresses_copies, with_period};
 use super::expiry::WRAPS_SECONDS;
+use crate::diagnosis::lab::device::{Device, USUAL_PERIOD_SECONDS};
 use crate::diagnosis::lab::{Lab, bisect, first, only_if, those};
-use crate::diagnosis::misbehaviour::{Misbehaviour, Scale};
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::misbehaviour::{Misbehaviour, Scale};
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::run::trial_state::START;
 
 /// The shortest and the longest period of the adapter protocol, and some between them.

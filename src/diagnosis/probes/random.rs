@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::message::new_text;
 use super::sender::send;
+use crate::diagnosis::lab::message::new_text;
 use crate::diagnosis::lab::{Lab, only_if};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::standards::boskrypt::message::MAX_TEXT;
 
 /// Among so many draws, 16 random bits repeat about once, and 12 bits about 19 times.

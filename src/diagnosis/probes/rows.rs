@@ -1,13 +1,13 @@
 //! The same right step many times in a row, which finds rings, counters and memories that wrap or fill.
 
-use super::device::Device;
 use super::duplicates::{suppresses_copies, with_period};
-use super::message::{Message, read};
 use super::{lock, sender, telegrams};
 use crate::adapter::hello::Role;
+use crate::diagnosis::lab::device::Device;
+use crate::diagnosis::lab::message::{Message, read};
 use crate::diagnosis::lab::{Lab, first, only_if};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
 
 /// A failure among the first few steps has another cause than their number.
 const FEWEST: usize = 8;

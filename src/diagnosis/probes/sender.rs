@@ -2,15 +2,15 @@
 
 use std::time::Duration;
 
-use super::message::new_text;
 use super::texts::{changed_characters, wrong_times};
 use crate::adapter::hello::Feature;
 use crate::adapter::protocol::{Encrypt, Reply, Request};
-use crate::diagnosis::key_patterns::KeyPattern;
+use crate::diagnosis::lab::message::new_text;
 use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::mistake::Condition;
-use crate::diagnosis::rule::Rule;
+use crate::diagnosis::mistakes::Condition;
+use crate::diagnosis::mistakes::key_patterns::KeyPattern;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
 use crate::run::judge::sender::OWN_CLOCK_TOLERANCE_SECONDS;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::Key;

@@ -1,14 +1,14 @@
 //! ZEIT telegrams (Part 1 C1).
 
-use super::device::{Device, TIME_RIC, keys_of};
-use super::message::Message;
 use super::period::CLOCK_TOLERANCE_SECONDS;
 use crate::adapter::hello::Feature;
+use crate::diagnosis::lab::device::{Device, TIME_RIC, keys_of};
+use crate::diagnosis::lab::message::Message;
 use crate::diagnosis::lab::{Lab, bisect, first, only_if, those};
-use crate::diagnosis::misbehaviour::{Impossible, Misbehaviour};
-use crate::diagnosis::mistake::Condition;
-use crate::diagnosis::rule::Rule;
-use crate::diagnosis::season::Season;
+use crate::diagnosis::mistakes::Condition;
+use crate::diagnosis::mistakes::misbehaviour::{Impossible, Misbehaviour};
+use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::mistakes::season::Season;
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::control::{self, TIME_PREFIX};
 use crate::standards::boskrypt::receiver::{self, Warning};

@@ -1,13 +1,13 @@
 //! What a decoder or receiver makes of right messages, and of those that are cut short.
 
-use super::message::{Message, read, read_at, reads_right_message};
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Status;
-use crate::diagnosis::key_patterns::KeyPattern;
+use crate::diagnosis::lab::message::{Message, read, read_at, reads_right_message};
 use crate::diagnosis::lab::{Lab, bisect, bisect_count, only_if, those};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::rule::Rule;
-use crate::diagnosis::season::Season;
+use crate::diagnosis::mistakes::key_patterns::KeyPattern;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::mistakes::season::Season;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::message::HEADER_BITS;
 use crate::standards::boskrypt::{Key, charset, iv};

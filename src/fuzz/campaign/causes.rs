@@ -8,7 +8,7 @@ use std::time::Instant;
 use super::{Campaign, Input};
 use crate::adapter::hello::Role;
 use crate::adapter::{AdapterErrorKind, interrupt};
-use crate::diagnosis::mistake::Mistake;
+use crate::diagnosis::mistakes::Mistake;
 use crate::diagnosis::shrink::traits::{self, Traits};
 use crate::diagnosis::shrink::{self, LONG_STEPS};
 use crate::fuzz::finding::{Finding, Replay, Symptom};

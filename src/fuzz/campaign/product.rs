@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use crate::adapter::AdapterErrorKind;
 use crate::adapter::hello::{Hello, Role};
-use crate::diagnosis::examination;
+use crate::diagnosis::probes::examination;
 use crate::fuzz::finding::{Finding, Replay};
 use crate::fuzz::known::{Dialect, Known};
 use crate::fuzz::pipeline::{self, Flaw, Replies};

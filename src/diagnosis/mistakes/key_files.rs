@@ -7,32 +7,32 @@ use crate::standards::boskrypt::key_file::{self, Keys};
 use crate::suite::values::usual_key;
 use crate::support::phrase::Phrase;
 
-pub(super) const PROVIDER: &str = "BOSKRYPT10";
-pub(super) const FIRST: Address = Address { ric: 2000, sub: Sub::A };
-pub(super) const SECOND: Address = Address { ric: 2001, sub: Sub::A };
-pub(super) const FAST_TEXT: Address = Address { ric: 2002, sub: Sub::E };
+pub(in crate::diagnosis) const PROVIDER: &str = "BOSKRYPT10";
+pub(in crate::diagnosis) const FIRST: Address = Address { ric: 2000, sub: Sub::A };
+pub(in crate::diagnosis) const SECOND: Address = Address { ric: 2001, sub: Sub::A };
+pub(in crate::diagnosis) const FAST_TEXT: Address = Address { ric: 2002, sub: Sub::E };
 
 /// A `KeyDefinition` with the usual key of its place.
-pub(super) fn definition(to: Address, index: u8) -> String {
+pub(in crate::diagnosis) fn definition(to: Address, index: u8) -> String {
     let (sub, key) = (to.sub.letter(), usual_key(to, index).to_hex());
     format!("    <KeyDefinition SubRic=\"{sub}\" Enabled=\"true\" KeyIndex=\"{index}\" Key=\"{key}\" />\n")
 }
 
-pub(super) fn group(ric: u32, definitions: &str) -> String {
+pub(in crate::diagnosis) fn group(ric: u32, definitions: &str) -> String {
     format!("  <RicCryptoInfo Address=\"{ric}\" Cryptoprovider=\"{PROVIDER}\">\n{definitions}  </RicCryptoInfo>\n")
 }
 
 /// A `RicCryptoInfo` with one key.
-pub(super) fn entry(to: Address) -> String {
+pub(in crate::diagnosis) fn entry(to: Address) -> String {
     group(to.ric, &definition(to, 0))
 }
 
-pub(super) fn file(groups: &[String]) -> String {
+pub(in crate::diagnosis) fn file(groups: &[String]) -> String {
     format!("<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<Keys>\n{}</Keys>\n", groups.concat())
 }
 
 /// The file that every importer must read. It has keys for `FIRST` and `SECOND`.
-pub(super) fn plain_file() -> String {
+pub(in crate::diagnosis) fn plain_file() -> String {
     file(&[entry(FIRST), entry(SECOND)])
 }
 
@@ -62,7 +62,7 @@ pub(crate) enum Form {
 
 impl Form {
     /// A form that includes another comes after it.
-    pub(super) const ALL: [Form; 15] = {
+    pub(in crate::diagnosis) const ALL: [Form; 15] = {
         use Form::*;
         [
             SmallDigits,
@@ -83,7 +83,7 @@ impl Form {
         ]
     };
 
-    pub(super) fn name(self) -> &'static str {
+    pub(in crate::diagnosis) fn name(self) -> &'static str {
         match self {
             Form::SmallDigits => "small-digits",
             Form::ShortProvider => "short-provider",
@@ -104,7 +104,7 @@ impl Form {
     }
 
     /// The plain file in this form.
-    pub(super) fn sample(self) -> String {
+    pub(in crate::diagnosis) fn sample(self) -> String {
         let plain = plain_file();
         let with_last = |last: String| file(&[entry(FIRST), entry(SECOND), last]);
         let third = Address { ric: 2003, sub: Sub::A };
@@ -135,7 +135,7 @@ impl Form {
         }
     }
 
-    pub(super) fn is_in(self, xml: &str) -> bool {
+    pub(in crate::diagnosis) fn is_in(self, xml: &str) -> bool {
         let has = |rule| key_file::check(xml).is_ok_and(|file| file.violations.iter().any(|found| found.rule == rule));
         let rests_after = |start| xml.split(start).skip(1);
         match self {
@@ -175,12 +175,12 @@ pub(crate) enum Defect {
 }
 
 impl Defect {
-    pub(super) const ALL: [Defect; 8] = {
+    pub(in crate::diagnosis) const ALL: [Defect; 8] = {
         use Defect::*;
         [KeyDigits, KeyLength, BadAddress, BadIndex, RepeatedEntry, RepeatedFastTextKey, KeyOnTwoRics, CutFile]
     };
 
-    pub(super) fn name(self) -> &'static str {
+    pub(in crate::diagnosis) fn name(self) -> &'static str {
         match self {
             Defect::KeyDigits => "bad-digit",
             Defect::KeyLength => "bad-length",
@@ -194,7 +194,7 @@ impl Defect {
     }
 
     /// Files with this defect alone. Each has a right key for `FIRST`.
-    pub(super) fn samples(self) -> Vec<String> {
+    pub(in crate::diagnosis) fn samples(self) -> Vec<String> {
         let plain = plain_file();
         let second = digits(SECOND, 0);
         let with_fast_text = |definitions: String| file(&[entry(FIRST), group(FAST_TEXT.ric, &definitions)]);
@@ -224,7 +224,7 @@ impl Defect {
     }
 
     /// Whether a breach of this rule is such a defect.
-    pub(super) fn covers(self, rule: key_file::Rule) -> bool {
+    pub(in crate::diagnosis) fn covers(self, rule: key_file::Rule) -> bool {
         use key_file::Rule;
         match self {
             Defect::KeyDigits => rule == Rule::KeyDigits,

@@ -4,12 +4,14 @@
 //! that fails is retried with one, two and three misreadings of those stages, until it and all
 //! earlier ones hold.
 
+pub(super) mod sample;
+
 use crate::adapter::faults::misreadings::{self, Misreading};
 use crate::adapter::faults::stage::Stage;
 use crate::standards::boskrypt::message::Codec;
 
 const MOST_AT_ONCE: usize = 3;
-pub(super) const HASH_STAGES: [Stage; 3] = [Stage::HashInput, Stage::Digest, Stage::HashSlice];
+pub(in crate::diagnosis) const HASH_STAGES: [Stage; 3] = [Stage::HashInput, Stage::Digest, Stage::HashSlice];
 
 /// One thing that a hypothesis must account for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]

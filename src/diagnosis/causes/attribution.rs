@@ -1,8 +1,8 @@
 //! Which failed cases follow from which mistakes. The cases are run against the model, not against the product.
 
-use super::mistake::Mistake;
-use super::model::{Model, WallClock};
 use crate::adapter::hello::Hello;
+use crate::diagnosis::mistakes::Mistake;
+use crate::diagnosis::model::{Model, WallClock};
 use crate::result::{CaseResult, ProductKind, Role};
 use crate::run::RunOptions;
 use crate::run::case_run::run_case;

@@ -1,7 +1,7 @@
 //! The diagnoses of failures for which the probes found no mistake.
 
-use super::Check;
 use crate::adapter::hello::Role;
+use crate::diagnosis::codec::Check;
 use crate::result::{Aspect, CaseResult, CaseVerdict, Diagnosis, DiagnosisData};
 use crate::support::phrase::Phrase;
 use crate::support::text::name_of;

@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
-use super::lab::{only_if, those};
+use crate::diagnosis::lab::{only_if, those};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum KeyPattern {
@@ -40,7 +40,7 @@ impl KeyPattern {
         key
     }
 
-    pub(super) fn is_in(self, key: &[u8]) -> bool {
+    pub(in crate::diagnosis) fn is_in(self, key: &[u8]) -> bool {
         let (first, last) = (key[0], key[key.len() - 1]);
         match self {
             KeyPattern::ZerosAtStart => first == 0,
@@ -54,7 +54,7 @@ impl KeyPattern {
     }
 
     /// The patterns of the keys that a product cannot use, if there are any. `works` tries one key.
-    pub(super) fn failing<const BYTES: usize>(
+    pub(in crate::diagnosis) fn failing<const BYTES: usize>(
         mut works: impl FnMut([u8; BYTES]) -> Option<bool>,
     ) -> Option<Vec<KeyPattern>> {
         // An ordinary key follows each failure, so that a product which takes no second key is not taken for this.

@@ -4,9 +4,9 @@
 
 use serde::Serialize;
 
-use super::key_files::{Defect, Form};
-use super::key_patterns::KeyPattern;
-use super::season::Season;
+use crate::diagnosis::mistakes::key_files::{Defect, Form};
+use crate::diagnosis::mistakes::key_patterns::KeyPattern;
+use crate::diagnosis::mistakes::season::Season;
 use crate::standards::boskrypt::address::Sub;
 use crate::standards::boskrypt::receiver::OnExpired;
 use crate::support::phrase::Phrase;

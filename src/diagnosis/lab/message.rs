@@ -1,10 +1,10 @@
 //! The messages of the probes, and what a decoder or receiver reads in one.
 
-use super::device::Device;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Reply, Request, Status};
 use crate::diagnosis::lab::Lab;
-use crate::diagnosis::mistake::Condition;
+use crate::diagnosis::lab::device::Device;
+use crate::diagnosis::mistakes::Condition;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::address::Address;
 use crate::standards::boskrypt::message::{Codec, HASH_BYTES, IV_BYTES};
@@ -13,31 +13,31 @@ use crate::standards::boskrypt::{Iv, Key};
 use crate::suite::values::usual_key;
 
 #[derive(Clone)]
-pub(super) struct Message {
-    pub(super) text: String,
-    pub(super) to: Address,
+pub(in crate::diagnosis) struct Message {
+    pub(in crate::diagnosis) text: String,
+    pub(in crate::diagnosis) to: Address,
     /// Without one, the usual key of the address is used.
-    pub(super) key: Option<Key>,
-    pub(super) index: u8,
+    pub(in crate::diagnosis) key: Option<Key>,
+    pub(in crate::diagnosis) index: u8,
     /// The timestamp is so far behind the receiver's clock.
-    pub(super) age_seconds: i64,
-    pub(super) random: u16,
-    pub(super) padding: usize,
-    pub(super) is_plain: bool,
+    pub(in crate::diagnosis) age_seconds: i64,
+    pub(in crate::diagnosis) random: u16,
+    pub(in crate::diagnosis) padding: usize,
+    pub(in crate::diagnosis) is_plain: bool,
     /// The bits of the hash that are inverted, from the lowest bit of its first byte.
-    pub(super) hash_xor: u64,
-    pub(super) crc_xor: u8,
+    pub(in crate::diagnosis) hash_xor: u64,
+    pub(in crate::diagnosis) crc_xor: u8,
     /// Takes the place of `ENCR`.
-    pub(super) marker: Option<&'static [u8]>,
+    pub(in crate::diagnosis) marker: Option<&'static [u8]>,
     /// At most so many characters arrive.
-    pub(super) keep: usize,
+    pub(in crate::diagnosis) keep: usize,
     /// These characters arrive as `!`, and are flagged as bad.
-    pub(super) bad: Vec<usize>,
+    pub(in crate::diagnosis) bad: Vec<usize>,
 }
 
 impl Message {
     /// A right message with this text, in the lab's setup.
-    pub(super) fn of(lab: &mut Lab, text: &str) -> Message {
+    pub(in crate::diagnosis) fn of(lab: &mut Lab, text: &str) -> Message {
         const PADDING: usize = 20;
         Message {
             text: text.to_owned(),
@@ -57,54 +57,54 @@ impl Message {
     }
 
     /// A right message with a new text. It has capitals and digits only, which every display can show.
-    pub(super) fn new(lab: &mut Lab) -> Message {
+    pub(in crate::diagnosis) fn new(lab: &mut Lab) -> Message {
         let length = if lab.condition == Some(Condition::WithLongText) { Condition::LONG_TEXT } else { 10 };
         Message::of_length(lab, length)
     }
 
-    pub(super) fn of_length(lab: &mut Lab, length: usize) -> Message {
+    pub(in crate::diagnosis) fn of_length(lab: &mut Lab, length: usize) -> Message {
         let text = new_text(lab, length);
         Message::of(lab, &text)
     }
 
     /// The same text under another IV.
-    pub(super) fn copy(&self) -> Message {
+    pub(in crate::diagnosis) fn copy(&self) -> Message {
         Message { random: self.random.wrapping_add(0x4141), ..self.clone() }
     }
 
-    pub(super) fn with_text(&self, text: &str) -> Message {
+    pub(in crate::diagnosis) fn with_text(&self, text: &str) -> Message {
         let random = text.bytes().fold(self.random, |random, byte| random.wrapping_mul(31) ^ u16::from(byte));
         Message { text: text.to_owned(), random, ..self.clone() }
     }
 
-    pub(super) fn to_test_address(&self) -> Message {
+    pub(in crate::diagnosis) fn to_test_address(&self) -> Message {
         Message { to: Address::TEST, index: 0, key: None, ..self.clone() }
     }
 
-    pub(super) fn plain(&self) -> Message {
+    pub(in crate::diagnosis) fn plain(&self) -> Message {
         Message { is_plain: true, ..self.clone() }
     }
 
     /// Case 5 of Part 1 B6.2.1. Every byte of the hash is wrong, so that a partial check finds it too.
-    pub(super) fn damaged(&self) -> Message {
+    pub(in crate::diagnosis) fn damaged(&self) -> Message {
         Message { hash_xor: 0xFF_FFFF_FFFF, ..self.clone() }
     }
 
     /// Case 8 of Part 1 B6.2.1.
-    pub(super) fn unreadable(&self) -> Message {
+    pub(in crate::diagnosis) fn unreadable(&self) -> Message {
         Message { crc_xor: 0xFF, marker: Some(b"WXYZ"), ..self.damaged() }
     }
 
-    pub(super) fn aged(&self, age_seconds: i64) -> Message {
+    pub(in crate::diagnosis) fn aged(&self, age_seconds: i64) -> Message {
         Message { age_seconds, ..self.clone() }
     }
 
-    pub(super) fn key(&self) -> Key {
+    pub(in crate::diagnosis) fn key(&self) -> Key {
         self.key.unwrap_or_else(|| usual_key(self.to, self.index))
     }
 
     /// What arrives when the receiver's clock shows `now`.
-    pub(super) fn on_air(&self, codec: &Codec, now: i64) -> String {
+    pub(in crate::diagnosis) fn on_air(&self, codec: &Codec, now: i64) -> String {
         if self.is_plain {
             return self.text.clone();
         }
@@ -123,40 +123,40 @@ impl Message {
 }
 
 /// It starts with four letters of its own, and has no blank at which a display could wrap or trim.
-pub(super) fn new_text(lab: &mut Lab, length: usize) -> String {
+pub(in crate::diagnosis) fn new_text(lab: &mut Lab, length: usize) -> String {
     let serial = lab.next_serial();
     let start = [0, 4, 8, 12].map(|shift| char::from(b'A' + (serial >> shift & 15) as u8));
     start.into_iter().chain("-PROBEALARM.ZUG1".chars().cycle()).take(length).collect()
 }
 
 /// What a product makes of a message. A receiver's reaction is put in a decoder's terms.
-pub(super) struct Reading {
+pub(in crate::diagnosis) struct Reading {
     /// `None` if a receiver neither rings nor shows anything.
-    pub(super) status: Option<Status>,
-    pub(super) text: String,
-    pub(super) key_index: Option<i64>,
+    pub(in crate::diagnosis) status: Option<Status>,
+    pub(in crate::diagnosis) text: String,
+    pub(in crate::diagnosis) key_index: Option<i64>,
     /// Whether the timestamp is read as it was meant, as far as the product tells.
-    pub(super) is_on_time: bool,
+    pub(in crate::diagnosis) is_on_time: bool,
 }
 
 impl Reading {
-    pub(super) fn is_exactly(&self, message: &Message) -> bool {
+    pub(in crate::diagnosis) fn is_exactly(&self, message: &Message) -> bool {
         self.status == Some(Status::Ok) && self.text == message.text
     }
 
     /// Whether the text was decrypted, with or without a warning.
-    pub(super) fn reveals(&self, message: &Message) -> bool {
+    pub(in crate::diagnosis) fn reveals(&self, message: &Message) -> bool {
         self.text.starts_with(&message.text.chars().take(8).collect::<String>())
     }
 }
 
 /// Gives a message to a decoder, or to a receiver that was just programmed.
-pub(super) fn read(lab: &mut Lab, message: &Message) -> Option<Reading> {
+pub(in crate::diagnosis) fn read(lab: &mut Lab, message: &Message) -> Option<Reading> {
     read_at(lab, message, START)
 }
 
 /// `now` is the time of the message and of the receiver's clock.
-pub(super) fn read_at(lab: &mut Lab, message: &Message, now: i64) -> Option<Reading> {
+pub(in crate::diagnosis) fn read_at(lab: &mut Lab, message: &Message, now: i64) -> Option<Reading> {
     if lab.role == Role::Decoder {
         let request = Request::Decrypt { key: message.key(), message: message.on_air(&lab.codec, now) };
         let Reply::Decoded(decoded) = lab.call(&request)? else { return None };
@@ -178,7 +178,7 @@ pub(super) fn read_at(lab: &mut Lab, message: &Message, now: i64) -> Option<Read
 }
 
 impl Device<'_, '_> {
-    pub(super) fn read(&mut self, message: &Message) -> Option<Reading> {
+    pub(in crate::diagnosis) fn read(&mut self, message: &Message) -> Option<Reading> {
         let start: String = message.on_air(&self.lab.codec, self.now).chars().take(8).collect();
         let reaction = self.deliver(message)?;
         let text = self.shown(&reaction, message);
@@ -196,7 +196,7 @@ impl Device<'_, '_> {
 }
 
 /// The control of most probes: a right message of the same setup is read exactly.
-pub(super) fn reads_right_message(lab: &mut Lab) -> Option<()> {
+pub(in crate::diagnosis) fn reads_right_message(lab: &mut Lab) -> Option<()> {
     let message = Message::new(lab);
     read(lab, &message)?.is_exactly(&message).then_some(())
 }

@@ -1,7 +1,14 @@
 //! What the examination of a product finds.
 
-use super::misbehaviour::Misbehaviour;
-use super::rule::Rule;
+pub(super) mod key_files;
+pub(super) mod key_patterns;
+pub(super) mod misbehaviour;
+pub(super) mod rule;
+pub(super) mod season;
+
+use misbehaviour::Misbehaviour;
+use rule::Rule;
+
 use crate::adapter::faults::misreadings::{self, Misreading};
 use crate::adapter::faults::stage::Stage;
 use crate::adapter::hello::Role;
@@ -74,7 +81,7 @@ impl Mistake {
     }
 
     /// Whether it depends on a sender's random bits or padding if a case fails.
-    pub(super) fn is_chancy(&self) -> bool {
+    pub(in crate::diagnosis) fn is_chancy(&self) -> bool {
         match &self.cause {
             Cause::Codec(misreading) => matches!(
                 misreading.stage,
@@ -90,7 +97,7 @@ impl Mistake {
 }
 
 /// The codec that a product with these findings uses in `role`.
-pub(super) fn codec_of(findings: &[Mistake], role: Role) -> Codec {
+pub(in crate::diagnosis) fn codec_of(findings: &[Mistake], role: Role) -> Codec {
     let own: Vec<_> = findings.iter().filter(|finding| finding.role == role).filter_map(Mistake::misreading).collect();
     misreadings::codec_with(&own)
 }
@@ -117,7 +124,7 @@ pub(crate) enum Condition {
 
 impl Condition {
     /// A text counts as long from the length that every product must handle (Part 1 B18).
-    pub(super) const LONG_TEXT: usize = crate::standards::boskrypt::message::MIN_TEXT;
+    pub(in crate::diagnosis) const LONG_TEXT: usize = crate::standards::boskrypt::message::MIN_TEXT;
 
     fn name(self) -> &'static str {
         match self {

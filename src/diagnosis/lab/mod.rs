@@ -5,15 +5,18 @@
 //! far, must not show it: else the probe is unsound for this product, or shows the effect of another mistake.
 //! And a new process of the product must show it again: else it is chance, or left over from an earlier probe.
 
+pub(super) mod device;
+pub(super) mod message;
+
 use std::time::{Duration, Instant};
 
-use super::misbehaviour::Misbehaviour;
-use super::mistake::{self, Cause, Condition, Mistake};
-use super::model::Model;
-use super::rule::Rule;
 use crate::adapter::hello::{Hello, Role};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterErrorKind};
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::mistakes::{self, Cause, Condition, Mistake};
+use crate::diagnosis::model::Model;
 use crate::run::participants::Participants;
 use crate::standards::boskrypt::message::Codec;
 
@@ -28,7 +31,7 @@ const LONGEST_ROW: usize = 1100;
 
 /// Which probes are run.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Pass {
+pub(in crate::diagnosis) enum Pass {
     /// The short probes, in the basic setup.
     First,
     /// The long probes and the other setups.
@@ -45,18 +48,18 @@ pub(crate) struct Doubts {
 }
 
 /// A product in one role, and what is known of it so far.
-pub(super) struct Lab<'a> {
+pub(in crate::diagnosis) struct Lab<'a> {
     participants: &'a mut Participants,
     /// The position of the party that is probed.
     at: usize,
-    pub(super) role: Role,
-    pub(super) hello: Hello,
-    pub(super) findings: Vec<Mistake>,
+    pub(in crate::diagnosis) role: Role,
+    pub(in crate::diagnosis) hello: Hello,
+    pub(in crate::diagnosis) findings: Vec<Mistake>,
     /// The product's own codec. The probes use it, so that a misreading does not hide other mistakes.
-    pub(super) codec: Codec,
-    pub(super) pass: Pass,
+    pub(in crate::diagnosis) codec: Codec,
+    pub(in crate::diagnosis) pass: Pass,
     /// The setup of the probe that is running. `None` is the basic one.
-    pub(super) condition: Option<Condition>,
+    pub(in crate::diagnosis) condition: Option<Condition>,
     /// While it is set, the requests go to it and not to the product.
     model: Option<Model>,
     deadline: Instant,
@@ -67,12 +70,17 @@ pub(super) struct Lab<'a> {
 }
 
 impl<'a> Lab<'a> {
-    pub(super) fn new(participants: &'a mut Participants, at: usize, role: Role, findings: Vec<Mistake>) -> Lab<'a> {
+    pub(in crate::diagnosis) fn new(
+        participants: &'a mut Participants,
+        at: usize,
+        role: Role,
+        findings: Vec<Mistake>,
+    ) -> Lab<'a> {
         // What the cases have left behind must not look like a mistake of its own.
         participants.restart(at, role);
         Lab {
             hello: participants.parties[at].hello.clone(),
-            codec: mistake::codec_of(&findings, role),
+            codec: mistakes::codec_of(&findings, role),
             participants,
             at,
             role,
@@ -89,12 +97,12 @@ impl<'a> Lab<'a> {
     }
 
     /// After the time limit or several adapter errors, nothing more is asked. What was found still holds.
-    pub(super) fn gave_up(&self) -> bool {
+    pub(in crate::diagnosis) fn gave_up(&self) -> bool {
         self.is_out_of_time || self.errors >= MOST_ERRORS
     }
 
     /// `None` if there is no usable reply.
-    pub(super) fn call(&mut self, request: &Request) -> Option<Reply> {
+    pub(in crate::diagnosis) fn call(&mut self, request: &Request) -> Option<Reply> {
         if let Some(model) = &mut self.model {
             return Some(model.answer(request));
         }
@@ -115,12 +123,12 @@ impl<'a> Lab<'a> {
     }
 
     /// The next request goes to a new process.
-    pub(super) fn restart(&mut self) {
+    pub(in crate::diagnosis) fn restart(&mut self) {
         self.restart_in_zone(None);
     }
 
     /// The same, and the new process runs under the POSIX `TZ` rule `zone`.
-    pub(super) fn restart_in_zone(&mut self, zone: Option<&str>) {
+    pub(in crate::diagnosis) fn restart_in_zone(&mut self, zone: Option<&str>) {
         match &mut self.model {
             Some(model) => model.restart(zone),
             None => self.participants.restart_in_zone(self.at, self.role, zone),
@@ -128,14 +136,14 @@ impl<'a> Lab<'a> {
     }
 
     /// The time that a sender's own clock should show.
-    pub(super) fn wall_clock(&mut self) -> i64 {
+    pub(in crate::diagnosis) fn wall_clock(&mut self) -> i64 {
         match &self.model {
             Some(model) => model.wall_clock.get(),
             None => self.participants.wall_clock(),
         }
     }
 
-    pub(super) fn sleep(&mut self, duration: Duration) {
+    pub(in crate::diagnosis) fn sleep(&mut self, duration: Duration) {
         match &self.model {
             Some(model) => model.wall_clock.pass(duration),
             None => self.participants.sleep(duration),
@@ -143,13 +151,13 @@ impl<'a> Lab<'a> {
     }
 
     /// A number that no recent message has had, for its text and its random bits.
-    pub(super) fn next_serial(&mut self) -> u16 {
+    pub(in crate::diagnosis) fn next_serial(&mut self) -> u16 {
         self.serial = self.serial.wrapping_add(1);
         self.serial
     }
 
     /// The mistakes found so far that need no condition.
-    pub(super) fn mistakes(&self) -> impl Iterator<Item = &Misbehaviour> {
+    pub(in crate::diagnosis) fn mistakes(&self) -> impl Iterator<Item = &Misbehaviour> {
         self.findings.iter().filter_map(|finding| match &finding.cause {
             Cause::Behaviour { mistake, conditions, .. } if conditions.is_empty() => Some(mistake),
             _ => None,
@@ -157,35 +165,48 @@ impl<'a> Lab<'a> {
     }
 
     /// Runs a short probe in the basic setup.
-    pub(super) fn probe(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Misbehaviour>) {
+    pub(in crate::diagnosis) fn probe(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Misbehaviour>) {
         if self.pass == Pass::First {
             self.probe_once(rule, &probe);
         }
     }
 
     /// Runs a probe that takes many requests, if the rule is still in doubt after the first pass.
-    pub(super) fn probe_at_length(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Misbehaviour>) {
+    pub(in crate::diagnosis) fn probe_at_length(
+        &mut self,
+        rule: Rule,
+        probe: impl Fn(&mut Lab) -> Option<Misbehaviour>,
+    ) {
         if self.is_in_doubt(rule) {
             self.probe_once(rule, &probe);
         }
     }
 
     /// Runs a short probe in the basic setup, and in the other setups if the rule stays in doubt.
-    pub(super) fn probe_everywhere(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Misbehaviour>) {
+    pub(in crate::diagnosis) fn probe_everywhere(
+        &mut self,
+        rule: Rule,
+        probe: impl Fn(&mut Lab) -> Option<Misbehaviour>,
+    ) {
         self.probe(rule, &probe);
         self.probe_elsewhere(rule, &probe);
     }
 
     /// Runs a probe in the other setups only, if the rule is still in doubt after the first pass.
-    pub(super) fn probe_elsewhere(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Misbehaviour>) {
+    pub(in crate::diagnosis) fn probe_elsewhere(
+        &mut self,
+        rule: Rule,
+        probe: impl Fn(&mut Lab) -> Option<Misbehaviour>,
+    ) {
         if !self.is_in_doubt(rule) {
             return;
         }
         let mut found: Option<(Misbehaviour, Vec<Condition>)> = None;
-        for condition in super::probes::conditions_for(self.role, &self.hello) {
+        for condition in crate::diagnosis::probes::conditions_for(self.role, &self.hello) {
             self.condition = Some(condition);
             // That right messages are lost in a setup is a mistake of its own, and the only one that can show there.
-            let is_sound = |lab: &mut Lab| rule == Rule::EveryMessage || super::probes::is_working_setup(lab);
+            let is_sound =
+                |lab: &mut Lab| rule == Rule::EveryMessage || crate::diagnosis::probes::is_working_setup(lab);
             if let Some(mistake) = self.confirmed(&|lab| probe(lab).filter(|_| is_sound(lab))) {
                 let (first, conditions) = found.get_or_insert((mistake.clone(), Vec::new()));
                 if first.name() == mistake.name() {
@@ -202,7 +223,7 @@ impl<'a> Lab<'a> {
     /// Finds the first wrap of a counter after which a probe shows its mistake.
     fn narrowed(&mut self, condition: Condition, probe: &dyn Fn(&mut Lab) -> Option<Misbehaviour>) -> Condition {
         let Condition::AfterUptime(_) = condition else { return condition };
-        let wrap = first(super::probes::WRAPS_SECONDS, |wrap| {
+        let wrap = first(crate::diagnosis::probes::WRAPS_SECONDS, |wrap| {
             // The wraps are rounded to whole seconds.
             self.condition = Some(Condition::AfterUptime(wrap + 1));
             Some(probe(self).is_some())
@@ -210,13 +231,13 @@ impl<'a> Lab<'a> {
         wrap.map_or(condition, Condition::AfterUptime)
     }
 
-    pub(super) fn add(&mut self, cause: Cause) {
+    pub(in crate::diagnosis) fn add(&mut self, cause: Cause) {
         self.findings.push(Mistake { role: self.role, cause });
-        self.codec = mistake::codec_of(&self.findings, self.role);
+        self.codec = mistakes::codec_of(&self.findings, self.role);
     }
 
     /// How many messages in a row are worth sending.
-    pub(super) fn messages_in_doubt(&self) -> usize {
+    pub(in crate::diagnosis) fn messages_in_doubt(&self) -> usize {
         match &self.pass {
             Pass::First => 0,
             Pass::Further(doubts) => doubts.messages.min(LONGEST_ROW),
@@ -257,12 +278,16 @@ impl<'a> Lab<'a> {
 }
 
 /// Ends a probe without a finding unless `holds`.
-pub(super) fn only_if(holds: bool) -> Option<()> {
+pub(in crate::diagnosis) fn only_if(holds: bool) -> Option<()> {
     holds.then_some(())
 }
 
 /// The last value for which `holds` is true. It must be true for `low` and false for `high`.
-pub(super) fn bisect(mut low: i64, mut high: i64, mut holds: impl FnMut(i64) -> Option<bool>) -> Option<i64> {
+pub(in crate::diagnosis) fn bisect(
+    mut low: i64,
+    mut high: i64,
+    mut holds: impl FnMut(i64) -> Option<bool>,
+) -> Option<i64> {
     while high - low > 1 {
         let middle = low + (high - low) / 2;
         if holds(middle)? {
@@ -275,12 +300,16 @@ pub(super) fn bisect(mut low: i64, mut high: i64, mut holds: impl FnMut(i64) -> 
 }
 
 /// `bisect` for a count or a length.
-pub(super) fn bisect_count(low: usize, high: usize, mut holds: impl FnMut(usize) -> Option<bool>) -> Option<usize> {
+pub(in crate::diagnosis) fn bisect_count(
+    low: usize,
+    high: usize,
+    mut holds: impl FnMut(usize) -> Option<bool>,
+) -> Option<usize> {
     bisect(low as i64, high as i64, |count| holds(count as usize)).map(|count| count as usize)
 }
 
 /// Those of `candidates` for which `holds` is true.
-pub(super) fn those<Item: Copy>(
+pub(in crate::diagnosis) fn those<Item: Copy>(
     candidates: impl IntoIterator<Item = Item>,
     mut holds: impl FnMut(Item) -> Option<bool>,
 ) -> Option<Vec<Item>> {
@@ -294,7 +323,7 @@ pub(super) fn those<Item: Copy>(
 }
 
 /// The first of `candidates` for which `holds` is true.
-pub(super) fn first<Item: Copy>(
+pub(in crate::diagnosis) fn first<Item: Copy>(
     candidates: impl IntoIterator<Item = Item>,
     mut holds: impl FnMut(Item) -> Option<bool>,
 ) -> Option<Item> {

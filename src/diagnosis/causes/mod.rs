@@ -1,17 +1,21 @@
 //! Adding diagnoses to a result: each mistake once, with the cases that follow from it.
 
+mod alone;
+mod attribution;
+pub(crate) mod unnamed;
+
 use std::collections::BTreeSet;
 
-use super::attribution::{Attribution, Models};
-use super::examination::{self, Examination};
-use super::lab::Doubts;
-use super::mistake::Mistake;
-use super::{alone, explain, from_output, unnamed};
 use crate::adapter::hello::Role;
+use crate::diagnosis::codec::{explain, sample};
+use crate::diagnosis::lab::Doubts;
+use crate::diagnosis::mistakes::Mistake;
+use crate::diagnosis::probes::examination::{self, Examination};
 use crate::result::{self, CaseResult, CaseVerdict, Diagnosis, Illustration, RunResult};
 use crate::run::RunOptions;
 use crate::run::participants::Participants;
 use crate::suite::case::Case;
+use attribution::{Attribution, Models};
 
 /// A case that failed a check, and why.
 struct Failed<'a> {
@@ -94,7 +98,7 @@ fn examine_roles(participants: &mut Participants, failed: &[Failed], result: &Ru
         if takes_probes && result.stopped.is_none() {
             examinations.push(examination::examine(participants, at, role));
         } else if !takes_probes && role == Role::Sender {
-            examinations.push(Examination::of_codec(role, explain(&mut from_output::recorded_samples(result))));
+            examinations.push(Examination::of_codec(role, explain(&mut sample::recorded_samples(result))));
         }
     }
     examinations

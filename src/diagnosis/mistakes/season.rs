@@ -4,7 +4,7 @@ use jiff::civil::Weekday;
 use jiff::tz::Offset;
 use serde::{Serialize, Serializer};
 
-use super::lab::{first, those};
+use crate::diagnosis::lab::{first, those};
 use crate::standards::boskrypt::control;
 use crate::support::phrase::Phrase;
 
@@ -40,7 +40,7 @@ impl Season {
     ];
 
     /// The widest season for whose times `is_right` is false, and one of those times.
-    pub(super) fn failing(mut is_right: impl FnMut(i64) -> Option<bool>) -> Option<(Season, i64)> {
+    pub(in crate::diagnosis) fn failing(mut is_right: impl FnMut(i64) -> Option<bool>) -> Option<(Season, i64)> {
         let half_past = |hour: i64| CONTROL_DAY + hour * 3600 + 1800;
         if those([1, 11, 13, 18, 23], |hour| Some(!is_right(half_past(hour))?))? == [13, 18, 23] {
             return Some((Season::Afternoon, half_past(13)));
@@ -58,7 +58,7 @@ impl Season {
         Some(Season::SAMPLES[at].clone())
     }
 
-    pub(super) fn covers(&self, time: i64) -> bool {
+    pub(in crate::diagnosis) fn covers(&self, time: i64) -> bool {
         let Ok(time) = jiff::Timestamp::from_second(time) else { return false };
         let day = Offset::UTC.to_datetime(time);
         match self {

@@ -1,11 +1,12 @@
 //! Examining a product in one of its roles: first its codec, and then its behaviour.
 
-use super::from_probes::Prober;
-use super::lab::{Doubts, Lab, Pass};
-use super::mistake::{Cause, Mistake};
-use super::rule::Rule;
-use super::{Check, Explanation, explain, from_output, probes};
 use crate::adapter::hello::Role;
+use crate::diagnosis::codec::{Check, Explanation, explain, sample};
+use crate::diagnosis::lab::{Doubts, Lab, Pass};
+use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::mistakes::{Cause, Mistake};
+use crate::diagnosis::probes;
+use crate::diagnosis::probes::read_codec::Prober;
 use crate::run::participants::Participants;
 
 /// What is known of a product in one role.
@@ -19,7 +20,7 @@ pub(crate) struct Examination {
 
 impl Examination {
     /// For a party that takes no probes.
-    pub(super) fn of_codec(role: Role, explanation: Explanation) -> Examination {
+    pub(crate) fn of_codec(role: Role, explanation: Explanation) -> Examination {
         let findings = explanation.misreadings.into_iter().map(|found| Mistake { role, cause: Cause::Codec(found) });
         Examination { role, findings: findings.collect(), unexplained: explanation.unexplained }
     }
@@ -38,8 +39,8 @@ pub(crate) fn examine(participants: &mut Participants, at: usize, role: Role) ->
     let mut lab = Lab::new(participants, at, role, Vec::new());
     let explanation = match role {
         Role::Sender => {
-            let mut samples = from_output::collect_samples(&mut lab);
-            if let Some(mistake) = from_output::take_off_framing(&mut samples) {
+            let mut samples = sample::collect_samples(&mut lab);
+            if let Some(mistake) = sample::take_off_framing(&mut samples) {
                 lab.add(Cause::Behaviour { rule: Rule::AdapterMessage, mistake, conditions: Vec::new() });
             }
             explain(&mut samples)

@@ -2,45 +2,45 @@
 
 use std::collections::BTreeSet;
 
-use super::message::Message;
 use crate::adapter::hello::{Feature, Hello};
 use crate::adapter::limits::StoreSize;
 use crate::adapter::protocol::{Receive, Reply, Request};
+use crate::diagnosis::lab::message::Message;
 use crate::diagnosis::lab::{Lab, only_if};
-use crate::diagnosis::misbehaviour::Misbehaviour;
-use crate::diagnosis::mistake::Condition;
+use crate::diagnosis::mistakes::Condition;
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::key_store::KeyEntry;
 use crate::standards::boskrypt::receiver::{Mode, Reaction, Settings, Warning};
 use crate::suite::values::usual_key;
 
-pub(super) const TEXT_RIC: Address = Address { ric: 5000, sub: Sub::E };
-pub(super) const TIME_RIC: Address = Address { ric: 1000, sub: Sub::D };
-pub(super) const LOCK_WORD: &str = "Probe-Wort.16Zch";
+pub(in crate::diagnosis) const TEXT_RIC: Address = Address { ric: 5000, sub: Sub::E };
+pub(in crate::diagnosis) const TIME_RIC: Address = Address { ric: 1000, sub: Sub::D };
+pub(in crate::diagnosis) const LOCK_WORD: &str = "Probe-Wort.16Zch";
 /// It has the 20 characters that every product with a password must hold.
-pub(super) const PASSWORD: &str = "Sirene-Probe.20Zeich";
+pub(in crate::diagnosis) const PASSWORD: &str = "Sirene-Probe.20Zeich";
 /// The default of Part 1 B7.
-pub(super) const USUAL_LIMIT_SECONDS: u32 = 1800;
+pub(in crate::diagnosis) const USUAL_LIMIT_SECONDS: u32 = 1800;
 /// The period of Part 3 test 5.
-pub(super) const USUAL_PERIOD_SECONDS: u32 = 120;
+pub(in crate::diagnosis) const USUAL_PERIOD_SECONDS: u32 = 120;
 
-pub(super) struct Device<'l, 'p> {
-    pub(super) lab: &'l mut Lab<'p>,
-    pub(super) settings: Settings,
+pub(in crate::diagnosis) struct Device<'l, 'p> {
+    pub(in crate::diagnosis) lab: &'l mut Lab<'p>,
+    pub(in crate::diagnosis) settings: Settings,
     /// Where the messages of this setup go.
-    pub(super) to: Address,
+    pub(in crate::diagnosis) to: Address,
     /// What the clock should show, in Unix seconds.
-    pub(super) now: i64,
+    pub(in crate::diagnosis) now: i64,
 }
 
 impl<'l, 'p> Device<'l, 'p> {
-    pub(super) fn new(lab: &'l mut Lab<'p>) -> Option<Self> {
+    pub(in crate::diagnosis) fn new(lab: &'l mut Lab<'p>) -> Option<Self> {
         Device::with(lab, |_| {})
     }
 
     /// Programs the receiver for the lab's setup, with a change. `None` if the result is beyond what it declares.
-    pub(super) fn with(lab: &'l mut Lab<'p>, change: impl FnOnce(&mut Settings)) -> Option<Self> {
+    pub(in crate::diagnosis) fn with(lab: &'l mut Lab<'p>, change: impl FnOnce(&mut Settings)) -> Option<Self> {
         let (mut settings, to) = setup(&lab.hello, lab.condition);
         change(&mut settings);
         only_if(is_declared(&settings, &lab.hello))?;
@@ -63,7 +63,7 @@ impl<'l, 'p> Device<'l, 'p> {
     }
 
     /// A new alarm to the address of this setup.
-    pub(super) fn alarm(&mut self) -> Message {
+    pub(in crate::diagnosis) fn alarm(&mut self) -> Message {
         match self.settings.password.clone() {
             Some(password) => self.message(&password),
             None => {
@@ -73,14 +73,14 @@ impl<'l, 'p> Device<'l, 'p> {
         }
     }
 
-    pub(super) fn message(&mut self, text: &str) -> Message {
+    pub(in crate::diagnosis) fn message(&mut self, text: &str) -> Message {
         // An index of 0 would not tell a fast text alarm from an ordinary one.
         let index = if self.to == TEXT_RIC { 77 } else { 0 };
         let key = (index != 0).then(|| usual_key(TEXT_RIC, self.lab.hello.slot_of(index)));
         Message { to: self.to, index, key, ..Message::of(self.lab, text) }
     }
 
-    pub(super) fn deliver(&mut self, message: &Message) -> Option<Reaction> {
+    pub(in crate::diagnosis) fn deliver(&mut self, message: &Message) -> Option<Reaction> {
         let Address { ric, sub } = message.to.on_air();
         let on_air = message.on_air(&self.lab.codec, self.now);
         let request = Request::Receive(Receive { ric, sub, message: on_air, bad: message.bad.clone() });
@@ -91,18 +91,18 @@ impl<'l, 'p> Device<'l, 'p> {
         Some(reaction)
     }
 
-    pub(super) fn rings(&mut self, message: &Message) -> Option<bool> {
+    pub(in crate::diagnosis) fn rings(&mut self, message: &Message) -> Option<bool> {
         Some(self.deliver(message)?.alarm)
     }
 
     /// Whether a new, right alarm to the test address rings. That address has a key in every setup.
-    pub(super) fn works(&mut self) -> Option<bool> {
+    pub(in crate::diagnosis) fn works(&mut self) -> Option<bool> {
         let alarm = self.alarm().to_test_address();
         self.rings(&alarm)
     }
 
     /// The text on the display, without the device's own words that were found earlier.
-    pub(super) fn shown(&self, reaction: &Reaction, message: &Message) -> String {
+    pub(in crate::diagnosis) fn shown(&self, reaction: &Reaction, message: &Message) -> String {
         let mut text = reaction.display.as_deref().unwrap_or_default();
         for mistake in self.lab.mistakes() {
             let (before, after) = match mistake {
@@ -126,7 +126,7 @@ impl<'l, 'p> Device<'l, 'p> {
     }
 
     /// `None` for an adapter that would really wait.
-    pub(super) fn wait(&mut self, seconds: i64) -> Option<()> {
+    pub(in crate::diagnosis) fn wait(&mut self, seconds: i64) -> Option<()> {
         if seconds > 0 {
             only_if(!self.lab.hello.waits_in_real_time())?;
             self.lab.call(&Request::Advance { seconds: seconds.try_into().ok()? })?;
@@ -135,12 +135,12 @@ impl<'l, 'p> Device<'l, 'p> {
         Some(())
     }
 
-    pub(super) fn power_cycle(&mut self) -> Option<()> {
+    pub(in crate::diagnosis) fn power_cycle(&mut self) -> Option<()> {
         only_if(self.lab.hello.has(Feature::PowerCycle))?;
         self.lab.call(&Request::PowerCycle { time: self.now }).map(drop)
     }
 
-    pub(super) fn clock(&mut self) -> Option<i64> {
+    pub(in crate::diagnosis) fn clock(&mut self) -> Option<i64> {
         only_if(self.lab.hello.has_clock_readout())?;
         let Reply::Clock { time } = self.lab.call(&Request::Clock)? else { return None };
         // No sum with it may overflow, whatever the adapter says.

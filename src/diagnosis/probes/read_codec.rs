@@ -1,14 +1,14 @@
 //! Diagnosis of a decoder or receiver, by sending it messages built under each hypothesis.
 
-use super::codec_search::HASH_STAGES;
-use super::from_output::PLAIN_TEXT;
-use super::lab::Lab;
-use super::probes::keys_of;
-use super::{Check, Witness};
 use crate::adapter::faults::misreadings::Misreading;
 use crate::adapter::faults::stage::Stage;
 use crate::adapter::hello::{Feature, Role};
 use crate::adapter::protocol::{Decoded, Receive, Reply, Request, Status};
+use crate::diagnosis::codec::HASH_STAGES;
+use crate::diagnosis::codec::sample::PLAIN_TEXT;
+use crate::diagnosis::codec::{Check, Witness};
+use crate::diagnosis::lab::Lab;
+use crate::diagnosis::lab::device::keys_of;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::key_store::KeyEntry;

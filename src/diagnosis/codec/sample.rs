@@ -2,12 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use super::lab::{Lab, only_if};
-use super::misbehaviour::Misbehaviour;
 use super::{Check, Witness};
 use crate::adapter::faults::stage::Stage;
 use crate::adapter::hello::Feature;
 use crate::adapter::protocol::{Encrypt, Reply, Request};
+use crate::diagnosis::lab::{Lab, only_if};
+use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::result::{MessageEvent, RunResult, Transcript};
 use crate::run::judge::sender::OWN_CLOCK_TOLERANCE_SECONDS;
 use crate::run::trial_state::START;
@@ -29,10 +29,10 @@ pub(crate) struct Sample {
 /// Room for an address, a function and a time before or after a message.
 const LONGEST_FRAMING_BYTES: usize = 60;
 /// A text that every misread character set carries alike, over several cipher blocks.
-pub(super) const PLAIN_TEXT: &str = "Brand in der Lagerhalle, Musterweg 5, Zufahrt von Norden";
+pub(in crate::diagnosis) const PLAIN_TEXT: &str = "Brand in der Lagerhalle, Musterweg 5, Zufahrt von Norden";
 
 /// Asks a sender for messages that bring out each stage. An adapter error ends the asking.
-pub(super) fn collect_samples(lab: &mut Lab) -> Vec<Sample> {
+pub(in crate::diagnosis) fn collect_samples(lab: &mut Lab) -> Vec<Sample> {
     let hello = lab.hello.clone();
     // The blank goes inside, where a sender that trims keeps it.
     let all_characters: String = ['x'].into_iter().chain(charset::printable()).collect();
@@ -70,7 +70,7 @@ pub(super) fn collect_samples(lab: &mut Lab) -> Vec<Sample> {
 }
 
 /// A tester is not asked for more messages; those of the tests must do.
-pub(super) fn recorded_samples(result: &RunResult) -> Vec<Sample> {
+pub(in crate::diagnosis) fn recorded_samples(result: &RunResult) -> Vec<Sample> {
     /// A line is pasted some minutes after the alarm, but a wrong zone is an hour off.
     const SLACK_SECONDS: i64 = 20 * 60;
     let sample = |sent: &MessageEvent| {
@@ -89,7 +89,7 @@ pub(super) fn recorded_samples(result: &RunResult) -> Vec<Sample> {
 }
 
 /// Finds what an adapter has left around each message, such as an address or an end mark, and takes it off.
-pub(super) fn take_off_framing(samples: &mut [Sample]) -> Option<Misbehaviour> {
+pub(in crate::diagnosis) fn take_off_framing(samples: &mut [Sample]) -> Option<Misbehaviour> {
     let parts: Vec<[String; 3]> = samples.iter().map(Sample::split_framing).collect::<Option<_>>()?;
     let [before, _, after] = parts.first()?.clone();
     // A single line feed is the known misreading `base64-line-end`.
@@ -189,7 +189,7 @@ mod tests {
     use serde::Deserialize;
 
     use super::*;
-    use crate::diagnosis::explain;
+    use crate::diagnosis::codec::explain;
 
     #[derive(Deserialize)]
     struct Line {
@@ -205,7 +205,7 @@ mod tests {
             let Line { key, text, sent_at, message } = serde_json::from_str(line).unwrap();
             Sample { key, message, text: Some(text), times: sent_at - 120..=sent_at + 120, key_index: Some(0) }
         };
-        let mut samples: Vec<_> = include_str!("../../tests/data/faulty-sender.jsonl").lines().map(sample).collect();
+        let mut samples: Vec<_> = include_str!("../../../tests/data/faulty-sender.jsonl").lines().map(sample).collect();
         let explanation = explain(&mut samples);
         assert_eq!(explanation.names(), ["charset-latin-1", "hash-over-utf-8", "timestamp-big-endian"]);
         assert_eq!(explanation.unexplained, None);
