@@ -1,13 +1,16 @@
-//! Finding out why cases fail. `docs/diagnosis.md` explains the method.
+//! Finding out why cases fail. `docs/diagnosis.md` explains the method to users.
 //!
-//! | Files | Job |
-//! |---|---|
-//! | `of_result`, `alone`, `unnamed` | The diagnosis of a whole run |
-//! | `examination` | The diagnosis of a product in one role |
-//! | `codec_search`, `from_output`, `from_probes` | The search for misreadings of the message format |
-//! | `lab`, `probes/`, `key_files`, `key_patterns`, `season` | The experiments that measure behaviour, and their controls |
-//! | `finding`, `mistake`, `rule` | What can be found |
-//! | `model/`, `attribution` | A product with just the mistakes found, which shows what follows from each |
+//! A failed case says that a reply was wrong, but not what the product does. So the diagnosis goes back to the product
+//! and experiments. If `iop/05` fails, for example, it sends messages of several ages, sees that only the old ones
+//! expire, and names the mistake `only-past-expires`.
+//!
+//! The `probes` are those experiments, and `mistakes` is the list of what they can show. They run in the `lab`, which
+//! builds their messages and accepts a result only after its controls. One control is the `model`, a product that has
+//! just the mistakes found so far. `causes` leads all this for a whole run, and asks the model which failed case follows
+//! from which mistake.
+//!
+//! Three parts need no product. `codec` searches for the misreadings of the message format that fit some evidence, and
+//! `inspect` uses it on single messages for `decode`. `shrink` makes a failing sequence of steps small.
 
 pub(crate) mod causes;
 mod codec;
@@ -16,4 +19,5 @@ mod lab;
 pub(crate) mod mistakes;
 pub(crate) mod model;
 pub(crate) mod probes;
+mod search;
 pub(crate) mod shrink;

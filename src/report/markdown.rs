@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::{is_known, mistakes, troubled, words};
+use super::blocks::blocks;
+use super::{is_known, troubled, words};
 use crate::result::RunResult;
 use crate::result::baseline::Gate;
 use crate::support::text::{name_of, visible};
@@ -49,9 +50,9 @@ impl fmt::Display for Summary<'_> {
             writeln!(f, "\n## Baseline\n")?;
             words::gate_lines(gate, Language::English).iter().try_for_each(|line| writeln!(f, "- {}", escape(line)))?;
         }
-        for mistake in mistakes(result) {
+        for mistake in blocks(result) {
             let diagnosis = mistake.diagnosis;
-            let kind = if diagnosis.fault.is_some() { "MergedDiagnosis" } else { "Unexplained" };
+            let kind = if diagnosis.fault.is_some() { "Mistake" } else { "Unexplained" };
             let makers = words::roles(&mistake.roles).english();
             writeln!(f, "\n## {kind} in the {makers}: {}\n", escape(&diagnosis.mistake))?;
             writeln!(f, "- Clause: {}\n- Right: {}", escape(&diagnosis.clause), escape(&diagnosis.right))?;

@@ -4,8 +4,9 @@ use std::fmt::{self, Write};
 
 use clap::builder::styling::Style;
 
+use super::blocks::{Block, blocks};
 use super::words::{self, Particular};
-use super::{MergedDiagnosis, is_known, mistakes, troubled};
+use super::{is_known, troubled};
 use crate::result::baseline::Gate;
 use crate::result::{CaseResult, CaseVerdict, RunResult, Verdict};
 use crate::support::output::{BAD, BOLD, DOUBTFUL, GOOD};
@@ -73,8 +74,8 @@ impl Summary<'_> {
     }
 
     fn write_mistakes(&self, f: &mut impl Write) -> fmt::Result {
-        let (named, mut unexplained): (Vec<MergedDiagnosis>, Vec<MergedDiagnosis>) =
-            mistakes(self.result).into_iter().partition(|mistake| mistake.diagnosis.fault.is_some());
+        let (named, mut unexplained): (Vec<Block>, Vec<Block>) =
+            blocks(self.result).into_iter().partition(|mistake| mistake.diagnosis.fault.is_some());
         unexplained.retain(|mistake| mistake.cases.iter().any(|case| !is_known(self.gate, case)));
         // A named mistake leaves less room for the others.
         let in_full = unexplained.len().min(UNEXPLAINED_IN_FULL - usize::from(!named.is_empty()));
@@ -82,13 +83,12 @@ impl Summary<'_> {
             writeln!(f, "\n{}", self.heading(mistake))?;
             self.write_particulars(f, &self.particulars_of(mistake))?;
         }
-        let in_brief = |mistake: &MergedDiagnosis| {
-            format!("{} ({})", self.heading(mistake), self.say(&some_cases(&mistake.cases, 1)))
-        };
+        let in_brief =
+            |mistake: &Block| format!("{} ({})", self.heading(mistake), self.say(&some_cases(&mistake.cases, 1)));
         self.write_lines(f, unexplained[in_full..].iter().map(in_brief).collect())
     }
 
-    fn heading(&self, mistake: &MergedDiagnosis) -> String {
+    fn heading(&self, mistake: &Block) -> String {
         let diagnosis = mistake.diagnosis;
         let mut cases = mistake.cases.iter().chain(&mistake.shared_cases).peekable();
         let is_only_warned = cases.peek().is_some() && cases.all(|case| case.verdict == CaseVerdict::Warn);
@@ -103,8 +103,8 @@ impl Summary<'_> {
         format!("{style}{}{style:#} {makers} {BOLD}{what}{BOLD:#}{name}", self.say(&word))
     }
 
-    fn particulars_of(&self, mistake: &MergedDiagnosis) -> Vec<Particular> {
-        let MergedDiagnosis { diagnosis, cases, shared_cases, .. } = mistake;
+    fn particulars_of(&self, mistake: &Block) -> Vec<Particular> {
+        let Block { diagnosis, cases, shared_cases, .. } = mistake;
         let mut lines = vec![
             (phrase!("summary.clause"), words::clause(&diagnosis.clause, self.language)),
             (phrase!("summary.right"), diagnosis.right_in(self.language)),

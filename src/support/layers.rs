@@ -19,6 +19,14 @@ const ORDER: &[&str] = &[
     "report::typeset",
     "report",
     "diagnosis",
+    "diagnosis::shrink",
+    "diagnosis::mistakes",
+    "diagnosis::codec",
+    "diagnosis::inspect",
+    "diagnosis::model",
+    "diagnosis::lab",
+    "diagnosis::probes",
+    "diagnosis::causes",
     "driver",
     "selftest",
     "verify::pdf_reader",
@@ -37,6 +45,10 @@ const FORBIDDEN: &[(&str, &str)] = &[("report", "run"), ("diagnosis", "report"),
 fn layer_of(path: &str) -> Option<&'static str> {
     let contains = |layer: &&str| path == *layer || path.starts_with(&format!("{layer}::"));
     ORDER.iter().copied().filter(contains).max_by_key(|layer| layer.len())
+}
+
+fn is_forbidden(layer: &str, imported: &str) -> bool {
+    FORBIDDEN.iter().any(|(from, to)| layer.starts_with(from) && imported.starts_with(to))
 }
 
 /// The paths that `source` names after `crate::`, outside its tests.
@@ -73,7 +85,7 @@ fn no_module_imports_one_above_it() {
         let layer = layer_of(&path.trim_end_matches(".rs").replace('/', "::"));
         let layer = layer.unwrap_or_else(|| panic!("give {path} a place in ORDER"));
         for imported in imports(&source).iter().filter_map(|import| layer_of(import)) {
-            if position(imported) > position(layer) || FORBIDDEN.contains(&(layer, imported)) {
+            if position(imported) > position(layer) || is_forbidden(layer, imported) {
                 wrong.push(format!("{path} imports {imported}"));
             }
         }

@@ -13,7 +13,7 @@ use crate::suite::case::Case;
 /// this many tries miss such a failure once in 65,000 times.
 const TRIES_FOR_A_SENDER: u64 = 16;
 
-/// The products under test, as models that can be given any of the findings.
+/// The products under test, as models that can be given any of the mistakes.
 pub(crate) struct Models {
     products: Vec<(Hello, Side)>,
     options: RunOptions,
@@ -22,9 +22,9 @@ pub(crate) struct Models {
 /// Why one case failed.
 #[derive(Default)]
 pub(crate) struct Attribution {
-    /// The findings that take part in the failure, as positions in the list of all findings.
-    pub(crate) findings: Vec<usize>,
-    /// Whether the findings account for all of the failure.
+    /// The mistakes that take part in the failure, as positions in the list of all mistakes.
+    pub(crate) mistakes: Vec<usize>,
+    /// Whether the mistakes account for all of the failure.
     pub(crate) is_complete: bool,
     /// Whether they are all one mistake, perhaps in several roles, and the case passes once that is fixed.
     pub(crate) has_one_cause: bool,
@@ -39,48 +39,50 @@ impl Models {
         }
     }
 
-    /// The result of a case for products that have exactly these findings.
-    pub(crate) fn run(&self, case: &Case, findings: &[Mistake]) -> CaseResult {
-        self.run_with(case, findings, 0, self.options.verdict_only)
+    /// The result of a case for products that have exactly these mistakes.
+    pub(crate) fn run(&self, case: &Case, mistakes: &[Mistake]) -> CaseResult {
+        self.run_with(case, mistakes, 0, self.options.verdict_only)
     }
 
-    fn run_with(&self, case: &Case, findings: &[Mistake], seed: u64, verdict_only: bool) -> CaseResult {
+    fn run_with(&self, case: &Case, mistakes: &[Mistake], seed: u64, verdict_only: bool) -> CaseResult {
         let wall_clock = WallClock::default();
         let mut parties = Vec::new();
         for (hello, side) in &self.products {
-            let is_own = |finding: &&Mistake| *side == Side::Both || finding.role.sends() == (*side == Side::Sending);
-            let mut model = Model::new(hello.clone(), findings.iter().filter(is_own).cloned().collect(), seed);
+            let is_own = |mistake: &&Mistake| *side == Side::Both || mistake.role.sends() == (*side == Side::Sending);
+            let mut model = Model::new(hello.clone(), mistakes.iter().filter(is_own).cloned().collect(), seed);
             model.wall_clock = wall_clock.clone();
             parties.push(Party { hello: hello.clone(), ..Party::new(model, ProductKind::Reference, *side) });
         }
         run_case(&mut Participants::new(parties, wall_clock), case, RunOptions { verdict_only, ..self.options })
     }
 
-    /// Whether the finding would fail clearly more of the `passed` cases than the `following` ones that it does fail.
+    /// Whether the mistake would fail clearly more of the `passed` cases than the `following` ones that it does fail.
     /// The probe has then shown something real, but the product does not have the mistake in the way that it is worded.
-    pub(crate) fn is_refuted(&self, finding: &Mistake, following: usize, passed: &[&Case]) -> bool {
+    pub(crate) fn is_refuted(&self, mistake: &Mistake, following: usize, passed: &[&Case]) -> bool {
         /// The model is exact only for what was measured, so it may be wrong about a few cases.
         const TOLERATED: usize = 2;
         /// The larger cases would take long, and add little.
         const LARGEST: usize = 40;
-        let clause = finding.clause();
+        let clause = mistake.clause();
         let is_cited = |cited: &String| clause.split(", ").any(|own| own == cited);
         let is_telling = |case: &&&Case| case.clauses.iter().any(is_cited) && case.size() <= LARGEST;
-        let fails = |case: &&&Case| self.run_with(case, std::slice::from_ref(finding), 0, true).failed_checks > 0;
+        let fails = |case: &&&Case| self.run_with(case, std::slice::from_ref(mistake), 0, true).failed_checks > 0;
         // A misreading is found by comparing bytes, which leaves no doubt.
-        finding.misreading().is_none()
+        mistake.misreading().is_none()
             && passed.iter().filter(is_telling).filter(fails).nth(following + TOLERATED).is_some()
     }
 
     /// `outcome` is how the products failed `case`.
-    pub(crate) fn attribute(&self, case: &Case, outcome: &CaseResult, findings: &[Mistake]) -> Attribution {
-        let is_at_fault = |at: &usize| outcome.at_fault.contains(&findings[*at].role.into());
-        let suspects: Vec<usize> = (0..findings.len()).filter(is_at_fault).collect();
+    pub(crate) fn attribute(&self, case: &Case, outcome: &CaseResult, mistakes: &[Mistake]) -> Attribution {
+        let is_at_fault = |at: &usize| outcome.at_fault.contains(&mistakes[*at].role.into());
+        let suspects: Vec<usize> = (0..mistakes.len()).filter(is_at_fault).collect();
         if suspects.is_empty() {
             return Attribution::default();
         }
-        let pick = |positions: &[usize]| positions.iter().map(|&at| findings[at].clone()).collect::<Vec<_>>();
-        let tries = if outcome.at_fault.contains(&Role::Sender) && suspects.iter().any(|&at| findings[at].is_chancy()) {
+        let pick = |positions: &[usize]| positions.iter().map(|&at| mistakes[at].clone()).collect::<Vec<_>>();
+        let tries = if outcome.at_fault.contains(&Role::Sender)
+            && suspects.iter().any(|&at| mistakes[at].depends_on_chance())
+        {
             TRIES_FOR_A_SENDER
         } else {
             1
@@ -97,29 +99,28 @@ impl Models {
         }
         let fails_with = |positions: &[usize]| self.run_with(case, &pick(positions), seed, true).failed_checks > 0;
 
-        // The findings of one mistake in several roles are fixed together.
-        let mut mistakes: Vec<Vec<usize>> = Vec::new();
+        // A mistake that several roles make is fixed in all of them at once.
+        let mut groups: Vec<Vec<usize>> = Vec::new();
         for &at in &suspects {
-            match mistakes.iter_mut().find(|same| findings[same[0]].phrase() == findings[at].phrase()) {
+            match groups.iter_mut().find(|same| mistakes[same[0]].phrase() == mistakes[at].phrase()) {
                 Some(same) => same.push(at),
-                None => mistakes.push(vec![at]),
+                None => groups.push(vec![at]),
             }
         }
-        let without =
-            |mistake: &[usize]| suspects.iter().copied().filter(|at| !mistake.contains(at)).collect::<Vec<_>>();
-        let mut causes: Vec<&Vec<usize>> = match mistakes.as_slice() {
+        let without = |group: &[usize]| suspects.iter().copied().filter(|at| !group.contains(at)).collect::<Vec<_>>();
+        let mut causes: Vec<&Vec<usize>> = match groups.as_slice() {
             [only] if is_complete => vec![only],
-            _ => mistakes.iter().filter(|mistake| fails_with(mistake)).collect(),
+            _ => groups.iter().filter(|group| fails_with(group)).collect(),
         };
         if causes.is_empty() && is_complete {
             // No mistake is enough alone, so each counts without which the case would pass.
-            causes = mistakes.iter().filter(|mistake| !fails_with(&without(mistake))).collect();
+            causes = groups.iter().filter(|group| !fails_with(&without(group))).collect();
         }
         let has_one_cause = is_complete && matches!(causes[..], [only] if !fails_with(&without(only)));
         Attribution {
             is_complete: is_complete && !causes.is_empty(),
             has_one_cause,
-            findings: causes.into_iter().flatten().copied().collect(),
+            mistakes: causes.into_iter().flatten().copied().collect(),
         }
     }
 }

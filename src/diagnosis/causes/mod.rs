@@ -1,4 +1,8 @@
-//! Adding diagnoses to a result: each mistake once, with the cases that follow from it.
+//! The diagnosis of a whole run: each cause once, with the cases that follow from it.
+//!
+//! Each role that failed a check is examined. `attribution` then runs the failed cases against the model, to see which
+//! mistake accounts for which. The cases that are left are repeated `alone` in a new process, and their rules are probed
+//! further. What still has no name is grouped in `unnamed`.
 
 mod alone;
 mod attribution;
@@ -8,7 +12,7 @@ use std::collections::BTreeSet;
 
 use crate::adapter::hello::Role;
 use crate::diagnosis::codec::{explain, sample};
-use crate::diagnosis::lab::Doubts;
+use crate::diagnosis::lab::OpenFailures;
 use crate::diagnosis::mistakes::Mistake;
 use crate::diagnosis::probes::examination::{self, Examination};
 use crate::result::{self, CaseResult, CaseVerdict, Diagnosis, Illustration, RunResult};
@@ -54,7 +58,7 @@ pub(crate) fn add_diagnoses<'a>(
     }
     let models = Models::of(participants, options);
     let mut examinations = examine_roles(participants, &failed, result);
-    let mut findings = attribute(&models, &examinations, &mut failed, &passed);
+    let mut mistakes = attribute(&models, &examinations, &mut failed, &passed);
 
     let mut repeats = alone::Repeats::default();
     if result.stopped.is_none() {
@@ -64,19 +68,19 @@ pub(crate) fn add_diagnoses<'a>(
             one.passes_alone = repeats.passing.contains(&one.case.id);
         }
         if look_further(participants, &mut examinations, &failed) {
-            findings = attribute(&models, &examinations, &mut failed, &passed);
+            mistakes = attribute(&models, &examinations, &mut failed, &passed);
         }
     }
 
     let mut diagnoses = Vec::new();
-    for (at, finding) in findings.iter().enumerate() {
-        diagnoses.extend(diagnosis_of(&models, at, finding, &failed));
+    for (at, mistake) in mistakes.iter().enumerate() {
+        diagnoses.extend(diagnosis_of(&models, at, mistake, &failed));
     }
     for role in Role::ALL {
         let own = || failed.iter().filter(move |one| one.blames(role));
         let passing_alone: Vec<_> = own().filter(|one| one.passes_alone).map(|one| one.outcome).collect();
         diagnoses.extend(unnamed::after_earlier_cases(role, &passing_alone));
-        let has_no_cause = |one: &&Failed| one.attribution.findings.iter().all(|&at| findings[at].role != role);
+        let has_no_cause = |one: &&Failed| one.attribution.mistakes.iter().all(|&at| mistakes[at].role != role);
         let rest: Vec<_> = own().filter(|one| one.is_open()).filter(has_no_cause).map(|one| one.outcome).collect();
         let (left_over, rest): (Vec<_>, Vec<_>) =
             rest.into_iter().partition(|case| repeats.left_over.contains(&case.id));
@@ -104,20 +108,20 @@ fn examine_roles(participants: &mut Participants, failed: &[Failed], result: &Ru
     examinations
 }
 
-/// Gives the findings of all roles that the cases bear out. The attributions then point into that list.
+/// Gives the mistakes of all roles that the cases bear out. The attributions then point into that list.
 fn attribute(models: &Models, examinations: &[Examination], failed: &mut [Failed], passed: &[&Case]) -> Vec<Mistake> {
-    let mut findings: Vec<Mistake> = examinations.iter().flat_map(|found| found.findings.clone()).collect();
+    let mut mistakes: Vec<Mistake> = examinations.iter().flat_map(|found| found.mistakes.clone()).collect();
     loop {
         for one in failed.iter_mut().filter(|one| !one.passes_alone) {
-            one.attribution = models.attribute(one.case, one.outcome, &findings);
+            one.attribution = models.attribute(one.case, one.outcome, &mistakes);
         }
         let is_refuted = |at: &usize| {
-            let following = failed.iter().filter(|one| one.attribution.findings.contains(at)).count();
-            following > 0 && models.is_refuted(&findings[*at], following, passed)
+            let following = failed.iter().filter(|one| one.attribution.mistakes.contains(at)).count();
+            following > 0 && models.is_refuted(&mistakes[*at], following, passed)
         };
-        match (0..findings.len()).find(is_refuted) {
-            Some(at) => _ = findings.remove(at),
-            None => return findings,
+        match (0..mistakes.len()).find(is_refuted) {
+            Some(at) => _ = mistakes.remove(at),
+            None => return mistakes,
         }
     }
 }
@@ -128,18 +132,18 @@ fn look_further(participants: &mut Participants, examinations: &mut [Examination
     for examination in examinations {
         let role = examination.role;
         let at = participants.find(role).filter(|&at| participants.parties[at].conditions.takes_probes);
-        let Some((at, doubts)) = at.zip(doubts_about(examination, failed)) else { continue };
-        let known = examination.findings.len();
-        examination.look_further(participants, at, doubts);
-        has_found |= examination.findings.len() > known;
+        let Some((at, open_failures)) = at.zip(open_failures_of(examination, failed)) else { continue };
+        let known = examination.mistakes.len();
+        examination.look_further(participants, at, open_failures);
+        has_found |= examination.mistakes.len() > known;
     }
     has_found
 }
 
-fn doubts_about(examination: &Examination, failed: &[Failed]) -> Option<Doubts> {
+fn open_failures_of(examination: &Examination, failed: &[Failed]) -> Option<OpenFailures> {
     let own: Vec<&Failed> = failed.iter().filter(|one| one.blames(examination.role)).collect();
     // A wrong codec fails nearly every check of a case, so a second mistake can hide behind it.
-    let has_wrong_codec = examination.findings.iter().any(|finding| finding.misreading().is_some());
+    let has_wrong_codec = examination.mistakes.iter().any(|mistake| mistake.misreading().is_some());
     let (mut clauses, mut messages) = (BTreeSet::new(), 0);
     for one in own {
         if one.is_open() || (has_wrong_codec && one.outcome.failed_checks == one.outcome.checks) {
@@ -152,28 +156,28 @@ fn doubts_about(examination: &Examination, failed: &[Failed]) -> Option<Doubts> 
             messages = messages.max(one.outcome.checks);
         }
     }
-    (!clauses.is_empty() || messages > 0).then(|| Doubts { clauses: clauses.into_iter().collect(), messages })
+    (!clauses.is_empty() || messages > 0).then(|| OpenFailures { clauses: clauses.into_iter().collect(), messages })
 }
 
 /// `None` for behaviour that no failed case shows. The cases decide what the standard forbids, and not the probes.
-fn diagnosis_of(models: &Models, at: usize, finding: &Mistake, failed: &[Failed]) -> Option<Diagnosis> {
-    let following = failed.iter().filter(|one| !one.passes_alone && one.attribution.findings.contains(&at));
+fn diagnosis_of(models: &Models, at: usize, mistake: &Mistake, failed: &[Failed]) -> Option<Diagnosis> {
+    let following = failed.iter().filter(|one| !one.passes_alone && one.attribution.mistakes.contains(&at));
     let (own, shared): (Vec<&Failed>, Vec<&Failed>) = following.partition(|one| one.attribution.has_one_cause);
-    if own.is_empty() && shared.is_empty() && finding.misreading().is_none() {
+    if own.is_empty() && shared.is_empty() && mistake.misreading().is_none() {
         return None;
     }
     let mut diagnosis = Diagnosis::new(
-        finding.role.into(),
-        Some(finding.name()),
-        finding.stage(),
-        finding.clause(),
-        result::DiagnosisData { mistake: finding.phrase(), right: finding.right() },
+        mistake.role.into(),
+        Some(mistake.name()),
+        mistake.stage(),
+        mistake.clause(),
+        result::DiagnosisData { mistake: mistake.phrase(), right: mistake.right() },
     );
     diagnosis.cases = own.iter().map(|one| one.case.id.clone()).collect();
     diagnosis.shared_cases = shared.iter().map(|one| one.case.id.clone()).collect();
     if own.is_empty() {
         diagnosis.illustration = shared.iter().find_map(|one| {
-            let failure = models.run(one.case, std::slice::from_ref(finding)).failures.into_iter().next()?;
+            let failure = models.run(one.case, std::slice::from_ref(mistake)).failures.into_iter().next()?;
             Some(Illustration { case: one.case.id.clone(), failure })
         });
     }

@@ -1,8 +1,8 @@
 //! Finding the misreadings of the codec that explain what an implementation does.
 //!
-//! A witness offers a row of checks, each of which only a few stages can affect. The first check
-//! that fails is retried with one, two and three misreadings of those stages, until it and all
-//! earlier ones hold.
+//! A [`Witness`] offers a row of checks, each of which only a few stages can affect. The first check that fails is
+//! retried with one, two and three misreadings of those stages, until it and all earlier ones hold. The witness of a
+//! sender is a `sample` of its messages. A decoder or receiver must be asked, so its witness is among the probes.
 
 pub(super) mod sample;
 

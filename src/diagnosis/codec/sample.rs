@@ -4,17 +4,11 @@ use std::ops::RangeInclusive;
 
 use super::{Check, Witness};
 use crate::adapter::faults::stage::Stage;
-use crate::adapter::hello::Feature;
-use crate::adapter::protocol::{Encrypt, Reply, Request};
-use crate::diagnosis::lab::{Lab, only_if};
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::search::require;
 use crate::result::{MessageEvent, RunResult, Transcript};
-use crate::run::judge::sender::OWN_CLOCK_TOLERANCE_SECONDS;
-use crate::run::trial_state::START;
-use crate::standards::boskrypt::address::Sub;
 use crate::standards::boskrypt::message::{Codec, Plaintext};
-use crate::standards::boskrypt::{Key, armor, charset};
-use crate::suite::values::sample_key;
+use crate::standards::boskrypt::{Key, armor};
 
 /// A message, with what is known of it.
 #[derive(Clone)]
@@ -30,44 +24,6 @@ pub(crate) struct Sample {
 const LONGEST_FRAMING_BYTES: usize = 60;
 /// A text that every misread character set carries alike, over several cipher blocks.
 pub(in crate::diagnosis) const PLAIN_TEXT: &str = "Brand in der Lagerhalle, Musterweg 5, Zufahrt von Norden";
-
-/// Asks a sender for messages that bring out each stage. An adapter error ends the asking.
-pub(in crate::diagnosis) fn collect_samples(lab: &mut Lab) -> Vec<Sample> {
-    let hello = lab.hello.clone();
-    // The blank goes inside, where a sender that trims keeps it.
-    let all_characters: String = ['x'].into_iter().chain(charset::printable()).collect();
-    let texts =
-        [(PLAIN_TEXT, false), ("Brand 1", false), ("Brand 12", false), (&all_characters, false), ("Tür", false)];
-    let mut samples = Vec::new();
-    // The padded texts repeat so that a sender's own padding is all but sure to show.
-    for (number, (text, pad)) in texts.into_iter().chain([("Test", true); 12]).enumerate() {
-        let key = sample_key(&format!("diagnosis {number}"));
-        let mut request =
-            Encrypt { pad, time: hello.has(Feature::SetTime).then_some(START), ..Encrypt::new(key, text) };
-        // A sender may keep one key for each address.
-        request.ric += number as u32;
-        if pad && hello.has(Feature::FastText) {
-            (request.sub, request.key_index) = (Sub::E, 77);
-        }
-        let earliest = request.time.unwrap_or_else(|| lab.wall_clock() - OWN_CLOCK_TOLERANCE_SECONDS);
-        match lab.call(&Request::Encrypt(request.clone())) {
-            Some(Reply::Message { message }) => {
-                let latest = request.time.unwrap_or_else(|| lab.wall_clock() + OWN_CLOCK_TOLERANCE_SECONDS);
-                let times = earliest..=latest;
-                samples.push(Sample {
-                    key,
-                    message,
-                    text: Some(request.text),
-                    times,
-                    key_index: Some(request.key_index),
-                });
-            }
-            Some(_) => {}
-            None => break,
-        }
-    }
-    samples
-}
 
 /// A tester is not asked for more messages; those of the tests must do.
 pub(in crate::diagnosis) fn recorded_samples(result: &RunResult) -> Vec<Sample> {
@@ -93,10 +49,10 @@ pub(in crate::diagnosis) fn take_off_framing(samples: &mut [Sample]) -> Option<M
     let parts: Vec<[String; 3]> = samples.iter().map(Sample::split_framing).collect::<Option<_>>()?;
     let [before, _, after] = parts.first()?.clone();
     // A single line feed is the known misreading `base64-line-end`.
-    only_if(!before.is_empty() || !["", "\n"].contains(&after.as_str()))?;
-    only_if(before.len().max(after.len()) <= LONGEST_FRAMING_BYTES)?;
+    require(!before.is_empty() || !["", "\n"].contains(&after.as_str()))?;
+    require(before.len().max(after.len()) <= LONGEST_FRAMING_BYTES)?;
     // Another alphabet or wrapped lines also break the Base64 up, but each time in another place.
-    only_if(parts.len() > 2 && parts.iter().all(|part| (part[0].len(), part[2].len()) == (before.len(), after.len())))?;
+    require(parts.len() > 2 && parts.iter().all(|part| (part[0].len(), part[2].len()) == (before.len(), after.len())))?;
     for (sample, [_, message, _]) in samples.iter_mut().zip(parts) {
         sample.message = message;
     }

@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use crate::adapter::hello::{Feature, Hello};
 use crate::adapter::limits::StoreSize;
 use crate::adapter::protocol::{Receive, Reply, Request};
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::message::Message;
-use crate::diagnosis::lab::{Lab, only_if};
 use crate::diagnosis::mistakes::Condition;
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
+use crate::diagnosis::search::require;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::key_store::KeyEntry;
@@ -43,7 +44,7 @@ impl<'l, 'p> Device<'l, 'p> {
     pub(in crate::diagnosis) fn with(lab: &'l mut Lab<'p>, change: impl FnOnce(&mut Settings)) -> Option<Self> {
         let (mut settings, to) = setup(&lab.hello, lab.condition);
         change(&mut settings);
-        only_if(is_declared(&settings, &lab.hello))?;
+        require(is_declared(&settings, &lab.hello))?;
         // The programming lies so far back that the clock shows the wanted time after the wait.
         let uptime_seconds = if let Some(Condition::AfterUptime(seconds)) = lab.condition { seconds } else { 0 };
         settings.time -= uptime_seconds;
@@ -104,7 +105,7 @@ impl<'l, 'p> Device<'l, 'p> {
     /// The text on the display, without the device's own words that were found earlier.
     pub(in crate::diagnosis) fn shown(&self, reaction: &Reaction, message: &Message) -> String {
         let mut text = reaction.display.as_deref().unwrap_or_default();
-        for mistake in self.lab.mistakes() {
+        for mistake in self.lab.misbehaviours() {
             let (before, after) = match mistake {
                 Misbehaviour::OwnWordsInDisplay { before, after } => (before, after),
                 Misbehaviour::WarningInDisplay { before, after } if !reaction.warnings.is_empty() => (before, after),
@@ -120,7 +121,7 @@ impl<'l, 'p> Device<'l, 'p> {
             let end = text.char_indices().rev().take(after.chars().count()).last();
             text = &text[..end.map_or(text.len(), |(at, _)| at)];
         }
-        let is_wrapped = self.lab.mistakes().any(|mistake| matches!(mistake, Misbehaviour::LinesWrapped { .. }));
+        let is_wrapped = self.lab.misbehaviours().any(|mistake| matches!(mistake, Misbehaviour::LinesWrapped { .. }));
         let text = text.trim_end_matches([' ', '\r', '\n']);
         if is_wrapped && !message.text.contains('\n') { text.replace(['\r', '\n'], "") } else { text.to_owned() }
     }
@@ -128,7 +129,7 @@ impl<'l, 'p> Device<'l, 'p> {
     /// `None` for an adapter that would really wait.
     pub(in crate::diagnosis) fn wait(&mut self, seconds: i64) -> Option<()> {
         if seconds > 0 {
-            only_if(!self.lab.hello.waits_in_real_time())?;
+            require(!self.lab.hello.waits_in_real_time())?;
             self.lab.call(&Request::Advance { seconds: seconds.try_into().ok()? })?;
             self.now += seconds;
         }
@@ -136,12 +137,12 @@ impl<'l, 'p> Device<'l, 'p> {
     }
 
     pub(in crate::diagnosis) fn power_cycle(&mut self) -> Option<()> {
-        only_if(self.lab.hello.has(Feature::PowerCycle))?;
+        require(self.lab.hello.has(Feature::PowerCycle))?;
         self.lab.call(&Request::PowerCycle { time: self.now }).map(drop)
     }
 
     pub(in crate::diagnosis) fn clock(&mut self) -> Option<i64> {
-        only_if(self.lab.hello.has_clock_readout())?;
+        require(self.lab.hello.has_clock_readout())?;
         let Reply::Clock { time } = self.lab.call(&Request::Clock)? else { return None };
         // No sum with it may overflow, whatever the adapter says.
         Some(time.clamp(-(1 << 40), 1 << 40))

@@ -1,12 +1,17 @@
-//! Running probes, and deciding whether what one shows is a finding.
+//! Running probes, and deciding whether what one shows is a mistake.
 //!
 //! A probe is a short experiment that gives a mistake, or `None` if the product is right or the experiment's own
 //! control fails. Its result counts only after two more controls. The model, which has just the mistakes found so
 //! far, must not show it: else the probe is unsound for this product, or shows the effect of another mistake.
 //! And a new process of the product must show it again: else it is chance, or left over from an earlier probe.
+//!
+//! A probe builds a `message`, gives it to a programmed `device`, and looks at the `reading`. It need not know in
+//! which of the `setups` it runs, because the [`Lab`] holds that.
 
 pub(super) mod device;
 pub(super) mod message;
+pub(super) mod reading;
+pub(super) mod setups;
 
 use std::time::{Duration, Instant};
 
@@ -17,6 +22,7 @@ use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
 use crate::diagnosis::mistakes::{self, Cause, Condition, Mistake};
 use crate::diagnosis::model::Model;
+use crate::diagnosis::search::{first_where, require};
 use crate::run::participants::Participants;
 use crate::standards::boskrypt::message::Codec;
 
@@ -35,12 +41,12 @@ pub(in crate::diagnosis) enum Pass {
     /// The short probes, in the basic setup.
     First,
     /// The long probes and the other setups.
-    Further(Doubts),
+    Further(OpenFailures),
 }
 
 /// What the failures that are still unexplained have in common.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Doubts {
+pub(crate) struct OpenFailures {
     /// The clauses that their cases cite. Only the rules of these clauses are probed further.
     pub(crate) clauses: Vec<String>,
     /// The product had handled at most so many messages when it failed.
@@ -54,7 +60,7 @@ pub(in crate::diagnosis) struct Lab<'a> {
     at: usize,
     pub(in crate::diagnosis) role: Role,
     pub(in crate::diagnosis) hello: Hello,
-    pub(in crate::diagnosis) findings: Vec<Mistake>,
+    pub(in crate::diagnosis) mistakes: Vec<Mistake>,
     /// The product's own codec. The probes use it, so that a misreading does not hide other mistakes.
     pub(in crate::diagnosis) codec: Codec,
     pub(in crate::diagnosis) pass: Pass,
@@ -74,17 +80,17 @@ impl<'a> Lab<'a> {
         participants: &'a mut Participants,
         at: usize,
         role: Role,
-        findings: Vec<Mistake>,
+        mistakes: Vec<Mistake>,
     ) -> Lab<'a> {
         // What the cases have left behind must not look like a mistake of its own.
         participants.restart(at, role);
         Lab {
             hello: participants.parties[at].hello.clone(),
-            codec: mistakes::codec_of(&findings, role),
+            codec: mistakes::codec_of(&mistakes, role),
             participants,
             at,
             role,
-            findings,
+            mistakes,
             pass: Pass::First,
             condition: None,
             model: None,
@@ -157,9 +163,9 @@ impl<'a> Lab<'a> {
     }
 
     /// The mistakes found so far that need no condition.
-    pub(in crate::diagnosis) fn mistakes(&self) -> impl Iterator<Item = &Misbehaviour> {
-        self.findings.iter().filter_map(|finding| match &finding.cause {
-            Cause::Behaviour { mistake, conditions, .. } if conditions.is_empty() => Some(mistake),
+    pub(in crate::diagnosis) fn misbehaviours(&self) -> impl Iterator<Item = &Misbehaviour> {
+        self.mistakes.iter().filter_map(|mistake| match &mistake.cause {
+            Cause::Behaviour { misbehaviour, conditions, .. } if conditions.is_empty() => Some(misbehaviour),
             _ => None,
         })
     }
@@ -177,7 +183,7 @@ impl<'a> Lab<'a> {
         rule: Rule,
         probe: impl Fn(&mut Lab) -> Option<Misbehaviour>,
     ) {
-        if self.is_in_doubt(rule) {
+        if self.may_explain_open_failures(rule) {
             self.probe_once(rule, &probe);
         }
     }
@@ -198,32 +204,31 @@ impl<'a> Lab<'a> {
         rule: Rule,
         probe: impl Fn(&mut Lab) -> Option<Misbehaviour>,
     ) {
-        if !self.is_in_doubt(rule) {
+        if !self.may_explain_open_failures(rule) {
             return;
         }
         let mut found: Option<(Misbehaviour, Vec<Condition>)> = None;
-        for condition in crate::diagnosis::probes::conditions_for(self.role, &self.hello) {
+        for condition in setups::conditions_for(self.role, &self.hello) {
             self.condition = Some(condition);
             // That right messages are lost in a setup is a mistake of its own, and the only one that can show there.
-            let is_sound =
-                |lab: &mut Lab| rule == Rule::EveryMessage || crate::diagnosis::probes::is_working_setup(lab);
-            if let Some(mistake) = self.confirmed(&|lab| probe(lab).filter(|_| is_sound(lab))) {
-                let (first, conditions) = found.get_or_insert((mistake.clone(), Vec::new()));
-                if first.name() == mistake.name() {
+            let is_sound = |lab: &mut Lab| rule == Rule::EveryMessage || setups::is_working_setup(lab);
+            if let Some(misbehaviour) = self.confirmed(&|lab| probe(lab).filter(|_| is_sound(lab))) {
+                let (first, conditions) = found.get_or_insert((misbehaviour.clone(), Vec::new()));
+                if first.name() == misbehaviour.name() {
                     conditions.push(self.narrowed(condition, &probe));
                 }
             }
         }
         self.condition = None;
-        if let Some((mistake, conditions)) = found {
-            self.add(Cause::Behaviour { rule, mistake, conditions });
+        if let Some((misbehaviour, conditions)) = found {
+            self.add(Cause::Behaviour { rule, misbehaviour, conditions });
         }
     }
 
     /// Finds the first wrap of a counter after which a probe shows its mistake.
     fn narrowed(&mut self, condition: Condition, probe: &dyn Fn(&mut Lab) -> Option<Misbehaviour>) -> Condition {
         let Condition::AfterUptime(_) = condition else { return condition };
-        let wrap = first(crate::diagnosis::probes::WRAPS_SECONDS, |wrap| {
+        let wrap = first_where(setups::WRAPS_SECONDS, |wrap| {
             // The wraps are rounded to whole seconds.
             self.condition = Some(Condition::AfterUptime(wrap + 1));
             Some(probe(self).is_some())
@@ -232,22 +237,22 @@ impl<'a> Lab<'a> {
     }
 
     pub(in crate::diagnosis) fn add(&mut self, cause: Cause) {
-        self.findings.push(Mistake { role: self.role, cause });
-        self.codec = mistakes::codec_of(&self.findings, self.role);
+        self.mistakes.push(Mistake { role: self.role, cause });
+        self.codec = mistakes::codec_of(&self.mistakes, self.role);
     }
 
     /// How many messages in a row are worth sending.
-    pub(in crate::diagnosis) fn messages_in_doubt(&self) -> usize {
+    pub(in crate::diagnosis) fn longest_useful_row(&self) -> usize {
         match &self.pass {
             Pass::First => 0,
-            Pass::Further(doubts) => doubts.messages.min(LONGEST_ROW),
+            Pass::Further(open_failures) => open_failures.messages.min(LONGEST_ROW),
         }
     }
 
-    fn is_in_doubt(&self, rule: Rule) -> bool {
+    fn may_explain_open_failures(&self, rule: Rule) -> bool {
         match &self.pass {
             Pass::First => false,
-            Pass::Further(Doubts { clauses: cited, .. }) => {
+            Pass::Further(OpenFailures { clauses: cited, .. }) => {
                 // Any case can fail because the product stops working.
                 rule == Rule::EveryMessage || rule.clauses().iter().any(|clause| cited.iter().any(|c| c == clause))
             }
@@ -255,84 +260,26 @@ impl<'a> Lab<'a> {
     }
 
     fn probe_once(&mut self, rule: Rule, probe: &dyn Fn(&mut Lab) -> Option<Misbehaviour>) {
-        if let Some(mistake) = self.confirmed(probe) {
-            self.add(Cause::Behaviour { rule, mistake, conditions: Vec::new() });
+        if let Some(misbehaviour) = self.confirmed(probe) {
+            self.add(Cause::Behaviour { rule, misbehaviour, conditions: Vec::new() });
         }
     }
 
     fn confirmed(&mut self, probe: &dyn Fn(&mut Lab) -> Option<Misbehaviour>) -> Option<Misbehaviour> {
         let name = probe(self)?.name();
-        only_if(self.mistakes().all(|known| known.name() != name))?;
+        require(self.misbehaviours().all(|known| known.name() != name))?;
 
-        self.model = Some(Model::new(self.hello.clone(), self.findings.clone(), 0));
-        let is_expected = probe(self).is_some_and(|mistake| mistake.name() == name);
+        self.model = Some(Model::new(self.hello.clone(), self.mistakes.clone(), 0));
+        let is_expected = probe(self).is_some_and(|misbehaviour| misbehaviour.name() == name);
         self.model = None;
-        only_if(!is_expected)?;
+        require(!is_expected)?;
 
         self.restart();
-        let again = probe(self).filter(|mistake| mistake.name() == name);
+        let again = probe(self).filter(|misbehaviour| misbehaviour.name() == name);
         // A product with this mistake may now be in a state that no reset clears.
         self.restart();
         again
     }
-}
-
-/// Ends a probe without a finding unless `holds`.
-pub(in crate::diagnosis) fn only_if(holds: bool) -> Option<()> {
-    holds.then_some(())
-}
-
-/// The last value for which `holds` is true. It must be true for `low` and false for `high`.
-pub(in crate::diagnosis) fn bisect(
-    mut low: i64,
-    mut high: i64,
-    mut holds: impl FnMut(i64) -> Option<bool>,
-) -> Option<i64> {
-    while high - low > 1 {
-        let middle = low + (high - low) / 2;
-        if holds(middle)? {
-            low = middle;
-        } else {
-            high = middle;
-        }
-    }
-    Some(low)
-}
-
-/// `bisect` for a count or a length.
-pub(in crate::diagnosis) fn bisect_count(
-    low: usize,
-    high: usize,
-    mut holds: impl FnMut(usize) -> Option<bool>,
-) -> Option<usize> {
-    bisect(low as i64, high as i64, |count| holds(count as usize)).map(|count| count as usize)
-}
-
-/// Those of `candidates` for which `holds` is true.
-pub(in crate::diagnosis) fn those<Item: Copy>(
-    candidates: impl IntoIterator<Item = Item>,
-    mut holds: impl FnMut(Item) -> Option<bool>,
-) -> Option<Vec<Item>> {
-    let mut found = Vec::new();
-    for candidate in candidates {
-        if holds(candidate)? {
-            found.push(candidate);
-        }
-    }
-    Some(found)
-}
-
-/// The first of `candidates` for which `holds` is true.
-pub(in crate::diagnosis) fn first<Item: Copy>(
-    candidates: impl IntoIterator<Item = Item>,
-    mut holds: impl FnMut(Item) -> Option<bool>,
-) -> Option<Item> {
-    for candidate in candidates {
-        if holds(candidate)? {
-            return Some(candidate);
-        }
-    }
-    None
 }
 
 #[cfg(test)]
@@ -343,24 +290,18 @@ mod tests {
     use crate::adapter::reference::Blueprint;
     use crate::run::participants::{Party, Side};
 
-    fn findings_of(probe: impl Fn(&mut Lab) -> Option<Misbehaviour>) -> usize {
+    fn mistakes_of(probe: impl Fn(&mut Lab) -> Option<Misbehaviour>) -> usize {
         let mut participants = Participants::unattended(vec![Party::built_in(Blueprint::reference(), Side::Both, 0)]);
         let mut lab = Lab::new(&mut participants, 0, Role::Receiver, Vec::new());
         lab.probe(Rule::Lock, probe);
-        lab.findings.len()
+        lab.mistakes.len()
     }
 
     #[test]
     fn a_probe_counts_only_if_the_model_passes_it_and_a_new_process_fails_it_again() {
-        assert_eq!(findings_of(|lab| lab.model.is_none().then_some(Misbehaviour::AlarmLost)), 1);
-        assert_eq!(findings_of(|_| Some(Misbehaviour::AlarmLost)), 0);
+        assert_eq!(mistakes_of(|lab| lab.model.is_none().then_some(Misbehaviour::AlarmLost)), 1);
+        assert_eq!(mistakes_of(|_| Some(Misbehaviour::AlarmLost)), 0);
         let is_first = Cell::new(true);
-        assert_eq!(findings_of(|_| is_first.replace(false).then_some(Misbehaviour::AlarmLost)), 0);
-    }
-
-    #[test]
-    fn bisecting_finds_the_edge_and_gives_up_without_an_answer() {
-        assert_eq!(bisect(0, 10_000, |value| Some(value <= 1980)), Some(1980));
-        assert_eq!(bisect(0, 10_000, |_| None), None);
+        assert_eq!(mistakes_of(|_| is_first.replace(false).then_some(Misbehaviour::AlarmLost)), 0);
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
-use crate::diagnosis::lab::{only_if, those};
+use crate::diagnosis::search::{all_where, require};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum KeyPattern {
@@ -58,10 +58,10 @@ impl KeyPattern {
         mut works: impl FnMut([u8; BYTES]) -> Option<bool>,
     ) -> Option<Vec<KeyPattern>> {
         // An ordinary key follows each failure, so that a product which takes no second key is not taken for this.
-        let patterns = those(KeyPattern::ALL, |pattern| {
+        let patterns = all_where(KeyPattern::ALL, |pattern| {
             Some(!works(pattern.sample())? && works(KeyPattern::ordinary(1 + pattern as u8))?)
         })?;
-        only_if(!patterns.is_empty())?;
+        require(!patterns.is_empty())?;
         Some(patterns)
     }
 }

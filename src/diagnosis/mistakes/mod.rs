@@ -1,4 +1,9 @@
-//! What the examination of a product finds.
+//! What the diagnosis can name in a product.
+//!
+//! A [`Mistake`] is either a misreading of one stage of the codec, or a `misbehaviour` with the values that were
+//! measured. A misbehaviour breaks a `rule`, which gives the clauses and the right behaviour, and it may show only under
+//! a [`Condition`]. Some misbehaviours concern only certain dates, keys or files. `season`, `key_patterns` and
+//! `key_files` describe those, with a sample for the probes and a test for the model.
 
 pub(super) mod key_files;
 pub(super) mod key_patterns;
@@ -29,7 +34,7 @@ pub(crate) enum Cause {
     /// Without conditions the mistake shows in the basic setup. Else it shows under each of them, and not there.
     Behaviour {
         rule: Rule,
-        mistake: Misbehaviour,
+        misbehaviour: Misbehaviour,
         conditions: Vec<Condition>,
     },
 }
@@ -39,9 +44,9 @@ impl Mistake {
     pub(crate) fn name(&self) -> String {
         match &self.cause {
             Cause::Codec(misreading) => misreading.name.to_owned(),
-            Cause::Behaviour { mistake, conditions, .. } => match conditions.first() {
-                Some(condition) => format!("{}-{}", mistake.name(), condition.name()),
-                None => mistake.name(),
+            Cause::Behaviour { misbehaviour, conditions, .. } => match conditions.first() {
+                Some(condition) => format!("{}-{}", misbehaviour.name(), condition.name()),
+                None => misbehaviour.name(),
             },
         }
     }
@@ -50,10 +55,10 @@ impl Mistake {
     pub(crate) fn phrase(&self) -> Phrase {
         match &self.cause {
             Cause::Codec(misreading) => misreading.mistake(),
-            Cause::Behaviour { mistake, conditions, .. } if conditions.is_empty() => mistake.phrase(),
-            Cause::Behaviour { mistake, conditions, .. } => {
+            Cause::Behaviour { misbehaviour, conditions, .. } if conditions.is_empty() => misbehaviour.phrase(),
+            Cause::Behaviour { misbehaviour, conditions, .. } => {
                 let conditions: Vec<Phrase> = conditions.iter().map(|condition| condition.phrase()).collect();
-                phrase!("diagnosis.under_conditions", mistake = mistake.phrase(), conditions)
+                phrase!("diagnosis.under_conditions", mistake = misbehaviour.phrase(), conditions)
             }
         }
     }
@@ -81,7 +86,7 @@ impl Mistake {
     }
 
     /// Whether it depends on a sender's random bits or padding if a case fails.
-    pub(in crate::diagnosis) fn is_chancy(&self) -> bool {
+    pub(in crate::diagnosis) fn depends_on_chance(&self) -> bool {
         match &self.cause {
             Cause::Codec(misreading) => matches!(
                 misreading.stage,
@@ -96,9 +101,9 @@ impl Mistake {
     }
 }
 
-/// The codec that a product with these findings uses in `role`.
-pub(in crate::diagnosis) fn codec_of(findings: &[Mistake], role: Role) -> Codec {
-    let own: Vec<_> = findings.iter().filter(|finding| finding.role == role).filter_map(Mistake::misreading).collect();
+/// The codec that a product with these mistakes uses in `role`.
+pub(in crate::diagnosis) fn codec_of(mistakes: &[Mistake], role: Role) -> Codec {
+    let own: Vec<_> = mistakes.iter().filter(|mistake| mistake.role == role).filter_map(Mistake::misreading).collect();
     misreadings::codec_with(&own)
 }
 

@@ -4,7 +4,7 @@ use jiff::civil::Weekday;
 use jiff::tz::Offset;
 use serde::{Serialize, Serializer};
 
-use crate::diagnosis::lab::{first, those};
+use crate::diagnosis::search::{all_where, first_where};
 use crate::standards::boskrypt::control;
 use crate::support::phrase::Phrase;
 
@@ -42,19 +42,19 @@ impl Season {
     /// The widest season for whose times `is_right` is false, and one of those times.
     pub(in crate::diagnosis) fn failing(mut is_right: impl FnMut(i64) -> Option<bool>) -> Option<(Season, i64)> {
         let half_past = |hour: i64| CONTROL_DAY + hour * 3600 + 1800;
-        if those([1, 11, 13, 18, 23], |hour| Some(!is_right(half_past(hour))?))? == [13, 18, 23] {
+        if all_where([1, 11, 13, 18, 23], |hour| Some(!is_right(half_past(hour))?))? == [13, 18, 23] {
             return Some((Season::Afternoon, half_past(13)));
         }
         let mut is_wrong = |time: i64| Some(!is_right(time)? && is_right(CONTROL_DAY + time % 86_400)?);
         // A day that equals its month survives a swap of the two. The second day shows that the month is the cause.
         let morning_of = |day: i8, month: i8| control::unix_time([10, 10, day, month, 26]);
         let months =
-            those(1..=12, |month| Some(is_wrong(morning_of(month, month)?)? && is_wrong(morning_of(2, month)?)?))?;
+            all_where(1..=12, |month| Some(is_wrong(morning_of(month, month)?)? && is_wrong(morning_of(2, month)?)?))?;
         if let Some(&month) = months.first() {
             let season = if months == SUMMER_MONTHS { Season::Summer } else { Season::Months(months) };
             return Some((season, morning_of(month, month)?));
         }
-        let at = first(0..Season::SAMPLES.len(), |at| is_wrong(Season::SAMPLES[at].1))?;
+        let at = first_where(0..Season::SAMPLES.len(), |at| is_wrong(Season::SAMPLES[at].1))?;
         Some(Season::SAMPLES[at].clone())
     }
 

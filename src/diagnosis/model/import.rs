@@ -41,10 +41,11 @@ fn read(mistakes: &Mistakes, xml: &str) -> Option<Vec<KeyEntry>> {
     if mistakes.has(ImportStopsAtDefect) && file.errors().any(|error| error.rule == Rule::KeyDigits) {
         return Some(Vec::new());
     }
-    file.violations.retain(|finding| {
-        let is_accepted = measured!(mistakes, ImportAccepts { defect } if defect.covers(finding.rule) => ()).is_some();
+    file.violations.retain(|violation| {
+        let is_accepted =
+            measured!(mistakes, ImportAccepts { defect } if defect.covers(violation.rule) => ()).is_some();
         // Taking other providers' keys brings in entries that were not written by the rules for BOSKRYPT's.
-        let is_foreign = mistakes.has(ImportUsesForeignKeys) && seen != xml && finding.rule != Rule::NoKeys;
+        let is_foreign = mistakes.has(ImportUsesForeignKeys) && seen != xml && violation.rule != Rule::NoKeys;
         !is_accepted && !is_foreign
     });
     let mut entries = file.import().ok()?;

@@ -41,16 +41,16 @@ use crate::run::trial_state::START;
 pub(super) struct Mistakes<'a>(pub(super) Vec<&'a Misbehaviour>);
 
 impl<'a> Mistakes<'a> {
-    fn of(findings: &'a [Mistake], roles: &[Role], holds: impl Fn(Condition) -> bool) -> Mistakes<'a> {
-        let mut mistakes = Vec::new();
-        for finding in findings.iter().filter(|finding| roles.contains(&finding.role)) {
-            if let Cause::Behaviour { mistake, conditions, .. } = &finding.cause
+    fn of(known: &'a [Mistake], roles: &[Role], holds: impl Fn(Condition) -> bool) -> Mistakes<'a> {
+        let mut applying = Vec::new();
+        for mistake in known.iter().filter(|mistake| roles.contains(&mistake.role)) {
+            if let Cause::Behaviour { misbehaviour, conditions, .. } = &mistake.cause
                 && (conditions.is_empty() || conditions.iter().any(|&condition| holds(condition)))
             {
-                mistakes.push(mistake);
+                applying.push(misbehaviour);
             }
         }
-        Mistakes(mistakes)
+        Mistakes(applying)
     }
 
     fn has(&self, mistake: Misbehaviour) -> bool {
@@ -88,7 +88,7 @@ impl Environment for WallClock {
 
 pub(crate) struct Model {
     hello: Hello,
-    findings: Vec<Mistake>,
+    known: Vec<Mistake>,
     pub(super) wall_clock: WallClock,
     seed: u64,
     sender: sender::Sender,
@@ -99,10 +99,10 @@ pub(crate) struct Model {
 
 impl Model {
     /// `seed` decides the sender's random bits and padding.
-    pub(crate) fn new(hello: Hello, findings: Vec<Mistake>, seed: u64) -> Model {
+    pub(crate) fn new(hello: Hello, known: Vec<Mistake>, seed: u64) -> Model {
         Model {
             hello,
-            findings,
+            known,
             wall_clock: WallClock::default(),
             seed,
             sender: sender::Sender::new(seed),
@@ -113,26 +113,26 @@ impl Model {
     }
 
     pub(super) fn answer(&mut self, request: &Request) -> Reply {
-        let Model { hello, findings, receiver, node, .. } = self;
-        let always = |roles: &[Role]| Mistakes::of(findings, roles, |_| false);
+        let Model { hello, known, receiver, node, .. } = self;
+        let always = |roles: &[Role]| Mistakes::of(known, roles, |_| false);
         match request {
             Request::Hello { .. } => return Reply::Hello(hello.clone()),
             Request::Encrypt(encrypt) => {
-                let mistakes = Mistakes::of(findings, &[Role::Sender], |condition| sender::meets(condition, encrypt));
-                let codec = mistakes::codec_of(findings, Role::Sender);
+                let mistakes = Mistakes::of(known, &[Role::Sender], |condition| sender::meets(condition, encrypt));
+                let codec = mistakes::codec_of(known, Role::Sender);
                 return self.sender.encrypt(&mistakes, &codec, hello, encrypt, self.wall_clock.get());
             }
             Request::Decrypt { key, message } => {
-                let codec = mistakes::codec_of(findings, Role::Decoder);
+                let codec = mistakes::codec_of(known, Role::Decoder);
                 let meets = |condition| reading::meets(condition, codec.open(key, message).as_ref());
-                let mistakes = Mistakes::of(findings, &[Role::Decoder], meets);
+                let mistakes = Mistakes::of(known, &[Role::Decoder], meets);
                 self.decoded_messages += 1;
                 return Reply::Decoded(reading::decode(&mistakes, &codec, key, message, self.decoded_messages));
             }
             Request::Receive(received) => {
-                let codec = mistakes::codec_of(findings, Role::Receiver);
+                let codec = mistakes::codec_of(known, Role::Receiver);
                 let meets = |condition| receiver.meets(condition, &codec, hello, received);
-                let mistakes = Mistakes::of(findings, &[Role::Receiver], meets);
+                let mistakes = Mistakes::of(known, &[Role::Receiver], meets);
                 return Reply::Reaction(receiver.receive(&mistakes, &codec, hello, received));
             }
             Request::Reset(settings) => receiver.reset(&always(&[Role::Receiver]), settings),
@@ -164,10 +164,10 @@ impl Adapter for Model {
     }
 
     fn restart(&mut self, zone: Option<&str>) {
-        let mistakes = Mistakes::of(&self.findings, &[Role::Sender], |_| false);
+        let mistakes = Mistakes::of(&self.known, &[Role::Sender], |_| false);
         let repeats = measured!(mistakes, Misbehaviour::RandomRepeatsAfterRestart { .. } => ()).is_some();
         let seed = if repeats { self.seed } else { self.seed.wrapping_add(1000) };
-        let new = Model::new(self.hello.clone(), std::mem::take(&mut self.findings), seed);
+        let new = Model::new(self.hello.clone(), std::mem::take(&mut self.known), seed);
         *self = Model { wall_clock: self.wall_clock.clone(), ..new };
         // A rule with a comma has dates on which summer time begins and ends.
         self.sender.has_summer_time = zone.is_some_and(|rule| rule.contains(','));

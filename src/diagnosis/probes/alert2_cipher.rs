@@ -2,10 +2,11 @@
 
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Reply, Request};
-use crate::diagnosis::lab::{Lab, first, only_if};
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
 use crate::diagnosis::model::{self, Mistakes};
+use crate::diagnosis::search::{first_where, require};
 use crate::run::trial_state::START;
 use crate::standards::alert2::node::{NonceMode, Settings};
 use crate::standards::alert2::nonce::{TOKEN_BYTES, Token};
@@ -54,7 +55,7 @@ impl Frame {
 
     /// What follows the header, as a node with the mistakes found so far and `suspected` would encrypt it.
     pub(super) fn body(&self, lab: &Lab, suspected: Option<&Misbehaviour>) -> Vec<u8> {
-        let mistakes = Mistakes(lab.mistakes().chain(suspected).collect());
+        let mistakes = Mistakes(lab.misbehaviours().chain(suspected).collect());
         let token = (self.nonce == NonceMode::Token).then_some(self.token);
         let mut data = self.payload.clone();
         model::apply_alert2_cipher(&mistakes, &self.key, token, self.quarter_seconds, self.salt, &mut data);
@@ -64,7 +65,7 @@ impl Frame {
 
 /// Gives the node these settings and the usual key.
 pub(super) fn set_up(lab: &mut Lab, settings: Settings) -> Option<()> {
-    only_if(lab.hello.has_nonce(settings.nonce))?;
+    require(lab.hello.has_nonce(settings.nonce))?;
     lab.call(&Request::Alert2Reset(settings))?;
     lab.call(&Request::Alert2SetKey { key: USUAL_KEY, from: None }).map(drop)
 }
@@ -119,8 +120,8 @@ pub(super) fn examine(lab: &mut Lab) {
     ];
     for (frame, suspects) in steps {
         lab.probe(Rule::Alert2Cipher, |lab| {
-            only_if(!agrees(lab, &frame, None)?)?;
-            first(&suspects, |suspect| agrees(lab, &frame, Some(suspect))).cloned()
+            require(!agrees(lab, &frame, None)?)?;
+            first_where(&suspects, |suspect| agrees(lab, &frame, Some(suspect))).cloned()
         });
     }
     if lab.role == Role::Alert2Sender {

@@ -1,13 +1,14 @@
 //! The validation, the counters and the settings of an ALERT2 node.
 
 use super::alert2_cipher::{Frame, NOW, SOURCE, agrees, handles, received, sent, set_up};
-use super::expiry::WRAPS_SECONDS;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Request;
-use crate::diagnosis::lab::{Lab, bisect, bisect_count, first, only_if};
+use crate::diagnosis::lab::Lab;
+use crate::diagnosis::lab::setups::WRAPS_SECONDS;
 use crate::diagnosis::mistakes::key_patterns::KeyPattern;
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::{bisect, bisect_count, first_where, require};
 use crate::standards::alert2::node::{NonceMode, Policy, Settings};
 use crate::standards::alert2::nonce::{LAST_COUNTER, Token};
 use crate::standards::alert2::{Key, frame, mant};
@@ -53,7 +54,7 @@ fn validation(lab: &mut Lab) -> Option<Misbehaviour> {
     if takes(0x99)? && takes(0x22)? {
         return Some(Misbehaviour::Alert2ValidationNotChecked);
     }
-    only_if(!takes(0x22)?)?;
+    require(!takes(0x22)?)?;
     if takes(0x11)? {
         return Some(Misbehaviour::Alert2ValidationHighByte);
     }
@@ -63,7 +64,7 @@ fn validation(lab: &mut Lab) -> Option<Misbehaviour> {
 fn key_start(lab: &mut Lab) -> Option<Misbehaviour> {
     const AHEAD_SECONDS: u64 = 1000;
     let simplest = Frame::simplest(lab);
-    only_if(agrees(lab, &simplest, None)?)?;
+    require(agrees(lab, &simplest, None)?)?;
     // Whether the new key is in use so many quarter seconds after its start.
     let mut applies = |quarters: i64| {
         set_up(lab, simplest.settings())?;
@@ -74,7 +75,7 @@ fn key_start(lab: &mut Lab) -> Option<Misbehaviour> {
     if applies(-2000)? {
         return Some(Misbehaviour::Alert2KeyAtOnce);
     }
-    only_if(!applies(0)? && applies(400_000)?)?;
+    require(!applies(0)? && applies(400_000)?)?;
     let quarters = bisect(0, 400_000, |quarters| Some(!applies(quarters)?))? + 1;
     Some(Misbehaviour::Alert2KeyLate { quarter_seconds: quarters.unsigned_abs() })
 }
@@ -91,12 +92,12 @@ fn distant_key_start(lab: &mut Lab) -> Option<Misbehaviour> {
         handles(lab, &Frame { key: OTHER_KEY, quarter_seconds: 4 * now.unsigned_abs(), ..simplest.clone() }, None)
     };
     let now = (NOW / 4) as i64;
-    only_if(!is_early(now, NEAR_SECONDS)?)?;
+    require(!is_early(now, NEAR_SECONDS)?)?;
     if is_early(LATE, NEAR_SECONDS)? {
         let last = bisect(now, LATE, |start| Some(!is_early(start - NEAR_SECONDS, NEAR_SECONDS)?))?;
         return Some(Misbehaviour::Alert2KeyAtOnceFrom { time: last + 1 });
     }
-    let far = first(WRAPS_SECONDS, |wrap| is_early(now, wrap + 10))? + 10;
+    let far = first_where(WRAPS_SECONDS, |wrap| is_early(now, wrap + 10))? + 10;
     let seconds = bisect(NEAR_SECONDS, far, |ahead_seconds| Some(!is_early(now, ahead_seconds)?))? + 1;
     Some(Misbehaviour::Alert2DistantKeyAtOnce { seconds })
 }
@@ -124,7 +125,7 @@ fn wrapping_counter(lab: &mut Lab) -> Option<Misbehaviour> {
 
 fn reused_time(lab: &mut Lab) -> Option<Misbehaviour> {
     let frame = Frame { nonce: NonceMode::Time, ..Frame::simplest(lab) };
-    only_if(agrees(lab, &frame, None)? && handles(lab, &frame, None)?)?;
+    require(agrees(lab, &frame, None)? && handles(lab, &frame, None)?)?;
     Some(Misbehaviour::Alert2TimeNonceReused)
 }
 
@@ -140,7 +141,7 @@ fn accepts_last(lab: &mut Lab, frames: &[(u16, u32)]) -> Option<bool> {
     set_up(lab, Settings { address: 0x7777, ..simplest.settings() })?;
     let mut is_accepted = true;
     for &(address, counter) in frames {
-        only_if(is_accepted)?;
+        require(is_accepted)?;
         let frame = Frame { token: Token { address, counter, ..simplest.token }, ..simplest.clone() };
         is_accepted = handles(lab, &frame, None)?;
     }
@@ -157,20 +158,20 @@ fn replay(lab: &mut Lab) -> Option<Misbehaviour> {
 }
 
 fn gaps(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(accepts_last(lab, &[(1, 1), (1, 2)])?)?;
+    require(accepts_last(lab, &[(1, 1), (1, 2)])?)?;
     // A step of 1 that carries into the next bit fails only if that bit is not compared.
     let carries = |bits: u32| [(1, (1 << bits) - 1), (1, 1 << bits)];
-    if let Some(bits) = first([7, 8, 15, 16, 23], |bits| Some(!accepts_last(lab, &carries(bits))?)) {
+    if let Some(bits) = first_where([7, 8, 15, 16, 23], |bits| Some(!accepts_last(lab, &carries(bits))?)) {
         return Some(Misbehaviour::Alert2CounterCut { bits });
     }
     let mut accepts_step = |step: i64| accepts_last(lab, &[(1, 1), (1, 1 + step as u32)]);
     let most = i64::from(LAST_COUNTER) - 1;
-    only_if(!accepts_step(most)?)?;
+    require(!accepts_step(most)?)?;
     Some(Misbehaviour::Alert2GapLimited { step: bisect(1, most, accepts_step)? as u32 })
 }
 
 fn shared_counter(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(!accepts_last(lab, &[(1, 9), (2, 5)])? && accepts_last(lab, &[(1, 9), (2, 10)])?)?;
+    require(!accepts_last(lab, &[(1, 9), (2, 5)])? && accepts_last(lab, &[(1, 9), (2, 10)])?)?;
     Some(Misbehaviour::Alert2SharedCounter)
 }
 
@@ -186,9 +187,9 @@ fn remembered_senders(lab: &mut Lab, most: usize) -> Option<Misbehaviour> {
         let first_again = Frame { token: Token { address: 1, counter: 5, ..simplest.token }, ..simplest };
         Some(!handles(lab, &first_again, None)?)
     };
-    only_if(remembers(1)?)?;
+    require(remembers(1)?)?;
     // Each try costs a frame for each sender, so the search starts from the small end.
-    let too_many = first([2, 4, 9, 17, 33, 65, 129, 257].into_iter().filter(|&count| count <= most), |count| {
+    let too_many = first_where([2, 4, 9, 17, 33, 65, 129, 257].into_iter().filter(|&count| count <= most), |count| {
         Some(!remembers(count)?)
     })?;
     let count = if remembers(too_many - 1)? { too_many - 1 } else { bisect_count(1, too_many - 1, remembers)? };
@@ -196,11 +197,11 @@ fn remembered_senders(lab: &mut Lab, most: usize) -> Option<Misbehaviour> {
 }
 
 fn forgery(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(accepts_last(lab, &[(0, 1), (0, 2)])?)?;
+    require(accepts_last(lab, &[(0, 1), (0, 2)])?)?;
     let working = working_frame(lab)?;
     let with_counter = |counter| Frame { token: Token { counter, ..working.token }, ..working.clone() };
     let forged = Frame { key: OTHER_KEY, ..with_counter(2) };
-    only_if(!handles(lab, &forged, None)? && !handles(lab, &with_counter(2), None)?)?;
+    require(!handles(lab, &forged, None)? && !handles(lab, &with_counter(2), None)?)?;
     Some(Misbehaviour::Alert2ForgeryMovesCounter)
 }
 
@@ -212,7 +213,7 @@ fn accepts_clear(lab: &mut Lab, require: Policy, sources: &[u16]) -> Option<bool
 
 fn clear_frames(lab: &mut Lab) -> Option<Misbehaviour> {
     let list = || Policy::Sources(vec![SOURCE]);
-    only_if(accepts_clear(lab, Policy::None, &[OTHER_SOURCE, SOURCE])?)?;
+    require(accepts_clear(lab, Policy::None, &[OTHER_SOURCE, SOURCE])?)?;
     if accepts_clear(lab, list(), &[SOURCE])? || accepts_clear(lab, Policy::All, &[SOURCE])? {
         Some(Misbehaviour::Alert2ClearAccepted)
     } else if !accepts_clear(lab, list(), &[OTHER_SOURCE])? {
@@ -228,7 +229,7 @@ fn long_list(lab: &mut Lab) -> Option<Misbehaviour> {
         let list: Vec<u16> = (1..=count as u16).collect();
         Some(!accepts_clear(lab, Policy::Sources(list), &[count as u16])?)
     };
-    only_if(holds(1)?)?;
-    let too_many = first([20, 300, MOST], |count| Some(!holds(count)?))?;
+    require(holds(1)?)?;
+    let too_many = first_where([20, 300, MOST], |count| Some(!holds(count)?))?;
     Some(Misbehaviour::Alert2ListLimited { count: bisect_count(1, too_many, holds)? })
 }

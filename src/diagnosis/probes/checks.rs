@@ -2,11 +2,13 @@
 
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Status;
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::device::Device;
-use crate::diagnosis::lab::message::{Message, read, reads_right_message};
-use crate::diagnosis::lab::{Lab, only_if, those};
+use crate::diagnosis::lab::message::Message;
+use crate::diagnosis::lab::reading::{read, reads_right_message};
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::{all_where, require};
 use crate::standards::boskrypt::message::HASH_BYTES;
 use crate::standards::boskrypt::receiver::{self, Mode};
 
@@ -55,7 +57,7 @@ fn whole_hash(lab: &mut Lab) -> Option<Misbehaviour> {
     reads_right_message(lab)?;
     let message = Message::new(lab).damaged();
     // On a siren this looks the same as a crypto-only mode that lets damage through, which another probe states.
-    only_if(!is_siren(lab) && passes_as_intact(lab, &message)?)?;
+    require(!is_siren(lab) && passes_as_intact(lab, &message)?)?;
     if lab.role == Role::Decoder || rings_in_crypto_only_mode(lab, &message) == Some(true) {
         Some(Misbehaviour::HashNotChecked)
     } else {
@@ -66,7 +68,7 @@ fn whole_hash(lab: &mut Lab) -> Option<Misbehaviour> {
 /// The control of the probes for a partial check.
 fn checks_hash(lab: &mut Lab) -> Option<()> {
     let message = Message::new(lab);
-    only_if(passes_as_intact(lab, &message)? && !passes_as_intact(lab, &message.damaged())?)
+    require(passes_as_intact(lab, &message)? && !passes_as_intact(lab, &message.damaged())?)
 }
 
 fn hash_of(lab: &Lab, message: &Message) -> [u8; HASH_BYTES] {
@@ -90,8 +92,8 @@ fn hash_bits(lab: &mut Lab) -> Option<Misbehaviour> {
     let message = message_with_zero(lab, false)?;
     let mut is_ignored = |bit: u32| passes_as_intact(lab, &Message { hash_xor: 1 << bit, ..message.clone() });
     // The outer bits of each byte show whether all forty are worth a try.
-    only_if(!those([0, 7, 8, 15, 16, 23, 24, 31, 32, 39], &mut is_ignored)?.is_empty())?;
-    let bits = those(0..40, is_ignored)?;
+    require(!all_where([0, 7, 8, 15, 16, 23, 24, 31, 32, 39], &mut is_ignored)?.is_empty())?;
+    let bits = all_where(0..40, is_ignored)?;
     Some(Misbehaviour::HashPartlyChecked {
         count: 40 - bits.len() as u32,
         ignored: bits.iter().map(|bit| 1 << bit).sum(),
@@ -108,8 +110,8 @@ fn blank_hash(lab: &mut Lab) -> Option<Misbehaviour> {
     checks_hash(lab)?;
     let message = message_with_zero(lab, false)?;
     let hash = hash_of(lab, &message).iter().rev().fold(0, |sum, &byte| sum << 8 | u64::from(byte));
-    let blanks = those([hash, !hash], |hash_xor| passes_as_intact(lab, &Message { hash_xor, ..message.clone() }))?;
-    only_if(!blanks.is_empty())?;
+    let blanks = all_where([hash, !hash], |hash_xor| passes_as_intact(lab, &Message { hash_xor, ..message.clone() }))?;
+    require(!blanks.is_empty())?;
     Some(Misbehaviour::BlankHashAccepted)
 }
 
@@ -125,7 +127,7 @@ fn missing_check(
     overruled: Misbehaviour,
 ) -> Option<Misbehaviour> {
     reads_right_message(lab)?;
-    only_if(is_decrypted(lab, message)?)?;
+    require(is_decrypted(lab, message)?)?;
     let only_damaged = Message::new(lab).damaged();
     let is_overruled = is_decrypted(lab, &only_damaged)? && !is_decrypted(lab, &message.damaged())?;
     Some(if is_overruled { overruled } else { missing })
@@ -138,8 +140,8 @@ fn whole_crc(lab: &mut Lab) -> Option<Misbehaviour> {
 
 fn crc_bits(lab: &mut Lab) -> Option<Misbehaviour> {
     let message = Message::new(lab);
-    let bits = those(0..8, |bit: u32| is_decrypted(lab, &Message { crc_xor: 1 << bit, ..message.clone() }))?;
-    only_if((1..8).contains(&bits.len()))?;
+    let bits = all_where(0..8, |bit: u32| is_decrypted(lab, &Message { crc_xor: 1 << bit, ..message.clone() }))?;
+    require((1..8).contains(&bits.len()))?;
     Some(Misbehaviour::CrcPartlyChecked {
         count: 8 - bits.len() as u32,
         ignored: bits.iter().map(|bit| 1 << bit).sum(),
@@ -147,16 +149,17 @@ fn crc_bits(lab: &mut Lab) -> Option<Misbehaviour> {
 }
 
 fn whole_marker(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(!lab.codec.marker.is_empty())?;
+    require(!lab.codec.marker.is_empty())?;
     let message = Message { marker: Some(b"WXYZ"), ..Message::new(lab) };
     missing_check(lab, &message, Misbehaviour::MarkerNotChecked, Misbehaviour::HashExcusesMarker)
 }
 
 fn marker_letters(lab: &mut Lab) -> Option<Misbehaviour> {
     const WRONG: [(char, &[u8]); 4] = [('E', b"XNCR"), ('N', b"EXCR"), ('C', b"ENXR"), ('R', b"ENCX")];
-    only_if(lab.codec.marker == b"ENCR")?;
+    require(lab.codec.marker == b"ENCR")?;
     let message = Message::new(lab);
-    let ignored = those(WRONG, |(_, marker)| is_decrypted(lab, &Message { marker: Some(marker), ..message.clone() }))?;
-    only_if((1..4).contains(&ignored.len()))?;
+    let ignored =
+        all_where(WRONG, |(_, marker)| is_decrypted(lab, &Message { marker: Some(marker), ..message.clone() }))?;
+    require((1..4).contains(&ignored.len()))?;
     Some(Misbehaviour::MarkerPartlyChecked { letters: ignored.iter().map(|(letter, _)| letter).collect() })
 }

@@ -1,10 +1,12 @@
 //! What an adapter leaves in `display` besides the text, and how a display lays the text out.
 
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::device::Device;
-use crate::diagnosis::lab::message::{Message, read, reads_right_message};
-use crate::diagnosis::lab::{Lab, only_if};
+use crate::diagnosis::lab::message::Message;
+use crate::diagnosis::lab::reading::{read, reads_right_message};
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::require;
 use crate::standards::boskrypt::receiver::{Mode, OnExpired, Warning};
 use crate::support::text::shorten;
 
@@ -23,8 +25,8 @@ pub(super) fn examine(lab: &mut Lab) {
 /// What stands before and after `text` on the display, unless that is only blanks at the end.
 fn around(text: &str, shown: &str) -> Option<(String, String)> {
     let (before, after) = shown.split_once(text)?;
-    only_if(!before.is_empty() || !after.is_empty())?;
-    only_if(before.len().max(after.len()) <= LONGEST_QUOTE)?;
+    require(!before.is_empty() || !after.is_empty())?;
+    require(before.len().max(after.len()) <= LONGEST_QUOTE)?;
     Some((before.to_owned(), after.to_owned()))
 }
 
@@ -59,11 +61,11 @@ fn display_without_message(lab: &mut Lab) -> Option<Misbehaviour> {
         }
     })?;
     let earlier = device.message("BRAND 1");
-    only_if(device.rings(&earlier)?)?;
+    require(device.rings(&earlier)?)?;
     let hidden = if can_discard { device.alarm().aged(86_400 + 43_000) } else { device.alarm().plain() };
     let reaction = device.deliver(&hidden)?;
     let text = reaction.display.filter(|text| !text.is_empty() && !text.contains(&hidden.text[..4]))?;
-    only_if(!reaction.alarm)?;
+    require(!reaction.alarm)?;
     Some(Misbehaviour::DisplayWithoutMessage { text: shorten(&text, LONGEST_QUOTE) })
 }
 
@@ -74,7 +76,7 @@ fn line_breaks(lab: &mut Lab) -> Option<Misbehaviour> {
         return reads_right_message(lab).map(|()| Misbehaviour::OnlyFirstLine);
     }
     let replacement = text.strip_prefix("ZEILE1")?.strip_suffix("ZEILE2")?;
-    only_if(!["\r\n", "\n", "\r"].contains(&replacement) && replacement.len() <= LONGEST_QUOTE)?;
+    require(!["\r\n", "\n", "\r"].contains(&replacement) && replacement.len() <= LONGEST_QUOTE)?;
     Some(Misbehaviour::LineBreaksLost { replacement: replacement.to_owned() })
 }
 
@@ -82,14 +84,14 @@ fn wrapped_lines(lab: &mut Lab) -> Option<Misbehaviour> {
     let message = Message::of_length(lab, 100);
     let text = read(lab, &message)?.text;
     let width = text.find(['\r', '\n'])?;
-    only_if(width > 0 && message.text.starts_with(&text.replace(['\r', '\n'], "")))?;
+    require(width > 0 && message.text.starts_with(&text.replace(['\r', '\n'], "")))?;
     Some(Misbehaviour::LinesWrapped { width })
 }
 
 fn earlier_text(lab: &mut Lab) -> Option<Misbehaviour> {
     let (long, short) = (Message::of_length(lab, 16), Message::new(lab));
     let mut device = Device::new(lab)?;
-    only_if(device.read(&long)?.is_exactly(&long))?;
-    only_if(device.read(&short)?.text == short.text.clone() + &long.text[short.text.len()..])?;
+    require(device.read(&long)?.is_exactly(&long))?;
+    require(device.read(&short)?.text == short.text.clone() + &long.text[short.text.len()..])?;
     Some(Misbehaviour::EarlierTextRemains)
 }

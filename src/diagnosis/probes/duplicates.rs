@@ -1,11 +1,12 @@
 //! Which messages a receiver takes for copies of one another (Part 1 B17).
 
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::device::{Device, USUAL_PERIOD_SECONDS};
 use crate::diagnosis::lab::message::{Message, new_text};
-use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
 use crate::diagnosis::mistakes::Condition;
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::{bisect_count, first_where, require};
 use crate::standards::boskrypt::receiver::{self, Mode, OnExpired, Settings};
 
 /// An age beyond every limit that can be programmed.
@@ -38,7 +39,7 @@ pub(super) fn examine(lab: &mut Lab) {
 /// A receiver with the usual period, which a setup with a password would not have.
 pub(super) fn with_period<'l, 'p>(lab: &'l mut Lab<'p>, change: fn(&mut Settings)) -> Option<Device<'l, 'p>> {
     let period = lab.hello.duplicate_period_for(USUAL_PERIOD_SECONDS);
-    only_if(period > 0)?;
+    require(period > 0)?;
     Device::with(lab, |settings| {
         settings.duplicate_seconds = period;
         change(settings);
@@ -49,21 +50,21 @@ pub(super) fn with_period<'l, 'p>(lab: &'l mut Lab<'p>, change: fn(&mut Settings
 fn suppresses(lab: &mut Lab, make: impl FnOnce(&Message) -> [Message; 2]) -> Option<bool> {
     let mut device = with_period(lab, |_| {})?;
     let [first, second] = make(&device.alarm());
-    only_if(device.rings(&first)?)?;
+    require(device.rings(&first)?)?;
     Some(!device.rings(&second)?)
 }
 
 /// The control of most probes.
 pub(super) fn suppresses_copies(lab: &mut Lab) -> Option<()> {
-    only_if(suppresses(lab, |alarm| [alarm.clone(), alarm.copy().aged(-1)])?)
+    require(suppresses(lab, |alarm| [alarm.clone(), alarm.copy().aged(-1)])?)
 }
 
 fn old_texts(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut device = with_period(lab, |_| {})?;
     let alarm = device.alarm();
-    only_if(device.rings(&alarm)?)?;
+    require(device.rings(&alarm)?)?;
     let mut device = with_period(lab, |_| {})?;
-    only_if(!device.rings(&alarm)? && device.works()?)?;
+    require(!device.rings(&alarm)? && device.works()?)?;
     Some(Misbehaviour::ResetKeepsTexts)
 }
 
@@ -72,7 +73,7 @@ fn copies(lab: &mut Lab) -> Option<Misbehaviour> {
         return Some(Misbehaviour::CopiesRing);
     }
     // An address without a key shows each ciphertext as it is.
-    only_if(lab.condition != Some(Condition::WithoutKey))?;
+    require(lab.condition != Some(Condition::WithoutKey))?;
     if !suppresses(lab, |alarm| [alarm.clone(), alarm.copy()])? {
         return Some(Misbehaviour::CopiesByCiphertext);
     }
@@ -83,7 +84,7 @@ fn copies(lab: &mut Lab) -> Option<Misbehaviour> {
         padding: if alarm.text.len() < 50 { alarm.padding + 9 } else { 0 },
         ..alarm.copy()
     };
-    only_if(!suppresses(lab, |alarm| [alarm.clone(), padded(alarm)])?)?;
+    require(!suppresses(lab, |alarm| [alarm.clone(), padded(alarm)])?)?;
     Some(Misbehaviour::CopiesWithPadding)
 }
 
@@ -96,16 +97,16 @@ fn are_taken_as_one(lab: &mut Lab, one: &str, other: &str) -> Option<bool> {
 }
 
 fn alike(lab: &mut Lab, one: &str, other: &str, mistake: Misbehaviour) -> Option<Misbehaviour> {
-    only_if(are_taken_as_one(lab, one, other)? && !are_taken_as_one(lab, "FEUER 1", "UNFALL 2 PKW")?)?;
+    require(are_taken_as_one(lab, one, other)? && !are_taken_as_one(lab, "FEUER 1", "UNFALL 2 PKW")?)?;
     Some(mistake)
 }
 
 fn same_crc(lab: &mut Lab) -> Option<Misbehaviour> {
     // A sum that ignores the order of the characters may agree for these texts too, and is named already.
-    only_if(lab.mistakes().all(|mistake| *mistake != Misbehaviour::CopiesByChecksum))?;
+    require(lab.misbehaviours().all(|mistake| *mistake != Misbehaviour::CopiesByChecksum))?;
     // They have the same CRC with the polynomials 07, 31, 1021 and 8005, after any common start.
     let (one, other) = ("ljpkwvwtnkwhtuhvpokrhhh", "nornwtrtnlrjqwmsuhirhhm");
-    only_if(!are_taken_as_one(lab, one, &other.replace('m', "x"))?)?;
+    require(!are_taken_as_one(lab, one, &other.replace('m', "x"))?)?;
     alike(lab, one, other, Misbehaviour::CopiesByCrc)
 }
 
@@ -119,15 +120,15 @@ fn other_texts(lab: &mut Lab) -> Option<Misbehaviour> {
     if are_taken_as_one(lab, "FEUER 1", "UNFALL2")? {
         return Some(Misbehaviour::CopiesByLength);
     }
-    only_if(are_taken_as_one(lab, "AB FEUER", "BA FEUER")? && !are_taken_as_one(lab, "AB FEUER", "AC FEUER")?)?;
+    require(are_taken_as_one(lab, "AB FEUER", "BA FEUER")? && !are_taken_as_one(lab, "AB FEUER", "AC FEUER")?)?;
     Some(Misbehaviour::CopiesByChecksum)
 }
 
 /// Whether a second text is lost if `change` is made to it, although it rings without the change.
 fn loses_second_text(lab: &mut Lab, change: fn(Message, &Message) -> Message) -> Option<()> {
     let other = |alarm: &Message| alarm.with_text("UNFALL 2 PKW");
-    only_if(suppresses(lab, |alarm| [alarm.clone(), change(other(alarm), alarm)])?)?;
-    only_if(!suppresses(lab, |alarm| [alarm.clone(), other(alarm)])?)
+    require(suppresses(lab, |alarm| [alarm.clone(), change(other(alarm), alarm)])?)?;
+    require(!suppresses(lab, |alarm| [alarm.clone(), other(alarm)])?)
 }
 
 fn same_iv(lab: &mut Lab) -> Option<Misbehaviour> {
@@ -149,7 +150,7 @@ fn compared_length(lab: &mut Lab) -> Option<Misbehaviour> {
         let start = new_text(lab, alike);
         Some(!suppresses(lab, |alarm| ["A", "B"].map(|end| alarm.with_text(&format!("{start}{end}"))))?)
     };
-    only_if(!tells_apart(most - 1)? && tells_apart(4)?)?;
+    require(!tells_apart(most - 1)? && tells_apart(4)?)?;
     Some(Misbehaviour::CopiesByStart { length: bisect_count(4, most - 1, tells_apart)? + 1 })
 }
 
@@ -157,13 +158,13 @@ fn plain_copies(lab: &mut Lab) -> Option<Misbehaviour> {
     suppresses_copies(lab)?;
     let finds_both = suppresses(lab, |alarm| [alarm.plain(), alarm.plain()])?
         && suppresses(lab, |alarm| [alarm.clone(), alarm.plain()])?;
-    only_if(!finds_both)?;
+    require(!finds_both)?;
     Some(Misbehaviour::PlainCopiesRing)
 }
 
 fn expired_copies(lab: &mut Lab) -> Option<Misbehaviour> {
     suppresses_copies(lab)?;
-    only_if(!suppresses(lab, |alarm| [alarm.aged(OLD_SECONDS), alarm.copy().aged(OLD_SECONDS)])?)?;
+    require(!suppresses(lab, |alarm| [alarm.aged(OLD_SECONDS), alarm.copy().aged(OLD_SECONDS)])?)?;
     Some(Misbehaviour::ExpiredCopiesRing)
 }
 
@@ -175,19 +176,19 @@ fn memory(lab: &mut Lab) -> Option<Misbehaviour> {
         let mut device = with_period(lab, |_| {})?;
         let alarms: Vec<Message> = (0..count).map(|_| device.alarm()).collect();
         for alarm in &alarms {
-            only_if(device.rings(alarm)?)?;
+            require(device.rings(alarm)?)?;
         }
         // A memory that is full drops either the oldest text or the newest.
         Some(!device.rings(&alarms[count - 1].copy())? && !device.rings(&alarms[0].copy())?)
     };
-    only_if(!remembers(TEXTS)?)?;
+    require(!remembers(TEXTS)?)?;
     Some(Misbehaviour::RemembersFewTexts { count: bisect_count(1, TEXTS, remembers)? })
 }
 
 /// Whether a message that does not ring keeps the right alarm with its text from ringing.
 fn blocks_the_alarm(mut device: Device, spoil: fn(&Message) -> Message) -> Option<()> {
     let alarm = device.alarm();
-    only_if(!device.rings(&spoil(&alarm))? && !device.rings(&alarm.copy())? && device.works()?)
+    require(!device.rings(&spoil(&alarm))? && !device.rings(&alarm.copy())? && device.works()?)
 }
 
 fn discarded(lab: &mut Lab) -> Option<Misbehaviour> {
@@ -200,7 +201,7 @@ fn discarded(lab: &mut Lab) -> Option<Misbehaviour> {
 
 fn hidden(lab: &mut Lab) -> Option<Misbehaviour> {
     let kinds: [fn(&Message) -> Message; 2] = [Message::plain, Message::damaged];
-    first(kinds, |kind| {
+    first_where(kinds, |kind| {
         let device = with_period(lab, |settings| settings.mode = Mode::CryptoOnly)?;
         Some(blocks_the_alarm(device, kind).is_some())
     })?;

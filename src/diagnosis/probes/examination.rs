@@ -2,7 +2,7 @@
 
 use crate::adapter::hello::Role;
 use crate::diagnosis::codec::{Check, Explanation, explain, sample};
-use crate::diagnosis::lab::{Doubts, Lab, Pass};
+use crate::diagnosis::lab::{Lab, OpenFailures, Pass};
 use crate::diagnosis::mistakes::rule::Rule;
 use crate::diagnosis::mistakes::{Cause, Mistake};
 use crate::diagnosis::probes;
@@ -13,7 +13,7 @@ use crate::run::participants::Participants;
 #[derive(Clone)]
 pub(crate) struct Examination {
     pub(crate) role: Role,
-    pub(crate) findings: Vec<Mistake>,
+    pub(crate) mistakes: Vec<Mistake>,
     /// The first check of the codec that no known misreading explains. A mistake of behaviour may be behind it.
     pub(crate) unexplained: Option<Check>,
 }
@@ -21,27 +21,27 @@ pub(crate) struct Examination {
 impl Examination {
     /// For a party that takes no probes.
     pub(crate) fn of_codec(role: Role, explanation: Explanation) -> Examination {
-        let findings = explanation.misreadings.into_iter().map(|found| Mistake { role, cause: Cause::Codec(found) });
-        Examination { role, findings: findings.collect(), unexplained: explanation.unexplained }
+        let mistakes = explanation.misreadings.into_iter().map(|found| Mistake { role, cause: Cause::Codec(found) });
+        Examination { role, mistakes: mistakes.collect(), unexplained: explanation.unexplained }
     }
 
     /// Runs the long probes and the other setups for the rules that are in doubt, and adds what they find.
-    pub(crate) fn look_further(&mut self, participants: &mut Participants, at: usize, doubts: Doubts) {
-        let mut lab = Lab::new(participants, at, self.role, std::mem::take(&mut self.findings));
-        lab.pass = Pass::Further(doubts);
+    pub(crate) fn look_further(&mut self, participants: &mut Participants, at: usize, open_failures: OpenFailures) {
+        let mut lab = Lab::new(participants, at, self.role, std::mem::take(&mut self.mistakes));
+        lab.pass = Pass::Further(open_failures);
         probes::run(&mut lab);
-        self.findings = lab.findings;
+        self.mistakes = lab.mistakes;
     }
 }
 
-/// Runs the short probes on the party at position `at`. It gets a new process first, and after each finding.
+/// Runs the short probes on the party at position `at`. It gets a new process first, and after each mistake.
 pub(crate) fn examine(participants: &mut Participants, at: usize, role: Role) -> Examination {
     let mut lab = Lab::new(participants, at, role, Vec::new());
     let explanation = match role {
         Role::Sender => {
-            let mut samples = sample::collect_samples(&mut lab);
-            if let Some(mistake) = sample::take_off_framing(&mut samples) {
-                lab.add(Cause::Behaviour { rule: Rule::AdapterMessage, mistake, conditions: Vec::new() });
+            let mut samples = super::sent_codec::collect_samples(&mut lab);
+            if let Some(misbehaviour) = sample::take_off_framing(&mut samples) {
+                lab.add(Cause::Behaviour { rule: Rule::AdapterMessage, misbehaviour, conditions: Vec::new() });
             }
             explain(&mut samples)
         }
@@ -54,7 +54,7 @@ pub(crate) fn examine(participants: &mut Participants, at: usize, role: Role) ->
         lab.add(Cause::Codec(misreading));
     }
     probes::run(&mut lab);
-    Examination { role, findings: lab.findings, unexplained }
+    Examination { role, mistakes: lab.mistakes, unexplained }
 }
 
 #[cfg(test)]
@@ -64,7 +64,7 @@ mod tests {
     use crate::adapter::reference::Blueprint;
     use crate::run::participants::{Party, Side};
 
-    /// The probes alone, without the rule that a finding needs a failed case.
+    /// The probes alone, without the rule that a mistake needs a failed case.
     #[test]
     fn no_probe_finds_anything_in_a_conforming_product() {
         let mut found = Vec::new();
@@ -74,8 +74,8 @@ mod tests {
             (variant.apply)(&mut blueprint);
             let mut participants = Participants::unattended(vec![Party::built_in(blueprint, Side::Both, 1)]);
             for role in participants.parties[0].tested_roles() {
-                for finding in examine(&mut participants, 0, role).findings {
-                    found.push(format!("{}: {}", variant.name, finding.phrase().english()));
+                for mistake in examine(&mut participants, 0, role).mistakes {
+                    found.push(format!("{}: {}", variant.name, mistake.phrase().english()));
                 }
             }
         }

@@ -1,10 +1,12 @@
 //! When a message expires, and what the receiver then does (Part 1 B7, B11).
 
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::device::{Device, USUAL_LIMIT_SECONDS};
 use crate::diagnosis::lab::message::Message;
-use crate::diagnosis::lab::{Lab, bisect, first, only_if};
+use crate::diagnosis::lab::setups::WRAPS_SECONDS;
 use crate::diagnosis::mistakes::misbehaviour::{Misbehaviour, Scale, Signals};
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::{bisect, first_where, require};
 use crate::standards::boskrypt::receiver::{self, OnExpired, Settings, Warning};
 use crate::support::phrase::Phrase;
 use crate::support::text::name_of;
@@ -15,25 +17,6 @@ const LIMITS_SECONDS: [u32; 5] = [600, USUAL_LIMIT_SECONDS, 3600, 7200, 14_400];
 const VERY_OLD_SECONDS: i64 = 300_020_000;
 /// A clock that counts whole minutes can be nearly a minute off.
 const MARGIN_SECONDS: i64 = 60;
-/// When the usual counters come round.
-pub(in crate::diagnosis) const WRAPS_SECONDS: [i64; 16] = [
-    4295,       // 32 bits of microseconds
-    15_360,     // 8 bits of minutes
-    32_768,     // 15 bits of seconds
-    65_536,     // 16 bits of seconds
-    86_400,     // the time of day
-    131_072,    // 32 bits at 32768 Hz
-    921_600,    // 8 bits of hours
-    2_147_484,  // 31 bits of milliseconds
-    3_932_160,  // 16 bits of minutes
-    4_194_304,  // 32 bits at 1024 Hz
-    4_294_967,  // 32 bits of milliseconds
-    16_777_216, // 24 bits of seconds
-    21_474_836, // 31 bits at 100 Hz
-    22_118_400, // 8 bits of days
-    31_536_000, // a year
-    42_949_673, // 32 bits at 100 Hz
-];
 
 pub(super) fn examine(lab: &mut Lab) {
     lab.probe_everywhere(Rule::Expiry, directions);
@@ -89,7 +72,7 @@ fn measure(lab: &mut Lab, limit: Option<u32>, direction: Direction) -> Option<i6
     {
         return Some(limit);
     }
-    only_if(is_fresh(lab, 0)?)?;
+    require(is_fresh(lab, 0)?)?;
     let expired = an_expired_age(lab, limit, direction)??;
     Some(rounded(bisect(0, expired, |age| is_fresh(lab, age))?))
 }
@@ -109,12 +92,12 @@ fn directions(lab: &mut Lab) -> Option<Misbehaviour> {
         (None, Some(_)) => Misbehaviour::OnlyFutureExpires,
         (Some(_), Some(_)) => return None,
     };
-    only_if(!expires_at(lab, limit, 0)?)?;
+    require(!expires_at(lab, limit, 0)?)?;
     Some(mistake)
 }
 
 fn limit(lab: &mut Lab) -> Option<Misbehaviour> {
-    let only_future = lab.mistakes().any(|mistake| *mistake == Misbehaviour::OnlyFutureExpires);
+    let only_future = lab.misbehaviours().any(|mistake| *mistake == Misbehaviour::OnlyFutureExpires);
     let direction = if only_future { Direction::Future } else { Direction::Past };
     let mut limits = LIMITS_SECONDS.map(|limit| lab.hello.expiry_limit_for(limit)).to_vec();
     limits.dedup();
@@ -135,27 +118,27 @@ fn limit(lab: &mut Lab) -> Option<Misbehaviour> {
 fn future_limit(lab: &mut Lab) -> Option<Misbehaviour> {
     let limit = usual_limit(lab);
     let measured = measure(lab, Some(limit), Direction::Future)?;
-    only_if(measured != i64::from(limit) && Some(measured) != measure(lab, Some(limit), Direction::Past))?;
+    require(measured != i64::from(limit) && Some(measured) != measure(lab, Some(limit), Direction::Past))?;
     Some(Misbehaviour::WrongFutureLimit { programmed: limit.into(), measured })
 }
 
 fn wrapping_age(lab: &mut Lab) -> Option<Misbehaviour> {
     let limit = Some(usual_limit(lab));
-    only_if(!expires_at(lab, limit, 0)?)?;
+    require(!expires_at(lab, limit, 0)?)?;
     // Only a wrap makes an age fresh when a smaller one is expired. An age that wraps twice as often is found first.
     let is_wrap = |wrap: i64| Some(!expires_at(lab, limit, wrap)? && expires_at(lab, limit, wrap / 2)?);
-    let seconds = first(WRAPS_SECONDS, is_wrap)?;
+    let seconds = first_where(WRAPS_SECONDS, is_wrap)?;
     Some(Misbehaviour::AgeWraps { seconds })
 }
 
 fn always_on(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(expires_at(lab, None, 30_000)?)?;
+    require(expires_at(lab, None, 30_000)?)?;
     Some(Misbehaviour::ExpiryAlwaysOn { measured: measure(lab, None, Direction::Past)? })
 }
 
 fn reactions(lab: &mut Lab) -> Option<Misbehaviour> {
     // A siren stays silent whatever it is programmed to do.
-    only_if(lab.hello.device() == receiver::Device::Pager)?;
+    require(lab.hello.device() == receiver::Device::Pager)?;
     let age = an_expired_age(lab, Some(usual_limit(lab)), Direction::Past)??;
     let (mut observed, mut reactions) = (Vec::new(), Vec::new());
     for programmed in lab.hello.reactions_to_expiry().to_vec() {
@@ -168,7 +151,7 @@ fn reactions(lab: &mut Lab) -> Option<Misbehaviour> {
             warning: reaction.warns(Warning::Expired),
         };
         // The control comes second, so that it cannot be the cause of what the expired message gets.
-        only_if(device.works()?)?;
+        require(device.works()?)?;
         // Whether a discarded message leaves a warning is open.
         let compared = Signals { warning: signals.warning && programmed != OnExpired::Discard, ..signals };
         if compared != Signals::due(programmed) {
@@ -176,7 +159,7 @@ fn reactions(lab: &mut Lab) -> Option<Misbehaviour> {
             reactions.push((programmed, signals));
         }
     }
-    only_if(!reactions.is_empty())?;
+    require(!reactions.is_empty())?;
     Some(Misbehaviour::WrongReaction { observed, reactions })
 }
 
@@ -190,7 +173,7 @@ fn describe(programmed: OnExpired, signals: Signals) -> Phrase {
 fn damaged(lab: &mut Lab) -> Option<Misbehaviour> {
     let limit = Some(usual_limit(lab));
     let age = an_expired_age(lab, limit, Direction::Past)??;
-    only_if(!expires(lab, limit, |alarm| alarm.aged(age).damaged())?)?;
+    require(!expires(lab, limit, |alarm| alarm.aged(age).damaged())?)?;
     // A message that is not decrypted has no timestamp to expire by.
     let mut device = Device::new(lab)?;
     let control = device.alarm().damaged();
@@ -199,6 +182,6 @@ fn damaged(lab: &mut Lab) -> Option<Misbehaviour> {
 
 fn plain(lab: &mut Lab) -> Option<Misbehaviour> {
     let limit = Some(usual_limit(lab));
-    only_if(expires(lab, limit, |alarm| alarm.plain())? && !expires(lab, None, |alarm| alarm.plain())?)?;
+    require(expires(lab, limit, |alarm| alarm.plain())? && !expires(lab, None, |alarm| alarm.plain())?)?;
     Some(Misbehaviour::PlainExpires)
 }

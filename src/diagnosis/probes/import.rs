@@ -1,21 +1,21 @@
 //! The import of key files (Part 2), by a sender or a receiver.
 
 use super::import_defects;
-use super::sender::{ask, open};
+use super::key_store::{Store, keys_after};
 use crate::adapter::hello::{Feature, Role};
-use crate::adapter::protocol::{Reply, Request};
-use crate::diagnosis::lab::device::{Device, keys_of};
-use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
+use crate::adapter::protocol::Request;
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::mistakes::key_files::{
     FAST_TEXT, FIRST, Form, PROVIDER, SECOND, definition, entry, file, group, plain_file,
 };
 use crate::diagnosis::mistakes::key_patterns::KeyPattern;
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::{bisect_count, first_where, require};
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::{Address, Sub};
-use crate::suite::values::{sample_key, usual_key};
+use crate::suite::values::usual_key;
 
 /// A county's file has about so many keys.
 const MOST_KEYS: usize = 10_000;
@@ -42,74 +42,20 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe_at_length(Rule::ImportSize, all_indexes);
 }
 
-/// The key store of the product.
-pub(super) struct Store<'l, 'p> {
-    lab: &'l mut Lab<'p>,
-}
-
-impl<'l, 'p> Store<'l, 'p> {
-    /// A receiver may import keys only for addresses that it has (Part 1 B5), so those get old keys.
-    pub(super) fn for_addresses(lab: &'l mut Lab<'p>, addresses: &[Address]) -> Option<Self> {
-        if lab.role == Role::Receiver {
-            let mut keys: Vec<_> = addresses.iter().flat_map(|&to| keys_of(to, &lab.hello)).collect();
-            for (number, entry) in keys.iter_mut().enumerate() {
-                entry.key = sample_key(&format!("old {number}"));
-            }
-            Device::with(lab, |settings| settings.keys = keys)?;
-        }
-        Some(Store { lab })
-    }
-
-    /// Gives whether the file is accepted.
-    pub(super) fn import(&mut self, xml: &str) -> Option<bool> {
-        only_if(!xml.contains("SubRic=\"E\"") || self.lab.hello.has(Feature::FastText))?;
-        Some(matches!(self.lab.call(&Request::ImportKeys { xml: xml.to_owned() })?, Reply::Done {}))
-    }
-
-    pub(super) fn uses(&mut self, to: Address, index: u8, key: Key) -> Option<bool> {
-        if self.lab.role == Role::Receiver {
-            let mut device = Device { lab: self.lab, settings: Default::default(), to, now: START };
-            return device.opens(to, index, key);
-        }
-        let message = ask(self.lab, |request| {
-            (request.ric, request.sub, request.key_index, request.key) = (to.ric, to.sub, index, None);
-        })?;
-        Some(message.is_some_and(|message| open(self.lab, key, &message).is_some()))
-    }
-
-    pub(super) fn has(&mut self, to: Address) -> Option<bool> {
-        self.uses(to, 0, usual_key(to, 0))
-    }
-}
-
-/// Whether the keys of `FIRST` and `SECOND` work after this file. `None` inside is a refusal.
-pub(super) fn keys_after(lab: &mut Lab, xml: &str) -> Option<Option<[bool; 2]>> {
-    let mut store = Store::for_addresses(lab, &[FIRST, SECOND])?;
-    // A sender has no reset, so a file with other keys takes the place of what earlier probes have left.
-    let others = [FIRST, SECOND].map(|to| group(to.ric, &definition(Address { ric: to.ric + 100, ..to }, 0)));
-    if store.lab.role == Role::Sender {
-        only_if(store.import(&file(&others))?)?;
-    }
-    if !store.import(xml)? {
-        return Some(None);
-    }
-    Some(Some([store.has(FIRST)?, store.has(SECOND)?]))
-}
-
 /// The control of every probe.
 fn reads_plain_file(lab: &mut Lab) -> Option<()> {
-    only_if(keys_after(lab, &plain_file())? == Some([true, true]))
+    require(keys_after(lab, &plain_file())? == Some([true, true]))
 }
 
 /// The key of `SECOND` is used, although this entry does not give it.
 fn uses_second(lab: &mut Lab, second_entry: String) -> Option<()> {
-    only_if(keys_after(lab, &file(&[entry(FIRST), second_entry]))? == Some([true, true]))?;
-    only_if(keys_after(lab, &file(&[entry(FIRST)]))? == Some([true, false]))
+    require(keys_after(lab, &file(&[entry(FIRST), second_entry]))? == Some([true, true]))?;
+    require(keys_after(lab, &file(&[entry(FIRST)]))? == Some([true, false]))
 }
 
 fn old_keys(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut store = Store::for_addresses(lab, &[FIRST, SECOND])?;
-    only_if(store.import(&plain_file())? && store.import(&file(&[entry(FIRST)]))? && store.has(SECOND)?)?;
+    require(store.import(&plain_file())? && store.import(&file(&[entry(FIRST)]))? && store.has(SECOND)?)?;
     Some(Misbehaviour::ImportKeepsOldKeys)
 }
 
@@ -127,7 +73,7 @@ fn other_form(lab: &mut Lab, form: Form) -> Option<Misbehaviour> {
 }
 
 fn disabled(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(keys_after(lab, &file(&[entry(SECOND)]))? == Some([false, true]))?;
+    require(keys_after(lab, &file(&[entry(SECOND)]))? == Some([false, true]))?;
     match keys_after(lab, &file(&[entry(FIRST).replace("true", "false"), entry(SECOND)]))?? {
         [true, _] => Some(Misbehaviour::ImportUsesDisabled),
         [false, false] => Some(Misbehaviour::ImportStopsAtDisabled),
@@ -136,7 +82,7 @@ fn disabled(lab: &mut Lab) -> Option<Misbehaviour> {
 }
 
 fn imitation(lab: &mut Lab) -> Option<Misbehaviour> {
-    let provider = first(["BOSKRYPT-ACME1", "BOSKRYPT11", "boskrypt10", "ACME-BOSKRYPT"], |provider| {
+    let provider = first_where(["BOSKRYPT-ACME1", "BOSKRYPT11", "boskrypt10", "ACME-BOSKRYPT"], |provider| {
         Some(uses_second(lab, entry(SECOND).replace(PROVIDER, provider)).is_some())
     })?;
     Some(Misbehaviour::ImportUsesImitation { provider })
@@ -149,29 +95,29 @@ fn comment(lab: &mut Lab) -> Option<Misbehaviour> {
 fn octal(lab: &mut Lab) -> Option<Misbehaviour> {
     let as_octal = Address { ric: 0o2000, ..FIRST };
     let mut store = Store::for_addresses(lab, &[as_octal, FIRST])?;
-    only_if(store.import(&file(&[entry(FIRST).replace("\"2000\"", "\"0002000\"")]))?)?;
+    require(store.import(&file(&[entry(FIRST).replace("\"2000\"", "\"0002000\"")]))?)?;
     store.uses(as_octal, 0, usual_key(FIRST, 0))?.then_some(Misbehaviour::ImportReadsOctal)
 }
 
 fn one_key_per_ric(lab: &mut Lab) -> Option<Misbehaviour> {
     let other_sub = Address { sub: Sub::B, ..FIRST };
     let mut store = Store::for_addresses(lab, &[FIRST, other_sub])?;
-    only_if(store.import(&file(&[group(FIRST.ric, &(definition(FIRST, 0) + &definition(other_sub, 0)))]))?)?;
-    first([(other_sub, FIRST), (FIRST, other_sub)], |(to, owner)| store.uses(to, 0, usual_key(owner, 0)))?;
+    require(store.import(&file(&[group(FIRST.ric, &(definition(FIRST, 0) + &definition(other_sub, 0)))]))?)?;
+    first_where([(other_sub, FIRST), (FIRST, other_sub)], |(to, owner)| store.uses(to, 0, usual_key(owner, 0)))?;
     Some(Misbehaviour::ImportOneKeyPerRic)
 }
 
 fn index_by_position(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(lab.role == Role::Sender || (lab.hello.slot_of(0), lab.hello.slot_of(5)) == (0, 5))?;
+    require(lab.role == Role::Sender || (lab.hello.slot_of(0), lab.hello.slot_of(5)) == (0, 5))?;
     let mut store = Store::for_addresses(lab, &[FAST_TEXT])?;
-    only_if(store.import(&file(&[group(FAST_TEXT.ric, &definition(FAST_TEXT, 5))]))?)?;
+    require(store.import(&file(&[group(FAST_TEXT.ric, &definition(FAST_TEXT, 5))]))?)?;
     let key = usual_key(FAST_TEXT, 5);
-    only_if(store.uses(FAST_TEXT, 0, key)? && !store.uses(FAST_TEXT, 5, key)?)?;
+    require(store.uses(FAST_TEXT, 0, key)? && !store.uses(FAST_TEXT, 5, key)?)?;
     Some(Misbehaviour::ImportIndexByPosition)
 }
 
 fn key_values(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(lab.mistakes().all(|mistake| !matches!(mistake, Misbehaviour::KeyValueFails { .. })))?;
+    require(lab.misbehaviours().all(|mistake| !matches!(mistake, Misbehaviour::KeyValueFails { .. })))?;
     let patterns = KeyPattern::failing(|bytes| {
         let mut store = Store::for_addresses(lab, &[FIRST])?;
         let xml = file(&[entry(FIRST)]).replace(&usual_key(FIRST, 0).to_hex(), &Key(bytes).to_hex());
@@ -181,30 +127,30 @@ fn key_values(lab: &mut Lab) -> Option<Misbehaviour> {
 }
 
 fn power_cycle(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(lab.role == Role::Receiver && lab.hello.has(Feature::PowerCycle))?;
+    require(lab.role == Role::Receiver && lab.hello.has(Feature::PowerCycle))?;
     let mut store = Store::for_addresses(lab, &[FIRST, SECOND])?;
-    only_if(store.import(&plain_file())? && store.has(FIRST)?)?;
+    require(store.import(&plain_file())? && store.has(FIRST)?)?;
     store.lab.call(&Request::PowerCycle { time: START })?;
-    only_if(!store.has(FIRST)?)?;
+    require(!store.has(FIRST)?)?;
     Some(Misbehaviour::PowerCycleLosesImport)
 }
 
 fn all_indexes(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(lab.role == Role::Sender || (0..=u8::MAX).all(|index| lab.hello.slot_of(index) == index))?;
+    require(lab.role == Role::Sender || (0..=u8::MAX).all(|index| lab.hello.slot_of(index) == index))?;
     let mut store = Store::for_addresses(lab, &[FAST_TEXT])?;
     let definitions: String = (0..=u8::MAX).map(|index| definition(FAST_TEXT, index)).collect();
-    only_if(store.import(&file(&[group(FAST_TEXT.ric, &definitions)]))?)?;
+    require(store.import(&file(&[group(FAST_TEXT.ric, &definitions)]))?)?;
     let mut works = |index: usize| store.uses(FAST_TEXT, index as u8, usual_key(FAST_TEXT, index as u8));
-    only_if(works(0)? && !works(255)?)?;
+    require(works(0)? && !works(255)?)?;
     let count = bisect_count(0, 255, works)? + 1;
     // A store that is full after so many keys of any kind has another mistake.
-    only_if(store.lab.mistakes().all(|mistake| !matches!(mistake, Misbehaviour::ImportLimited { .. })))?;
+    require(store.lab.misbehaviours().all(|mistake| !matches!(mistake, Misbehaviour::ImportLimited { .. })))?;
     Some(Misbehaviour::ImportIndexesLimited { count })
 }
 
 fn size(lab: &mut Lab) -> Option<Misbehaviour> {
     // The files are large, so they are sent only for a failure that nothing else accounts for.
-    only_if(lab.messages_in_doubt() > 0)?;
+    require(lab.longest_useful_row() > 0)?;
     let place = |number: usize| Address { ric: 100_000 + number as u32, sub: Sub::A };
     let mut holds = |count: usize| {
         let ends = [place(0), place(count - 1)];
@@ -217,15 +163,15 @@ fn size(lab: &mut Lab) -> Option<Misbehaviour> {
         }
         Some(is_accepted && store.has(ends[0])? && store.has(ends[1])?)
     };
-    only_if(holds(2)?)?;
+    require(holds(2)?)?;
     // Small files come first, because a large one takes long on a slow line.
-    let too_many = first([20, 300, 1100, 4200, MOST_KEYS], |count| Some(!holds(count)?))?;
+    let too_many = first_where([20, 300, 1100, 4200, MOST_KEYS], |count| Some(!holds(count)?))?;
     // The usual sizes are tried before the search, which would need many large files.
     let usual =
         (3..14).map(|power| 1 << power).chain([100, 255, 500, 1000, 2000, 5000]).filter(|&count| count < too_many);
     let mut usual: Vec<usize> = usual.collect();
     usual.sort_unstable_by(|one, other| other.cmp(one));
-    let fitting = first(usual, &mut holds).unwrap_or(2);
+    let fitting = first_where(usual, &mut holds).unwrap_or(2);
     let count = if holds(fitting + 1)? { bisect_count(fitting + 1, too_many, &mut holds)? } else { fitting };
     // The last file that was tried need not have been too large, so one that is shows which keys are lost.
     holds(count + 1)?;

@@ -1,10 +1,11 @@
 //! What an importer does with a key file that breaks Part 2.
 
-use super::import::{Store, keys_after};
-use crate::diagnosis::lab::{Lab, first, only_if};
+use super::key_store::{Store, keys_after};
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::mistakes::key_files::{Defect, FIRST, SECOND, entry, file, plain_file};
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::{first_where, require};
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::Address;
 use crate::suite::values::usual_key;
@@ -29,9 +30,9 @@ fn used_key(lab: &mut Lab, defect: Defect) -> Option<Misbehaviour> {
         Defect::KeyDigits => vec![KEY.replace("90", "9O")],
         _ => vec![KEY[..62].to_owned(), format!("{KEY}11")],
     };
-    first(&malformed, |digits| {
+    first_where(&malformed, |digits| {
         let mut store = Store::for_addresses(lab, &[FIRST, SECOND])?;
-        only_if(store.import(&plain_file())? && !store.uses(SECOND, 0, key)?)?;
+        require(store.import(&plain_file())? && !store.uses(SECOND, 0, key)?)?;
         let xml = plain_file().replace(&usual_key(SECOND, 0).to_hex(), digits);
         Some(store.import(&xml)? && store.uses(SECOND, 0, key)?)
     })?;
@@ -41,15 +42,15 @@ fn used_key(lab: &mut Lab, defect: Defect) -> Option<Misbehaviour> {
 fn later_keys(lab: &mut Lab) -> Option<Misbehaviour> {
     let other = Address { ric: FIRST.ric - 1, ..FIRST };
     let bad = entry(other).replace(&usual_key(other, 0).to_hex(), &"G".repeat(64));
-    only_if(keys_after(lab, &file(&[bad, entry(FIRST), entry(SECOND)]))?.is_some_and(|[_, has_second]| !has_second))?;
-    only_if(keys_after(lab, &plain_file())? == Some([true, true]))?;
+    require(keys_after(lab, &file(&[bad, entry(FIRST), entry(SECOND)]))?.is_some_and(|[_, has_second]| !has_second))?;
+    require(keys_after(lab, &plain_file())? == Some([true, true]))?;
     Some(Misbehaviour::ImportStopsAtDefect)
 }
 
 fn accepted(lab: &mut Lab, defect: Defect) -> Option<Misbehaviour> {
     let samples = defect.samples();
     // The control is that the key before the defect works, so the file was really taken.
-    first(&samples, |sample| Some(keys_after(lab, sample).flatten().is_some_and(|[has_first, _]| has_first)))?;
+    first_where(&samples, |sample| Some(keys_after(lab, sample).flatten().is_some_and(|[has_first, _]| has_first)))?;
     Some(Misbehaviour::ImportAccepts { defect })
 }
 
@@ -57,8 +58,8 @@ fn refusal(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut store = Store::for_addresses(lab, &[FIRST, SECOND])?;
     let other = entry(Address { ric: 2003, ..FIRST });
     let broken = [file(&[other.clone(), entry(SECOND).replace(" Key=\"", " Key=\"X")]), format!("<Keys>\n{other}<")];
-    first(&broken, |xml| {
-        only_if(store.import(&plain_file())? && store.has(FIRST)?)?;
+    first_where(&broken, |xml| {
+        require(store.import(&plain_file())? && store.has(FIRST)?)?;
         Some(!store.import(xml)? && !store.has(FIRST)?)
     })?;
     Some(Misbehaviour::RefusalChangesKeys)

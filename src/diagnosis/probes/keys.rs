@@ -1,11 +1,12 @@
 //! Which key a receiver uses for a message (Part 1 B5, B13).
 
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::device::{Device, TEXT_RIC, keys_of};
 use crate::diagnosis::lab::message::Message;
-use crate::diagnosis::lab::{Lab, bisect_count, first, only_if, those};
 use crate::diagnosis::mistakes::Condition;
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::{all_where, bisect_count, first_where, require};
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::suite::values::{sample_key, usual_key};
@@ -47,14 +48,14 @@ impl Device<'_, '_> {
 }
 
 fn old_keys(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(with_keys(lab, &[OTHER])?.opens_with_key_of(OTHER, OTHER)?)?;
-    only_if(with_keys(lab, &[Address::TEST])?.opens_with_key_of(OTHER, OTHER)?)?;
+    require(with_keys(lab, &[OTHER])?.opens_with_key_of(OTHER, OTHER)?)?;
+    require(with_keys(lab, &[Address::TEST])?.opens_with_key_of(OTHER, OTHER)?)?;
     Some(Misbehaviour::ResetKeepsKeys)
 }
 
 fn any_key(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut device = with_keys(lab, &[OTHER, Address::TEST])?;
-    only_if(device.opens_with_key_of(OTHER, Address::TEST)? && device.opens_with_key_of(OTHER, OTHER)?)?;
+    require(device.opens_with_key_of(OTHER, Address::TEST)? && device.opens_with_key_of(OTHER, OTHER)?)?;
     Some(Misbehaviour::AnyKeyOpens)
 }
 
@@ -69,10 +70,10 @@ fn swapped_subs(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut owners = Vec::new();
     for to in all {
         // Its own key is tried first.
-        owners.push(first([to].into_iter().chain(all), |owner| device.opens_with_key_of(to, owner))?.sub);
+        owners.push(first_where([to].into_iter().chain(all), |owner| device.opens_with_key_of(to, owner))?.sub);
     }
     // Keys that are shared, and not swapped, are another mistake.
-    only_if(owners != Sub::ON_AIR && Sub::ON_AIR.iter().all(|sub| owners.contains(sub)))?;
+    require(owners != Sub::ON_AIR && Sub::ON_AIR.iter().all(|sub| owners.contains(sub)))?;
     Some(Misbehaviour::SubAddressesSwapped { owners })
 }
 
@@ -80,7 +81,7 @@ fn one_key_per_ric(lab: &mut Lab) -> Option<Misbehaviour> {
     let other_sub = Address { sub: Sub::B, ..OTHER };
     let mut device = with_keys(lab, &[OTHER, other_sub])?;
     let crossed = [(other_sub, OTHER), (OTHER, other_sub)];
-    first(crossed, |(to, owner)| {
+    first_where(crossed, |(to, owner)| {
         Some(
             device.opens_with_key_of(to, owner)?
                 && !device.opens_with_key_of(to, to)?
@@ -92,14 +93,14 @@ fn one_key_per_ric(lab: &mut Lab) -> Option<Misbehaviour> {
 
 fn ric_bits(lab: &mut Lab) -> Option<Misbehaviour> {
     let low = Address { ric: 100, sub: Sub::A };
-    let ignored = those(7..21, |bit: u32| {
+    let ignored = all_where(7..21, |bit: u32| {
         let high = Address { ric: low.ric + (1 << bit), ..low };
         let mut device = with_keys(lab, &[low, high])?;
         let takes_other = device.opens_with_key_of(high, low)? || device.opens_with_key_of(low, high)?;
         Some(takes_other && !(device.opens_with_key_of(high, high)? && device.opens_with_key_of(low, low)?))
     })?;
     let bits = *ignored.first()?;
-    only_if(bits > 7 && ignored.len() as u32 == 21 - bits)?;
+    require(bits > 7 && ignored.len() as u32 == 21 - bits)?;
     Some(Misbehaviour::RicPartlyCompared { bits })
 }
 
@@ -113,10 +114,10 @@ fn store_size(lab: &mut Lab) -> Option<Misbehaviour> {
         let mut device = with_keys(lab, &all[..count])?;
         Some(device.opens_with_key_of(all[0], all[0])? && device.opens_with_key_of(all[count - 1], all[count - 1])?)
     };
-    only_if(!holds(all.len())? && holds(1)?)?;
+    require(!holds(all.len())? && holds(1)?)?;
     let count = bisect_count(1, all.len(), holds)?;
     // The control is that the next address works when it is alone.
-    only_if(with_keys(lab, &all[count..=count])?.opens_with_key_of(all[count], all[count])?)?;
+    require(with_keys(lab, &all[count..=count])?.opens_with_key_of(all[count], all[count])?)?;
     // If as many keys fit on fewer RICs, it is the RICs that have run out.
     let packed: Vec<Address> =
         (0..=count).map(|number| Address { ric: 3000 + number as u32 / 4, sub: Sub::ON_AIR[number % 4] }).collect();
@@ -132,15 +133,15 @@ fn store_size(lab: &mut Lab) -> Option<Misbehaviour> {
 
 fn power_cycle(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut device = Device::new(lab)?;
-    only_if(device.opens(Address::TEST, 0, Key::TEST)?)?;
+    require(device.opens(Address::TEST, 0, Key::TEST)?)?;
     device.power_cycle()?;
-    only_if(!device.opens(Address::TEST, 0, Key::TEST)?)?;
+    require(!device.opens(Address::TEST, 0, Key::TEST)?)?;
     Some(Misbehaviour::PowerCycleLosesKeys)
 }
 
 fn index_on_ordinary_ric(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut device = Device::new(lab)?;
-    only_if(!device.opens(Address::TEST, 77, Key::TEST)? && device.opens(Address::TEST, 0, Key::TEST)?)?;
+    require(!device.opens(Address::TEST, 77, Key::TEST)? && device.opens(Address::TEST, 0, Key::TEST)?)?;
     Some(Misbehaviour::IndexOnOrdinaryRic)
 }
 
@@ -165,41 +166,42 @@ impl<'l, 'p> TextRic<'l, 'p> {
 
 fn wrapping_index(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut ric = TextRic::new(lab)?;
-    only_if(ric.opens(0, 0)? && !ric.device.opens(ric.to, 0, sample_key("no key of the store"))?)?;
-    only_if(!ric.opens(255, 255)?)?;
+    require(ric.opens(0, 0)? && !ric.device.opens(ric.to, 0, sample_key("no key of the store"))?)?;
+    require(!ric.opens(255, 255)?)?;
     let count = bisect_count(0, 255, |index| ric.opens(index as u8, index as u8))? + 1;
-    only_if(ric.opens(count as u8, 0)? && ric.opens(255, (255 % count) as u8)?)?;
+    require(ric.opens(count as u8, 0)? && ric.opens(255, (255 % count) as u8)?)?;
     Some(if count == 1 { Misbehaviour::IndexIgnored } else { Misbehaviour::IndexWraps { count } })
 }
 
 fn shifted_index(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut ric = TextRic::new(lab)?;
-    only_if(!ric.opens(77, 77)? && !ric.opens(10, 10)?)?;
-    let by = first([1, -1], |by: i8| {
+    require(!ric.opens(77, 77)? && !ric.opens(10, 10)?)?;
+    let by = first_where([1, -1], |by: i8| {
         Some(ric.opens(77, 77u8.wrapping_add_signed(by))? && ric.opens(10, 10u8.wrapping_add_signed(by))?)
     })?;
     Some(Misbehaviour::IndexShifted { by })
 }
 
 fn ignored_index(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(lab.condition.is_some_and(|condition| matches!(condition, Condition::OnSub(_))))?;
+    require(lab.condition.is_some_and(|condition| matches!(condition, Condition::OnSub(_))))?;
     let mut ric = TextRic::new(lab)?;
-    only_if(!ric.opens(77, 77)? && !ric.opens(255, 255)?)?;
+    require(!ric.opens(77, 77)? && !ric.opens(255, 255)?)?;
     ric.to.sub = Sub::A;
     ric.opens(77, 77)?.then_some(Misbehaviour::IndexIgnored)
 }
 
 fn failing_indexes(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(
-        lab.mistakes().all(|mistake| !matches!(mistake, Misbehaviour::IndexIgnored | Misbehaviour::IndexWraps { .. })),
+    require(
+        lab.misbehaviours()
+            .all(|mistake| !matches!(mistake, Misbehaviour::IndexIgnored | Misbehaviour::IndexWraps { .. })),
     )?;
-    only_if(Device::new(lab)?.works()?)?;
+    require(Device::new(lab)?.works()?)?;
     // The receiver is programmed again and again, so that one which fails after many messages is not taken for this.
     const IN_A_ROW: u8 = 8;
     let mut indexes = Vec::new();
     for start in (0..=u8::MAX).step_by(IN_A_ROW.into()) {
         let mut ric = TextRic::new(lab)?;
-        indexes.extend(those(start..=start + (IN_A_ROW - 1), |index| Some(!ric.opens(index, index)?))?);
+        indexes.extend(all_where(start..=start + (IN_A_ROW - 1), |index| Some(!ric.opens(index, index)?))?);
     }
     Some(Misbehaviour::IndexesFail { count: indexes.len(), first: *indexes.first()?, indexes })
 }

@@ -1,12 +1,13 @@
 //! SPERR and ENTSPERR (Part 1 C2, C3).
 
 use super::period::CLOCK_TOLERANCE_SECONDS;
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::device::{Device, LOCK_WORD, keys_of};
 use crate::diagnosis::lab::message::Message;
-use crate::diagnosis::lab::{Lab, bisect, bisect_count, first, only_if, those};
 use crate::diagnosis::mistakes::Condition;
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::{all_where, bisect, bisect_count, first_where, require};
 use crate::standards::boskrypt::address::{Address, Sub};
 
 const LOCK: &str = "SPERR";
@@ -15,7 +16,7 @@ const UNLOCK: &str = "ENTSPERR";
 pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::AdapterReset, old_lock);
     lab.probe_everywhere(Rule::Lock, |lab| {
-        only_if(lab.condition != Some(Condition::WithoutKey))?;
+        require(lab.condition != Some(Condition::WithoutKey))?;
         let commands = for_commands(lab, |lab, command| Some(!obeys(lab, command, Message::clone)?))?;
         Some(Misbehaviour::CommandIgnored { commands })
     });
@@ -67,7 +68,7 @@ fn locked<'l, 'p>(lab: &'l mut Lab<'p>) -> Option<Device<'l, 'p>> {
 
 /// The control of the probes of a locked receiver: it rings without the command, and not after it.
 fn can_be_locked(lab: &mut Lab) -> Option<()> {
-    only_if(unlocked(lab)?.works()? && !locked(lab)?.works()?)
+    require(unlocked(lab)?.works()? && !locked(lab)?.works()?)
 }
 
 /// Whether the message that `make` derives from a right command has the command's effect.
@@ -80,7 +81,7 @@ fn obeys(lab: &mut Lab, command: &str, make: impl FnOnce(&Message) -> Message) -
 
 /// The commands for which `holds` is true, if there are any.
 fn for_commands(lab: &mut Lab, holds: impl Fn(&mut Lab, &str) -> Option<bool>) -> Option<Vec<&'static str>> {
-    let commands = those([LOCK, UNLOCK], |command| {
+    let commands = all_where([LOCK, UNLOCK], |command| {
         // A receiver that never rings would look locked whatever it is sent.
         if (command == UNLOCK && !lab.hello.can_unlock()) || !holds(lab, command)? || !unlocked(lab)?.works()? {
             return Some(false);
@@ -88,7 +89,7 @@ fn for_commands(lab: &mut Lab, holds: impl Fn(&mut Lab, &str) -> Option<bool>) -
         // The control is that the receiver stays as it is when an alarm takes the place of the command.
         Some(!obeys(lab, command, |message| message.with_text("BRAND 1"))?)
     })?;
-    only_if(!commands.is_empty())?;
+    require(!commands.is_empty())?;
     Some(commands)
 }
 
@@ -99,7 +100,7 @@ fn obeying(lab: &mut Lab, before: &str, word: &str) -> Option<Vec<&'static str>>
 
 fn old_lock(lab: &mut Lab) -> Option<Misbehaviour> {
     can_be_locked(lab)?;
-    only_if(!unlocked(lab)?.works()?)?;
+    require(!unlocked(lab)?.works()?)?;
     Some(Misbehaviour::ResetKeepsLock)
 }
 
@@ -109,7 +110,7 @@ fn compared_length(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut is_refused = |right: usize| {
         Some(!obeys(lab, commands[0], |message| message.with_text(&format!("{}={}", commands[0], word_with(right))))?)
     };
-    only_if(is_refused(0)?)?;
+    require(is_refused(0)?)?;
     let length = bisect_count(0, 15, is_refused)? + 1;
     Some(Misbehaviour::WordPartlyCompared { commands, length })
 }
@@ -117,8 +118,8 @@ fn compared_length(lab: &mut Lab) -> Option<Misbehaviour> {
 fn few_messages(lab: &mut Lab) -> Option<Misbehaviour> {
     const MESSAGES: usize = 12;
     let mut device = locked(lab)?;
-    let count = first(0..MESSAGES, |_| device.works())?;
-    only_if(count > 0)?;
+    let count = first_where(0..MESSAGES, |_| device.works())?;
+    require(count > 0)?;
     Some(Misbehaviour::LockForFewMessages { count })
 }
 
@@ -129,7 +130,7 @@ fn second_lock(lab: &mut Lab) -> Option<Misbehaviour> {
         device.deliver(&message)?;
         device.works()
     };
-    only_if(works_after(&format!("{LOCK}={LOCK_WORD}"))? && !works_after("BRAND 1")?)?;
+    require(works_after(&format!("{LOCK}={LOCK_WORD}"))? && !works_after("BRAND 1")?)?;
     Some(Misbehaviour::SecondLockUnlocks)
 }
 
@@ -140,7 +141,7 @@ fn wears_off(lab: &mut Lab) -> Option<Misbehaviour> {
         device.wait(seconds)?;
         Some(!device.works()?)
     };
-    let ended = first([4000, 100_000, 5_000_000, 50_000_000], |seconds| Some(!holds(seconds)?))?;
+    let ended = first_where([4000, 100_000, 5_000_000, 50_000_000], |seconds| Some(!holds(seconds)?))?;
     Some(Misbehaviour::LockWearsOff { seconds: bisect(0, ended, holds)? + 1 })
 }
 
@@ -158,17 +159,17 @@ fn power_cycle_after_unlock(lab: &mut Lab) -> Option<Misbehaviour> {
             let message = device.message(&format!("{command}={LOCK_WORD}"));
             device.deliver(&message)?;
         }
-        only_if(device.works()?)?;
+        require(device.works()?)?;
         device.power_cycle()?;
         device.works()
     };
-    only_if(!works_after(&[LOCK, UNLOCK])? && works_after(&[])?)?;
+    require(!works_after(&[LOCK, UNLOCK])? && works_after(&[])?)?;
     Some(Misbehaviour::PowerCycleLocksAgain)
 }
 
 fn other_ric(lab: &mut Lab) -> Option<Misbehaviour> {
     const OTHER: Address = Address { ric: 2000, sub: Sub::A };
-    only_if(lab.hello.can_unlock())?;
+    require(lab.hello.can_unlock())?;
     let keys = keys_of(OTHER, &lab.hello);
     let mut unlocks = |locking: Address, unlocking: Address| {
         let mut device = Device::with(lab, |settings| {
@@ -180,10 +181,10 @@ fn other_ric(lab: &mut Lab) -> Option<Misbehaviour> {
             device.deliver(&message)?;
             device.works()
         };
-        only_if(!works_after(LOCK, locking)?)?;
+        require(!works_after(LOCK, locking)?)?;
         works_after(UNLOCK, unlocking)
     };
-    only_if(!unlocks(Address::TEST, OTHER)? && unlocks(OTHER, OTHER)?)?;
+    require(!unlocks(Address::TEST, OTHER)? && unlocks(OTHER, OTHER)?)?;
     Some(Misbehaviour::UnlockNeedsLockingRic)
 }
 
@@ -192,7 +193,7 @@ fn rings_when_locked(lab: &mut Lab, kind: fn(&Message) -> Message, mistake: Misb
     let alarm = kind(&device.alarm());
     // A blank tells an unencrypted text from a message even to a product that only looks at the characters.
     let alarm = if alarm.is_plain { alarm.with_text(&alarm.text.replace('-', " ")) } else { alarm };
-    only_if(device.rings(&alarm)?)?;
+    require(device.rings(&alarm)?)?;
     can_be_locked(lab).map(|()| mistake)
 }
 
@@ -201,15 +202,15 @@ fn stopped_clock(lab: &mut Lab) -> Option<Misbehaviour> {
         device.wait(3600)?;
         Some(device.clock()?.abs_diff(device.now - 3600) <= CLOCK_TOLERANCE_SECONDS)
     }
-    only_if(loses_an_hour(locked(lab)?)? && !loses_an_hour(unlocked(lab)?)?)?;
+    require(loses_an_hour(locked(lab)?)? && !loses_an_hour(unlocked(lab)?)?)?;
     Some(Misbehaviour::ClockStopsWhenLocked)
 }
 
 /// The number of the first of `count` rounds of SPERR and ENTSPERR in which either fails.
 pub(super) fn first_failing(lab: &mut Lab, count: usize) -> Option<usize> {
-    only_if(lab.hello.can_unlock())?;
+    require(lab.hello.can_unlock())?;
     let mut device = unlocked(lab)?;
-    first(1..=count, |_| {
+    first_where(1..=count, |_| {
         let mut works_after = |command: &str| {
             let message = device.message(&format!("{command}={LOCK_WORD}"));
             device.deliver(&message)?;

@@ -1,6 +1,8 @@
-//! The probes for mistakes of behaviour, one file for each group of rules.
+//! The experiments that measure what a product does, with one file for each group of rules.
 //!
-//! Their order matters. A probe that shows the effect of an earlier finding is void, so the wider mistake comes first.
+//! An `examination` of a role starts with the codec, in `sent_codec` or `read_codec`. All later probes speak the
+//! product's own codec, so that a misreading does not hide other mistakes. Their order matters: a probe that shows the
+//! effect of an earlier mistake is void, so the wider mistake comes first.
 
 mod alert2_cipher;
 mod alert2_rules;
@@ -11,6 +13,7 @@ pub(crate) mod examination;
 mod expiry;
 mod import;
 mod import_defects;
+mod key_store;
 mod keys;
 mod lock;
 mod modes;
@@ -20,20 +23,13 @@ mod random;
 mod read_codec;
 mod rows;
 mod sender;
+mod sent_codec;
 mod telegrams;
 mod texts;
 
-pub(super) use expiry::WRAPS_SECONDS;
-
-use crate::adapter::hello::{Feature, Hello, Role};
+use crate::adapter::hello::Role;
 use crate::diagnosis::lab::Lab;
-use crate::diagnosis::mistakes::Condition;
 use crate::diagnosis::mistakes::rule::Rule;
-use crate::standards::boskrypt::address::Sub;
-use crate::standards::boskrypt::receiver::Device;
-
-/// Every usual counter has wrapped after so long.
-const LONG_UPTIME_SECONDS: i64 = 50_000_000;
 
 /// Runs the probes of the lab's role and pass.
 pub(super) fn run(lab: &mut Lab) {
@@ -74,50 +70,4 @@ pub(super) fn run(lab: &mut Lab) {
             alert2_rules::examine(lab);
         }
     }
-}
-
-/// Whether a right message is read in the lab's setup. If it is not, every rule would look broken there.
-pub(super) fn is_working_setup(lab: &mut Lab) -> bool {
-    if lab.role == Role::Sender || lab.condition == Some(Condition::WithoutKey) {
-        return true;
-    }
-    modes::reads_alarm(lab) == Some(true)
-}
-
-/// The other setups in which a product with this declaration can be probed.
-pub(super) fn conditions_for(role: Role, hello: &Hello) -> Vec<Condition> {
-    use Condition::*;
-    let all = match role {
-        Role::Sender => vec![WithPadding, OnTextRic],
-        Role::Receiver => vec![
-            OnSub(Sub::B),
-            OnSub(Sub::C),
-            OnSub(Sub::D),
-            OnTextRic,
-            WithTimeRic,
-            OnTimeRic,
-            WithoutKey,
-            WithLockWord,
-            WithPassword,
-            InCryptoOnlyMode,
-            WithoutExpiry,
-            WithPadding,
-            WithLongText,
-            AfterUnlock,
-            AfterPowerCycle,
-            AfterUptime(LONG_UPTIME_SECONDS),
-        ],
-        Role::Decoder => vec![WithPadding, WithLongText],
-        Role::Alert2Sender | Role::Alert2Receiver => Vec::new(),
-    };
-    let is_declared = |condition: &Condition| match condition {
-        OnTextRic => hello.has(Feature::FastText),
-        WithLockWord => hello.has(Feature::Lock),
-        AfterUnlock => hello.has(Feature::Lock) && hello.can_unlock(),
-        WithPassword => hello.has(Feature::Password) && hello.device() == Device::Siren,
-        InCryptoOnlyMode => hello.has(Feature::CryptoOnly),
-        AfterPowerCycle => hello.has(Feature::PowerCycle),
-        _ => true,
-    };
-    all.into_iter().filter(is_declared).collect()
 }

@@ -1,13 +1,15 @@
 //! Mixed and crypto-only mode (Part 1 B6.2.1), and the repair of flagged characters (B6.2 step 1).
 
-use crate::adapter::hello::Role;
 use crate::adapter::protocol::Status;
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::device::Device;
-use crate::diagnosis::lab::message::{Message, read, reads_right_message};
-use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
+use crate::diagnosis::lab::message::Message;
+use crate::diagnosis::lab::reading::{read, reads_right_message};
+use crate::diagnosis::lab::setups::reads_alarm;
 use crate::diagnosis::mistakes::Condition;
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::{bisect_count, first_where, require};
 use crate::standards::boskrypt::receiver::{self, Mode};
 
 /// A kind of message, made from a right one.
@@ -35,8 +37,8 @@ pub(super) fn examine(lab: &mut Lab) {
     for (kinds, mistake) in hidden {
         lab.probe_everywhere(Rule::Modes, |lab| {
             // Whether an address without a key rings is open, and so is whether a siren sounds on what it cannot read.
-            only_if(lab.condition != Some(Condition::WithoutKey) && lab.condition != Some(Condition::OnTimeRic))?;
-            only_if(lab.hello.device() == receiver::Device::Pager || mistake == Misbehaviour::MixedHidesDamaged)?;
+            require(lab.condition != Some(Condition::WithoutKey) && lab.condition != Some(Condition::OnTimeRic))?;
+            require(lab.hello.device() == receiver::Device::Pager || mistake == Misbehaviour::MixedHidesDamaged)?;
             all_wrong(lab, Mode::Mixed, kinds).map(|()| mistake.clone())
         });
     }
@@ -50,9 +52,9 @@ fn all_wrong(lab: &mut Lab, mode: Mode, kinds: &[Kind]) -> Option<()> {
         let mut device = Device::with(lab, |settings| settings.mode = mode)?;
         let message = kind(&device.alarm());
         let is_signalled = device.read(&message)?.status.is_some();
-        only_if(is_signalled == (mode == Mode::CryptoOnly))?;
+        require(is_signalled == (mode == Mode::CryptoOnly))?;
     }
-    only_if(Device::with(lab, |settings| settings.mode = mode)?.works()?)
+    require(Device::with(lab, |settings| settings.mode = mode)?.works()?)
 }
 
 fn short_plain(lab: &mut Lab) -> Option<Misbehaviour> {
@@ -65,23 +67,13 @@ fn short_plain(lab: &mut Lab) -> Option<Misbehaviour> {
         let message = device.message(&text).plain();
         Some(device.read(&message)?.status.is_some())
     };
-    only_if(is_signalled(SHORT)? && !is_signalled(LONG)?)?;
+    require(is_signalled(SHORT)? && !is_signalled(LONG)?)?;
     Some(Misbehaviour::CryptoOnlyShowsShortPlain { length: bisect_count(SHORT, LONG, is_signalled)? })
-}
-
-/// Whether a right alarm of the lab's setup is decrypted.
-pub(super) fn reads_alarm(lab: &mut Lab) -> Option<bool> {
-    if lab.role == Role::Decoder {
-        return Some(reads_right_message(lab).is_some());
-    }
-    let mut device = Device::new(lab)?;
-    let alarm = device.alarm();
-    Some(device.read(&alarm)?.reveals(&alarm))
 }
 
 /// A right alarm that is lost in some setup, though it is read in the basic one.
 fn lost_alarm(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(!matches!(lab.condition, Some(Condition::WithoutKey | Condition::OnTimeRic)) && !reads_alarm(lab)?)?;
+    require(!matches!(lab.condition, Some(Condition::WithoutKey | Condition::OnTimeRic)) && !reads_alarm(lab)?)?;
     let condition = lab.condition.take();
     let control = reads_right_message(lab);
     lab.condition = condition;
@@ -92,7 +84,7 @@ fn silent_damage(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut device = Device::new(lab)?;
     let message = device.alarm().damaged();
     let reaction = device.deliver(&message)?;
-    only_if(!reaction.alarm && device.shown(&reaction, &message) == message.text && device.works()?)?;
+    require(!reaction.alarm && device.shown(&reaction, &message) == message.text && device.works()?)?;
     Some(Misbehaviour::DamagedSilent)
 }
 
@@ -103,7 +95,7 @@ pub(super) fn old_mode(lab: &mut Lab) -> Option<Misbehaviour> {
         let plain = device.alarm().plain();
         device.rings(&plain)
     };
-    only_if(rings_in(Mode::Mixed)? && !rings_in(Mode::CryptoOnly)? && !rings_in(Mode::Mixed)?)?;
+    require(rings_in(Mode::Mixed)? && !rings_in(Mode::CryptoOnly)? && !rings_in(Mode::Mixed)?)?;
     Some(Misbehaviour::ResetKeepsMode)
 }
 
@@ -111,7 +103,7 @@ fn repair(lab: &mut Lab) -> Option<Misbehaviour> {
     // These characters carry the middle of a text of 40 characters.
     const POSITIONS: [usize; 4] = [36, 40, 44, 48];
     let message = Message::of_length(lab, 40);
-    only_if(read(lab, &message.damaged())?.text == message.text)?;
+    require(read(lab, &message.damaged())?.text == message.text)?;
     let mut with_bad = |count: usize| read(lab, &Message { bad: POSITIONS[..count].to_vec(), ..message.clone() });
     let one = with_bad(1)?;
     if !one.reveals(&message) {
@@ -124,6 +116,6 @@ fn repair(lab: &mut Lab) -> Option<Misbehaviour> {
             return Some(Misbehaviour::RepairDropsCharacters);
         }
     }
-    let too_many = first(2..=POSITIONS.len(), |count| Some(!with_bad(count)?.reveals(&message)))?;
+    let too_many = first_where(2..=POSITIONS.len(), |count| Some(!with_bad(count)?.reveals(&message)))?;
     Some(Misbehaviour::RepairsFew { count: too_many - 1 })
 }

@@ -1,11 +1,12 @@
 //! The password of a siren controller (Notes 24.1).
 
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::device::{Device, PASSWORD};
 use crate::diagnosis::lab::message::Message;
-use crate::diagnosis::lab::{Lab, bisect_count, only_if};
 use crate::diagnosis::mistakes::Condition;
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::{bisect_count, require};
 use crate::standards::boskrypt::receiver;
 
 pub(super) fn examine(lab: &mut Lab) {
@@ -38,13 +39,13 @@ fn sounds(lab: &mut Lab, password: &str, make: impl FnOnce(&Message) -> Message)
 }
 
 fn accepted(lab: &mut Lab, make: impl FnOnce(&Message) -> Message, mistake: Misbehaviour) -> Option<Misbehaviour> {
-    only_if(sounds(lab, PASSWORD, make)?)?;
-    only_if(lab.condition == Some(Condition::WithoutKey) || sounds(lab, PASSWORD, Message::clone)?)?;
+    require(sounds(lab, PASSWORD, make)?)?;
+    require(lab.condition == Some(Condition::WithoutKey) || sounds(lab, PASSWORD, Message::clone)?)?;
     Some(mistake)
 }
 
 fn refused(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(!sounds(lab, PASSWORD, Message::clone)? && Device::new(lab)?.works()?)?;
+    require(!sounds(lab, PASSWORD, Message::clone)? && Device::new(lab)?.works()?)?;
     Some(Misbehaviour::PasswordRefused)
 }
 
@@ -55,6 +56,6 @@ fn compared_length(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut is_refused = |right: usize| {
         Some(!sounds(lab, &password, |message| message.with_text(&format!("{:X<length$}", &password[..right])))?)
     };
-    only_if(!is_refused(length - 1)? && is_refused(0)?)?;
+    require(!is_refused(length - 1)? && is_refused(0)?)?;
     Some(Misbehaviour::PasswordPartlyCompared { length: bisect_count(0, length - 1, is_refused)? + 1 })
 }

@@ -1,11 +1,12 @@
 //! How long a receiver suppresses copies (Part 1 B17), and whether its clock keeps time (B7).
 
 use super::duplicates::{suppresses_copies, with_period};
-use super::expiry::WRAPS_SECONDS;
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::device::{Device, USUAL_PERIOD_SECONDS};
-use crate::diagnosis::lab::{Lab, bisect, first, only_if, those};
+use crate::diagnosis::lab::setups::WRAPS_SECONDS;
 use crate::diagnosis::mistakes::misbehaviour::{Misbehaviour, Scale};
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::{all_where, bisect, first_where, require};
 use crate::run::trial_state::START;
 
 /// The shortest and the longest period of the adapter protocol, and some between them.
@@ -35,7 +36,7 @@ pub(super) fn examine(lab: &mut Lab) {
 /// Sends an alarm, waits and sends a copy. The alarm must ring.
 fn is_suppressed_after(mut device: Device, seconds: i64) -> Option<bool> {
     let alarm = device.alarm();
-    only_if(device.rings(&alarm)?)?;
+    require(device.rings(&alarm)?)?;
     device.wait(seconds)?;
     Some(!device.rings(&alarm.copy())?)
 }
@@ -97,7 +98,7 @@ fn flushed(lab: &mut Lab) -> Option<Misbehaviour> {
     };
     let mut cycles = [60, period, 300, 600, 900, 1800, 3600, 7200];
     cycles.sort_unstable();
-    let seconds = first(cycles, |cycle| {
+    let seconds = first_where(cycles, |cycle| {
         Some(loses_text_at(cycle)? && loses_text_at(3 * cycle)? && !loses_text_at(cycle * 3 / 2)?)
     })?;
     Some(Misbehaviour::MemoryFlushed { seconds, follows_period: seconds == period })
@@ -108,7 +109,7 @@ fn from_timestamp(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut device = with_period(lab, |_| {})?;
     let age = i64::from(device.settings.duplicate_seconds) + 2 * LATE_SECONDS;
     let alarm = device.alarm();
-    only_if(device.rings(&alarm.aged(age))? && device.rings(&alarm.copy())?)?;
+    require(device.rings(&alarm.aged(age))? && device.rings(&alarm.copy())?)?;
     Some(Misbehaviour::PeriodFromTimestamp)
 }
 
@@ -116,20 +117,20 @@ fn shared(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut is_suppressed = |has_other_alarm: bool| {
         let mut device = with_period(lab, |_| {})?;
         let (alarm, period) = (device.alarm(), i64::from(device.settings.duplicate_seconds));
-        only_if(device.rings(&alarm)?)?;
+        require(device.rings(&alarm)?)?;
         device.wait(period - LEAD_SECONDS)?;
-        only_if(!has_other_alarm || device.works()?)?;
+        require(!has_other_alarm || device.works()?)?;
         device.wait(period - LEAD_SECONDS)?;
         Some(!device.rings(&alarm.copy())?)
     };
-    only_if(is_suppressed(true)? && !is_suppressed(false)?)?;
+    require(is_suppressed(true)? && !is_suppressed(false)?)?;
     Some(Misbehaviour::SharedPeriod)
 }
 
 fn midnight(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(is_suppressed_after(with_period(lab, |_| {})?, 2 * LEAD_SECONDS)?)?;
+    require(is_suppressed_after(with_period(lab, |_| {})?, 2 * LEAD_SECONDS)?)?;
     let device = with_period(lab, |settings| settings.time += 86_400 - settings.time % 86_400 - LEAD_SECONDS)?;
-    only_if(!is_suppressed_after(device, 2 * LEAD_SECONDS)?)?;
+    require(!is_suppressed_after(device, 2 * LEAD_SECONDS)?)?;
     Some(Misbehaviour::PeriodEndsAtMidnight)
 }
 
@@ -137,7 +138,7 @@ fn returning(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut is_suppressed = |seconds| is_suppressed_after(with_period(lab, |_| {})?, seconds);
     let wraps = [256, 3600].into_iter().chain(WRAPS_SECONDS);
     let seconds =
-        first(wraps, |wrap| Some(is_suppressed(wrap + LEAD_SECONDS)? && !is_suppressed(wrap - LEAD_SECONDS)?))?;
+        first_where(wraps, |wrap| Some(is_suppressed(wrap + LEAD_SECONDS)? && !is_suppressed(wrap - LEAD_SECONDS)?))?;
     Some(Misbehaviour::PeriodReturns { seconds })
 }
 
@@ -148,14 +149,14 @@ fn across_wraps(lab: &mut Lab) -> Option<Misbehaviour> {
         let mut device = with_period(lab, |_| {})?;
         device.wait(uptime)?;
         let alarm = device.alarm();
-        only_if(device.rings(&alarm)?)?;
+        require(device.rings(&alarm)?)?;
         // The product gets to see the wrap while the period still runs, as it would in real life.
         device.wait(2 * LEAD_SECONDS)?;
         device.wait(seconds - 2 * LEAD_SECONDS)?;
         Some(!device.rings(&alarm.copy())?)
     };
     let (within, after) = (2 * LEAD_SECONDS, period + 2 * LATE_SECONDS);
-    only_if(is_suppressed(0, within)? && !is_suppressed(0, after)?)?;
+    require(is_suppressed(0, within)? && !is_suppressed(0, after)?)?;
     for seconds in WRAPS_SECONDS {
         // A deadline that has wrapped lies in the past, even before the counter itself wraps.
         if !is_suppressed(seconds - LEAD_SECONDS, within)? || !is_suppressed(seconds - 2 * within, within)? {
@@ -184,7 +185,7 @@ fn uptime(lab: &mut Lab) -> Option<Misbehaviour> {
     if is_right(error_after(600)? + 600) {
         return Some(Misbehaviour::ClockStandsStill);
     }
-    let wrong = first([600, 100_000, 5_000_000, 50_000_000], |seconds| Some(!is_right(error_after(seconds)?)))?;
+    let wrong = first_where([600, 100_000, 5_000_000, 50_000_000], |seconds| Some(!is_right(error_after(seconds)?)))?;
     let uptime = bisect(0, wrong, |seconds| Some(is_right(error_after(seconds)?)))? + 1;
     Some(Misbehaviour::ClockWrongAfter { uptime, off: error_after(uptime)? })
 }
@@ -212,8 +213,8 @@ fn jumps(lab: &mut Lab) -> Option<Misbehaviour> {
         Some(device.clock()? - before - 2 * LATE_SECONDS)
     };
     let is_wrong = |error: i64| error.unsigned_abs() > CLOCK_TOLERANCE_SECONDS;
-    only_if(!is_wrong(error_across(START)?))?;
-    let times = those(TIMES, |time| Some(is_wrong(error_across(time)?)))?;
+    require(!is_wrong(error_across(START)?))?;
+    let times = all_where(TIMES, |time| Some(is_wrong(error_across(time)?)))?;
     let time = *times.first()?;
     Some(Misbehaviour::ClockJumps { time, off: error_across(time)?, times })
 }
@@ -221,9 +222,9 @@ fn jumps(lab: &mut Lab) -> Option<Misbehaviour> {
 fn alarm_sets_clock(lab: &mut Lab) -> Option<Misbehaviour> {
     const AGE_SECONDS: i64 = 300;
     let mut device = Device::new(lab)?;
-    only_if(device.clock()?.abs_diff(device.now) <= CLOCK_TOLERANCE_SECONDS)?;
+    require(device.clock()?.abs_diff(device.now) <= CLOCK_TOLERANCE_SECONDS)?;
     let alarm = device.alarm().aged(AGE_SECONDS);
     device.deliver(&alarm)?;
-    only_if(device.clock()?.abs_diff(device.now - AGE_SECONDS) <= CLOCK_TOLERANCE_SECONDS)?;
+    require(device.clock()?.abs_diff(device.now - AGE_SECONDS) <= CLOCK_TOLERANCE_SECONDS)?;
     Some(Misbehaviour::AlarmSetsClock)
 }

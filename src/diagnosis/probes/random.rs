@@ -3,15 +3,16 @@
 use std::collections::BTreeSet;
 
 use super::sender::send;
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::message::new_text;
-use crate::diagnosis::lab::{Lab, only_if};
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::require;
 use crate::standards::boskrypt::message::MAX_TEXT;
 
 /// Among so many draws, 16 random bits repeat about once, and 12 bits about 19 times.
 const DRAWS: usize = 400;
-/// 16 random bits reach so many repeats once in 25,000 tries, and a finding needs two such tries in a row.
+/// 16 random bits reach so many repeats once in 25,000 tries, and a mistake needs two such tries in a row.
 const SUSPECT_REPEATS: usize = 8;
 /// After so many repeats, further draws tell nothing new.
 const ENOUGH_REPEATS: usize = 40;
@@ -22,7 +23,7 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::RandomPadding, padding);
     lab.probe(Rule::TextLength, padding_past_limit);
     lab.probe_at_length(Rule::UniqueIv, repeats);
-    if lab.mistakes().all(|mistake| !is_about_random_bits(mistake)) {
+    if lab.misbehaviours().all(|mistake| !is_about_random_bits(mistake)) {
         lab.probe_elsewhere(Rule::UniqueIv, repeats);
         lab.probe_at_length(Rule::UniqueIv, after_restart);
     }
@@ -47,7 +48,7 @@ fn repeats(lab: &mut Lab) -> Option<Misbehaviour> {
         values.push(iv.1);
     }
     let (count, repeats) = (values.len(), values.len() - ivs.len());
-    only_if(repeats >= SUSPECT_REPEATS)?;
+    require(repeats >= SUSPECT_REPEATS)?;
     let varying = values.iter().fold(0, |bits, value| bits | (value ^ values[0]));
     if varying == 0 {
         let others = [draw(lab, "UNFALL 2")?.1, draw(lab, "HILFE 345")?.1];
@@ -71,7 +72,7 @@ fn after_restart(lab: &mut Lab) -> Option<Misbehaviour> {
         (0..4).map(|_| Some(draw(lab, "BRAND 1")?.1)).collect::<Option<Vec<u16>>>()
     };
     let draws = first_draws()?;
-    only_if(first_draws()? == draws)?;
+    require(first_draws()? == draws)?;
     let rises_evenly =
         |draws: Vec<u16>| draws.windows(3).all(|next| next[1].wrapping_sub(next[0]) == next[2].wrapping_sub(next[1]));
     let is_counted = rises_evenly(draws.iter().map(|draw| draw.swap_bytes()).collect()) || rises_evenly(draws);
@@ -86,12 +87,12 @@ fn padding(lab: &mut Lab) -> Option<Misbehaviour> {
     let (mut counts, mut lengths) = (BTreeSet::new(), BTreeSet::new());
     for number in 1..=MESSAGES {
         let mut plaintext = send(lab, |request| (request.text, request.pad) = ("Test".into(), true))??.plaintext;
-        only_if(plaintext.text == "Test")?;
+        require(plaintext.text == "Test")?;
         // The count is uncertain by one if the message ends on a byte, so the smaller is taken.
         plaintext.padding -= usize::from(plaintext.padding > 0 && (8 + plaintext.padding).is_multiple_of(8));
         counts.insert(plaintext.padding);
         lengths.insert((13 + lab.codec.packed(&plaintext).len()).div_ceil(3));
-        only_if(lengths.len() < LENGTHS)?;
+        require(lengths.len() < LENGTHS)?;
         if number == ENOUGH_ALIKE && counts.len() == 1 {
             return Some(match plaintext.padding {
                 0 => Misbehaviour::NeverPads,
@@ -110,6 +111,6 @@ fn padding_past_limit(lab: &mut Lab) -> Option<Misbehaviour> {
         longest = longest.max(plaintext.codes.len() + plaintext.padding);
     }
     // Seven spare bits read as one more NUL.
-    only_if(longest > MAX_TEXT + 1)?;
+    require(longest > MAX_TEXT + 1)?;
     Some(Misbehaviour::PadsPastLimit { length: longest })
 }

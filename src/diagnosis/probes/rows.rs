@@ -3,11 +3,13 @@
 use super::duplicates::{suppresses_copies, with_period};
 use super::{lock, sender, telegrams};
 use crate::adapter::hello::Role;
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::device::Device;
-use crate::diagnosis::lab::message::{Message, read};
-use crate::diagnosis::lab::{Lab, first, only_if};
+use crate::diagnosis::lab::message::Message;
+use crate::diagnosis::lab::reading::read;
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::{first_where, require};
 
 /// A failure among the first few steps has another cause than their number.
 const FEWEST: usize = 8;
@@ -29,7 +31,7 @@ pub(super) fn examine(lab: &mut Lab) {
 }
 
 fn slow_row(lab: &Lab) -> usize {
-    lab.messages_in_doubt().min(LONGEST_SLOW_ROW)
+    lab.longest_useful_row().min(LONGEST_SLOW_ROW)
 }
 
 fn late(number: usize) -> Option<usize> {
@@ -39,14 +41,14 @@ fn late(number: usize) -> Option<usize> {
 /// The number of the first of `count` right messages that goes wrong. A receiver is programmed once, at the start.
 fn first_wrong(lab: &mut Lab, count: usize) -> Option<usize> {
     match lab.role {
-        Role::Sender => first(1..=count, |_| Some(!sender::sends_right_message(lab)?)),
-        Role::Decoder => first(1..=count, |_| {
+        Role::Sender => first_where(1..=count, |_| Some(!sender::sends_right_message(lab)?)),
+        Role::Decoder => first_where(1..=count, |_| {
             let message = Message::new(lab);
             Some(!read(lab, &message)?.is_exactly(&message))
         }),
         _ => {
             let mut device = Device::new(lab)?;
-            first(1..=count, |_| {
+            first_where(1..=count, |_| {
                 let alarm = device.alarm();
                 Some(!device.read(&alarm)?.is_exactly(&alarm))
             })
@@ -55,12 +57,12 @@ fn first_wrong(lab: &mut Lab, count: usize) -> Option<usize> {
 }
 
 fn messages(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(lab.messages_in_doubt() > FEWEST)?;
+    require(lab.longest_useful_row() > FEWEST)?;
     lab.restart();
-    let number = late(first_wrong(lab, lab.messages_in_doubt())?)?;
+    let number = late(first_wrong(lab, lab.longest_useful_row())?)?;
     // The next row has other texts. If it fails elsewhere, the cause is the text or chance, and not the number.
     lab.restart();
-    only_if(first_wrong(lab, number)? == number)?;
+    require(first_wrong(lab, number)? == number)?;
     let survives_reset = lab.role == Role::Receiver && {
         lab.restart();
         first_wrong(lab, number - 1).is_none() && first_wrong(lab, 1).is_some()
@@ -73,8 +75,8 @@ fn copies(lab: &mut Lab) -> Option<Misbehaviour> {
     let most = slow_row(lab);
     let mut device = with_period(lab, |_| {})?;
     let mut copy = device.alarm();
-    only_if(device.rings(&copy)?)?;
-    let number = first(1..=most, |_| {
+    require(device.rings(&copy)?)?;
+    let number = first_where(1..=most, |_| {
         copy = copy.copy();
         device.rings(&copy)
     })?;
@@ -85,9 +87,9 @@ fn texts(lab: &mut Lab) -> Option<Misbehaviour> {
     suppresses_copies(lab)?;
     let most = slow_row(lab);
     let mut device = with_period(lab, |_| {})?;
-    let number = first(1..=most, |_| {
+    let number = first_where(1..=most, |_| {
         let alarm = device.alarm();
-        only_if(device.rings(&alarm)?)?;
+        require(device.rings(&alarm)?)?;
         device.rings(&alarm.copy())
     })?;
     Some(Misbehaviour::LaterTextForgotten { number: late(number)? })

@@ -5,12 +5,13 @@ use std::time::Duration;
 use super::texts::{changed_characters, wrong_times};
 use crate::adapter::hello::Feature;
 use crate::adapter::protocol::{Encrypt, Reply, Request};
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::message::new_text;
-use crate::diagnosis::lab::{Lab, bisect_count, first, only_if};
 use crate::diagnosis::mistakes::Condition;
 use crate::diagnosis::mistakes::key_patterns::KeyPattern;
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
+use crate::diagnosis::search::{bisect_count, first_where, require};
 use crate::run::judge::sender::OWN_CLOCK_TOLERANCE_SECONDS;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::Key;
@@ -33,7 +34,7 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe_at_length(Rule::Timestamp, own_clock_stands_still);
     lab.probe_at_length(Rule::Timestamp, summer_time);
     lab.probe(Rule::Timestamp, |lab| {
-        only_if(lab.hello.has(Feature::SetTime))?;
+        require(lab.hello.has(Feature::SetTime))?;
         wrong_times(|time| {
             Some(send(lab, |request| request.time = Some(time))?.is_some_and(|sent| sent.iv.time == time))
         })
@@ -65,7 +66,7 @@ pub(super) fn ask(lab: &mut Lab, change: impl FnOnce(&mut Encrypt)) -> Option<Op
     }
     change(&mut request);
     let Reply::Message { mut message } = lab.call(&Request::Encrypt(request))? else { return Some(None) };
-    for mistake in lab.mistakes() {
+    for mistake in lab.misbehaviours() {
         if let Misbehaviour::FramingInMessage { before, after } = mistake {
             let inside = message.chars().count().saturating_sub(before.chars().count() + after.chars().count());
             message = message.chars().skip(before.chars().count()).take(inside).collect();
@@ -111,7 +112,7 @@ fn timestamp(lab: &mut Lab) -> Option<Misbehaviour> {
     if !lab.hello.has(Feature::SetTime) {
         let now = lab.wall_clock();
         let error = send(lab, |_| {})??.iv.time - now;
-        only_if(error.abs() > OWN_CLOCK_TOLERANCE_SECONDS)?;
+        require(error.abs() > OWN_CLOCK_TOLERANCE_SECONDS)?;
         // The request takes a moment, so the seconds say nothing.
         return Some(Misbehaviour::TimestampOff { seconds: (error + 30).div_euclid(60) * 60 });
     }
@@ -133,18 +134,18 @@ fn timestamp(lab: &mut Lab) -> Option<Misbehaviour> {
 }
 
 fn own_clock_stands_still(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(!lab.hello.has(Feature::SetTime) && !lab.hello.waits_in_real_time())?;
+    require(!lab.hello.has(Feature::SetTime) && !lab.hello.waits_in_real_time())?;
     let first = send(lab, |_| {})??.iv.time;
     // A clock that counts whole minutes need not move within a second.
-    only_if(first % 60 != 0)?;
+    require(first % 60 != 0)?;
     lab.sleep(Duration::from_millis(1100));
-    only_if(send(lab, |_| {})??.iv.time == first)?;
+    require(send(lab, |_| {})??.iv.time == first)?;
     Some(Misbehaviour::TimestampStandsStill)
 }
 
 fn summer_time(lab: &mut Lab) -> Option<Misbehaviour> {
     // A sender that uses local time in winter too is named for that already.
-    only_if(lab.codec.zone_offset == 0)?;
+    require(lab.codec.zone_offset == 0)?;
     let mut stamp_in = |zone: &str| {
         lab.restart_in_zone(Some(zone));
         send(lab, |_| {}).flatten().map(|sent| sent.iv.time)
@@ -163,20 +164,20 @@ fn is_sent(lab: &mut Lab, text: &str) -> Option<bool> {
 fn longest_text(lab: &mut Lab) -> Option<Misbehaviour> {
     let most = lab.hello.max_text();
     let text = new_text(lab, most);
-    only_if(sent_text(lab, &text[..10])? == text[..10])?;
+    require(sent_text(lab, &text[..10])? == text[..10])?;
     if !is_sent(lab, &text)? {
         return Some(Misbehaviour::LongTextRefused {
             length: bisect_count(10, most, |length| is_sent(lab, &text[..length]))?,
         });
     }
     let sent = sent_text(lab, &text)?;
-    only_if(sent.len() < most && text.starts_with(&sent))?;
+    require(sent.len() < most && text.starts_with(&sent))?;
     Some(Misbehaviour::TextCut { length: sent.len(), breaks_hash: false })
 }
 
 fn too_long_text(lab: &mut Lab) -> Option<Misbehaviour> {
     let text = new_text(lab, MAX_TEXT + 1);
-    only_if(sent_text(lab, &text)? == text)?;
+    require(sent_text(lab, &text)? == text)?;
     Some(Misbehaviour::NoLengthLimit)
 }
 
@@ -186,7 +187,7 @@ fn limit_in_bytes(lab: &mut Lab) -> Option<Misbehaviour> {
         Some(send(lab, |request| request.text = text.clone())?.is_some_and(|sent| sent.plaintext.text == text))
     };
     // In UTF-8 each umlaut takes two bytes.
-    only_if(!is_whole("ü".repeat(most))? && is_whole("ü".repeat(most / 2))? && is_whole("U".repeat(most))?)?;
+    require(!is_whole("ü".repeat(most))? && is_whole("ü".repeat(most / 2))? && is_whole("U".repeat(most))?)?;
     Some(Misbehaviour::LimitInBytes)
 }
 
@@ -202,16 +203,16 @@ fn line_breaks(lab: &mut Lab) -> Option<Misbehaviour> {
 
 fn foreign_character(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut is_intact = |text: &str| Some(send(lab, |request| request.text = text.into())??.checks.hash);
-    only_if(is_intact("Cafe 1")? && !is_intact("Café 1")?)?;
+    require(is_intact("Cafe 1")? && !is_intact("Café 1")?)?;
     Some(Misbehaviour::ForeignCharacterSpoils)
 }
 
 fn index(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(lab.hello.has(Feature::FastText))?;
+    require(lab.hello.has(Feature::FastText))?;
     let mut sent_for =
         |index: u8| Some(send(lab, |request| (request.sub, request.key_index) = (Sub::E, index))??.iv.key_index);
     let mask = sent_for(255)?;
-    only_if(mask != 255 && sent_for(77)? == 77 & mask && mask.count_ones() == mask.trailing_ones())?;
+    require(mask != 255 && sent_for(77)? == 77 & mask && mask.count_ones() == mask.trailing_ones())?;
     Some(if mask == 0 { Misbehaviour::IndexNotSent } else { Misbehaviour::IndexPartlySent { bits: mask.count_ones() } })
 }
 
@@ -220,7 +221,7 @@ fn index_on_ordinary_alarm(lab: &mut Lab) -> Option<Misbehaviour> {
         // An index may be left over from the alarm before.
         send(lab, |request| (request.sub, request.key_index) = (Sub::E, 77))??;
     }
-    first(Sub::ON_AIR, |sub| Some(send(lab, |request| request.sub = sub)??.iv.key_index != 0))?;
+    first_where(Sub::ON_AIR, |sub| Some(send(lab, |request| request.sub = sub)??.iv.key_index != 0))?;
     Some(Misbehaviour::IndexOnOrdinaryAlarm)
 }
 

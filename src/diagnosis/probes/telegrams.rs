@@ -2,13 +2,14 @@
 
 use super::period::CLOCK_TOLERANCE_SECONDS;
 use crate::adapter::hello::Feature;
+use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::device::{Device, TIME_RIC, keys_of};
 use crate::diagnosis::lab::message::Message;
-use crate::diagnosis::lab::{Lab, bisect, first, only_if, those};
 use crate::diagnosis::mistakes::Condition;
 use crate::diagnosis::mistakes::misbehaviour::{Impossible, Misbehaviour};
 use crate::diagnosis::mistakes::rule::Rule;
 use crate::diagnosis::mistakes::season::Season;
+use crate::diagnosis::search::{all_where, bisect, first_where, require};
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::control::{self, TIME_PREFIX};
 use crate::standards::boskrypt::receiver::{self, Warning};
@@ -63,7 +64,7 @@ fn clock_after(lab: &mut Lab, clock: i64, time_ric: u32, telegram: &Message) -> 
         settings.keys.retain(|entry| (entry.ric, entry.sub) != (telegram.to.ric, telegram.to.sub));
         settings.keys.extend(keys);
     })?;
-    only_if(is_near(device.clock()?, clock))?;
+    require(is_near(device.clock()?, clock))?;
     device.deliver(telegram)?;
     device.clock()
 }
@@ -97,7 +98,7 @@ fn moves_clock(lab: &mut Lab, make: impl FnOnce(&Message) -> Message) -> Option<
 
 /// A telegram that must be ignored moves the clock. The control is an ordinary text, which does not.
 fn obeyed(lab: &mut Lab, make: impl Fn(&Message) -> Message, mistake: Misbehaviour) -> Option<Misbehaviour> {
-    only_if(moves_clock(lab, &make)? && !moves_clock(lab, |telegram| telegram.with_text("BRAND 1"))?)?;
+    require(moves_clock(lab, &make)? && !moves_clock(lab, |telegram| telegram.with_text("BRAND 1"))?)?;
     Some(mistake)
 }
 
@@ -124,14 +125,14 @@ fn offset(lab: &mut Lab) -> Option<Misbehaviour> {
     for target in [CLOCK + 9 * 3600 + 600, CLOCK + 11 * 3600 + 1200] {
         errors.push(corrected(lab, CLOCK, target)? - target);
     }
-    only_if(!is_near(errors[0], 0) && is_near(errors[0], errors[1]))?;
+    require(!is_near(errors[0], 0) && is_near(errors[0], errors[1]))?;
     Some(Misbehaviour::TelegramOff { seconds: errors[0] })
 }
 
 fn swapped(lab: &mut Lab) -> Option<Misbehaviour> {
     // From 2 February it is 1 day to 3 February, and 28 days to 2 March.
     let error = corrected(lab, CLOCK, TARGET + 86_400)? - corrected(lab, CLOCK, TARGET)?;
-    only_if(is_near(error, 28 * 86_400))?;
+    require(is_near(error, 28 * 86_400))?;
     Some(Misbehaviour::DayAndMonthSwapped)
 }
 
@@ -150,7 +151,7 @@ fn smallest_followed(lab: &mut Lab, sign: i64) -> Option<Option<i64>> {
     if !is_ignored(SMALLEST_CORRECTION_SECONDS)? {
         return Some(None);
     }
-    only_if(!is_ignored(LARGEST_CORRECTION_SECONDS)?)?;
+    require(!is_ignored(LARGEST_CORRECTION_SECONDS)?)?;
     Some(Some(bisect(SMALLEST_CORRECTION_SECONDS, LARGEST_CORRECTION_SECONDS, is_ignored)? + 1))
 }
 
@@ -165,7 +166,7 @@ fn small_corrections(lab: &mut Lab) -> Option<Misbehaviour> {
 
 fn large_corrections(lab: &mut Lab) -> Option<Misbehaviour> {
     let (smallest, largest) = (SMALLEST_CORRECTION_SECONDS, LARGEST_CORRECTION_SECONDS);
-    only_if(!ignores_correction(lab, smallest)? && ignores_correction(lab, largest)?)?;
+    require(!ignores_correction(lab, smallest)? && ignores_correction(lab, largest)?)?;
     let seconds = bisect(smallest, largest, |seconds| Some(!ignores_correction(lab, seconds)?))?;
     Some(Misbehaviour::LargeCorrectionIgnored { seconds })
 }
@@ -176,7 +177,7 @@ pub(super) fn first_ignored(lab: &mut Lab, count: usize) -> Option<usize> {
     let mut device = Device::with(lab, |settings| {
         (settings.time, settings.time_ric, settings.keys) = (CLOCK, Some(TIME_RIC.ric), keys);
     })?;
-    first(1..=count, |_| {
+    first_where(1..=count, |_| {
         device.wait(3720)?;
         let target = device.now + 120;
         let telegram = telegram(device.lab, &control::time_telegram(target));
@@ -188,7 +189,7 @@ pub(super) fn first_ignored(lab: &mut Lab, count: usize) -> Option<usize> {
 
 fn over_midnight(lab: &mut Lab) -> Option<Misbehaviour> {
     let midnight = CLOCK - CLOCK % 86_400;
-    only_if(is_near(corrected(lab, midnight - 300, midnight + 300)?, midnight + 300 - 86_400))?;
+    require(is_near(corrected(lab, midnight - 300, midnight + 300)?, midnight + 300 - 86_400))?;
     let is_always = is_near(corrected(lab, TARGET - 30 * 86_400, TARGET)?, TARGET - 30 * 86_400);
     Some(Misbehaviour::TelegramKeepsDate { is_always })
 }
@@ -196,7 +197,7 @@ fn over_midnight(lab: &mut Lab) -> Option<Misbehaviour> {
 fn calendar(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut is_followed = |target: i64| follows(lab, target - 600, target);
     let in_year = |year: i64| control::unix_time([10, 10, 2, 2, (year - 2000) as i8]);
-    only_if(is_followed(TARGET)?)?;
+    require(is_followed(TARGET)?)?;
     if !is_followed(in_year(2099)?)? {
         let last = bisect(2026, 2099, |year| is_followed(in_year(year)?))?;
         return Some(Misbehaviour::YearsRefused { year: last + 1 });
@@ -213,18 +214,18 @@ fn calendar(lab: &mut Lab) -> Option<Misbehaviour> {
 fn other_time_ric(lab: &mut Lab) -> Option<Misbehaviour> {
     let other = Address { ric: 4321, ..TIME_RIC };
     let usual = telegram(lab, &control::time_telegram(TARGET));
-    only_if(is_near(clock_after(lab, CLOCK, other.ric, &Message { to: other, ..usual.clone() })?, CLOCK))?;
-    only_if(!is_near(clock_after(lab, CLOCK, other.ric, &usual)?, CLOCK))?;
+    require(is_near(clock_after(lab, CLOCK, other.ric, &Message { to: other, ..usual.clone() })?, CLOCK))?;
+    require(!is_near(clock_after(lab, CLOCK, other.ric, &usual)?, CLOCK))?;
     Some(Misbehaviour::TimeRicFixed { ric: TIME_RIC.ric })
 }
 
 fn old_telegram(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(moves_clock(lab, Message::clone)? && !moves_clock(lab, |telegram| telegram.aged(30_000))?)?;
+    require(moves_clock(lab, Message::clone)? && !moves_clock(lab, |telegram| telegram.aged(30_000))?)?;
     Some(Misbehaviour::TelegramExpires)
 }
 
 fn siren_confirmation(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(lab.hello.device() == receiver::Device::Siren)?;
+    require(lab.hello.device() == receiver::Device::Siren)?;
     let telegram = telegram(lab, &control::time_telegram(TARGET));
     let keys = keys_of(TIME_RIC, &lab.hello);
     let mut device = Device::with(lab, |settings| (settings.time_ric, settings.keys) = (Some(TIME_RIC.ric), keys))?;
@@ -245,7 +246,7 @@ fn copies(lab: &mut Lab) -> Option<Misbehaviour> {
         "1010020236",
         "1010020227",
     ];
-    let digits = those(1..=OTHERS.len(), |digit| {
+    let digits = all_where(1..=OTHERS.len(), |digit| {
         let text = format!("{TIME_PREFIX}{TARGET_STAMP}{TIME_PREFIX}{}", OTHERS[digit - 1]);
         moves_clock(lab, |telegram| telegram.with_text(&text))
     })?;
@@ -265,10 +266,10 @@ fn impossible(lab: &mut Lab) -> Option<Misbehaviour> {
         (Impossible::DayOfShortMonth, "1010310426", "31.04.26 10:10"),
         (Impossible::LeapDay, "1010290227", "29.02.27 10:10"),
     ];
-    let accepted = those(STAMPS, |(_, stamp, _)| {
+    let accepted = all_where(STAMPS, |(_, stamp, _)| {
         moves_clock(lab, |telegram| telegram.with_text(&format!("{TIME_PREFIX}{stamp}{TIME_PREFIX}{stamp}")))
     })?;
-    only_if(!accepted.is_empty())?;
+    require(!accepted.is_empty())?;
     Some(Misbehaviour::ImpossibleTimeAccepted {
         examples: accepted.iter().map(|&(_, _, shown)| shown).collect(),
         kinds: accepted.iter().map(|&(kind, ..)| kind).collect(),

@@ -2,12 +2,14 @@
 
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Status;
-use crate::diagnosis::lab::message::{Message, read, read_at, reads_right_message};
-use crate::diagnosis::lab::{Lab, bisect, bisect_count, only_if, those};
+use crate::diagnosis::lab::Lab;
+use crate::diagnosis::lab::message::Message;
+use crate::diagnosis::lab::reading::{read, read_at, reads_right_message};
 use crate::diagnosis::mistakes::key_patterns::KeyPattern;
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
 use crate::diagnosis::mistakes::season::Season;
+use crate::diagnosis::search::{all_where, bisect, bisect_count, require};
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::message::HEADER_BITS;
 use crate::standards::boskrypt::{Key, charset, iv};
@@ -60,7 +62,7 @@ fn longest_text(lab: &mut Lab) -> Option<Misbehaviour> {
     if reading.reveals(&message) {
         // A display may mark the place where it has cut the text.
         let shown = reading.text.strip_suffix("...").or(reading.text.strip_suffix('…')).unwrap_or(&reading.text);
-        only_if(shown.len() < most && message.text.starts_with(shown))?;
+        require(shown.len() < most && message.text.starts_with(shown))?;
         return Some(Misbehaviour::TextCut {
             length: shown.len(),
             breaks_hash: reading.status == Some(Status::Damaged),
@@ -75,7 +77,7 @@ fn longest_text(lab: &mut Lab) -> Option<Misbehaviour> {
 
 fn capitals(lab: &mut Lab) -> Option<Misbehaviour> {
     let message = Message::of(lab, "Brand in Halle");
-    only_if(read(lab, &message)?.text == "BRAND IN HALLE")?;
+    require(read(lab, &message)?.text == "BRAND IN HALLE")?;
     Some(Misbehaviour::TextInCapitals)
 }
 
@@ -85,7 +87,7 @@ pub(super) fn changed_characters(mut carry: impl FnMut(&str) -> Option<String>) 
         let got = carry(&format!("X{part}X"))?.replace('@', "§");
         Some(got.strip_prefix('X')?.strip_suffix('X')?.to_owned())
     };
-    only_if(becomes("")?.is_empty())?;
+    require(becomes("")?.is_empty())?;
     let (mut from, mut to) = (Vec::new(), Vec::new());
     // The pieces are short, so that a display that cuts or wraps does not matter.
     for piece in charset::printable().collect::<Vec<_>>().chunks(12) {
@@ -100,7 +102,7 @@ pub(super) fn changed_characters(mut carry: impl FnMut(&str) -> Option<String>) 
             }
         }
     }
-    only_if(!from.is_empty())?;
+    require(!from.is_empty())?;
     Some(Misbehaviour::CharactersChanged { from, to })
 }
 
@@ -111,7 +113,7 @@ fn blanks(lab: &mut Lab) -> Option<Misbehaviour> {
     // Blanks at the end cannot be seen on a display, but losing them before the hash is checked shows as damage.
     let loses_end =
         if lab.role == Role::Decoder { !reading.text.ends_with("  ") } else { reading.status == Some(Status::Damaged) };
-    only_if(reading.text.trim() == "BRAND 1" && (loses_end || !reading.text.starts_with(' ')))?;
+    require(reading.text.trim() == "BRAND 1" && (loses_end || !reading.text.starts_with(' ')))?;
     Some(Misbehaviour::BlanksDropped)
 }
 
@@ -120,18 +122,18 @@ pub(super) fn wrong_times(mut is_right: impl FnMut(i64) -> Option<bool>) -> Opti
     // It is a January, as `START` is, in the last year that a timestamp can hold.
     const LATE: i64 = 5_681_000_000;
     const _: () = assert!(LATE < iv::EPOCH + u32::MAX as i64);
-    only_if(is_right(START)?)?;
+    require(is_right(START)?)?;
     if let Some((season, time)) = Season::failing(&mut is_right) {
         return Some(Misbehaviour::TimestampWrongOn { season, time });
     }
-    only_if(!is_right(LATE)?)?;
+    require(!is_right(LATE)?)?;
     Some(Misbehaviour::TimestampWrongFrom { time: bisect(START, LATE, is_right)? + 1 })
 }
 
 fn signed_index(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(lab.role == Role::Decoder)?;
+    require(lab.role == Role::Decoder)?;
     let message = Message { index: 200, ..Message::new(lab) };
-    only_if(read(lab, &message)?.key_index == Some(200 - 256))?;
+    require(read(lab, &message)?.key_index == Some(200 - 256))?;
     Some(Misbehaviour::IndexSigned)
 }
 
@@ -140,10 +142,10 @@ fn padding(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut is_removed = |padding| {
         let message = Message { padding, ..Message::new(lab) };
         let reading = read(lab, &message)?;
-        only_if(reading.reveals(&message))?;
+        require(reading.reveals(&message))?;
         Some(reading.is_exactly(&message))
     };
-    only_if(is_removed(0)? && !is_removed(most)?)?;
+    require(is_removed(0)? && !is_removed(most)?)?;
     match bisect_count(0, most, is_removed)? {
         // One NUL can hide in the spare bits of the last byte.
         0 | 1 => Some(Misbehaviour::PaddingKept),
@@ -155,7 +157,7 @@ fn last_septet(lab: &mut Lab) -> Option<Misbehaviour> {
     reads_right_message(lab)?;
     // With the marker, twelve characters fill fourteen bytes exactly.
     let message = Message::of_length(lab, 12);
-    only_if(read(lab, &message)?.text == message.text[..11])?;
+    require(read(lab, &message)?.text == message.text[..11])?;
     Some(Misbehaviour::LastSeptetLost)
 }
 
@@ -176,9 +178,9 @@ fn cut_message(lab: &mut Lab, remainder: usize, has_spare_bits_set: bool) -> Opt
 fn refused_cuts(lab: &mut Lab) -> Option<Misbehaviour> {
     // The control is a damaged message that is whole.
     let whole = Message::of_length(lab, 30).damaged();
-    only_if(read(lab, &whole)?.reveals(&whole))?;
-    let remainders = those(0..4, |remainder| is_cut_refused(lab, remainder, false))?;
-    only_if(!remainders.is_empty())?;
+    require(read(lab, &whole)?.reveals(&whole))?;
+    let remainders = all_where(0..4, |remainder| is_cut_refused(lab, remainder, false))?;
+    require(!remainders.is_empty())?;
     Some(Misbehaviour::CutRefused { remainders })
 }
 
@@ -188,13 +190,13 @@ fn is_cut_refused(lab: &mut Lab, remainder: usize, has_spare_bits_set: bool) -> 
 }
 
 fn spare_bits(lab: &mut Lab) -> Option<Misbehaviour> {
-    only_if(is_cut_refused(lab, 2, true)? && !is_cut_refused(lab, 2, false)?)?;
+    require(is_cut_refused(lab, 2, true)? && !is_cut_refused(lab, 2, false)?)?;
     Some(Misbehaviour::SpareBitsRefused)
 }
 
 fn lost_group(lab: &mut Lab) -> Option<Misbehaviour> {
     let message = cut_message(lab, 3, false)?;
     let characters_in = |kept: usize| (kept * 6 / 8 * 8 - HEADER_BITS) / 7;
-    only_if(read(lab, &message)?.text == message.text[..characters_in(40)] && characters_in(43) > characters_in(40))?;
+    require(read(lab, &message)?.text == message.text[..characters_in(40)] && characters_in(43) > characters_in(40))?;
     Some(Misbehaviour::CutLosesGroup)
 }

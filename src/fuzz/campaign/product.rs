@@ -42,7 +42,7 @@ impl Product {
 
     pub(super) fn examine(&mut self, role: Role) -> Known {
         self.is_disturbed = true;
-        Known::new(&self.hello, role, examination::examine(&mut self.participants, 0, role).findings)
+        Known::new(&self.hello, role, examination::examine(&mut self.participants, 0, role).mistakes)
     }
 
     pub(super) fn plan(&mut self, steps: &mut [Step], role: Role, dialect: Option<&Dialect>) -> Option<Vec<Exchange>> {

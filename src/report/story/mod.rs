@@ -68,7 +68,7 @@ impl Story<'_> {
         if !case.readings.is_empty() {
             write_line(f, "  ", "reading", &case.readings.join(", "))?;
         }
-        for mistake in super::mistakes(self.result) {
+        for mistake in super::blocks::blocks(self.result) {
             if mistake.cases.iter().chain(&mistake.shared_cases).any(|other| other.id == case.id) {
                 let diagnosis = mistake.diagnosis;
                 let roles: Vec<_> = mistake.roles.iter().copied().filter(|role| case.at_fault.contains(role)).collect();

@@ -4,9 +4,9 @@ use std::slice::Iter;
 
 use serde_json::{Value, json};
 
+use super::diagnosis_view;
 use super::photo_name;
-use super::view::diagnosis_view;
-use crate::report::MergedDiagnosis;
+use crate::report::blocks::Block;
 use crate::report::stated::test_id;
 use crate::result::{CaseResult, Event, MessageEvent, RunResult, Transcript};
 use crate::support::text;
@@ -17,7 +17,7 @@ const LONGEST_PRINTED_MESSAGE_CHARACTERS: usize = 600;
 /// The first two ciphertexts of test 10 are misprinted in Part 3. See the reading `printed-vectors`.
 const RECOMPUTED_CIPHERTEXTS: usize = 2;
 
-pub(super) fn of(result: &RunResult, mistakes: &[MergedDiagnosis], number: u8) -> Value {
+pub(super) fn of(result: &RunResult, mistakes: &[Block], number: u8) -> Value {
     let case = result.case(&test_id(number));
     let reason = case.and_then(|case| case.reason.as_ref());
     let stated = result.details.test(number);
@@ -55,14 +55,14 @@ pub(super) fn of(result: &RunResult, mistakes: &[MergedDiagnosis], number: u8) -
 }
 
 /// The mistakes that explain the failure of `case`, each with the roles that make it there.
-fn diagnoses_of(case: &CaseResult, mistakes: &[MergedDiagnosis]) -> Vec<Value> {
+fn diagnoses_of(case: &CaseResult, mistakes: &[Block]) -> Vec<Value> {
     let mut views = Vec::new();
     for mistake in mistakes
         .iter()
         .filter(|mistake| mistake.cases.iter().chain(&mistake.shared_cases).any(|other| other.id == case.id))
     {
         let roles = case.at_fault.iter().copied().filter(|role| mistake.roles.contains(role));
-        views.push(diagnosis_view(mistake.diagnosis, &roles.collect::<Vec<_>>()));
+        views.push(diagnosis_view::of(mistake.diagnosis, &roles.collect::<Vec<_>>()));
     }
     views
 }

@@ -6,13 +6,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
-use super::{limits_view, test_view};
+use super::{diagnosis_view, limits_view, test_view};
 use crate::adapter::hello::Feature;
+use crate::report::blocks::blocks;
 use crate::report::stated::{self, is_reference_only, receiving_product, test_id, tests_where};
-use crate::report::{mistakes, requirements, subject, words};
+use crate::report::{requirements, subject, words};
 use crate::result::{
-    CaseResult, CaseVerdict, Class, Diagnosis, Event, IOP_TESTS, Mode, Note, Product, ProductKind, Role, RunResult,
-    Transcript,
+    CaseResult, CaseVerdict, Class, Event, IOP_TESTS, Mode, Note, Product, ProductKind, Role, RunResult, Transcript,
 };
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::Address;
@@ -26,7 +26,7 @@ fn german(phrase: Phrase) -> String {
 
 pub(super) fn of(result: &RunResult) -> Value {
     let details = stated::completed(result, &result.details);
-    let mistakes = mistakes(result);
+    let mistakes = blocks(result);
     let further: Vec<&CaseResult> =
         result.cases.iter().filter(|case| case.class.is_none() && case.is_boskrypt()).collect();
     let troubled = further
@@ -80,7 +80,7 @@ pub(super) fn of(result: &RunResult) -> Value {
         "further_troubled": troubled.map(|case| case_view(case)).collect::<Vec<_>>(),
         "left_out_waits": left_out_waits.map(|case| case_view(case)).collect::<Vec<_>>(),
         "failed_musts": subject::failed_further_musts(result).into_iter().map(case_view).collect::<Vec<_>>(),
-        "diagnoses": mistakes.iter().map(|mistake| diagnosis_view(mistake.diagnosis, &mistake.roles)).collect::<Vec<_>>(),
+        "diagnoses": mistakes.iter().map(|mistake| diagnosis_view::of(mistake.diagnosis, &mistake.roles)).collect::<Vec<_>>(),
         "clauses": by_clause(&further),
         "readings": readings_that_applied(result),
     })
@@ -162,20 +162,6 @@ fn readings_that_applied(result: &RunResult) -> BTreeSet<&str> {
         });
     }
     names
-}
-
-/// `mistake` is there only if `words.faults` has no entry for it, because it holds measured values.
-pub(super) fn diagnosis_view(diagnosis: &Diagnosis, roles: &[Role]) -> Value {
-    let has_fixed_words = diagnosis.data.as_ref().is_none_or(|data| {
-        data.mistake.kind.starts_with("faults.") || data.mistake.kind == "diagnosis.unknown-misreading"
-    });
-    json!({
-        "roles": roles,
-        "fault": diagnosis.fault,
-        "stage": diagnosis.stage,
-        "clause": german_clause(&diagnosis.clause),
-        "mistake": (!has_fixed_words).then(|| german_clause(&diagnosis.mistake_in(Language::German))),
-    })
 }
 
 fn count_by_verdict(cases: &[&CaseResult]) -> Value {
