@@ -16,6 +16,7 @@ use crate::run::environment::{Decision, Environment};
 use crate::run::participants::{Participants, Party, Side};
 use crate::run::{self, CaseResults, RunOptions, case_run};
 use crate::suite::case::Case;
+use crate::suite::release::Release;
 
 /// The result that the runner gives for `cases`, the seed and the recordings of `stored`.
 ///
@@ -31,6 +32,7 @@ pub(crate) fn play_back(stored: &RunResult, mut cases: Vec<Case>) -> RunResult {
         strict: stored.strict,
         longest_wait_seconds: stored.longest_wait_seconds,
         verdict_only: false,
+        rules: Release::parse(&stored.tool_version).unwrap_or_default(),
     };
     let request = RunRequest {
         options,

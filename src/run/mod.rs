@@ -32,6 +32,7 @@ use participants::Participants;
 
 use crate::result::{CaseResult, CaseVerdict, ErrorKind};
 use crate::suite::case::Case;
+use crate::suite::release::Release;
 use crate::support::phrase::Phrase;
 
 /// After so many cases in a row that end in a crash, a time-out or an invalid reply, the run gives up.
@@ -48,6 +49,10 @@ pub(crate) struct RunOptions {
     pub(crate) longest_wait_seconds: Option<u32>,
     /// Only the verdict matters, so nothing is recorded and a case stops after its first failed trial.
     pub(crate) verdict_only: bool,
+    /// The release whose rules apply. It is an earlier one only when its run is played back, so code that changes a
+    /// request or a verdict of a released case keeps the old way for that release.
+    #[allow(dead_code, reason = "playback does not use it yet")]
+    pub(crate) rules: Release,
 }
 
 /// The results of the cases, and why the run ended early if it did.

@@ -1,27 +1,27 @@
 //! Reading the cases of a suite file, and expanding their sweeps.
 
 use std::collections::BTreeMap;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use sha2::{Digest, Sha256};
 
 use super::case::{Case, Class, DeclaredList, FORMAT, GROUPS, Level, Need, Origin, PlannedStep, Trial};
-use super::depth::{self, Depth, Narrowing};
+use super::depth::{Depth, Narrowing};
+use super::release::Release;
 use super::step::Step;
 use super::{Filter, readings, sweep};
 use crate::adapter::hello::Role;
 use crate::support::input::{FileError, toml_file};
 use crate::support::text;
 
-/// The edge values that every suite may sweep over by name.
-static EDGES: LazyLock<toml::Table> =
-    LazyLock::new(|| toml::from_str(include_str!("../../suites/edges.toml")).expect("a test reads this built-in file"));
-
 /// Which cases of a file are wanted. Expanding the sweeps takes most of the time, so the others are skipped early.
 #[derive(Default)]
 pub(super) struct Wanted {
+    /// The release whose vectors and edge values the sweeps take.
+    release: Release,
+    edges: OnceLock<toml::Table>,
     filter: Filter,
     depth: Depth,
     /// At the quick depth, a built-in case must be listed here.
@@ -29,13 +29,19 @@ pub(super) struct Wanted {
 }
 
 impl Wanted {
-    pub(super) fn of_built_in(filter: Filter, depth: Depth) -> Wanted {
-        Wanted { filter, depth, quick: (depth == Depth::Quick).then(depth::quick_cases) }
+    pub(super) fn of_built_in(release: Release, filter: Filter, depth: Depth) -> Wanted {
+        let quick = (depth == Depth::Quick).then(|| release.table("suites/quick.toml"));
+        Wanted { release, edges: OnceLock::new(), filter, depth, quick }
     }
 
     /// A user's cases are all read, so that a mistake in one is always reported, and they are never narrowed.
     pub(super) fn of_user(depth: Depth) -> Wanted {
         Wanted { depth, ..Wanted::default() }
+    }
+
+    /// The edge values that every suite may sweep over by name.
+    fn edges(&self) -> &toml::Table {
+        self.edges.get_or_init(|| self.release.table("suites/edges.toml"))
     }
 
     /// `None` if the case is not wanted.
@@ -100,7 +106,8 @@ pub(super) fn parse(name: &str, source: &str, origin: Origin, wanted: &Wanted) -
     let mut cases = Vec::new();
     for written in file.case.into_iter().flat_map(WrittenCase::for_each_role) {
         if let Some(narrowing) = wanted.narrowing_for(&written) {
-            cases.push(written.with_lists(&file.lists).into_case(origin, &narrowing).map_err(located)?);
+            let written = written.with_lists(&file.lists, wanted);
+            cases.push(written.into_case(origin, &narrowing, wanted.release).map_err(located)?);
         }
     }
     Ok(cases)
@@ -117,16 +124,16 @@ impl WrittenCase {
         if self.for_roles.is_empty() { vec![self] } else { self.for_roles.iter().map(for_role).collect() }
     }
 
-    fn with_lists(mut self, lists: &toml::Table) -> WrittenCase {
+    fn with_lists(mut self, lists: &toml::Table, wanted: &Wanted) -> WrittenCase {
         for (_, values) in self.for_each.iter_mut() {
-            if let Some(list) = values.as_str().and_then(|name| lists.get(name).or_else(|| EDGES.get(name))) {
+            if let Some(list) = values.as_str().and_then(|name| lists.get(name).or_else(|| wanted.edges().get(name))) {
                 *values = list.clone();
             }
         }
         self
     }
 
-    fn into_case(self, origin: Origin, narrowing: &Narrowing) -> Result<Case, Misplaced> {
+    fn into_case(self, origin: Origin, narrowing: &Narrowing, release: Release) -> Result<Case, Misplaced> {
         let at = self.id.span().start;
         self.validate(origin).map_err(|reason| (at, reason))?;
         let steps: Vec<(usize, Value)> =
@@ -139,12 +146,13 @@ impl WrittenCase {
 
         let mut trials: Vec<Trial> = Vec::new();
         let mut step_count = 0;
-        for binding in sweep::bindings(for_each, &narrowing.sweeps).map_err(|reason| (at, reason))? {
+        for binding in sweep::bindings(for_each, &narrowing.sweeps, release).map_err(|reason| (at, reason))? {
             let mut trial = Trial { label: binding.label(), steps: Vec::new() };
             for ((step_at, step), number) in steps.iter().zip(1..) {
                 if !narrowing.skip_steps.contains(&number) {
                     trial.steps.extend(
-                        expand_step(binding.fill(step), number, narrowing).map_err(|reason| (*step_at, reason))?,
+                        expand_step(binding.fill(step), number, narrowing, release)
+                            .map_err(|reason| (*step_at, reason))?,
                     );
                 }
             }
@@ -208,7 +216,12 @@ const MAX_STEPS: usize = 1_000_000;
 const TOO_MANY_STEPS: &str = "the case has more than a million steps; narrow its for_each";
 
 /// One step for each value of the step's own sweep. A `repeat` gives all of its inner steps for each value.
-fn expand_step(mut template: Value, number: usize, narrowing: &Narrowing) -> Result<Vec<PlannedStep>, String> {
+fn expand_step(
+    mut template: Value,
+    number: usize,
+    narrowing: &Narrowing,
+    release: Release,
+) -> Result<Vec<PlannedStep>, String> {
     let mut take = |field| template.as_object_mut().and_then(|fields| fields.remove(field)).unwrap_or_default();
     let only_if = serde_json::from_value(take("only_if")).map_err(|error| error.to_string())?;
     let for_each: Option<Map<_, _>> = serde_json::from_value(take("for_each")).map_err(|error| error.to_string())?;
@@ -226,7 +239,7 @@ fn expand_step(mut template: Value, number: usize, narrowing: &Narrowing) -> Res
             *old = value.clone();
         }
     }
-    let bindings = sweep::bindings(for_each.unwrap_or_default(), &narrowing.sweeps)?;
+    let bindings = sweep::bindings(for_each.unwrap_or_default(), &narrowing.sweeps, release)?;
     if bindings.len() * templates.len() > MAX_STEPS {
         return Err(TOO_MANY_STEPS.into());
     }
@@ -235,7 +248,7 @@ fn expand_step(mut template: Value, number: usize, narrowing: &Narrowing) -> Res
         for template in &templates {
             // An inner step of a `repeat` may have a sweep of its own.
             if template.get("for_each").is_some() {
-                planned.extend(expand_step(binding.fill(template), number, narrowing)?);
+                planned.extend(expand_step(binding.fill(template), number, narrowing, release)?);
                 if planned.len() > MAX_STEPS {
                     return Err(TOO_MANY_STEPS.into());
                 }

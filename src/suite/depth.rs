@@ -1,7 +1,5 @@
 //! How thorough a run is, and which inputs the quick depth keeps.
 
-use std::collections::BTreeMap;
-
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
@@ -27,9 +25,4 @@ pub(super) struct Narrowing {
     pub(super) skip_steps: Vec<usize>,
     #[serde(flatten)]
     pub(super) sweeps: Map<String, Value>,
-}
-
-/// The built-in cases of the quick depth by their ids.
-pub(super) fn quick_cases() -> BTreeMap<String, Narrowing> {
-    toml::from_str(include_str!("../../suites/quick.toml")).expect("a test reads this built-in file")
 }

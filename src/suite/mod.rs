@@ -1,16 +1,22 @@
-//! Loading and checking cases. `docs/writing-cases.md` describes the file format.
+//! The cases, as data.
+//!
+//! A `Case` is a list of trials, and a trial is a list of steps (`step`). In a suite file the steps are written once
+//! with sweeps, which `case_file` and `sweep` expand into trials. `depth` selects how many of them a run gets, and
+//! `release` keeps the files of earlier releases, so that their runs can be played back. Nothing here talks to a
+//! product. `docs/writing-cases.md` describes the file format.
 
 pub(crate) mod case;
 mod case_file;
 pub(crate) mod depth;
 pub(crate) mod key_steps;
 pub(crate) mod readings;
+#[allow(dead_code, reason = "playback does not use it yet")]
+pub(crate) mod release;
 mod size;
 pub(crate) mod step;
 mod sweep;
 pub(crate) mod transmission;
 pub(crate) mod values;
-pub(crate) mod vectors;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -19,12 +25,10 @@ use case::{Case, GROUPS, Origin};
 use case_file::Wanted;
 use depth::Depth;
 use globset::{Glob, GlobMatcher};
-use include_dir::{Dir, include_dir};
+use release::Release;
 
 use crate::support::input::{self, FileError, spelling};
 use crate::support::{parallel, text};
-
-static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/suites");
 
 /// All cases of the standard depth: the IOP tests, the other built-in ones, and then those in `folders`.
 pub(crate) fn load(folders: &[PathBuf]) -> Result<Vec<Case>, FileError> {
@@ -50,18 +54,31 @@ pub(crate) fn load_at_depth(depth: Depth, folders: &[PathBuf], patterns: &[Strin
     select(load_some(depth, folders, Filter::default())?, patterns).map_err(anyhow::Error::msg)
 }
 
-fn load_some(depth: Depth, folders: &[PathBuf], filter: Filter) -> Result<Vec<Case>, FileError> {
-    let (built_in, users) = (Wanted::of_built_in(filter, depth), Wanted::of_user(depth));
-    let mut files: Vec<_> = BUILT_IN.dirs().flat_map(Dir::files).collect();
-    files.sort_by_key(|file| (GROUPS.iter().position(|group| file.path().starts_with(group)), file.path()));
-    let parsed = parallel::map(files, |file| {
-        let source = String::from_utf8_lossy(file.contents());
-        case_file::parse(&file.path().to_string_lossy(), &source, Origin::BuiltIn, &built_in)
+/// The built-in cases as `release` had them.
+#[allow(dead_code, reason = "playback does not use it yet")]
+pub(crate) fn load_of_release(release: Release, depth: Depth) -> Result<Vec<Case>, FileError> {
+    load_built_in(release, depth, Filter::default())
+}
+
+fn load_built_in(release: Release, depth: Depth, filter: Filter) -> Result<Vec<Case>, FileError> {
+    let wanted = Wanted::of_built_in(release, filter, depth);
+    let mut files = Vec::new();
+    for group in GROUPS {
+        let folder = format!("suites/{group}/");
+        files.extend(release.files().iter().filter(|(path, _)| path.starts_with(&folder)));
+    }
+    let parsed = parallel::map(files, |(path, content)| {
+        case_file::parse(path, &String::from_utf8_lossy(content), Origin::BuiltIn, &wanted)
     });
     let mut cases = Vec::new();
     for of_file in parsed {
         cases.extend(of_file?);
     }
+    Ok(cases)
+}
+
+fn load_some(depth: Depth, folders: &[PathBuf], filter: Filter) -> Result<Vec<Case>, FileError> {
+    let (mut cases, users) = (load_built_in(Release::current(), depth, filter)?, Wanted::of_user(depth));
     let mut ids: HashSet<String> = cases.iter().map(|case| case.id.clone()).collect();
     for folder in folders {
         let before = cases.len();

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
-use super::vectors;
+use super::release::Release;
 use crate::standards::boskrypt::charset;
 use crate::support::{redact, text};
 
@@ -26,7 +26,7 @@ enum CharacterSet {
 }
 
 impl Values {
-    fn list(self) -> Result<Vec<Value>, String> {
+    fn list(self, release: Release) -> Result<Vec<Value>, String> {
         Ok(match self {
             Values::List(values) => values,
             Values::Range { from, to, step } => {
@@ -36,13 +36,19 @@ impl Values {
                 charset::printable().map(|c| c.to_string().into()).collect()
             }
             Values::Vectors { vectors, status } => {
-                let mut all = vectors::named(&vectors)
+                let mut all = vectors_named(&vectors, release)
                     .ok_or_else(|| format!("spec-vectors has no file {}", text::quoted(&vectors)))?;
                 all.retain(|vector| status.as_ref().is_none_or(|status| vector["status"] == *status));
                 all
             }
         })
     }
+}
+
+/// The vectors in the file of this name in `spec-vectors/`, given without `.json`.
+fn vectors_named(name: &str, release: Release) -> Option<Vec<Value>> {
+    let mut file: Value = serde_json::from_slice(release.files().get(&format!("spec-vectors/{name}.json"))?).ok()?;
+    serde_json::from_value(file.get_mut("vectors")?.take()).ok()
 }
 
 /// One value for each variable.
@@ -52,11 +58,16 @@ pub(super) struct Binding(Vec<(String, Value)>);
 /// Every combination. Without variables there is one, which binds nothing.
 ///
 /// A variable that `narrowed` names takes its values from there: a list, or `{ pick }` for positions in its own list.
-pub(super) fn bindings(for_each: Map<String, Value>, narrowed: &Map<String, Value>) -> Result<Vec<Binding>, String> {
+pub(super) fn bindings(
+    for_each: Map<String, Value>,
+    narrowed: &Map<String, Value>,
+    release: Release,
+) -> Result<Vec<Binding>, String> {
     let mut bindings = vec![Binding::default()];
     for (name, values) in for_each {
         let forms = "a list, the name of a list, { from, to }, { characters = \"printable\" } or { vectors }";
-        let values = Values::deserialize(values).map_err(|_| format!("for_each.{name} must be {forms}"))?.list()?;
+        let values =
+            Values::deserialize(values).map_err(|_| format!("for_each.{name} must be {forms}"))?.list(release)?;
         let values = match narrowed.get(&name) {
             None => values,
             Some(Value::Array(others)) => others.clone(),

@@ -191,7 +191,7 @@ impl Args {
             seed: self.seed,
             strict: self.strict,
             longest_wait_seconds: Some(self.max_wait),
-            verdict_only: false,
+            ..RunOptions::default()
         };
         // A bench run has the twelve IOP tests only, which are the same at every depth.
         let depth = if self.is_at_bench() { Depth::Standard } else { self.depth };
