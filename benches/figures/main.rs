@@ -52,7 +52,16 @@ fn ping_pong(program: &mut Command, count: usize) -> f64 {
     started.elapsed().as_secs_f64() * 1e6 / count as f64
 }
 
+/// Builds the C starter as `./adapter`. Unlike the reference, it shares no code with the harness.
+fn build_c_starter(folder: &Path) {
+    run(folder, "init --adapter c", 0);
+    let built = Command::new("make").arg("--silent").current_dir(folder).status();
+    assert!(built.is_ok_and(|status| status.success()), "the C starter needs make, a C compiler and libcrypto");
+}
+
 fn depth(folder: &Path) {
+    build_c_starter(folder);
+    println!("C starter at depth standard: {}", median_run(folder, "run -- ./adapter"));
     for depth in ["quick", "standard", "endurance"] {
         let whole = median_run(folder, &format!("run --reference --depth {depth}"));
         // The result leaves out exchanges of long cases, so the requests are counted on their way to the adapter.
@@ -67,13 +76,14 @@ fn depth(folder: &Path) {
 }
 
 fn runner(folder: &Path) {
+    build_c_starter(folder);
     let step = r#"{ do = "decrypt", text = "Brand in der Küche", expect = "ok" }"#;
     let case = |id: usize, rest: &str| {
         format!("[[case]]\nid = \"own/{id}\"\nrequirement = \"\"\nclauses = []\n{rest}steps = [{step}]\n")
     };
     let run_suite = |cases: String| {
         fs::write(folder.join("own.toml"), format!("format = 1\n{cases}")).expect("a suite");
-        run(folder, "run --reference --suites own.toml --filter own/*", 0).seconds
+        run(folder, "run --suites own.toml --filter own/* -- ./adapter", 0).seconds
     };
     let sweep = |count: usize| run_suite(case(0, &format!("for_each.n = {{ from = 1, to = {count} }}\n")));
     // The rounds alternate, so that both see the same load.
@@ -81,10 +91,10 @@ fn runner(folder: &Path) {
         .map(|_| (ping_pong(&mut Command::new("cat"), 20_000), (sweep(20_001) - sweep(1)) * 1e6 / 20_000.0))
         .collect();
     let (bare, ours) = (median(rounds.iter().map(|round| round.0)), median(rounds.iter().map(|round| round.1)));
-    println!("one exchange: {ours:.1} us; with cat: {bare:.1} us; ratio {:.2}", ours / bare);
+    println!("one exchange with the C starter: {ours:.1} us; with cat: {bare:.1} us; ratio {:.2}", ours / bare);
     println!(
         "a process for each exchange: {:.0} us",
-        median((0..101).map(|_| ping_pong(Command::new(BINARY).arg("adapter"), 1)))
+        median((0..101).map(|_| ping_pong(&mut Command::new(folder.join("adapter")), 1)))
     );
 
     let [few, many] =

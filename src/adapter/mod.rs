@@ -1,4 +1,12 @@
-//! Talking to an implementation: the adapter protocol, child processes and the built-in adapters.
+//! Talking to an implementation.
+//!
+//! The runner knows a product only as an [`Adapter`]: it hands over a request of `protocol` and gets a reply or an
+//! error. What the product says of itself in `hello` decides which requests it gets.
+//!
+//! A vendor's adapter is a `process` that reads and writes JSON lines (`wire`), and `serial` carries the same lines to
+//! a board. The `reference` is an adapter in this process. It stands on the other side of a single product, and
+//! `faults` changes it into the wrong and the conforming variants of `selftest`. `serve` offers any of those on stdin
+//! and stdout.
 
 pub(crate) mod faults;
 pub(crate) mod hello;

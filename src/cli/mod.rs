@@ -1,4 +1,9 @@
-//! The command line: one file for each command.
+//! The command line, with one file or folder for each command.
+//!
+//! A command reads its options and the user's files, calls the layers below, and prints. It returns an [`Exit`] if it
+//! did its job, even when the product failed, and an error if it could not, which ends with exit code 2. What several
+//! commands share has a file too: `target` for the product under test, `air` for the signal, `key_source` for keys,
+//! and `own_files` for what may be overwritten.
 
 mod adapter;
 mod air;

@@ -1,4 +1,8 @@
-//! A whole run from the greeting to the diagnosis, whether it is live or played back.
+//! A whole run, from the greeting to the diagnosis.
+//!
+//! [`test`] greets the products, lets its caller run the cases, gives the verdicts and looks for the causes of
+//! failures. `playback` goes through the same function with recorded replies in place of a product, which is why
+//! `verify` can expect the very same result. `secrets` takes a user's keys out of a result before it is stored.
 
 pub(crate) mod playback;
 pub(crate) mod secrets;

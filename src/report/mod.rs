@@ -1,4 +1,11 @@
-//! The reports. Each reads only a result and, for a gate, its comparison with the baseline.
+//! The reports. Each reads only a result and, for a gate, its comparison with the baseline. None judges anything.
+//!
+//! A developer reads `terminal`, `markdown` and `junit`, which share the sentences in `words`, and `story` tells one
+//! case step by step. The office reads `test_report` and `matrix`. These two make a view of the result, `templates`
+//! turns the view into markup, `typeset` breaks that into lines and pages, and `pdf` writes the file.
+//!
+//! Whatever is said in several places is worked out once: `subject` says what was tested and how, and `stated`
+//! completes the details that the maker gave.
 
 mod blocks;
 pub(crate) mod junit;

@@ -1,7 +1,11 @@
 //! The result of a run, as `result.json` stores it. Every report reads this and nothing else.
 //!
-//! The types in this module belong to the stored format alone. The two exceptions are documents with a format
-//! of their own, which a result holds as they were given: the adapter's `hello` and the details file.
+//! A result holds facts and a recording. The facts are the checks and failures of each `case`, and `verdict` alone
+//! turns them into verdicts. The `recording` is all that came from outside, so that the facts can be made again.
+//! `consistency` finds a result that contradicts itself, and a `baseline` remembers one for a gate.
+//!
+//! The types here belong to the stored format alone, and `names` spells out what they store. The two exceptions are
+//! documents with a format of their own, which a result holds as they were given: `hello` and the `details`.
 
 pub(crate) mod baseline;
 mod case;
