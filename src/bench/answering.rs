@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use jiff::tz::TimeZone;
 
-use super::journal::{Attempt, Topic};
-use super::pasted::{self, Candidate};
+use super::questions::pasted::{self, Candidate};
+use super::questions::settings;
+use super::replay::journal::{Attempt, Topic};
 use super::replay::{OpenQuestion, Reach};
-use super::{Alarm, Answer, Bench, BenchError, Concern, Question, now, settings, typed};
+use super::{Alarm, Answer, Bench, BenchError, Concern, Question, now, typed};
 use crate::result::CaseVerdict;
 use crate::standards::boskrypt::receiver::Reaction;
 use crate::suite::case::Case;

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::journal::Attempt;
 use super::replay::Reach;
+use super::replay::journal::Attempt;
 use super::saved::SavedRun;
 use super::{Bench, BenchError, Devices, GivenAnswer, TypedLine};
 use crate::report::picture::Picture;

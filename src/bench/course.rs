@@ -1,11 +1,12 @@
 //! The course of a bench run: which question comes next, and what happens when a test ends or is given up.
 
-use super::first_release::OldAnswers;
-use super::journal::{Attempt, Topic};
-use super::manual_receiver::{ManualReceiver, ReceiverMemory};
-use super::manual_sender::ManualSender;
+use super::questions::settings;
+use super::replay::journal::{Attempt, Topic};
+use super::replay::manual_receiver::{ManualReceiver, ReceiverMemory};
+use super::replay::manual_sender::ManualSender;
 use super::replay::{OpenQuestion, Reach, Replay};
-use super::{Abilities, Answer, Bench, BenchError, Prompt, Question, settings};
+use super::saved::first_release::OldAnswers;
+use super::{Abilities, Answer, Bench, BenchError, Prompt, Question};
 use crate::adapter::hello::Hello;
 use crate::driver;
 use crate::result::{CaseResult, CaseVerdict, Class, ErrorKind, Event, Note, ProductKind};

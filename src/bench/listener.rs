@@ -11,7 +11,7 @@ use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use super::Alarm;
-use super::pasted::{self, Candidate};
+use super::questions::pasted::{self, Candidate};
 use crate::standards::monitor::{Content, Heard, Log, Record};
 use crate::support::phrase::Phrase;
 

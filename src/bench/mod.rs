@@ -8,39 +8,29 @@ mod answering;
 mod changing;
 mod course;
 mod devices;
-mod first_release;
-mod folder;
-mod journal;
-mod journalled;
 mod listener;
-mod manual_receiver;
-mod manual_sender;
-mod pasted;
-mod question;
+mod questions;
 mod replay;
 pub(crate) mod saved;
-mod settings;
 pub(crate) mod stated_devices;
 pub(crate) mod terminal;
 #[cfg(test)]
 mod tests;
-pub(crate) mod typed;
 pub(crate) mod web;
-pub(crate) mod words;
 
 use std::path::{Path, PathBuf};
 
 pub(crate) use devices::{Abilities, Devices, IndexMapping};
-use folder::Folder;
-pub(crate) use folder::{KEY_FILE, PHOTOS, RUN_OF_OLD_SOFTWARE, SAVED_RUN};
-use journalled::Journalled;
 use listener::Listener;
 pub(crate) use listener::MonitorSource;
-pub(crate) use question::*;
+pub(crate) use questions::settings::{Setting, SettingLine};
+pub(crate) use questions::*;
+use replay::journalled::Journalled;
 use replay::{OpenQuestion, SharedReplay};
 use saved::SavedRun;
+use saved::folder::{self, Folder};
+pub(crate) use saved::folder::{KEY_FILE, PHOTOS, RUN_OF_OLD_SOFTWARE, SAVED_RUN};
 pub(crate) use saved::{Arrangement, MANUAL, TypedLine};
-pub(crate) use settings::{Setting, SettingLine};
 
 use crate::adapter::hello::Feature;
 use crate::adapter::interrupt;

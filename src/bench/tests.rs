@@ -3,7 +3,7 @@ use std::rc::Rc;
 
 use tempfile::TempDir;
 
-use super::journal::Entry;
+use super::replay::journal::Entry;
 use super::*;
 use crate::report::picture::Picture;
 use crate::result::{Note, Verdict};

@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use super::{Answer, Concern, IndexMapping, Question, Setting};
+use crate::bench::{Answer, Concern, IndexMapping, Question, Setting};
 use crate::result::CaseVerdict;
 use crate::standards::boskrypt::receiver::{Mode, OnExpired, Reaction, Warning};
 use crate::support::phrase::Phrase;

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Abilities, IndexMapping};
 use crate::adapter::hello::Hello;
+use crate::bench::{Abilities, IndexMapping};
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::key_file::{self, Definition, Frame, Group, Keys};
 use crate::standards::boskrypt::key_store::KeyEntry;
@@ -61,7 +61,7 @@ pub(crate) enum Setting {
 }
 
 /// `now` is the real time in Unix seconds, and `key_file` the place for the keys of a text RIC.
-pub(super) fn list(settings: &Settings, receiver: &Hello, now: i64, key_file: &Path) -> Vec<Setting> {
+pub(crate) fn list(settings: &Settings, receiver: &Hello, now: i64, key_file: &Path) -> Vec<Setting> {
     let abilities = Abilities::of(receiver);
     let mut list = Vec::new();
     if abilities.lock {
@@ -95,7 +95,7 @@ pub(super) fn list(settings: &Settings, receiver: &Hello, now: i64, key_file: &P
 }
 
 /// Takes out of `known` what a message may have changed: a time telegram sets the clock, and a command locks.
-pub(super) fn forget_after_message(known: &mut Vec<Setting>) {
+pub(crate) fn forget_after_message(known: &mut Vec<Setting>) {
     if known.iter().any(|setting| matches!(setting, Setting::TimeRic { .. })) {
         known.retain(|setting| *setting != Setting::RightTime);
     }
@@ -110,7 +110,7 @@ fn text_keys(settings: &Settings) -> impl Iterator<Item = &KeyEntry> {
 }
 
 /// The key file for the text RIC, if there is one.
-pub(super) fn key_file(settings: &Settings) -> Option<String> {
+pub(crate) fn key_file(settings: &Settings) -> Option<String> {
     let definition = |entry: &KeyEntry| Definition {
         sub: entry.sub,
         index: entry.index.unwrap_or(0),

@@ -1,18 +1,18 @@
 //! Finding a real sender's message in what a monitor has printed.
 
-use super::Alarm;
+use crate::bench::Alarm;
 use crate::standards::boskrypt::Key;
 use crate::standards::monitor::{Doubt, Heard, Paste};
 use crate::support::phrase::Phrase;
 
 /// What the sender seems to have sent, and the reasons to doubt that.
-pub(super) struct Candidate {
-    pub(super) message: String,
-    pub(super) doubts: Vec<Phrase>,
+pub(crate) struct Candidate {
+    pub(crate) message: String,
+    pub(crate) doubts: Vec<Phrase>,
 }
 
 impl Candidate {
-    pub(super) fn new(heard: &Heard, doubts: &[Doubt]) -> Candidate {
+    pub(crate) fn new(heard: &Heard, doubts: &[Doubt]) -> Candidate {
         // A sender that puts more than the message on air must be judged by all of it.
         let whole_page =
             doubts.iter().find_map(|doubt| if let Doubt::MoreOnAir(text) = doubt { Some(text) } else { None });
@@ -23,12 +23,12 @@ impl Candidate {
     }
 }
 
-pub(super) fn key_of(alarm: &Alarm) -> Option<Key> {
+pub(crate) fn key_of(alarm: &Alarm) -> Option<Key> {
     alarm.key.parse().ok()
 }
 
 /// An error says why the paste holds no message for this alarm.
-pub(super) fn read(pasted: &str, alarm: &Alarm) -> Result<Candidate, Phrase> {
+pub(crate) fn read(pasted: &str, alarm: &Alarm) -> Result<Candidate, Phrase> {
     let key = key_of(alarm);
     let paste = Paste::read(pasted, &|_, _| key);
     match paste.message_for(alarm.address) {

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
-use super::BenchError;
-use super::saved::SavedRun;
+use super::SavedRun;
+use crate::bench::BenchError;
 use crate::support::files;
 use crate::support::input::{self, FileError};
 use crate::support::phrase::Phrase;
@@ -20,14 +20,14 @@ pub(crate) const KEY_FILE: &str = "bench-keys.xml";
 pub(crate) const PHOTOS: &str = "bench-photos";
 
 /// An output folder that no other process can use for a bench run.
-pub(super) struct Folder {
+pub(crate) struct Folder {
     path: PathBuf,
     /// The system lifts the lock when the process ends, even if it is killed.
     _lock: File,
 }
 
 /// The run that is saved in `folder`, if there is one.
-pub(super) fn load(folder: &Path) -> Result<Option<SavedRun>, Phrase> {
+pub(crate) fn load(folder: &Path) -> Result<Option<SavedRun>, Phrase> {
     let path = folder.join(SAVED_RUN);
     if !path.exists() {
         return Ok(None);
@@ -36,7 +36,7 @@ pub(super) fn load(folder: &Path) -> Result<Option<SavedRun>, Phrase> {
     run.map(Some).map_err(|error: FileError| phrase!("bench.unreadable_run", why = error.to_string()))
 }
 
-pub(super) fn has_lock_file(folder: &Path) -> bool {
+pub(crate) fn has_lock_file(folder: &Path) -> bool {
     folder.join(LOCK).exists()
 }
 
@@ -45,7 +45,7 @@ fn unwritable(path: &Path, error: &io::Error) -> Phrase {
 }
 
 impl Folder {
-    pub(super) fn lock(path: PathBuf) -> Result<Folder, Phrase> {
+    pub(crate) fn lock(path: PathBuf) -> Result<Folder, Phrase> {
         let lock_path = path.join(LOCK);
         let open = || {
             fs::create_dir_all(&path)?;
@@ -59,37 +59,37 @@ impl Folder {
         Ok(Folder { path, _lock: lock })
     }
 
-    pub(super) fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 
-    pub(super) fn saved_run(&self) -> PathBuf {
+    pub(crate) fn saved_run(&self) -> PathBuf {
         self.path.join(SAVED_RUN)
     }
 
-    pub(super) fn signal(&self) -> PathBuf {
+    pub(crate) fn signal(&self) -> PathBuf {
         self.path.join(SIGNAL)
     }
 
-    pub(super) fn key_file(&self) -> PathBuf {
+    pub(crate) fn key_file(&self) -> PathBuf {
         self.path.join(KEY_FILE)
     }
 
-    pub(super) fn save(&self, run: &SavedRun) -> Result<(), BenchError> {
+    pub(crate) fn save(&self, run: &SavedRun) -> Result<(), BenchError> {
         write_run(&self.saved_run(), run)
     }
 
     /// A wrong "yes" to the question about the software must not cost hours of work.
-    pub(super) fn keep_run_of_old_software(&self, run: &SavedRun) -> Result<(), BenchError> {
+    pub(crate) fn keep_run_of_old_software(&self, run: &SavedRun) -> Result<(), BenchError> {
         write_run(&self.path.join(RUN_OF_OLD_SOFTWARE), run)
     }
 
-    pub(super) fn write_key_file(&self, xml: &str) -> Result<(), BenchError> {
+    pub(crate) fn write_key_file(&self, xml: &str) -> Result<(), BenchError> {
         replace(&self.key_file(), xml.as_bytes())
     }
 
     /// Returns the path within the folder. It is named by its content, so that no photo replaces another.
-    pub(super) fn keep_photo(&self, jpeg: &[u8]) -> Result<PathBuf, BenchError> {
+    pub(crate) fn keep_photo(&self, jpeg: &[u8]) -> Result<PathBuf, BenchError> {
         let copy = PathBuf::from(format!("{PHOTOS}/{}.jpg", hex::encode(&Sha256::digest(jpeg)[..8])));
         replace(&self.path.join(&copy), jpeg).map(|()| copy)
     }

@@ -1,11 +1,11 @@
 //! The adapter on the other side of a real device. A replay takes its replies from the journal.
 
 use super::journal::Entry;
-use super::replay::{Reach, SharedReplay};
+use super::{Reach, SharedReplay};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterError, AdapterErrorKind, wire};
 
-pub(super) struct Journalled {
+pub(crate) struct Journalled {
     adapter: Box<dyn Adapter>,
     replay: SharedReplay,
     /// The requests that a receiver should have had since its last `reset`, and those that its process has had.
@@ -14,7 +14,7 @@ pub(super) struct Journalled {
 }
 
 impl Journalled {
-    pub(super) fn new(adapter: Box<dyn Adapter>, replay: SharedReplay) -> Journalled {
+    pub(crate) fn new(adapter: Box<dyn Adapter>, replay: SharedReplay) -> Journalled {
         Journalled { adapter, replay, due: Vec::new(), had: Vec::new() }
     }
 

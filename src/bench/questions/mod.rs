@@ -1,10 +1,15 @@
 //! What the bench asks, and what a tester can answer. Every time is in Unix seconds.
 
+pub(super) mod pasted;
+pub(super) mod settings;
+pub(crate) mod typed;
+pub(crate) mod words;
+
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Devices, SettingLine};
+use crate::bench::{Devices, SettingLine};
 use crate::result::{CaseResult, CaseVerdict, Class};
 use crate::standards::boskrypt::address::Address;
 use crate::standards::boskrypt::receiver::Reaction;

@@ -1,16 +1,16 @@
 //! A real sender: the tester triggers the alarm, and a monitor shows what went on air.
 
-use super::replay::SharedReplay;
-use super::{Alarm, Answer, Question};
+use super::SharedReplay;
 use crate::adapter::hello::Hello;
 use crate::adapter::protocol::{Encrypt, Reply, Request};
 use crate::adapter::{Adapter, AdapterError, AdapterErrorKind};
+use crate::bench::{Alarm, Answer, Question};
 use crate::run::play::LONGEST_SHORT_GAP_SECONDS;
 use crate::standards::boskrypt::Key;
 
-pub(super) struct ManualSender {
-    pub(super) replay: SharedReplay,
-    pub(super) hello: Hello,
+pub(crate) struct ManualSender {
+    pub(crate) replay: SharedReplay,
+    pub(crate) hello: Hello,
 }
 
 impl Adapter for ManualSender {

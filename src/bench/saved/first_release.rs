@@ -8,15 +8,16 @@ use std::collections::{BTreeMap, VecDeque};
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
-use super::journal::Attempt;
-use super::saved::{SavedRun, SavedTest};
-use super::{Answer, Arrangement, Observing, Question, TypedLine, pasted, typed};
+use super::{SavedRun, SavedTest};
 use crate::adapter::hello::Hello;
 use crate::adapter::protocol::Reply;
+use crate::bench::questions::pasted;
+use crate::bench::replay::journal::Attempt;
+use crate::bench::{Answer, Arrangement, Observing, Question, TypedLine, typed};
 use crate::standards::boskrypt::receiver::Reaction;
 
 #[derive(Deserialize)]
-pub(super) struct OldRun {
+pub(crate) struct OldRun {
     arrangement: Arrangement,
     days: Option<(Date, Date)>,
     sender: Option<Hello>,
@@ -35,7 +36,7 @@ struct OldAttempt {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum OldEntry {
+pub(crate) enum OldEntry {
     Clock(i64),
     Answer {
         question: String,
@@ -46,7 +47,7 @@ pub(super) enum OldEntry {
     Transmitted,
 }
 
-pub(super) fn convert(old: OldRun) -> SavedRun {
+pub(crate) fn convert(old: OldRun) -> SavedRun {
     let mut run = SavedRun::new(old.arrangement);
     (run.days, run.sender, run.receiver, run.tests) = (old.days, old.sender, old.receiver, old.tests);
     for test in run.tests.values_mut() {
@@ -86,7 +87,7 @@ struct OldLine {
 }
 
 /// What is left of an old journal during its replay.
-pub(super) struct OldAnswers {
+pub(crate) struct OldAnswers {
     lines: Vec<OldLine>,
     senders_replies: VecDeque<Reply>,
     messages_sent: usize,
@@ -95,7 +96,7 @@ pub(super) struct OldAnswers {
 }
 
 impl OldAnswers {
-    pub(super) fn of(journal: &[OldEntry]) -> Option<OldAnswers> {
+    pub(crate) fn of(journal: &[OldEntry]) -> Option<OldAnswers> {
         let next_time = |from: usize| {
             journal[from..].iter().find_map(|entry| if let OldEntry::Clock(time) = entry { Some(*time) } else { None })
         };
@@ -118,11 +119,11 @@ impl OldAnswers {
         (!journal.is_empty()).then_some(old)
     }
 
-    pub(super) fn time(&self) -> Option<i64> {
+    pub(crate) fn time(&self) -> Option<i64> {
         self.time.map(|time| time.clamp(0, u32::MAX.into()))
     }
 
-    pub(super) fn has(&self, topic: &str) -> bool {
+    pub(crate) fn has(&self, topic: &str) -> bool {
         self.peek(topic).is_some()
     }
 
@@ -138,15 +139,15 @@ impl OldAnswers {
     }
 
     /// Passes a question that is no longer asked.
-    pub(super) fn pass(&mut self, topic: &str) {
+    pub(crate) fn pass(&mut self, topic: &str) {
         self.take(topic);
     }
 
-    pub(super) fn senders_reply(&mut self) -> Option<Reply> {
+    pub(crate) fn senders_reply(&mut self) -> Option<Reply> {
         self.senders_replies.pop_front()
     }
 
-    pub(super) fn answer(&mut self, question: &Question) -> Option<Answer> {
+    pub(crate) fn answer(&mut self, question: &Question) -> Option<Answer> {
         let yes_or_no = |line: String| typed::yes_or_no(&line).map(|yes| if yes { Answer::Yes } else { Answer::No });
         match question {
             Question::Program { .. } => self.take("programmed").map(|_| Answer::Done),
@@ -191,7 +192,7 @@ impl OldAnswers {
         Some(Reaction { alarm, display, warnings })
     }
 
-    pub(super) fn into_draft(self) -> Vec<TypedLine> {
+    pub(crate) fn into_draft(self) -> Vec<TypedLine> {
         self.lines.into_iter().map(|line| line.typed).collect()
     }
 }

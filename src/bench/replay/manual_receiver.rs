@@ -3,47 +3,48 @@
 use jiff::tz::TimeZone;
 
 use super::journal::{Entry, Topic};
-use super::replay::{Replay, SharedReplay};
-use super::{Answer, Expected, Observing, Question, Sending, SettingLine, settings, typed};
+use super::{Replay, SharedReplay};
 use crate::adapter::hello::{Feature, Hello};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterError, AdapterErrorKind};
+use crate::bench::questions::settings;
+use crate::bench::{Answer, Expected, Observing, Question, Sending, SettingLine, typed};
 use crate::run::environment::Delivery;
 use crate::run::play::LONGEST_SHORT_GAP_SECONDS;
 use crate::standards::boskrypt::receiver::{Device, OnExpired, Reaction, Settings, Warning};
 use crate::suite::step::Outcome;
 
-pub(super) struct ManualReceiver {
-    pub(super) replay: SharedReplay,
-    pub(super) hello: Hello,
+pub(crate) struct ManualReceiver {
+    pub(crate) replay: SharedReplay,
+    pub(crate) hello: Hello,
 }
 
 /// What one pass through a test has done with the real receiver so far.
 #[derive(Default)]
-pub(super) struct ReceiverMemory {
+pub(crate) struct ReceiverMemory {
     hello: Hello,
-    pub(super) settings: Settings,
+    pub(crate) settings: Settings,
     /// The messages that have gone to it.
     messages: Vec<Sending>,
     /// When the last one arrived, in Unix seconds.
     last_arrival: i64,
     /// The wait that the test asks for before the next message.
-    pub(super) wait_seconds: Option<u32>,
+    pub(crate) wait_seconds: Option<u32>,
     /// Where the making of the next message starts in the journal.
-    pub(super) making_position: Option<usize>,
+    pub(crate) making_position: Option<usize>,
     /// The message that a real sender has just put on air, so that it needs no sending.
-    pub(super) on_air: Option<String>,
+    pub(crate) on_air: Option<String>,
     must_accept_time: bool,
     clock: typed::Clock,
 }
 
 impl ReceiverMemory {
-    pub(super) fn new(hello: Hello) -> ReceiverMemory {
+    pub(crate) fn new(hello: Hello) -> ReceiverMemory {
         ReceiverMemory { hello, ..ReceiverMemory::default() }
     }
 
     /// When the last message arrived, if the next one must follow it closely.
-    pub(super) fn start_of_short_gap(&self) -> Option<i64> {
+    pub(crate) fn start_of_short_gap(&self) -> Option<i64> {
         self.wait_seconds.filter(|seconds| *seconds <= LONGEST_SHORT_GAP_SECONDS).map(|_| self.last_arrival)
     }
 
@@ -131,14 +132,14 @@ impl Replay {
     }
 
     /// Until when the receiver may take `text` for a duplicate of a message outside this pass.
-    pub(super) fn suppressed_until(&self, text: &str) -> Option<i64> {
+    pub(crate) fn suppressed_until(&self, text: &str) -> Option<i64> {
         let memory = self.receiver.as_ref().filter(|memory| memory.messages.iter().all(|sent| sent.text != text))?;
         let until = self.receiver_state.texts.get(text)?.saturating_add(memory.settings.duplicate_seconds.into());
-        Some(until).filter(|until| *until > super::now())
+        Some(until).filter(|until| *until > crate::bench::now())
     }
 
     /// Has the tester send the message, unless a real sender has done so.
-    pub(super) fn deliver(&mut self, delivery: &Delivery) -> Result<(), AdapterError> {
+    pub(crate) fn deliver(&mut self, delivery: &Delivery) -> Result<(), AdapterError> {
         let suppressed_until = self.suppressed_until(&delivery.sent.text);
         let Some(memory) = &mut self.receiver else {
             return Ok(());

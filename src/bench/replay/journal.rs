@@ -2,33 +2,33 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::first_release::OldEntry;
-use super::{Answer, Question};
+use crate::bench::saved::first_release::OldEntry;
+use crate::bench::{Answer, Question};
 use crate::result::ErrorKind;
 use crate::support::phrase::Phrase;
 
 /// Running the test again with its journal brings it back to where it stopped.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Attempt {
+pub(crate) struct Attempt {
     /// The test's case id.
-    pub(super) id: String,
-    pub(super) journal: Vec<Entry>,
-    pub(super) is_corrected: bool,
+    pub(crate) id: String,
+    pub(crate) journal: Vec<Entry>,
+    pub(crate) is_corrected: bool,
     /// From its first message on, the attempt counts, and the test report names it even if it is given up.
-    pub(super) has_sent: bool,
+    pub(crate) has_sent: bool,
     /// Whether the tester has said that the software is the one that failed the last attempt.
-    pub(super) is_same_software: bool,
+    pub(crate) is_same_software: bool,
     /// Why the test is repeated, once the tester has been asked.
-    pub(super) cause: Option<String>,
+    pub(crate) cause: Option<String>,
     /// The journal as release 0.1.0 saved it, until the first replay has converted it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(super) old_journal: Vec<OldEntry>,
+    pub(crate) old_journal: Vec<OldEntry>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Entry {
+pub(crate) enum Entry {
     /// A reading of the real clock, in Unix seconds.
     Clock(i64),
     Question {
@@ -51,7 +51,7 @@ pub(super) enum Entry {
 /// The kinds of question that a journal holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Topic {
+pub(crate) enum Topic {
     Program,
     Send,
     Trigger,
@@ -65,7 +65,7 @@ pub(super) enum Topic {
 
 impl Topic {
     /// `None` for a question that is asked outside the steps of a test.
-    pub(super) fn of(question: &Question) -> Option<Topic> {
+    pub(crate) fn of(question: &Question) -> Option<Topic> {
         Some(match question {
             Question::Program { .. } => Topic::Program,
             Question::Send(_) => Topic::Send,
@@ -91,34 +91,34 @@ impl Entry {
 }
 
 impl Attempt {
-    pub(super) fn new(id: &str) -> Attempt {
+    pub(crate) fn new(id: &str) -> Attempt {
         Attempt { id: id.to_owned(), ..Attempt::default() }
     }
 
     /// Whether the tester has done or said anything in it.
-    pub(super) fn has_begun(&self) -> bool {
+    pub(crate) fn has_begun(&self) -> bool {
         self.has_sent || self.cause.is_some() || !self.old_journal.is_empty() || self.has_answer_from(0)
     }
 
-    pub(super) fn has_answer_from(&self, position: usize) -> bool {
+    pub(crate) fn has_answer_from(&self, position: usize) -> bool {
         self.journal.iter().skip(position).any(|entry| entry.order().is_some())
     }
 
     /// The position of the answer that was given last.
-    pub(super) fn last_answer(&self) -> Option<usize> {
+    pub(crate) fn last_answer(&self) -> Option<usize> {
         let orders = self.journal.iter().enumerate().filter_map(|(position, entry)| Some((entry.order()?, position)));
         orders.max().map(|(_, position)| position)
     }
 
     /// The texts that were given for one kind of question.
-    pub(super) fn texts(&self, wanted: Topic) -> impl Iterator<Item = &String> {
+    pub(crate) fn texts(&self, wanted: Topic) -> impl Iterator<Item = &String> {
         self.journal.iter().filter_map(move |entry| match entry {
             Entry::Question { topic, answer: Some(Answer::Text(text)), .. } if *topic == wanted => Some(text),
             _ => None,
         })
     }
 
-    pub(super) fn fill(&mut self, position: usize, given: Answer) {
+    pub(crate) fn fill(&mut self, position: usize, given: Answer) {
         let next = self.journal.iter().filter_map(Entry::order).max().map_or(0, |last| last + 1);
         if let Some(Entry::Question { answer, order, .. }) = self.journal.get_mut(position) {
             (*answer, *order) = (Some(given), next);
@@ -126,7 +126,7 @@ impl Attempt {
     }
 
     /// Opens an answered question again. Returns false if there is none at this position.
-    pub(super) fn reopen(&mut self, position: usize) -> bool {
+    pub(crate) fn reopen(&mut self, position: usize) -> bool {
         let has_later_answers = self.has_answer_from(position.saturating_add(1));
         let Some(Entry::Question { topic, answer: answer @ Some(_), .. }) = self.journal.get_mut(position) else {
             return false;

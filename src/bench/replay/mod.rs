@@ -1,17 +1,22 @@
 //! One pass through a test with its journal. It ends at the first question that has no answer yet.
 
+pub(super) mod journal;
+pub(super) mod journalled;
+pub(super) mod manual_receiver;
+pub(super) mod manual_sender;
+
 use std::cell::{RefCell, RefMut};
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::Duration;
 
-use super::first_release::OldAnswers;
-use super::journal::{Entry, Topic};
-use super::manual_receiver::ReceiverMemory;
-use super::saved::ReceiverState;
-use super::{Answer, GivenAnswer, Question};
 use crate::adapter::AdapterError;
+use crate::bench::saved::ReceiverState;
+use crate::bench::saved::first_release::OldAnswers;
+use crate::bench::{Answer, GivenAnswer, Question};
 use crate::run::environment::{Decision, Delivery, Environment};
+use journal::{Entry, Topic};
+use manual_receiver::ReceiverMemory;
 
 /// The manual parties, the journalled adapter and the runner's environment all work on one replay.
 #[derive(Clone, Default)]

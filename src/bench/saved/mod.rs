@@ -1,14 +1,17 @@
 //! `bench.json`: all that a bench run needs in order to go on.
 
+pub(super) mod first_release;
+pub(super) mod folder;
+
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
-use super::journal::Attempt;
-use super::{Setting, first_release};
 use crate::adapter::hello::Hello;
+use crate::bench::Setting;
+use crate::bench::replay::journal::Attempt;
 use crate::result::{CaseResult, CaseVerdict};
 use crate::run::case_run;
 use crate::standards::boskrypt::address::Address;
