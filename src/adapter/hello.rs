@@ -1,10 +1,12 @@
-//! What an adapter declares about its product.
+//! The roles and features that a product names in `hello`, and the check of the whole reply.
 
 use serde::{Deserialize, Serialize};
 
-use crate::standards::alert2::node::NonceMode;
+pub(crate) use super::declarations::Hello;
+use super::declarations::{Declaration, TABLE};
+use super::limits::StoreSize;
 use crate::standards::boskrypt::message::{MAX_TEXT, MIN_TEXT};
-use crate::standards::boskrypt::receiver::{Device, OnExpired, null_as_empty};
+use crate::standards::boskrypt::receiver::{Device, OnExpired};
 use crate::support::input::spelling;
 use crate::support::phrase::Phrase;
 
@@ -76,7 +78,7 @@ impl Feature {
         [SetTime, FixedIv, FastText, CryptoOnly, Lock, LockErasesKeys, TimeMenu, Password, KeyFile, PowerCycle]
     };
 
-    pub(crate) fn name(self) -> &'static str {
+    pub(crate) const fn name(self) -> &'static str {
         match self {
             Feature::SetTime => "set_time",
             Feature::FixedIv => "fixed_iv",
@@ -92,69 +94,8 @@ impl Feature {
     }
 
     pub(crate) fn concerns(self, role: Role) -> bool {
-        match self {
-            Feature::SetTime | Feature::FixedIv => role == Role::Sender,
-            Feature::FastText | Feature::KeyFile => matches!(role, Role::Sender | Role::Receiver),
-            _ => role == Role::Receiver,
-        }
+        Declaration::named(self.name()).is_some_and(|declaration| declaration.roles.contains(&role))
     }
-}
-
-/// The reply to `hello`. Roles and features stay text, because later versions may add some.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Hello {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) protocol: Option<u32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) name: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) version: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) vendor: Option<String>,
-    /// True while the code behind the adapter is the sample that `init` wrote.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) sample: Option<bool>,
-    pub(crate) roles: Vec<String>,
-    #[serde(default, deserialize_with = "null_as_empty")]
-    pub(crate) features: Vec<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) device: Option<Device>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) max_text: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) index_keys: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) on_expired: Option<Vec<OnExpired>>,
-    /// The expiry limits that can be programmed, in seconds. `limits.rs` interprets this and the fields below.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) expiry_limits: Option<Vec<u32>>,
-    /// The duplicate periods that can be programmed, in seconds.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) duplicate_periods: Option<Vec<u32>>,
-    /// The time RIC and the text RIC count too.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) max_rics: Option<usize>,
-    /// The keys of the text RIC do not count.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) max_keys: Option<usize>,
-    /// For each key index, the slot whose key it uses.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) index_map: Option<Vec<u8>>,
-    /// False if only a new programming ends a lock.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) unlock: Option<bool>,
-    /// The longest siren password, in characters.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) max_password: Option<usize>,
-    /// False if `clock` cannot be answered.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) clock_readout: Option<bool>,
-    /// The nonces that an ALERT2 node has.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) alert2_nonces: Option<Vec<NonceMode>>,
-    /// True if `advance` really waits.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) real_time: Option<bool>,
 }
 
 impl Hello {
@@ -213,13 +154,15 @@ impl Hello {
         if self.max_text() < MIN_TEXT {
             return Err(phrase!("hello.max_text", declared = self.max_text(), least = MIN_TEXT));
         }
-        if self.has(Feature::FixedIv) && !self.has(Feature::SetTime) {
-            return Err(phrase!("hello.needs_feature", feature = "fixed_iv", needed = "set_time"));
-        }
         if self.has(Feature::FastText) && self.index_keys == Some(0) {
             return Err(phrase!("hello.no_index_keys"));
         }
-        self.validate_limits()
+        TABLE.iter().try_for_each(|declaration| declaration.check(self))?;
+        // Test 9 sends to the time RIC, and then needs a second RIC to find the clock with.
+        if !self.has_clock_readout() && !self.holds(StoreSize { rics: 2, keys: 2 }) {
+            return Err(phrase!("hello.no_way_to_the_clock"));
+        }
+        Ok(())
     }
 
     /// A warning for each role or feature that we do not know. A misspelt one would skip its cases in silence.

@@ -1,13 +1,10 @@
-//! The limits that a product may declare in `hello`, and what follows from them.
+//! What follows from the limits that a product declares in `hello`.
 
 use std::collections::BTreeSet;
 
-use serde_json::{Map, Value, json};
-
-use super::hello::{ALL_INDEX_KEYS, Feature, Hello};
+use super::declarations::{Hello, default_of_flag};
 use crate::standards::alert2::node::NonceMode;
-use crate::standards::boskrypt::address::{MAX_RIC, Sub};
-use crate::support::phrase::Phrase;
+use crate::standards::boskrypt::address::Sub;
 
 /// Part 1 B7 forbids a shorter expiry limit.
 pub(crate) const SHORTEST_EXPIRY_SECONDS: u32 = 600;
@@ -18,8 +15,6 @@ pub(crate) const LONGEST_PASSWORD: usize = 40;
 pub(crate) const PROMISED_KEYS: usize = 10;
 /// A larger store is filled only this far, which is a whole county's keys.
 const MOST_KEYS_TRIED: usize = 10_000;
-/// A limit or period of more than 30 days is a slip, such as milliseconds in place of seconds.
-const LONGEST_SETTING_SECONDS: u32 = 30 * 86_400;
 
 /// How many RICs and address keys a receiver is programmed with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,7 +52,7 @@ impl Hello {
 
     /// Whether a product with a lock obeys ENTSPERR.
     pub(crate) fn can_unlock(&self) -> bool {
-        self.unlock.unwrap_or(true)
+        self.unlock.unwrap_or(const { default_of_flag("unlock") })
     }
 
     pub(crate) fn max_password(&self) -> usize {
@@ -65,7 +60,7 @@ impl Hello {
     }
 
     pub(crate) fn has_clock_readout(&self) -> bool {
-        self.clock_readout.unwrap_or(true)
+        self.clock_readout.unwrap_or(const { default_of_flag("clock_readout") })
     }
 
     pub(crate) fn has_nonce(&self, nonce: NonceMode) -> bool {
@@ -74,7 +69,7 @@ impl Hello {
 
     /// Whether `advance` really waits.
     pub(crate) fn waits_in_real_time(&self) -> bool {
-        self.real_time.unwrap_or(false)
+        self.real_time.unwrap_or(const { default_of_flag("real_time") })
     }
 
     pub(crate) fn holds(&self, size: StoreSize) -> bool {
@@ -88,92 +83,6 @@ impl Hello {
         let rics = self.max_rics.unwrap_or(keys.div_ceil(4).max(PROMISED_KEYS)).min(keys);
         StoreSize { rics, keys: keys.min(4 * rics) }
     }
-
-    /// Refuses limits that make no sense. A limit that the standard forbids is left to a case, which fails.
-    pub(super) fn validate_limits(&self) -> Result<(), Phrase> {
-        let is_bad_list = |list: &Option<Vec<u32>>| {
-            list.as_ref()
-                .is_some_and(|list| list.is_empty() || list.iter().any(|&seconds| seconds > LONGEST_SETTING_SECONDS))
-        };
-        let is_bad_map = |map: &Vec<u8>| {
-            map.len() != ALL_INDEX_KEYS || map.iter().any(|&slot| usize::from(slot) >= self.index_keys())
-        };
-        let checks = [
-            ("expiry_limits", is_bad_list(&self.expiry_limits)),
-            ("duplicate_periods", is_bad_list(&self.duplicate_periods)),
-            ("max_rics", self.max_rics.is_some_and(|count| !(1..=MAX_RIC as usize).contains(&count))),
-            ("max_keys", self.max_keys == Some(0)),
-            ("index_map", self.index_map.as_ref().is_some_and(is_bad_map)),
-            ("max_password", self.max_password.is_some_and(|length| !(1..=LONGEST_PASSWORD).contains(&length))),
-            ("alert2_nonces", self.alert2_nonces.as_ref().is_some_and(Vec::is_empty)),
-        ];
-        if let Some((field, _)) = checks.into_iter().find(|(_, is_bad)| *is_bad) {
-            return Err(not_allowed(field));
-        }
-        let needs = [
-            ("index_map", self.index_map.is_some(), Feature::FastText),
-            ("unlock", self.unlock == Some(true), Feature::Lock),
-            ("max_password", self.max_password.is_some(), Feature::Password),
-        ];
-        for (field, is_declared, feature) in needs {
-            if is_declared && !self.has(feature) {
-                return Err(phrase!("hello.field_needs_feature", field, feature = feature.name()));
-            }
-        }
-        // Test 9 sends to the time RIC, and then needs a second RIC to find the clock with.
-        if !self.has_clock_readout() && !self.holds(StoreSize { rics: 2, keys: 2 }) {
-            return Err(phrase!("hello.no_way_to_the_clock"));
-        }
-        Ok(())
-    }
-
-    /// Reads a reply to `hello`. An error names the field and what it may hold.
-    pub(super) fn parse(line: &str) -> Result<Hello, Phrase> {
-        let mut fields: Map<String, Value> = serde_json::from_str(line).map_err(|_| not_allowed("roles"))?;
-        fields.values_mut().for_each(make_numbers_whole);
-        if !fields.contains_key("roles") {
-            return Err(phrase!("hello.no_roles_field"));
-        }
-        serde_json::from_value(Value::Object(fields.clone())).map_err(|_| {
-            // Serde does not say which field it failed at, so each is tried alone.
-            let is_bad = |(name, value): &(String, Value)| {
-                let mut alone = json!({"roles": []});
-                alone[name] = value.clone();
-                serde_json::from_value::<Hello>(alone).is_err()
-            };
-            not_allowed(&fields.into_iter().find(is_bad).map(|(name, _)| name).unwrap_or_default())
-        })
-    }
-}
-
-/// Some JSON libraries know floating-point numbers only.
-fn make_numbers_whole(value: &mut Value) {
-    if let Value::Array(items) = value {
-        items.iter_mut().for_each(make_numbers_whole);
-    } else if let Some(number) = value.as_f64().filter(|number| value.is_f64() && number.fract() == 0.0) {
-        *value = json!(number as i64);
-    }
-}
-
-fn not_allowed(field: &str) -> Phrase {
-    let allowed = match field {
-        "roles" | "features" => phrase!("hello.list_of_names"),
-        "protocol" | "index_keys" | "max_keys" => phrase!("hello.whole_number"),
-        "device" => phrase!("hello.device"),
-        "max_text" => phrase!("hello.number_between", least = 120, most = 180),
-        "on_expired" => phrase!("hello.on_expired"),
-        "expiry_limits" => {
-            phrase!("hello.list_of_seconds", least = SHORTEST_EXPIRY_SECONDS, most = LONGEST_SETTING_SECONDS)
-        }
-        "duplicate_periods" => phrase!("hello.list_of_seconds", least = 0, most = LONGEST_SETTING_SECONDS),
-        "max_rics" => phrase!("hello.number_between", least = 1, most = MAX_RIC),
-        "index_map" => phrase!("hello.index_map"),
-        "max_password" => phrase!("hello.number_between", least = SHORTEST_PASSWORD, most = LONGEST_PASSWORD),
-        "alert2_nonces" => phrase!("hello.nonces"),
-        "unlock" | "clock_readout" | "real_time" | "sample" => phrase!("hello.true_or_false"),
-        _ => phrase!("hello.text"),
-    };
-    phrase!("hello.not_allowed", field, allowed)
 }
 
 #[cfg(test)]
@@ -197,7 +106,7 @@ mod tests {
     #[case(r#""unlock":"no""#, "`unlock` must be true or false")]
     #[case(r#""unlock":true"#, "`unlock` needs the feature `lock`")]
     #[case(r#""features":["password"],"max_password":41"#, "from 20 to 40")]
-    #[case(r#""alert2_nonces":["counter"]"#, r#""token", "time" or both"#)]
+    #[case(r#""alert2_nonces":["counter"]"#, r#"one or more of "token", "time""#)]
     #[case(r#""clock_readout":false,"max_rics":1"#, "at least 2")]
     #[case(r#""version":2"#, "`version` must be a text")]
     fn a_bad_declaration_is_named_with_what_is_allowed(#[case] fields: &str, #[case] wanted: &str) {

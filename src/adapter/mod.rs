@@ -8,6 +8,7 @@
 //! `faults` changes it into the wrong and the conforming variants of `selftest`. `serve` offers any of those on stdin
 //! and stdout.
 
+pub(crate) mod declarations;
 pub(crate) mod faults;
 pub(crate) mod hello;
 pub(crate) mod interrupt;

@@ -25,7 +25,6 @@ impl Bench {
             return Err(BenchError::Stale);
         }
         match (self.state.prompt.question.clone(), answer) {
-            (Question::Devices { .. }, Answer::Devices(devices)) => self.set_devices(devices),
             (Question::SoftwareChanged { .. }, Answer::Yes) => self.change(Bench::start_over_for_new_software),
             (Question::SoftwareChanged { declared: Some(_) }, Answer::No) => {
                 Err(BenchError::Refused(phrase!("bench.not_the_same")))

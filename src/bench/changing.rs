@@ -92,7 +92,8 @@ impl Bench {
 
     /// Declares what the real devices can do. A test that would go another way with that must be made again.
     pub(crate) fn set_devices(&mut self, devices: Devices) -> Result<(), BenchError> {
-        let (sender, receiver) = devices.declarations(&self.state.run.arrangement).map_err(BenchError::Refused)?;
+        devices.check().map_err(BenchError::Refused)?;
+        let Devices { sender, receiver } = devices;
         let outcome = self.change(|bench| {
             let run = &bench.state.run;
             if (&run.sender, &run.receiver) == (&sender, &receiver) {

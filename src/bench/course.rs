@@ -6,8 +6,9 @@ use super::replay::manual_receiver::{ManualReceiver, ReceiverMemory};
 use super::replay::manual_sender::ManualSender;
 use super::replay::{OpenQuestion, Reach, Replay};
 use super::saved::first_release::OldAnswers;
-use super::{Abilities, Answer, Bench, BenchError, Prompt, Question};
-use crate::adapter::hello::Hello;
+use super::{Answer, Bench, BenchError, Prompt, Question};
+use crate::adapter::declarations::entry::Stated;
+use crate::adapter::hello::{Hello, Role};
 use crate::driver;
 use crate::result::{CaseResult, CaseVerdict, Class, ErrorKind, Event, Note, ProductKind};
 use crate::run::participants::{Party, Side};
@@ -27,11 +28,11 @@ impl Bench {
         let (run, parties) = (&self.state.run, &mut self.participants.parties);
         parties.retain(|party| party.kind != ProductKind::Manual);
         if run.arrangement.has_real_sender() {
-            let hello = run.sender.clone().unwrap_or_else(|| Abilities::default().of_sender(false));
+            let hello = run.sender.clone().unwrap_or_else(|| Hello::stated(Role::Sender, &Stated::new()));
             parties.insert(0, Party::by_hand(ManualSender { replay: self.replay.clone(), hello }, Side::Sending));
         }
         if run.arrangement.has_real_receiver() {
-            let hello = run.receiver.clone().unwrap_or_else(|| Abilities::default().of_receiver());
+            let hello = run.receiver.clone().unwrap_or_else(|| Hello::stated(Role::Receiver, &Stated::new()));
             parties.push(Party::by_hand(ManualReceiver { replay: self.replay.clone(), hello }, Side::Receiving));
         }
         // A run of no cases consists of the greeting alone.
@@ -88,9 +89,7 @@ impl Bench {
             return Ok((None, Question::Halted { reason }));
         }
         if self.devices().is_none() {
-            let arrangement = &self.state.run.arrangement;
-            let (sender, receiver) = (arrangement.has_real_sender(), arrangement.has_real_receiver());
-            return Ok((None, Question::Devices { sender, receiver }));
+            return Ok((None, Question::Devices));
         }
         if self.state.is_software_unknown {
             return Ok((None, Question::SoftwareChanged { declared: self.declared_change() }));

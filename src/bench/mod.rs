@@ -12,7 +12,6 @@ mod listener;
 mod questions;
 mod replay;
 pub(crate) mod saved;
-pub(crate) mod stated_devices;
 pub(crate) mod terminal;
 #[cfg(test)]
 mod tests;
@@ -20,7 +19,7 @@ pub(crate) mod web;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use devices::{Abilities, Devices, IndexMapping};
+pub(crate) use devices::{Devices, Tested};
 use listener::Listener;
 pub(crate) use listener::MonitorSource;
 pub(crate) use questions::settings::{Setting, SettingLine};
@@ -39,7 +38,7 @@ use crate::result::{CaseResult, CaseVerdict, Class, RunResult};
 use crate::run::participants::{Participants, Party};
 use crate::run::{CaseResults, case_run};
 use crate::standards::boskrypt::address::Address;
-use crate::standards::boskrypt::receiver::Mode;
+use crate::standards::boskrypt::receiver::{Device, Mode};
 use crate::suite::case::Case;
 use crate::support::phrase::Phrase;
 
@@ -217,8 +216,16 @@ impl Bench {
 
     pub(crate) fn devices(&self) -> Option<Devices> {
         let SavedRun { sender, receiver, .. } = &self.state.run;
-        let [sender, receiver] = [sender, receiver].map(|hello| hello.as_ref().map(Abilities::of));
-        (sender.is_some() || receiver.is_some()).then_some(Devices { sender, receiver })
+        (sender.is_some() || receiver.is_some()).then(|| Devices { sender: sender.clone(), receiver: receiver.clone() })
+    }
+
+    pub(crate) fn tested(&self) -> Tested {
+        let arrangement = &self.state.run.arrangement;
+        match (arrangement.has_real_sender(), arrangement.has_real_receiver()) {
+            (true, true) => Tested::Both,
+            (true, false) => Tested::Sender,
+            (false, _) => Tested::Receiver,
+        }
     }
 
     /// The mode in which a real receiver is operated, if the tester has said that it is not the usual one.
@@ -245,7 +252,7 @@ impl Bench {
             Progress::Open
         };
         let verdict = saved.result.as_ref().map(|result| result.verdict);
-        let has_display = run.receiver.as_ref().is_some_and(|hello| !Abilities::of(hello).siren);
+        let has_display = run.receiver.as_ref().is_some_and(|hello| hello.device() == Device::Pager);
         let name = self.name_of(test);
         TestState {
             progress,

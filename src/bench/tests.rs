@@ -50,15 +50,20 @@ fn open(folder: &Path, air: &Air) -> Result<Bench, Phrase> {
     })
 }
 
-fn pager() -> Abilities {
-    Abilities { fast_text: true, lock: true, ..Abilities::default() }
+/// A receiver with these features.
+fn receiver(features: &[&'static str]) -> Devices {
+    Devices::new(Tested::Receiver, &features.iter().map(|&name| (name, "yes".into())).collect())
+}
+
+fn pager() -> Devices {
+    receiver(&["fast_text", "lock"])
 }
 
 impl Page {
-    fn new(receiver: Abilities) -> Page {
+    fn new(devices: Devices) -> Page {
         let (folder, air) = (TempDir::new().unwrap(), Air::default());
         let mut page = Page { bench: open(folder.path(), &air).unwrap(), air, folder };
-        page.answer(Answer::Devices(Devices { sender: None, receiver: Some(receiver) }));
+        page.bench.set_devices(devices).unwrap();
         page
     }
 
@@ -267,14 +272,13 @@ fn only_changed_settings_are_marked_and_a_time_telegram_changes_the_clock() {
 
 #[test]
 fn corrected_abilities_reopen_only_the_tests_that_they_change() {
-    let mut page = Page::new(Abilities::default());
+    let mut page = Page::new(receiver(&[]));
     page.go_to_test(2);
     page.bench.start_test(7).unwrap();
     assert_eq!(page.verdict(7), Some(CaseVerdict::NotApplicable));
-    page.bench.set_devices(Devices { sender: None, receiver: Some(pager()) }).unwrap();
+    page.bench.set_devices(pager()).unwrap();
     assert_eq!([page.verdict(1), page.verdict(7)], [Some(CaseVerdict::Pass), None]);
-    let crypto_only = Abilities { crypto_only: true, ..pager() };
-    page.bench.set_devices(Devices { sender: None, receiver: Some(crypto_only) }).unwrap();
+    page.bench.set_devices(receiver(&["fast_text", "lock", "crypto_only"])).unwrap();
     assert_eq!((page.verdict(1), page.state(1).earlier_attempts), (None, vec![CaseVerdict::Pass]));
 }
 

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::bench::{Devices, SettingLine};
+use crate::bench::SettingLine;
 use crate::result::{CaseResult, CaseVerdict, Class};
 use crate::standards::boskrypt::address::Address;
 use crate::standards::boskrypt::receiver::Reaction;
@@ -37,8 +37,8 @@ pub(crate) struct TestName {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Question {
-    /// What can the real devices on these sides do? `Devices`.
-    Devices { sender: bool, receiver: bool },
+    /// What can the real devices do? [`super::Bench::set_devices`] answers this.
+    Devices,
     /// Has the software changed? `declared` says how an adapter's `hello` differs, and then only `Yes` is taken.
     /// `Yes` or `No`.
     SoftwareChanged { declared: Option<Phrase> },
@@ -89,7 +89,6 @@ pub(crate) enum Answer {
     Text(String),
     /// Its `display` is `None` if the device shows no new text.
     Reaction(Reaction),
-    Devices(Devices),
 }
 
 /// A message for the real receiver.

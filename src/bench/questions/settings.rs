@@ -4,8 +4,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::adapter::hello::Hello;
-use crate::bench::{Abilities, IndexMapping};
+use crate::adapter::declarations::entry::IndexMapping;
+use crate::adapter::hello::{Feature, Hello};
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::key_file::{self, Definition, Frame, Group, Keys};
 use crate::standards::boskrypt::key_store::KeyEntry;
@@ -62,13 +62,12 @@ pub(crate) enum Setting {
 
 /// `now` is the real time in Unix seconds, and `key_file` the place for the keys of a text RIC.
 pub(crate) fn list(settings: &Settings, receiver: &Hello, now: i64, key_file: &Path) -> Vec<Setting> {
-    let abilities = Abilities::of(receiver);
     let mut list = Vec::new();
-    if abilities.lock {
+    if receiver.has(Feature::Lock) {
         list.push(Setting::Unlocked);
     }
     list.push(match settings.mode {
-        Mode::Mixed if abilities.crypto_only => Setting::MixedModeForThisTest,
+        Mode::Mixed if receiver.has(Feature::CryptoOnly) => Setting::MixedModeForThisTest,
         mode => Setting::Mode { mode },
     });
     for &KeyEntry { ric, sub, key, .. } in settings.keys.iter().filter(|entry| entry.sub != Sub::E) {
@@ -76,7 +75,7 @@ pub(crate) fn list(settings: &Settings, receiver: &Hello, now: i64, key_file: &P
     }
     if let Some(first) = text_keys(settings).next() {
         let (count, file) = (text_keys(settings).count(), key_file.display().to_string());
-        list.push(Setting::TextKeys { ric: first.ric, count, file, mapping: abilities.index_mapping });
+        list.push(Setting::TextKeys { ric: first.ric, count, file, mapping: IndexMapping::of(receiver) });
     }
     if settings.time.abs_diff(now) <= RIGHT_TIME_TOLERANCE_SECONDS {
         list.push(Setting::RightTime);

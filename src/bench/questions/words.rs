@@ -3,10 +3,12 @@
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
-use crate::bench::{Answer, Concern, IndexMapping, Question, Setting};
+use crate::adapter::declarations::entry::IndexMapping;
+use crate::bench::{Answer, Concern, Question, Setting};
 use crate::result::CaseVerdict;
-use crate::standards::boskrypt::receiver::{Mode, OnExpired, Reaction, Warning};
+use crate::standards::boskrypt::receiver::{Mode, Reaction, Warning};
 use crate::support::phrase::Phrase;
+use crate::support::text::name_of;
 
 pub(crate) fn test_name(number: u8) -> Phrase {
     Phrase::new(format!("bench.test_{number}"))
@@ -22,15 +24,6 @@ pub(crate) fn date_and_time(time: i64) -> String {
 pub(crate) fn time_of_day(time: i64) -> String {
     let time = Timestamp::from_second(time).unwrap_or_default();
     time.to_zoned_datetime(TimeZone::system()).strftime("%H:%M:%S").to_string()
-}
-
-pub(crate) fn on_expired(reaction: OnExpired) -> Phrase {
-    match reaction {
-        OnExpired::Warn => phrase!("bench.expired_warn"),
-        OnExpired::Silent => phrase!("bench.expired_silent"),
-        OnExpired::WarningOnly => phrase!("bench.expired_warning_only"),
-        OnExpired::Discard => phrase!("bench.expired_discard"),
-    }
 }
 
 /// `None` stands for a test that has no result yet.
@@ -63,7 +56,7 @@ impl Question {
     /// The question in one or two sentences, without the data that goes with it.
     pub(crate) fn phrase(&self) -> Phrase {
         match self {
-            Question::Devices { .. } => phrase!("bench.ask_devices"),
+            Question::Devices => phrase!("bench.ask_devices"),
             Question::SoftwareChanged { declared: None } => phrase!("bench.ask_software"),
             Question::SoftwareChanged { declared: Some(change) } => {
                 phrase!("bench.ask_declared_change", change = change.clone())
@@ -97,7 +90,7 @@ impl Answer {
     /// The answer for a list of those that were given.
     pub(crate) fn phrase(&self) -> Phrase {
         match self {
-            Answer::Done | Answer::Devices(_) => phrase!("bench.answer_done"),
+            Answer::Done => phrase!("bench.answer_done"),
             Answer::Yes => phrase!("bench.answer_yes"),
             Answer::No => phrase!("bench.answer_no"),
             Answer::Send => phrase!("bench.answer_sent"),
@@ -143,7 +136,8 @@ impl Setting {
             }
             Setting::Expiry { seconds: None, .. } => phrase!("bench.set_no_expiry"),
             Setting::Expiry { seconds: Some(seconds), reaction } => {
-                phrase!("bench.set_expiry", minutes = seconds / 60, reaction = on_expired(reaction))
+                let reaction = Phrase::new(format!("declaration.on_expired_{}", name_of(&reaction)));
+                phrase!("bench.set_expiry", minutes = seconds / 60, reaction)
             }
             Setting::Duplicates { seconds } => phrase!("bench.set_duplicates", minutes = seconds / 60),
             Setting::TimeRic { ric } => phrase!("bench.set_time_ric", ric),

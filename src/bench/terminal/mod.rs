@@ -10,7 +10,6 @@ mod summary;
 
 use std::collections::VecDeque;
 
-use interview::Subject;
 use keyboard::{Console, Detour};
 pub(crate) use summary::{closing_words, missing_photos};
 
@@ -134,12 +133,12 @@ impl Terminal<'_> {
     }
 
     fn correct_devices(&mut self) -> Result<(), Detour> {
-        let Some(before) = self.bench.devices() else {
+        if self.bench.devices().is_none() {
             return Ok(());
-        };
-        let subject =
-            Subject { sender: before.sender.is_some(), receiver: before.receiver.is_some(), mode: self.details.mode };
-        let devices = form::fill(&mut self.console, self.bench, false, |form| interview::ask(form, subject))?;
+        }
+        let tested = self.bench.tested();
+        let devices =
+            form::fill(&mut self.console, self.bench, false, |form| interview::ask(form, tested, self.details))?;
         self.bench.set_devices(devices)?;
         self.finished.clear();
         (self.is_result_shown, self.heading, self.just_reviewed, self.interrupted) = (false, None, None, None);
@@ -269,10 +268,15 @@ impl Terminal<'_> {
         let (console, words) = (&mut self.console, question.phrase());
         let yes_or_no = |is_yes: bool| if is_yes { Answer::Yes } else { Answer::No };
         Ok(Some(match question {
-            &Question::Devices { sender, receiver } => {
-                let subject = Subject { sender, receiver, mode: self.details.mode };
-                let ask = |form: &mut form::Form| interview::take_from_details_or_ask(form, subject, self.details);
-                Answer::Devices(form::fill(console, self.bench, true, ask)?)
+            Question::Devices => {
+                let tested = self.bench.tested();
+                let ask = |form: &mut form::Form| interview::take_from_details_or_ask(form, tested, self.details);
+                let devices = form::fill(console, self.bench, true, ask)?;
+                let outcome = self.bench.set_devices(devices);
+                if outcome.is_err() {
+                    self.bench.set_draft(Vec::new())?;
+                }
+                return Ok(outcome.map(|()| None)?);
             }
             Question::Program { settings } => {
                 show_settings(console, settings);

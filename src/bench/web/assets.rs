@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use include_dir::{Dir, include_dir};
 
 use super::http::Response;
+use crate::support::phrase::Phrase;
 use crate::support::wording::{self, Language};
 
 static FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/src/bench/web/page");
@@ -27,6 +28,10 @@ pub(super) fn words(language: Language) -> BTreeMap<String, String> {
     let mut words = wording::topic("page", language);
     for (name, label) in wording::topic("form", language) {
         words.insert(format!("form.{name}"), label);
+    }
+    for (name, role) in wording::topic("role", language) {
+        let heading = phrase!("common.heading", words = Phrase::verbatim(role));
+        words.insert(format!("form.section_{name}"), heading.in_words(language));
     }
     for (name, verdict) in wording::topic("verdict", language) {
         words.insert(format!("status_{name}"), verdict);

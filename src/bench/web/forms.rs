@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::Tested;
 use super::http::Refusal;
 use super::workbench::Workbench;
-use crate::bench::{Devices, Question, stated_devices};
-use crate::result::details::Details;
+use crate::adapter::hello::Feature;
+use crate::bench::{Devices, Question, Tested};
 use crate::result::details::field::Field;
+use crate::result::details::{Details, TESTED};
 use crate::standards::boskrypt::address::Address;
 use crate::standards::boskrypt::receiver::Mode;
 use crate::support::input;
@@ -15,13 +15,11 @@ use crate::support::phrase::Phrase;
 use crate::support::text::name_of;
 use crate::support::wording::Language;
 
-const TESTED: &str = "tested";
-
 /// The details as the forms show them.
 pub(super) struct Forms {
     /// The text of the file, whose comments are kept.
     source: String,
-    details: Details,
+    pub(super) details: Details,
     tested: Tested,
 }
 
@@ -29,14 +27,22 @@ impl Forms {
     /// The text of each field. For what the devices can do, an empty field shows what holds in its place.
     pub(super) fn fields(&self) -> BTreeMap<String, String> {
         let mut details = self.details.clone();
-        stated_devices::fill_in(&mut details, &Devices::default());
+        details.fill_in_devices(Devices { sender: None, receiver: None }.stated());
         details.devices.insert(TESTED, name_of(&self.tested));
         details.fields().into_iter().map(|field| (field.to_string(), details.get(field))).collect()
     }
 
     /// The devices of the form. They keep the names that a run in the terminal has given them.
-    pub(super) fn devices(&self, of_run: Option<&Devices>) -> Devices {
-        stated_devices::read(&self.details, self.tested.has_sender(), self.tested.has_receiver(), of_run)
+    fn devices(&self, of_run: Option<&Devices>) -> Devices {
+        let mut stated = of_run.map(Devices::stated).unwrap_or_default();
+        stated.retain(|entry, _| ["name", "sender_name"].contains(entry));
+        stated.append(&mut self.details.stated_devices());
+        Devices::new(self.tested, &stated)
+    }
+
+    /// Whether the form says something else than the run. An earlier release may have stored the same in another way.
+    pub(super) fn differs_from(&self, of_run: &Devices) -> bool {
+        self.devices(Some(of_run)) != Devices::new(self.tested, &of_run.stated())
     }
 }
 
@@ -52,7 +58,7 @@ impl Workbench<'_> {
         if let Some(devices) = self.bench.as_ref().and_then(|bench| bench.devices())
             && !details.devices.contains_key(TESTED)
         {
-            stated_devices::fill_in(&mut details, &devices);
+            details.fill_in_devices(devices.stated());
         }
         let choices = self.can_be_tested();
         let is_stated = |tested: &&Tested| details.devices.get(TESTED) == Some(&name_of(tested));
@@ -71,7 +77,9 @@ impl Workbench<'_> {
         let stated = self.readable_forms()?.details.mode;
         let receiver = self.bench.as_ref().and_then(|bench| bench.devices()?.receiver);
         match stated.zip(receiver) {
-            Some((mode, tested)) if (mode == Mode::CryptoOnly) != tested.crypto_only => Err(phrase!("web.other_mode")),
+            Some((mode, tested)) if (mode == Mode::CryptoOnly) != tested.has(Feature::CryptoOnly) => {
+                Err(phrase!("web.other_mode"))
+            }
             _ => Ok(()),
         }
     }
@@ -116,10 +124,10 @@ impl Workbench<'_> {
             }
             bench.set_devices(devices.clone())?;
             self.bench = Some(bench);
-        } else if earlier.as_ref() != Some(&devices) {
+        } else if earlier.is_none_or(|earlier| forms.differs_from(&earlier)) {
             self.bench()?.set_devices(devices.clone())?;
         }
-        stated_devices::fill_in(&mut forms.details, &devices);
+        forms.details.fill_in_devices(devices.stated());
         forms.details.devices.insert(TESTED, name_of(&forms.tested));
         self.save(forms)
     }

@@ -4,6 +4,7 @@
 //! holds no state of the run: it draws what `state` and `step` describe.
 
 mod assets;
+mod device_form;
 mod forms;
 mod guard;
 mod http;
@@ -18,31 +19,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use http::Server;
-use serde::Serialize;
 use workbench::{Remote, Workbench};
 
-use crate::bench::Bench;
+use crate::bench::{Bench, Tested};
 use crate::result::RunResult;
 use crate::standards::boskrypt::address::Address;
-
-/// Which of the two sides are real devices that the tester works.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Tested {
-    Receiver,
-    Sender,
-    Both,
-}
-
-impl Tested {
-    pub(crate) fn has_sender(self) -> bool {
-        self != Tested::Receiver
-    }
-
-    pub(crate) fn has_receiver(self) -> bool {
-        self != Tested::Sender
-    }
-}
 
 /// What the command line provides. It alone knows the user's commands, so no request can name one.
 pub(crate) trait Workplace {

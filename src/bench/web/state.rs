@@ -5,10 +5,11 @@ use std::path::Path;
 
 use serde::Serialize;
 
+use super::device_form::{self, DeviceField};
+use super::photos;
 use super::step::{self, Step};
 use super::workbench::Workbench;
-use super::{Tested, photos};
-use crate::bench::{Bench, GivenAnswer, Progress, Question, TestState};
+use crate::bench::{Bench, GivenAnswer, Progress, Question, TestState, Tested};
 use crate::result::{CaseVerdict, Class};
 use crate::support::phrase::Phrase;
 use crate::support::wording::Language;
@@ -19,6 +20,7 @@ pub(super) struct State {
     details_file: String,
     details: Option<BTreeMap<String, String>>,
     details_error: Option<String>,
+    device_fields: Vec<DeviceField>,
     can_be_tested: Vec<Tested>,
     run: Option<Run>,
 }
@@ -71,13 +73,17 @@ pub(super) fn of(workbench: &mut Workbench, language: Language) -> State {
         tests: bench.tests().into_iter().map(|test| row(test, language)).collect(),
         has_other_devices: forms
             .as_ref()
-            .is_ok_and(|forms| bench.devices().is_some_and(|devices| forms.devices(Some(&devices)) != devices)),
+            .is_ok_and(|forms| bench.devices().is_some_and(|devices| forms.differs_from(&devices))),
         monitor_error: workbench.monitor_error.as_ref().map(|why| why.in_words(language)),
     });
     State {
         folder: in_full(workbench.workplace.folder()),
         details_file: in_full(workbench.workplace.details_file()),
         details: forms.as_ref().ok().map(|forms| forms.fields()),
+        device_fields: forms
+            .iter()
+            .flat_map(|forms| device_form::fields(&forms.details.stated_devices(), language))
+            .collect(),
         details_error: forms.err(),
         can_be_tested: workbench.can_be_tested(),
         run,

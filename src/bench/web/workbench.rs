@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use hyper::StatusCode;
 use serde::Deserialize;
 
+use super::Workplace;
 use super::http::Refusal;
 use super::report::Written;
-use super::{Tested, Workplace};
-use crate::bench::{Answer, Bench, BenchError, Question};
+use crate::bench::{Answer, Bench, BenchError, Tested};
 use crate::support::phrase::Phrase;
 use crate::support::wording::Language;
 
@@ -103,15 +103,8 @@ impl<'a> Workbench<'a> {
 
     /// What the tester can still choose. Once a run has begun, that is only what it tests.
     pub(super) fn can_be_tested(&self) -> Vec<Tested> {
-        let Some(bench) = &self.bench else {
-            return self.workplace.can_be_tested();
-        };
-        let sides = match bench.prompt().question {
-            Question::Devices { sender, receiver } => Some((sender, receiver)),
-            _ => bench.devices().map(|devices| (devices.sender.is_some(), devices.receiver.is_some())),
-        };
         let mut choices = self.workplace.can_be_tested();
-        choices.retain(|tested| sides.is_none_or(|sides| sides == (tested.has_sender(), tested.has_receiver())));
+        choices.retain(|&tested| self.bench.as_ref().is_none_or(|bench| bench.tested() == tested));
         choices
     }
 

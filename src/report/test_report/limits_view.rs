@@ -2,51 +2,74 @@
 
 use serde_json::{Value, json};
 
-use crate::adapter::hello::{Feature, Hello};
-use crate::result::{Product, Role, RunResult};
+use crate::adapter::declarations::{Declaration, Kind, Listed, TABLE};
+use crate::adapter::hello::{Feature, Hello, Role};
+use crate::result::{self, Product, RunResult};
+use crate::support::wording::Language;
 
 /// A mapping with more runs than this is easier to read as a plain list.
 const MOST_RUNS_LISTED: usize = 32;
 
-/// A size counts as tried only if the case that tries it has run.
-fn has_run(result: &RunResult, id: &str) -> bool {
-    result.case(id).is_some_and(|case| case.checks > 0 && case.reason.is_none())
-}
-
-/// A limit that the product may declare, and the size that was tried.
-fn size(declared: Option<usize>, tried: usize, was_tried: bool) -> Value {
-    json!({"declared": declared, "tried": if was_tried { Some(tried) } else { None }})
-}
-
 pub(super) fn of_sender(result: &RunResult) -> Option<Value> {
-    let hello = result.product(Role::Sender)?.hello.as_ref()?;
-    Some(json!({
-        "max_text": size(hello.max_text, hello.max_text(), has_run(result, "sender/text/every-length")),
-        "real_time": hello.real_time,
-        "alert2_nonces": hello.alert2_nonces,
-    }))
+    let hello = result.product(result::Role::Sender)?.hello.as_ref()?;
+    Some(view(result, hello, [Role::Sender, Role::Alert2Sender]))
 }
 
 pub(super) fn of_receiver(result: &RunResult, product: Option<&Product>) -> Option<Value> {
-    let hello = product?.hello.as_ref()?;
-    let is_whole_receiver = result.product(Role::Receiver).is_some();
-    let length_case = if is_whole_receiver { "receiver/text/every-length" } else { "decoder/text/every-length" };
-    let (store, was_filled) = (hello.filled_store(), has_run(result, "receiver/capacity/full-store"));
-    Some(json!({
-        "max_text": size(hello.max_text, hello.max_text(), has_run(result, length_case)),
-        "max_rics": size(hello.max_rics, store.rics, was_filled),
-        "max_keys": size(hello.max_keys, store.keys, was_filled),
-        "max_password": size(hello.max_password, hello.max_password(), has_run(result, "receiver/siren/longest-password")),
+    let role = if result.product(result::Role::Receiver).is_some() { Role::Receiver } else { Role::Decoder };
+    Some(view(result, product?.hello.as_ref()?, [role, Role::Alert2Receiver]))
+}
+
+/// Each limit stands under its name, and `rows` is the list to print. The first role is the one whose cases count.
+fn view(result: &RunResult, hello: &Hello, roles: [Role; 2]) -> Value {
+    // Users' templates may read these.
+    let mut view = json!({
         "has_password": hello.has(Feature::Password),
         "has_lock": hello.has(Feature::Lock),
         "can_unlock": hello.can_unlock(),
-        "expiry_limits": hello.expiry_limits,
-        "duplicate_periods": hello.duplicate_periods,
-        "on_expired": hello.on_expired,
         "has_clock_readout": hello.has_clock_readout(),
-        "real_time": hello.real_time,
-        "alert2_nonces": hello.alert2_nonces,
-    }))
+    });
+    let mut rows = Vec::new();
+    for declaration in TABLE {
+        let (mut value, mut size) = (json!(declaration.declared(hello)), Value::Null);
+        let is_listed = match declaration.listed {
+            Listed::Never => continue,
+            Listed::IfDeclared => !value.is_null() && value != declaration.default() && value != json!([]),
+            Listed::Always => declaration.applies_to(hello),
+            Listed::Tried { case, size: tried } => {
+                // A size counts as tried only if the case that tries it has run.
+                let case = result.case(&format!("{}/{case}", roles[0].name()));
+                let tried = case.filter(|case| case.checks > 0 && case.reason.is_none()).map(|_| tried(hello));
+                value = json!({"declared": value, "tried": tried});
+                size = value.clone();
+                declaration.applies_to(hello)
+            }
+        };
+        if is_listed && roles.iter().any(|role| declaration.roles.contains(role)) {
+            rows.push(json!({
+                "name": declaration.name,
+                "label": declaration.words("row").in_words(Language::German),
+                "value": value,
+                "size": size,
+                "is_seconds": matches!(declaration.kind, Kind::Seconds { .. }),
+                "text": in_words(declaration, hello, &declaration.value(hello)),
+            }));
+        }
+        view[declaration.name] = value;
+    }
+    view["rows"] = rows.into();
+    view
+}
+
+fn in_words(declaration: &Declaration, hello: &Hello, value: &Value) -> String {
+    match value {
+        _ if matches!(declaration.kind, Kind::IndexMap) => index_map(hello).unwrap_or_default(),
+        Value::Array(items) => Vec::from_iter(items.iter().map(|item| in_words(declaration, hello, item))).join(", "),
+        Value::String(name) => declaration.words(name).in_words(Language::German),
+        Value::Bool(flag) => declaration.words(&flag.to_string()).in_words(Language::German),
+        Value::Number(number) => number.to_string(),
+        Value::Null | Value::Object(_) => String::new(),
+    }
 }
 
 /// The declared mapping from key indexes to slots, such as `0–127 → 0, 128–255 → 1`.

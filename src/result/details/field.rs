@@ -1,18 +1,25 @@
 //! The fields of the details by name, so that a file or a form can fill in and check them one by one.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
+use std::sync::LazyLock;
 
 use super::as_typed::{self, Day, TestNumber};
-use super::{Details, Equipment, devices};
+use super::{Details, Equipment, TESTED};
+use crate::adapter::declarations::entry::{ENTRIES, Input, Stated};
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::receiver::Mode;
 use crate::support::phrase::Phrase;
 
 /// A form cannot ask for more blocks of equipment than this.
 const MOST_EQUIPMENT: usize = 1000;
+
+/// The names of the fields in `[devices]`.
+static DEVICES: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    let entries = ENTRIES.iter().filter(|entry| entry.is_in_file()).map(|entry| entry.name.as_str());
+    std::iter::once(TESTED).chain(entries).collect()
+});
 
 /// The part of the file that a heading starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,7 +48,7 @@ impl Section {
             Section::Sender => &["name", "vendor", "kind", "hardware", "serial", "software", "encryption"],
             Section::Receiver => &["name", "vendor", "approval", "serial", "software", "hardware"],
             Section::Transmission | Section::Equipment(_) => &["name", "serial", "software", "hardware"],
-            Section::Devices => devices::NAMES,
+            Section::Devices => &DEVICES,
             Section::Test(_) => &["remark", "how_met", "photos"],
         };
         names.iter().map(move |name| Field { section: self, name })
@@ -137,7 +144,7 @@ enum Slot<'a> {
     Ric(&'a mut Option<Address>),
     Testers(&'a mut Vec<String>),
     Photos(&'a mut Vec<PathBuf>),
-    Devices(&'a mut BTreeMap<&'static str, String>),
+    Devices(&'a mut Stated),
 }
 
 impl Details {
@@ -184,7 +191,9 @@ impl Details {
             Slot::Testers(slot) => *slot = items,
             Slot::Photos(slot) => *slot = items.iter().map(|path| as_typed::photo_path(path)).collect(),
             Slot::Devices(stated) => {
-                stated.insert(field.name, devices::checked(field.name, &text)?);
+                let entry = ENTRIES.iter().find(|entry| entry.name == field.name);
+                let input = entry.map_or(Input::OneOf(&["receiver", "sender", "both"]), |entry| entry.input());
+                stated.insert(field.name, input.checked(&text)?);
                 stated.retain(|_, value| !value.is_empty());
             }
             Slot::Day(slot) => {

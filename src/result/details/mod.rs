@@ -1,8 +1,15 @@
 //! The details file. It holds what a test report (Prüfprotokoll) states beyond what a run can find out, and follows
 //! the form "Muster IOP Protokoll" of Part 3.
+//!
+//! People who know no TOML write this file, and the bench page writes it too. Both reach [`Details`] through `field`,
+//! which gives each value a name such as `receiver.serial` and checks what is typed into it. So a file and a form accept
+//! the same, and refuse with the same words. The fields of `[devices]` come from the table of declarations.
+//!
+//! `read` takes a file line by line, and accepts a slip that leaves no doubt (`value`, `names`, `as_typed`). Any other
+//! becomes a [`Slip`], which shows the line and its correction. This dialect must be read for ever, so it is not
+//! extended. `write` puts changed values back between the user's comments, and always gives valid TOML.
 
 pub(crate) mod as_typed;
-mod devices;
 pub(crate) mod field;
 mod names;
 mod read;
@@ -19,6 +26,8 @@ use as_typed::{Day, TestNumber, one_or_many};
 use serde::{Deserialize, Serialize};
 pub(crate) use slip::Slip;
 
+use crate::adapter::declarations::entry::{ENTRIES, Stated, yes_or_no};
+use crate::adapter::hello::Feature;
 use crate::standards::boskrypt::address::Address;
 use crate::standards::boskrypt::receiver::Mode;
 use crate::support::input::FileError;
@@ -26,6 +35,10 @@ use crate::support::phrase::Phrase;
 use crate::support::wording::Language;
 
 const FORMAT: u32 = 1;
+/// The entry of `[devices]` that says which sides are real devices.
+pub(crate) const TESTED: &str = "tested";
+/// The declaration that the file states as its `mode`.
+pub(crate) const CRYPTO_ONLY: &str = Feature::CryptoOnly.name();
 
 /// The commented file that `init` writes.
 pub(crate) const TEMPLATE: &str = include_str!("template.toml");
@@ -55,7 +68,7 @@ pub(crate) struct Details {
     pub(crate) receiver: Receiver,
     /// The fields of `[devices]` that are given, in their checked spelling. A result does not store them.
     #[serde(skip)]
-    pub(crate) devices: BTreeMap<&'static str, String>,
+    pub(crate) devices: Stated,
     pub(crate) equipment: Vec<Equipment>,
     pub(crate) tests: BTreeMap<TestNumber, TestDetails>,
 }
@@ -136,6 +149,24 @@ impl Details {
             Some((from, to)) if to.0 < from.0 => Err(phrase!("details.period", from = from.typed(), to = to.typed())),
             _ => Ok(()),
         }
+    }
+
+    /// All that the file says about what the real devices can do.
+    pub(crate) fn stated_devices(&self) -> Stated {
+        let mode = self.mode.map(|mode| (CRYPTO_ONLY, yes_or_no(mode == Mode::CryptoOnly)));
+        self.devices.clone().into_iter().chain(mode).collect()
+    }
+
+    /// Takes from `stated` each entry that the file lacks.
+    pub(crate) fn fill_in_devices(&mut self, mut stated: Stated) {
+        if stated.get(CRYPTO_ONLY) == Some(&yes_or_no(true)) {
+            self.mode.get_or_insert(Mode::CryptoOnly);
+        }
+        stated.retain(|name, text| {
+            !text.is_empty() && ENTRIES.iter().any(|entry| entry.name == *name && entry.is_in_file())
+        });
+        stated.append(&mut self.devices);
+        self.devices = stated;
     }
 
     pub(crate) fn test_mut(&mut self, number: u8) -> &mut TestDetails {

@@ -173,7 +173,7 @@ fn every_field_is_written_and_read_back(
     let mut details = Details::default();
     details.set(field("equipment.2.name"), "x").unwrap();
     let mut typed = Vec::new();
-    // These fields take no free text and are not stored, so `devices` tests them.
+    // These fields take no free text and are not stored, so they have tests of their own.
     let fields = |details: &Details| details.fields().into_iter().filter(|field| field.section != Section::Devices);
     for field in fields(&details) {
         let any_text = format!("{field} \"ä\" # 'b'\nC:/d");
@@ -196,4 +196,24 @@ fn a_wrong_value_leaves_the_field_as_it_was() {
     let mut details = parse("from = 1.3.2026").unwrap();
     assert_eq!(details.set(field("from"), "gestern").unwrap_err().kind, "details.no_date");
     assert_eq!(details.get(field("from")), "01.03.2026");
+}
+
+#[test]
+fn the_table_of_devices_is_read_as_typed_and_written_back() {
+    let typed = "[devices]\nlock = Ja # laut Handbuch\nfast_text = false\nmax_text = 160\n";
+    let details = Details::read(typed).ok().unwrap();
+    assert_eq!(
+        details.to_toml(typed),
+        "[devices]\nlock = \"yes\" # laut Handbuch\nfast_text = \"no\"\nmax_text = \"160\"\n"
+    );
+}
+
+#[rstest]
+#[case("devices.max_text", "119", "details.no_number")]
+#[case("devices.index_keys", "0", "details.no_number")]
+#[case("devices.fixed_expiry_minutes", "9", "details.no_number")]
+#[case("devices.lock", "vielleicht", "details.not_one_of")]
+#[case("devices.index_mapping", "0 1 2", "details.no_index_mapping")]
+fn a_wrong_value_for_a_device_is_refused(#[case] field: &str, #[case] typed: &str, #[case] kind: &str) {
+    assert_eq!(Details::default().set(field.parse().unwrap(), typed).unwrap_err().kind, kind);
 }

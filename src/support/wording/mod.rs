@@ -66,7 +66,6 @@ static CATALOGUE: LazyLock<BTreeMap<String, Entry>> = LazyLock::new(|| {
 });
 
 /// Whether the catalogue has words for this kind.
-#[cfg(test)]
 pub(crate) fn knows(kind: &str) -> bool {
     CATALOGUE.contains_key(kind)
 }

@@ -1,4 +1,5 @@
-// The shapes of the data that the server sends. They mirror src/bench/web/state.rs, step/parts.rs and report.rs.
+// The shapes of the data that the server sends. They mirror src/bench/web/state.rs, device_form.rs and report.rs,
+// and src/bench/questions/step.rs.
 
 /**
  * @typedef {object} State
@@ -6,8 +7,20 @@
  * @property {string} details_file
  * @property {Record<string, string> | null} details The text of each field, or null if the file cannot be read.
  * @property {string | null} details_error
+ * @property {DeviceField[]} device_fields
  * @property {string[]} can_be_tested
  * @property {Run | null} run
+ */
+
+/**
+ * @typedef {object} DeviceField
+ * @property {string} side
+ * @property {string} path
+ * @property {string} label
+ * @property {string | null} hint
+ * @property {"tick" | "line" | [string, string][]} kind A list holds the values of a selection, each with its label.
+ * @property {boolean} is_dependent Whether it says more about the feature in a field above it.
+ * @property {boolean} is_asked
  */
 
 /**

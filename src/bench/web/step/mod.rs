@@ -37,7 +37,7 @@ impl Builder {
             self.hint(phrase!("bench.all_first"));
         }
         match question {
-            Question::Devices { .. } => self.hint(phrase!("web.devices_hint")),
+            Question::Devices => self.hint(phrase!("web.devices_hint")),
             Question::SoftwareChanged { declared } => {
                 self.heading(phrase!("web.software_heading"));
                 if declared.is_none() {

@@ -4,22 +4,13 @@ import { change } from "../store.js";
 import { hasWord, word } from "../words.js";
 import { field } from "./field.js";
 
-/** @type {Record<string, "lines" | "tick" | string[]>} A list holds the values of a selection. The rest are one line. */
+/** @type {Record<string, "lines" | string[]>} A list holds the values of a selection. The rest are one line. */
 const KINDS = {
   testers: "lines",
   address: "lines",
   remark: "lines",
   how_met: "lines",
   mode: ["", "mixed", "crypto_only"],
-  on_expired: ["warn", "silent", "warning_only", "discard"],
-  siren: "tick",
-  clock_readout: "tick",
-  time_menu: "tick",
-  lock: "tick",
-  unlock: "tick",
-  lock_erases_keys: "tick",
-  fast_text: "tick",
-  sender_fast_text: "tick",
 };
 
 /** @param {string} path The entry's table and name, such as `receiver.serial`. */
@@ -28,11 +19,21 @@ export function detailField(path) {
   const kind = KINDS[name];
   /** @param {string} value */
   const labelled = (value) => [value, value === "" ? word("not_stated") : word(`form.${name}_${value}`)];
-  return field({
-    id: path,
+  return fieldFor(path, {
     label: word(`form.${name}`, { test: path.split(".")[1] }),
     hint: hasWord(`form.${name}_hint`) ? word(`form.${name}_hint`) : undefined,
     kind: Array.isArray(kind) ? Object.fromEntries(kind.map(labelled)) : kind,
+  });
+}
+
+/**
+ * @param {string} path
+ * @param {Pick<import("./field.js").FieldOptions, "label" | "hint" | "kind">} looks
+ */
+export function fieldFor(path, looks) {
+  return field({
+    ...looks,
+    id: path,
     read: (state) => state.details?.[path] ?? "",
     save: (text) => change("details", { [path]: text }),
   });

@@ -2,42 +2,14 @@
 
 import { applyDevices } from "../actions.js";
 import { button, element, title } from "../dom.js";
-import { detailField } from "../parts/detail-field.js";
+import { detailField, fieldFor } from "../parts/detail-field.js";
 import { confirmFirst } from "../parts/dialogs.js";
 import { focusWrongField, group } from "../parts/field.js";
 import { showError } from "../parts/notice.js";
 import { change, currentState, settled } from "../store.js";
 import { word } from "../words.js";
 
-/** @import { View } from "../types.js" */
-
-/** The fields for each device, in two columns. */
-const CARDS = {
-  receiver: [
-    [
-      "siren",
-      "clock_readout",
-      "time_menu",
-      "lock",
-      "unlock",
-      "lock_erases_keys",
-      "fast_text",
-      "index_keys",
-      "index_mapping",
-    ],
-    ["mode", "max_text", "on_expired", "fixed_expiry_minutes", "fixed_duplicate_minutes"],
-  ],
-  sender: [["sender_fast_text"], ["sender_max_text"]],
-};
-
-/** @type {Record<string, (value: (name: string) => string | undefined) => boolean>} The fields that depend on others. */
-const CONDITIONS = {
-  unlock: (value) => value("lock") === "yes",
-  lock_erases_keys: (value) => value("lock") === "yes",
-  index_keys: (value) => value("fast_text") === "yes",
-  index_mapping: (value) => value("fast_text") === "yes" && value("index_keys") !== "256",
-  on_expired: (value) => value("siren") === "no",
-};
+/** @import { DeviceField, View } from "../types.js" */
 
 const TESTED = "devices.tested";
 
@@ -95,11 +67,19 @@ function setUpCard() {
 }
 
 /**
- * @param {keyof CARDS} side
+ * @param {"receiver" | "sender"} side
  * @returns {View}
  */
 function deviceCard(side) {
-  const columns = CARDS[side].map((names) => group(element("div", { class: "stack tight" }), names.map(abilityField)));
+  const all = currentState().device_fields.filter((field) => field.side === side);
+  // The tick boxes stand on the left, each with the fields that depend on it.
+  const isLeft = (/** @type {DeviceField} */ field) => field.kind === "tick" || field.is_dependent;
+  const left = all.filter(isLeft).map(deviceField);
+  const right = all.filter((field) => !isLeft(field)).map(deviceField);
+  if (side === "receiver") {
+    right.unshift(detailField("mode"));
+  }
+  const columns = [left, right].map((views) => group(element("div", { class: "stack tight" }), views));
   const fields = group(element("div", { class: "fields" }), columns);
   const card = element("fieldset", { class: "card" }, element("legend", {}, word(`abilities_${side}`)), fields.element);
   return {
@@ -112,16 +92,20 @@ function deviceCard(side) {
 }
 
 /**
- * @param {string} name
+ * @param {DeviceField} field
  * @returns {View}
  */
-function abilityField(name) {
-  const view = detailField(name === "mode" ? name : `devices.${name}`);
-  view.element.classList.toggle("dependent", name in CONDITIONS && name !== "on_expired");
+function deviceField({ path, label, hint, kind, is_dependent }) {
+  const view = fieldFor(path, {
+    label,
+    hint: hint ?? undefined,
+    kind: Array.isArray(kind) ? Object.fromEntries(kind) : kind,
+  });
+  view.element.classList.toggle("dependent", is_dependent);
   return {
     element: view.element,
     update(state) {
-      view.element.hidden = CONDITIONS[name]?.((other) => state.details?.[`devices.${other}`]) === false;
+      view.element.hidden = !state.device_fields.some((field) => field.path === path && field.is_asked);
       view.update(state);
     },
   };
