@@ -6,9 +6,9 @@ use jiff::tz::TimeZone;
 
 use super::questions::pasted::{self, Candidate};
 use super::questions::settings;
-use super::replay::journal::{Attempt, Topic};
+use super::replay::journal::Attempt;
 use super::replay::{OpenQuestion, Reach};
-use super::{Alarm, Answer, Bench, BenchError, Concern, Question, now, typed};
+use super::{Alarm, Answer, Bench, BenchError, Concern, Question, Topic, now, typed};
 use crate::result::CaseVerdict;
 use crate::standards::boskrypt::receiver::Reaction;
 use crate::suite::case::Case;
@@ -54,7 +54,7 @@ impl Bench {
             }
             (Question::ReadClock { .. }, Answer::Text(reading)) => {
                 if typed::clock(&reading, &TimeZone::system(), typed::Clock::default()).is_none() {
-                    return Err(BenchError::Refused(phrase!("bench.clock_form")));
+                    return Err(BenchError::Refused(phrase!("question.clock_form")));
                 }
                 self.consider(Answer::Text(reading.trim().to_owned()), Vec::new())
             }
@@ -64,9 +64,8 @@ impl Bench {
             (Question::Trigger(_), answer @ Answer::NothingSent) | (Question::SendAgain, answer @ Answer::No) => {
                 self.consider(answer, Vec::new())
             }
-            (Question::Program { .. } | Question::Send(_) | Question::Wait { .. }, answer @ Answer::Done)
-            | (Question::SkipWaits { .. } | Question::SendAgain, answer @ Answer::Yes)
-            | (Question::SkipWaits { .. } | Question::MissedInterval { .. }, answer @ Answer::No) => {
+            // Any other answer that the question offers goes into the journal as it is.
+            (question, answer) if self.describe(&question, Duration::ZERO, Language::English).offers(&answer) => {
                 self.accept(answer)
             }
             _ => Err(misfit()),

@@ -1,12 +1,12 @@
 //! The course of a bench run: which question comes next, and what happens when a test ends or is given up.
 
 use super::questions::settings;
-use super::replay::journal::{Attempt, Topic};
+use super::replay::journal::Attempt;
 use super::replay::manual_receiver::{ManualReceiver, ReceiverMemory};
 use super::replay::manual_sender::ManualSender;
 use super::replay::{OpenQuestion, Reach, Replay};
 use super::saved::first_release::OldAnswers;
-use super::{Answer, Bench, BenchError, Prompt, Question};
+use super::{Answer, Bench, BenchError, Prompt, Question, Topic};
 use crate::adapter::declarations::entry::Stated;
 use crate::adapter::hello::{Hello, Role};
 use crate::driver;

@@ -1,8 +1,18 @@
 //! The guided run with real devices. To the runner, a tester is one more adapter.
 //!
-//! A front end shows [`Bench::prompt`] and hands the tester's reply to [`Bench::answer`]. Nothing here waits for a
-//! person. Each test has a journal of all that came from outside, and the bench finds the next question by running
-//! the test again with that journal until an answer is missing. Resuming and correcting work in the same way.
+//! Three ideas carry the module.
+//!
+//! **Nothing waits for a person.** A [`Bench`] always has one open [`Prompt`]. A front end shows it, and hands the reply
+//! to [`Bench::answer`] (`answering`). `changing` has what a tester can do at any other time, such as correcting an
+//! answer. Each change is on the disk before it returns (`saved`), so the run can stop anywhere.
+//!
+//! **The next question is found by replay.** Each test has a journal of all that came from outside: answers, readings
+//! of the clock and an adapter's replies. `course` lets the ordinary runner play the test again with that journal, until
+//! an answer is missing (`replay`). Resuming and correcting are the same thing with an older or a changed journal.
+//!
+//! **Everything is described once.** `questions` says what each question shows and which answers it offers. What the
+//! devices can do comes from the table of declarations, and becomes a `hello` (`devices`). The two front ends,
+//! `terminal` and `web`, only render these, and either can go on with a run that the other has begun.
 
 mod answering;
 mod changing;

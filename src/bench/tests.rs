@@ -12,7 +12,7 @@ use crate::suite;
 
 /// It keeps what has gone on air, and fails while `is_broken`.
 #[derive(Clone, Default)]
-struct Air {
+pub(super) struct Air {
     sent: Rc<RefCell<Vec<String>>>,
     is_broken: Rc<RefCell<bool>>,
 }
@@ -38,7 +38,7 @@ struct Page {
     folder: TempDir,
 }
 
-fn open(folder: &Path, air: &Air) -> Result<Bench, Phrase> {
+pub(super) fn open(folder: &Path, air: &Air) -> Result<Bench, Phrase> {
     Bench::open(Setup {
         folder: folder.to_owned(),
         arrangement: Arrangement { sender: None, receiver: Some(MANUAL.into()), seed: 1, ric: None },
@@ -55,7 +55,7 @@ fn receiver(features: &[&'static str]) -> Devices {
     Devices::new(Tested::Receiver, &features.iter().map(|&name| (name, "yes".into())).collect())
 }
 
-fn pager() -> Devices {
+pub(super) fn pager() -> Devices {
     receiver(&["fast_text", "lock"])
 }
 

@@ -1,7 +1,14 @@
 //! What the bench asks, and what a tester can answer. Every time is in Unix seconds.
+//!
+//! A [`Question`] is data. `describe` turns it into a [`step::Step`], which holds its words and the answers that it
+//! offers, and the front ends show only that. `settings` splits a programming into the lines that a tester sets, and
+//! `typed` and `pasted` read what comes back as text.
 
+mod describe;
+mod messages;
 pub(super) mod pasted;
 pub(super) mod settings;
+pub(crate) mod step;
 pub(crate) mod typed;
 pub(crate) mod words;
 
@@ -75,6 +82,39 @@ pub(crate) enum Question {
     Overview,
     /// The run cannot go on.
     Halted { reason: Phrase },
+}
+
+/// The kinds of question that a journal holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Topic {
+    Program,
+    Send,
+    Trigger,
+    SendAgain,
+    Observe,
+    ReadClock,
+    SkipWaits,
+    Wait,
+    MissedInterval,
+}
+
+impl Topic {
+    /// `None` for a question that is asked outside the steps of a test.
+    pub(crate) fn of(question: &Question) -> Option<Topic> {
+        Some(match question {
+            Question::Program { .. } => Topic::Program,
+            Question::Send(_) => Topic::Send,
+            Question::Trigger(_) => Topic::Trigger,
+            Question::SendAgain => Topic::SendAgain,
+            Question::Observe(_) => Topic::Observe,
+            Question::ReadClock { .. } => Topic::ReadClock,
+            Question::SkipWaits { .. } => Topic::SkipWaits,
+            Question::Wait { .. } => Topic::Wait,
+            Question::MissedInterval { .. } => Topic::MissedInterval,
+            _ => return None,
+        })
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

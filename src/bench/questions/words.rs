@@ -1,10 +1,10 @@
-//! The words that every front end needs. They name no key and no button.
+//! The words for tests, verdicts, answers and settings, which every front end needs.
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use crate::adapter::declarations::entry::IndexMapping;
-use crate::bench::{Answer, Concern, Question, Setting};
+use crate::bench::{Answer, Setting};
 use crate::result::CaseVerdict;
 use crate::standards::boskrypt::receiver::{Mode, Reaction, Warning};
 use crate::support::phrase::Phrase;
@@ -52,40 +52,6 @@ pub(crate) fn reaction(reaction: &Reaction) -> Phrase {
     Phrase::list(parts)
 }
 
-impl Question {
-    /// The question in one or two sentences, without the data that goes with it.
-    pub(crate) fn phrase(&self) -> Phrase {
-        match self {
-            Question::Devices => phrase!("bench.ask_devices"),
-            Question::SoftwareChanged { declared: None } => phrase!("bench.ask_software"),
-            Question::SoftwareChanged { declared: Some(change) } => {
-                phrase!("bench.ask_declared_change", change = change.clone())
-            }
-            Question::Cause => phrase!("bench.ask_cause"),
-            Question::Program { .. } => phrase!("bench.ask_program"),
-            Question::Send(sending) => {
-                phrase!("bench.ask_send", number = sending.number, address = sending.address.to_string())
-            }
-            Question::Trigger(_) => phrase!("bench.ask_trigger"),
-            Question::SendAgain => phrase!("bench.ask_send_again"),
-            Question::Observe(observing) => phrase!("bench.ask_observe", number = observing.number),
-            Question::ReadClock { .. } => phrase!("bench.ask_clock"),
-            Question::SkipWaits { seconds } => phrase!("bench.ask_skip", minutes = seconds / 60),
-            Question::Wait { seconds, until } => {
-                phrase!("bench.ask_wait", minutes = seconds.div_ceil(60), until = time_of_day(*until))
-            }
-            Question::MissedInterval { late_seconds } => phrase!("bench.ask_missed", seconds = *late_seconds),
-            Question::Confirm { concerns } => match concerns.as_slice() {
-                [Concern::WaitNotOver { .. }] => phrase!("bench.ask_early"),
-                _ => phrase!("bench.ask_confirm"),
-            },
-            Question::HowMet => phrase!("bench.ask_how_met"),
-            Question::Overview => phrase!("bench.overview"),
-            Question::Halted { reason } => reason.clone(),
-        }
-    }
-}
-
 impl Answer {
     /// The answer for a list of those that were given.
     pub(crate) fn phrase(&self) -> Phrase {
@@ -101,25 +67,15 @@ impl Answer {
     }
 }
 
-impl Concern {
-    pub(crate) fn phrase(&self) -> Phrase {
-        match self.clone() {
-            Concern::Fails { got, wanted } => phrase!("bench.would_fail", got, wanted),
-            Concern::FailsAgain => phrase!("bench.would_fail_again"),
-            Concern::Doubtful { why } => phrase!("bench.doubtful", why),
-            Concern::WaitNotOver { seconds_left } => phrase!("bench.wait_not_over", seconds = seconds_left),
-        }
-    }
-}
-
 impl Setting {
+    /// The words for a key leave the key itself out.
     pub(crate) fn phrase(&self) -> Phrase {
         match self.clone() {
             Setting::Unlocked => phrase!("bench.set_unlocked"),
             Setting::Mode { mode: Mode::Mixed } => phrase!("bench.set_mixed"),
             Setting::Mode { mode: Mode::CryptoOnly } => phrase!("bench.set_crypto_only"),
             Setting::MixedModeForThisTest => phrase!("bench.set_mixed_for_test"),
-            Setting::Key { address, key } => phrase!("bench.set_key", address = address.to_string(), key),
+            Setting::Key { address, .. } => phrase!("bench.set_key", address = address.to_string()),
             Setting::TextKeys { ric, count, file, mapping } => {
                 let keys = phrase!("bench.set_text_keys", ric, count, file);
                 match mapping {

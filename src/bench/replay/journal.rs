@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::bench::saved::first_release::OldEntry;
-use crate::bench::{Answer, Question};
+use crate::bench::{Answer, Topic};
 use crate::result::ErrorKind;
 use crate::support::phrase::Phrase;
 
@@ -46,39 +46,6 @@ pub(crate) enum Entry {
         kind: ErrorKind,
         cause: Phrase,
     },
-}
-
-/// The kinds of question that a journal holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Topic {
-    Program,
-    Send,
-    Trigger,
-    SendAgain,
-    Observe,
-    ReadClock,
-    SkipWaits,
-    Wait,
-    MissedInterval,
-}
-
-impl Topic {
-    /// `None` for a question that is asked outside the steps of a test.
-    pub(crate) fn of(question: &Question) -> Option<Topic> {
-        Some(match question {
-            Question::Program { .. } => Topic::Program,
-            Question::Send(_) => Topic::Send,
-            Question::Trigger(_) => Topic::Trigger,
-            Question::SendAgain => Topic::SendAgain,
-            Question::Observe(_) => Topic::Observe,
-            Question::ReadClock { .. } => Topic::ReadClock,
-            Question::SkipWaits { .. } => Topic::SkipWaits,
-            Question::Wait { .. } => Topic::Wait,
-            Question::MissedInterval { .. } => Topic::MissedInterval,
-            _ => return None,
-        })
-    }
 }
 
 impl Entry {

@@ -2,13 +2,13 @@
 
 use jiff::tz::TimeZone;
 
-use super::journal::{Entry, Topic};
+use super::journal::Entry;
 use super::{Replay, SharedReplay};
 use crate::adapter::hello::{Feature, Hello};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterError, AdapterErrorKind};
 use crate::bench::questions::settings;
-use crate::bench::{Answer, Expected, Observing, Question, Sending, SettingLine, typed};
+use crate::bench::{Answer, Expected, Observing, Question, Sending, SettingLine, Topic, typed};
 use crate::run::environment::Delivery;
 use crate::run::play::LONGEST_SHORT_GAP_SECONDS;
 use crate::standards::boskrypt::receiver::{Device, OnExpired, Reaction, Settings, Warning};

@@ -1,4 +1,8 @@
 //! One pass through a test with its journal. It ends at the first question that has no answer yet.
+//!
+//! The runner plays the test as it would with adapters. `manual_sender` and `manual_receiver` stand in for the real
+//! devices, and turn each request into a question. `journalled` wraps an adapter on the other side. All of them, and the
+//! runner's clock, take what came from outside from one [`Replay`] of the `journal`, so each pass goes the same way.
 
 pub(super) mod journal;
 pub(super) mod journalled;
@@ -13,9 +17,9 @@ use std::time::Duration;
 use crate::adapter::AdapterError;
 use crate::bench::saved::ReceiverState;
 use crate::bench::saved::first_release::OldAnswers;
-use crate::bench::{Answer, GivenAnswer, Question};
+use crate::bench::{Answer, GivenAnswer, Question, Topic};
 use crate::run::environment::{Decision, Delivery, Environment};
-use journal::{Entry, Topic};
+use journal::Entry;
 use manual_receiver::ReceiverMemory;
 
 /// The manual parties, the journalled adapter and the runner's environment all work on one replay.

@@ -1,4 +1,7 @@
 //! `bench.json`: all that a bench run needs in order to go on.
+//!
+//! `folder` writes it and the other files of the run, and keeps a second process out. `first_release` reads the format
+//! that release 0.1.0 saved.
 
 pub(super) mod first_release;
 pub(super) mod folder;

@@ -71,7 +71,11 @@ impl Console {
 
     /// Prints the phrase with so many blanks before each of its lines.
     pub(super) fn say(&self, indent: usize, phrase: &Phrase) {
-        for line in self.words(phrase).lines() {
+        self.write(indent, &self.words(phrase));
+    }
+
+    pub(super) fn write(&self, indent: usize, words: &str) {
+        for line in words.lines() {
             self.print(&format!("{:indent$}{line}\n", ""));
         }
     }

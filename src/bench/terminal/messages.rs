@@ -3,39 +3,12 @@
 use std::time::{Duration, Instant};
 
 use super::keyboard::{self, Console, Detour, POLL_INTERVAL, Waiting};
-use crate::bench::{Alarm, Answer, Bench, Question, Sending, words};
-use crate::standards::boskrypt::address::Sub;
-use crate::support::phrase::Phrase;
+use crate::bench::{Answer, Bench, Sending};
 
 /// When the input has ended, nobody is there to say that nothing was sent, so the wait for the monitor ends too.
 const WAIT_WITHOUT_KEYBOARD: Duration = Duration::from_secs(30);
 /// The shortest BOSKRYPT message has 24 characters, which is more than the words of other answers have.
 const SHORTEST_MESSAGE: usize = 24;
-
-/// As the tester would type it.
-fn with_plain_line_breaks(text: &str) -> String {
-    text.replace("\r\n", "\n")
-}
-
-fn show_times(console: &Console, latest: Option<i64>, suppressed_until: Option<i64>) {
-    if let Some(until) = suppressed_until {
-        console.say(2, &phrase!("bench.suppressed", until = words::time_of_day(until)));
-    }
-    if let Some(latest) = latest {
-        console.say(2, &phrase!("bench.send_by", latest = words::time_of_day(latest)));
-    }
-}
-
-/// Shows the text before it is sent.
-pub(super) fn announce(console: &Console, question: &Question, sending: &Sending) {
-    console.print("\n");
-    if sending.accept_new_time {
-        console.say(2, &phrase!("bench.accept_time"));
-    }
-    console.say(2, &question.phrase());
-    console.say(4, &Phrase::verbatim(with_plain_line_breaks(&sending.text)));
-    show_times(console, sending.latest, sending.suppressed_until);
-}
 
 /// Shows the ciphertext, which is made when the tester is ready for it.
 pub(super) fn show_sent(console: &Console, bench: &Bench) {
@@ -56,12 +29,7 @@ pub(super) fn show_sent(console: &Console, bench: &Bench) {
 }
 
 /// Gives `None` if the bench has got the message from the monitor, or if the monitor has ended.
-pub(super) fn take_from_sender(
-    console: &mut Console,
-    bench: &mut Bench,
-    alarm: &Alarm,
-) -> Result<Option<Answer>, Detour> {
-    instruct(console, alarm);
+pub(super) fn take_from_sender(console: &mut Console, bench: &mut Bench) -> Result<Option<Answer>, Detour> {
     if bench.has_monitor() {
         console.say(2, &phrase!("prompt.listening"));
         if listen(console, bench)? {
@@ -118,26 +86,4 @@ fn listen(console: &mut Console, bench: &mut Bench) -> Result<bool, Detour> {
 fn is_for_this_question(line: &str) -> bool {
     let may_be_pasted = line.contains("POCSAG") || line.split_whitespace().any(|word| word.len() >= SHORTEST_MESSAGE);
     line.trim() == "-" || keyboard::command(line).is_some() || may_be_pasted
-}
-
-fn instruct(console: &Console, alarm: &Alarm) {
-    console.print("\n");
-    console.say(2, &phrase!("bench.ask_trigger"));
-    let mut lines = vec![match alarm.address.sub {
-        Sub::E => phrase!("prompt.text_ric", ric = alarm.address.ric, index = alarm.key_index),
-        _ => phrase!("prompt.address", address = alarm.address.to_string()),
-    }];
-    lines.push(phrase!("prompt.key_and_text", key = &alarm.key, text = with_plain_line_breaks(&alarm.text)));
-    if alarm.text.contains('\n') {
-        lines.push(phrase!("prompt.line_breaks"));
-    }
-    if alarm.pad {
-        lines.push(phrase!("prompt.padding"));
-    }
-    lines.push(match alarm.clock_offset_minutes {
-        0 => phrase!("prompt.right_time"),
-        minutes => phrase!("prompt.clock_offset", minutes = format!("{minutes:+}")),
-    });
-    lines.iter().for_each(|line| console.say(4, line));
-    show_times(console, alarm.latest, alarm.suppressed_until);
 }

@@ -1,19 +1,31 @@
 //! The terminal as a front end of the bench.
+//!
+//! A terminal can only ask one line after the other, so this module leads the tester through the run. It prints the
+//! heading of each test, lets `render` ask the open question, and closes a finished test with its result, a remark and
+//! photos (`review`). At the end it lists the tests, and `summary` has the closing words.
+//!
+//! Some answers take several lines, such as what the devices can do (`interview`) and what a receiver did
+//! (`observation`). These are a `form`, which saves each line and lets it be taken back. At any prompt the tester may
+//! type a command in place of an answer. `keyboard` returns that as a [`Detour`], which passes up as an error until
+//! [`converse`] follows it.
 
 mod form;
 mod interview;
 mod keyboard;
 mod messages;
 mod observation;
+mod render;
 mod review;
 mod summary;
 
 use std::collections::VecDeque;
+use std::time::Duration;
 
 use keyboard::{Console, Detour};
 pub(crate) use summary::{closing_words, missing_photos};
 
-use crate::bench::{Answer, Bench, BenchError, Concern, Progress, Question, SettingLine, TestName, TestState, words};
+use crate::bench::step::{Input, Step};
+use crate::bench::{Answer, Bench, BenchError, Progress, Question, TestName, TestState, words};
 use crate::result::details::Details;
 use crate::result::{CaseVerdict, IOP_TESTS};
 use crate::support::wording::Language;
@@ -87,11 +99,15 @@ impl Terminal<'_> {
             }
             self.show_heading(test);
         }
-        match prompt.question {
-            Question::Overview => self.offer_repeats(),
-            Question::Halted { .. } => Ok(Next::End),
+        match self.open_step().input {
+            Input::Overview => self.offer_repeats(),
+            Input::Nothing => Ok(Next::End),
             _ => self.ask_open_question().map(|()| Next::GoOn),
         }
+    }
+
+    fn open_step(&self) -> Step {
+        self.bench.describe(&self.bench.prompt().question, Duration::ZERO, self.console.language)
     }
 
     /// Does what the tester has typed in place of an answer.
@@ -154,9 +170,6 @@ impl Terminal<'_> {
             let (number, name, class) = (test.number, test.name.clone(), format!("{:?}", test.class));
             self.console.print("\n");
             self.console.say(0, &phrase!("prompt.heading", number, count = IOP_TESTS, name, class));
-            if test.sends_all_first {
-                self.console.say(2, &phrase!("bench.all_first"));
-            }
         }
     }
 
@@ -229,101 +242,47 @@ impl Terminal<'_> {
     }
 
     fn ask_open_question(&mut self) -> Result<(), Detour> {
-        let prompt = self.bench.prompt().clone();
-        let Some(answer) = self.read_answer(&prompt.question)? else {
-            self.just_reviewed = None;
-            return Ok(());
+        let (id, step) = (self.bench.prompt().id, self.open_step());
+        let answer = if self.is_how_met_in_details() {
+            Some(Answer::Text(String::new()))
+        } else {
+            render::ask(&mut self.console, self.bench, self.details, &step)?
         };
-        let outcome = self.bench.answer(prompt.id, answer.clone());
-        if matches!(outcome, Err(BenchError::Refused(_))) && !self.bench.draft().is_empty() {
-            self.bench.set_draft(Vec::new())?;
-        }
-        match (outcome, prompt.question, answer) {
-            (Err(error), Question::SoftwareChanged { declared: Some(_) }, Answer::No) => {
-                self.console.say(2, &error.phrase());
-                return Err(Detour::Quit);
-            }
-            (Err(error), ..) => return Err(error.into()),
-            (_, _, Answer::Send) => messages::show_sent(&self.console, self.bench),
-            (_, Question::MissedInterval { .. }, Answer::Yes) => self.heading = None,
-            (_, Question::SoftwareChanged { .. }, Answer::Yes) => {
-                self.console.say(2, &phrase!("bench.started_over"));
-                self.heading = None;
-            }
-            // The tester has been told to wait first, so the wait itself needs no second Enter.
-            (_, Question::Confirm { concerns }, Answer::No)
-                if matches!(concerns[..], [Concern::WaitNotOver { .. }]) =>
-            {
-                self.bench.answer(self.bench.prompt().id, Answer::Done)?;
-            }
-            _ => {}
+        if let Some(answer) = answer {
+            self.hand_in(id, &step, answer)?;
         }
         self.just_reviewed = None;
         Ok(())
     }
 
-    /// Gives `None` if there is nothing to hand in, as when the monitor has answered in the tester's place.
-    fn read_answer(&mut self, question: &Question) -> Result<Option<Answer>, Detour> {
-        let is_how_met_in_details = self.is_how_met_in_details();
-        let (console, words) = (&mut self.console, question.phrase());
-        let yes_or_no = |is_yes: bool| if is_yes { Answer::Yes } else { Answer::No };
-        Ok(Some(match question {
-            Question::Devices => {
-                let tested = self.bench.tested();
-                let ask = |form: &mut form::Form| interview::take_from_details_or_ask(form, tested, self.details);
-                let devices = form::fill(console, self.bench, true, ask)?;
-                let outcome = self.bench.set_devices(devices);
-                if outcome.is_err() {
-                    self.bench.set_draft(Vec::new())?;
-                }
-                return Ok(outcome.map(|()| None)?);
+    fn hand_in(&mut self, id: u64, step: &Step, answer: Answer) -> Result<(), Detour> {
+        if let Err(error) = self.bench.answer(id, answer.clone()) {
+            if matches!(error, BenchError::Refused(_)) && !self.bench.draft().is_empty() {
+                self.bench.set_draft(Vec::new())?;
             }
-            Question::Program { settings } => {
-                show_settings(console, settings);
-                console.await_enter(phrase!("prompt.done")).map(|()| Answer::Done)?
+            // The tester has declined the only way on.
+            if answer == Answer::No && !step.offers(&answer) {
+                self.console.say(2, &error.phrase());
+                return Err(Detour::Quit);
             }
-            Question::Send(sending) => {
-                messages::announce(console, question, sending);
-                console.await_enter(phrase!("prompt.ready")).map(|()| Answer::Send)?
-            }
-            Question::Trigger(alarm) => return messages::take_from_sender(console, self.bench, alarm),
-            Question::Observe(observing) => {
-                Answer::Reaction(form::fill(console, self.bench, true, |form| observation::ask(form, observing))?)
-            }
-            Question::ReadClock { accept_new_time, .. } => {
-                if *accept_new_time {
-                    console.say(2, &phrase!("bench.accept_time"));
-                }
-                console.say(2, &phrase!("bench.clock_form"));
-                Answer::Text(console.ask_text(&words)?)
-            }
-            Question::Wait { .. } => console.await_enter(words).map(|()| Answer::Done)?,
-            Question::Confirm { concerns } => {
-                let answer = if let [Concern::WaitNotOver { seconds_left }] = concerns[..] {
-                    console.confirm(phrase!("prompt.early", seconds = seconds_left))
-                } else {
-                    concerns.iter().for_each(|concern| console.say(2, &concern.phrase()));
-                    console.confirm(words)
-                };
-                match answer {
-                    Err(Detour::Back) => Answer::No,
-                    answer => yes_or_no(answer?),
-                }
-            }
-            Question::HowMet if is_how_met_in_details => Answer::Text(String::new()),
-            Question::Cause | Question::HowMet => {
-                Answer::Text(console.ask_text(&phrase!("prompt.may_be_empty", question = words))?)
-            }
-            Question::SoftwareChanged { .. }
-            | Question::SendAgain
-            | Question::SkipWaits { .. }
-            | Question::MissedInterval { .. } => yes_or_no(console.confirm(words)?),
-            Question::Overview | Question::Halted { .. } => return Ok(None),
-        }))
+            return Err(error.into());
+        }
+        if answer == Answer::Send {
+            messages::show_sent(&self.console, self.bench);
+        }
+        if let Some(news) =
+            step.choices.iter().find(|choice| choice.answer == answer).and_then(|choice| choice.restart.as_ref())
+        {
+            self.console.say(2, news);
+            self.heading = None;
+        }
+        Ok(())
     }
 
     fn is_how_met_in_details(&self) -> bool {
-        self.bench.prompt().test.as_ref().is_some_and(|test| !self.details.test(test.number).how_met.is_empty())
+        let prompt = self.bench.prompt();
+        prompt.question == Question::HowMet
+            && prompt.test.as_ref().is_some_and(|test| !self.details.test(test.number).how_met.is_empty())
     }
 }
 
@@ -333,15 +292,4 @@ enum Choice {
     Repeat(u8),
     /// Add a remark or photos to this test.
     Annotate(u8),
-}
-
-fn show_settings(console: &Console, settings: &[SettingLine]) {
-    let changed: Vec<&SettingLine> = settings.iter().filter(|line| line.is_changed).collect();
-    // Nothing has changed if the tester has come back to this question, and wants to see it all.
-    let is_whole = changed.is_empty() || changed.len() == settings.len();
-    console.print("\n");
-    console.say(2, &if is_whole { phrase!("bench.ask_program") } else { phrase!("prompt.program_changes") });
-    for line in settings.iter().filter(|line| is_whole || line.is_changed) {
-        console.say(4, &line.setting.phrase());
-    }
 }

@@ -2,16 +2,16 @@
 
 use super::form::Form;
 use super::keyboard::Detour;
-use crate::bench::{Observing, Question, typed};
+use crate::bench::{Observing, typed};
 use crate::standards::boskrypt::receiver::Reaction;
 use crate::support::phrase::Phrase;
 
 /// What a tester may type for a display that has nothing new.
 const NOTHING: [&str; 7] = ["-", "nothing", "none", "no text", "nichts", "keinen", "kein text"];
 
-pub(super) fn ask(form: &mut Form, observing: &Observing) -> Result<Reaction, Detour> {
+pub(super) fn ask(form: &mut Form, heading: &Phrase, observing: &Observing) -> Result<Reaction, Detour> {
     if observing.is_afterwards {
-        form.say(2, Question::Observe(observing.clone()).phrase());
+        form.say(2, heading.clone());
     }
     if observing.expected.is_siren {
         return Ok(Reaction { alarm: form.confirm("alarm", phrase!("prompt.driven"))?, ..Reaction::default() });

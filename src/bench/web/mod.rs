@@ -1,7 +1,14 @@
 //! The bench in a browser: a page that is served from the binary, on the same saved run as the terminal.
 //!
-//! One thread owns the run (`workbench`), and carries out the requests one after the other. The page, in `page/`,
-//! holds no state of the run: it draws what `state` and `step` describe.
+//! The page, in `page/`, holds no state of the run and knows no kind of question. Each request that changes something
+//! is answered with the whole `state`, and the scripts draw that. So a reload or a second tab always shows what is
+//! saved. The page's forms are a view of the details file (`forms`, `device_form`).
+//!
+//! A request passes `http` and its `guard`, which lets in only the tester's own page, and `routes` carries it out on a
+//! thread of its own. That is also where an upload is read. All that touches the run goes as a job to the one thread that
+//! owns it (`workbench`), so no two changes overlap. A panic on either thread ends only its request.
+//!
+//! Programs and paths come from the command line through [`Workplace`], and never from a request.
 
 mod assets;
 mod device_form;
@@ -12,7 +19,8 @@ mod photos;
 mod report;
 mod routes;
 mod state;
-mod step;
+#[cfg(test)]
+mod tests;
 mod workbench;
 
 use std::path::Path;

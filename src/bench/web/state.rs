@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::time::Duration;
 
 use serde::Serialize;
 
 use super::device_form::{self, DeviceField};
 use super::photos;
-use super::step::{self, Step};
 use super::workbench::Workbench;
-use crate::bench::{Bench, GivenAnswer, Progress, Question, TestState, Tested};
+use crate::bench::step::{Input, Step};
+use crate::bench::{Bench, GivenAnswer, Progress, TestState, Tested};
 use crate::result::{CaseVerdict, Class};
-use crate::support::phrase::Phrase;
 use crate::support::wording::Language;
 
 #[derive(Serialize)]
@@ -27,11 +27,20 @@ pub(super) struct State {
 
 #[derive(Serialize)]
 struct Run {
-    step: Step,
+    step: OpenStep,
     tests: Vec<Test>,
     /// Whether the form has changes that are not applied yet.
     has_other_devices: bool,
     monitor_error: Option<String>,
+}
+
+#[derive(Serialize)]
+struct OpenStep {
+    id: u64,
+    kind: serde_json::Value,
+    test: Option<u8>,
+    #[serde(flatten)]
+    step: Step,
 }
 
 #[derive(Serialize)]
@@ -69,7 +78,7 @@ pub(super) fn of(workbench: &mut Workbench, language: Language) -> State {
     let waiting = workbench.time_since_asked();
     let forms = workbench.forms(language);
     let run = workbench.bench.as_ref().map(|bench| Run {
-        step: step::of(bench, waiting, language),
+        step: open_step(bench, waiting, language),
         tests: bench.tests().into_iter().map(|test| row(test, language)).collect(),
         has_other_devices: forms
             .as_ref()
@@ -88,6 +97,23 @@ pub(super) fn of(workbench: &mut Workbench, language: Language) -> State {
         can_be_tested: workbench.can_be_tested(),
         run,
     }
+}
+
+fn open_step(bench: &Bench, waiting: Duration, language: Language) -> OpenStep {
+    let prompt = bench.prompt();
+    let mut step = bench.describe(&prompt.question, waiting, language);
+    // These hints say how the page takes each sort of input.
+    match &step.input {
+        Input::Devices => step.hint(phrase!("web.devices_hint")),
+        Input::Overview => step.hint(phrase!("web.overview_hint")),
+        Input::Paste if bench.has_monitor() => step.hint(phrase!("web.monitor_listens")),
+        Input::Reaction(observing) if !observing.expected.is_open && !observing.expected.is_siren => {
+            step.hint(phrase!("web.compare"))
+        }
+        _ => {}
+    }
+    let kind = serde_json::json!(prompt.question)["kind"].take();
+    OpenStep { id: prompt.id, kind, test: prompt.test.as_ref().map(|test| test.number), step }
 }
 
 /// A tester may not know the folder in which the program was started.
@@ -126,19 +152,9 @@ fn row(state: TestState, language: Language) -> Test {
 pub(super) fn answers(bench: &mut Bench, test: u8, language: Language) -> Vec<Answered> {
     let mut answers = Vec::new();
     for GivenAnswer { position, question, answer } in bench.answers(test) {
-        let (question, answer) = (in_brief(&question).in_words(language), answer.phrase().in_words(language));
+        let step = bench.describe(&question, Duration::ZERO, language);
+        let (question, answer) = (step.in_brief.unwrap_or(step.heading), answer.phrase().in_words(language));
         answers.push(Answered { position, question, answer });
     }
     answers
-}
-
-fn in_brief(question: &Question) -> Phrase {
-    match question {
-        Question::Program { .. } => phrase!("web.program"),
-        Question::Send(sending) => phrase!("web.send_heading", number = sending.number),
-        Question::Trigger(alarm) => phrase!("web.trigger_in_brief", text = &alarm.text),
-        Question::ReadClock { .. } => phrase!("web.clock_heading"),
-        Question::SkipWaits { .. } => phrase!("web.skip_heading"),
-        other => other.phrase(),
-    }
 }

@@ -1,5 +1,6 @@
 //! The one owner of the run. Requests reach it as jobs, so no two of them change the run at once.
 
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::{Duration, Instant};
 
@@ -32,9 +33,11 @@ impl Remote {
         job: impl FnOnce(&mut Workbench) -> Result<T, Refusal> + Send + 'static,
     ) -> Result<T, Refusal> {
         let (reply, replied) = mpsc::channel();
-        // If the workbench is gone, the job is dropped, and the wait below ends at once.
+        // If the workbench is gone or the job panics, the job is dropped, and the wait below ends at once.
         let _ = self.0.send(Box::new(move |workbench| drop(reply.send(job(workbench)))));
-        replied.recv().unwrap_or_else(|_| Err(Refusal(StatusCode::SERVICE_UNAVAILABLE, phrase!("web.internal_error"))))
+        replied
+            .recv()
+            .unwrap_or_else(|_| Err(Refusal(StatusCode::INTERNAL_SERVER_ERROR, phrase!("web.internal_error"))))
     }
 }
 
@@ -85,7 +88,7 @@ impl<'a> Workbench<'a> {
     pub(super) fn work(mut self, jobs: &Receiver<Job>) -> anyhow::Result<()> {
         loop {
             match jobs.recv_timeout(MONITOR_POLL) {
-                Ok(job) => job(&mut self),
+                Ok(job) => self.carry_out(job)?,
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break,
             }
@@ -97,6 +100,16 @@ impl<'a> Workbench<'a> {
         // As in the terminal, the folder then holds a test report that shows the run as it stands.
         if self.bench.is_some() {
             self.write_report().map_err(|Refusal(_, why)| anyhow::anyhow!(why.in_words(Language::of_user())))?;
+        }
+        Ok(())
+    }
+
+    /// A panic may leave the run half changed, so it is opened again as it was last saved.
+    fn carry_out(&mut self, job: Job) -> anyhow::Result<()> {
+        if panic::catch_unwind(AssertUnwindSafe(|| job(self))).is_err() {
+            // The old run must give up the folder's lock first.
+            self.bench = None;
+            *self = Workbench::open(self.workplace)?;
         }
         Ok(())
     }
