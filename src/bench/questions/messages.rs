@@ -35,15 +35,13 @@ impl Step {
             minutes @ ..0 => self.warning(phrase!("question.clock_back", minutes = -minutes)),
             minutes => self.warning(phrase!("question.clock_ahead", minutes)),
         }
-        let address = match (alarm.address.sub, alarm.key_index) {
-            (Sub::E, index) => phrase!(
-                "question.address_with_index",
-                address = phrase!("question.text_ric", ric = alarm.address.ric),
-                index
-            ),
-            (_, 0) => Phrase::verbatim(alarm.address.to_string()),
-            (_, index) => phrase!("question.address_with_index", address = alarm.address.to_string(), index),
+        let mut address = match alarm.address.sub {
+            Sub::E => phrase!("question.text_ric", ric = alarm.address.ric),
+            _ => Phrase::verbatim(alarm.address.to_string()),
         };
+        if alarm.address.sub == Sub::E || alarm.key_index != 0 {
+            address = phrase!("question.address_with_index", address, index = alarm.key_index);
+        }
         self.fact(phrase!("question.address"), address);
         self.fact_to_copy(phrase!("question.text"), &alarm.text);
         self.fact_to_copy(phrase!("question.key"), &alarm.key);
