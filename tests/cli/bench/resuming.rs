@@ -124,7 +124,12 @@ fn any_test_can_be_chosen_and_photos_can_be_added_at_the_end() {
 fn a_run_that_0_2_0_saved_in_test_6_is_finished() {
     let folder = with_stored("release-0.2.0/bench-half-done.json", "iop-results/bench.json");
     let mut tester = Tester::new(&folder, "");
-    tester.operate(&folder, "--receiver manual", |_| None).exits(0).says("12 passed");
+    // The pager is as that run has left it: programmed, and with the message of test 6 in its display.
+    let key = "0123456789ABCDEF".repeat(4);
+    tester.program(&folder, &format!("1234568-A with the key {key}\nAfter 30 min\nsuppressed for 2 min"));
+    let has_seen_it =
+        |screen: &str| (is_at(screen, 6, "Did it ring") || is_at(screen, 6, "exactly this")).then_some("y");
+    tester.operate(&folder, "--receiver manual", has_seen_it).exits(0).says("12 passed");
     assert!(tester.screen.contains("Test 6 was interrupted") && !tester.screen.contains("Test 5 of"));
     folder.run("verify iop-results").exits(0);
 }

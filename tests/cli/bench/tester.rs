@@ -133,7 +133,7 @@ impl Tester {
         }
     }
 
-    fn program(&mut self, folder: &Folder, prompt: &str) {
+    pub(super) fn program(&mut self, folder: &Folder, prompt: &str) {
         let single = prompt.lines().filter_map(|line| line.trim().split_once(" with the key "));
         let mut keys: Vec<Value> =
             single.map(|(to, key)| json!({"ric": address(to).0, "sub": address(to).1, "key": key})).collect();
