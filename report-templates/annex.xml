@@ -26,13 +26,14 @@
   {% for case in further_troubled %}
   <tr><td>{% include "case.xml" %}</td><td>{{ case.clause or "–" }}</td><td>{{ words.further[case.verdict] }}</td></tr>
   {% endfor %}
+  {% if further_unlisted %}<tr><td span="3"><b>Weitere {{ further_unlisted }} Fälle stehen nur in der Anlage result.json.</b></td></tr>{% endif %}
 </table>
 {% endif %}
 {% for diagnosis in diagnoses %}<p>{% include "diagnosis.xml" %}</p>{% endfor %}
 
 {% if left_out_waits %}
 <h2>Ausgelassene Wartezeiten</h2>
-<p>Der Prüfling wartet in Echtzeit. Diese Anforderungen wurden deshalb nicht oder nur zum Teil geprüft.</p>
+<p>Der Adapter gibt an, dass er jede Wartezeit wirklich abwartet. Diese Anforderungen wurden deshalb nicht oder nur zum Teil geprüft.</p>
 <table widths="67 17 16" grid="" size="8">
   <tr heading=""><td>Anforderung</td><td>Längste Wartezeit</td><td>Geprüft</td></tr>
   {% for case in left_out_waits %}

@@ -3,7 +3,7 @@
   <footer>
     <table widths="85 15" size="8">
       <tr>
-        <td line="" colour="muted">Kompatibilitätsmatrix BOSKRYPT, aus Eigenerklärungen der Hersteller, Stand {{ date | day }}. Ein leeres Feld bedeutet: nicht geprüft.</td>
+        <td line="" colour="muted">Kompatibilitätsmatrix BOSKRYPT, aus Eigenerklärungen der Hersteller, Stand {{ date | day }}. Ein leeres Feld bedeutet: nicht geprüft. Ein graues Feld bedeutet: Das Protokoll ließ sich nicht nachprüfen.</td>
         <td line="" colour="muted" align="right">Seite <page/> von <pages/></td>
       </tr>
     </table>
@@ -18,9 +18,9 @@
     <tr>
       <td fill="light"><b>{{ row.sender }}</b></td>
       {% for cell in row.cells %}
-      <td {% if cell %}fill="{% if cell[-1].verdict == 'pass' and cell[-1].failed_musts %}incomplete{% else %}{{ cell[-1].verdict }}{% endif %}"{% endif %}>
+      <td fill="{{ row.fills[loop.index0] }}">
         {% for entry in cell %}
-        <b>{{ words.overall[entry.verdict] }}</b>{% for remark in entry.remarks %}<br/>{{ remark }}{% endfor %}<br/>{{ entry.date | day }}, {% if entry.at_bench %}Gerät{% else %}Adapter{% endif %}<br/>Nr. {{ entry.number or words.missing }}{% if not loop.last %}<br/>{% endif %}
+        {% if entry.is_checked %}<b>{{ words.overall[entry.verdict] }}</b><br/>{% endif %}{% for remark in entry.remarks %}{% if loop.first and not entry.is_checked %}<b>{{ remark }}</b>{% else %}{{ remark }}{% endif %}<br/>{% endfor %}{{ entry.date | day }}, {% if entry.at_bench %}Gerät{% else %}Adapter{% endif %}<br/>Nr. {{ entry.number or words.missing }}{% if not loop.last %}<br/>{% endif %}
         {% endfor %}
       </td>
       {% endfor %}

@@ -31,7 +31,7 @@
     <tr><td>Prüftiefe</td><td><e>{{ depth }}</e></td></tr>
   </table>
 
-  {% include "verdict.xml" %}
+  <verdict/>
 
   <h2>Art der Prüfung</h2>
   <p>
@@ -47,12 +47,12 @@
       Es konnte kein Sender und kein Empfänger angesprochen werden.
     {% endif %}
     {% if not at_bench %}
-      Die Prüfung lief über Software-Adapter und {% if in_real_time %}in Echtzeit{% else %}mit simulierter Zeit{% endif %}. Funkstrecke, Tonsignal und die Anzeige eines Geräts hat das Prüfprogramm nicht beobachtet.
+      Die Prüfung lief über Software-Adapter und {{ pace }}. Funkstrecke, Tonsignal und die Anzeige eines Geräts hat das Prüfprogramm nicht beobachtet.
     {% else %}
       {% if sender.kind == "manual" %}Der Sender war ein reales Gerät; seine Geheimtexte hat die prüfende Person aus der Funkauswertung übernommen.{% endif %}
       {% if receiver.kind == "manual" %}Der Empfänger war ein reales Gerät; Alarm, Anzeige und Uhrzeit hat die prüfende Person beobachtet und eingegeben.{% endif %}
       {% if sender.kind == "adapter" %}Der Sender war über einen Software-Adapter angebunden.{% endif %}
-      {% if receiver.kind == "adapter" %}Der Empfänger war über einen Software-Adapter angebunden, {% if in_real_time %}in Echtzeit{% else %}mit simulierter Zeit{% endif %}.{% endif %}
+      {% if receiver.kind == "adapter" %}Der Empfänger war über einen Software-Adapter angebunden, {{ pace }}.{% endif %}
       {% if receiver.reference_only %}Der Empfänger war die Referenzimplementierung, mit simulierter Zeit.{% endif %}
       {% if mistimed %}<b>Der Abstand der Meldungen weicht von Teil 3 ab in Test {{ mistimed | join(sep=" und ") }}.</b>{% endif %}
     {% endif %}

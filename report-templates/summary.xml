@@ -16,34 +16,14 @@
   <tr><td>Tag des Prüflaufs</td><td>{{ date | day }}</td></tr>
   <tr><td>Abweichungen vom Prüfablauf</td><td>{% for departure in departures %}{{ departure }}{% if not loop.last %}<br/>{% endif %}{% else %}keine{% endfor %}</td></tr>
 </table>
-<p size="8.5">
-  Ein Kreuz steht für einen bestandenen Test. Weiße Felder brauchen eines, damit das Gesamtergebnis „bestanden“ lautet.
-  Graue Felder können eines tragen; die mit „=“ gehören nicht zur Stufe des Tests.
-</p>
-<table widths="52 6 6 6 6 24" grid="" size="8.5">
-  <tr heading="">
-    <td>Test</td><td align="center">A</td><td align="center">B</td><td align="center">C</td><td align="center">D</td><td>Ergebnis</td>
-  </tr>
-  {% for test in tests %}
-  {% set class = test.class or words.tests[test.number].class %}
-  <tr>
-    <td>Test {{ test.number }}: {{ words.tests[test.number].title }}</td>
-    {% for column in ["A", "B", "C", "D"] %}
-      {% if column != class %}<td align="center" fill="grey" colour="muted">=</td>
-      {% else %}<td align="center" {% if class in ["C", "D"] or test.reason == "device" %}fill="grey"{% endif %}>{% if test.status == "pass" %}<b>X</b>{% endif %}</td>
-      {% endif %}
-    {% endfor %}
-    <td {% if test.status == "fail" %}colour="red"{% endif %}><e>{{ words.status[test.status] }}</e></td>
-  </tr>
-  {% endfor %}
-</table>
+<results/>
 <space height="6"/>
-{% include "verdict.xml" %}
+<verdict/>
 {% if failed_musts %}
 <table widths="80 20" grid="" size="8">
   <tr heading=""><td>Nicht erfüllte Muss-Vorgaben außerhalb der zwölf Tests</td><td>Abschnitt</td></tr>
   {% for case in failed_musts[:30] %}<tr><td>{% include "case.xml" %}</td><td>{{ case.clause or "–" }}</td></tr>{% endfor %}
-  {% if failed_musts | length > 30 %}<tr><td span="2"><b>Insgesamt sind {{ failed_musts | length }} Muss-Vorgaben nicht erfüllt. Der Anhang nennt alle.</b></td></tr>{% endif %}
+  {% if failed_musts | length > 30 %}<tr><td span="2"><b>Insgesamt sind {{ failed_musts | length }} Muss-Vorgaben nicht erfüllt. {% if not further_unlisted %}Der Anhang nennt alle.{% endif %}</b></td></tr>{% endif %}
 </table>
 {% endif %}
 

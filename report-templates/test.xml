@@ -59,7 +59,7 @@
         {% if test.number == "12" %}<br/>Index <e>{{ event.key_index }}</e>{% endif %}
         {% if event.offset %}<br/>Zeitversatz <e>{% if event.offset > 0 %}+{% endif %}{{ event.offset | duration }}</e>{% endif %}
         {% if event.message and (test.number in ["4", "10", "11"] or event.fault) %}
-          <br/>Geheimtext{% if event.recomputed %} <b>neu berechnet</b> (in Teil 3 fehlerhaft gedruckt){% elif event.given %} nach Teil 3{% endif %}, {{ event.message_length }} Zeichen{% if event.cut %}, um {{ event.cut }} gekürzt gesendet{% endif %}{% if event.attempts > 1 %}, nach {{ event.attempts }} Versuchen{% endif %}:
+          <br/>Geheimtext{% if event.recomputed %} <b>neu berechnet</b> (in der vorliegenden Fassung von Teil 3 fehlerhaft){% elif event.given %} nach Teil 3{% endif %}, {{ event.message_length }} Zeichen{% if event.cut %}, um {{ event.cut }} gekürzt gesendet{% endif %}{% if event.attempts > 1 %}, nach {{ event.attempts }} Versuchen{% endif %}:
           <br/><e>{{ event.message }}</e>
         {% endif %}
         {% if event.fault and event.fault[0] == "sender" %}<br/><b colour="red">Abweichung: {{ words.aspects[event.fault[1]] }}</b>{% endif %}

@@ -6,6 +6,7 @@ use anyhow::{anyhow, bail};
 
 use super::own_files::{self, Kind};
 use super::{Exit, Outcome, verify};
+use crate::report::pace::Pace;
 use crate::report::pdf::Pictures;
 use crate::report::templates::Templates;
 use crate::report::templates::submitted::Refusal;
@@ -15,7 +16,9 @@ use crate::result::details::Details;
 use crate::standards::boskrypt::address::Address;
 use crate::support::files;
 use crate::support::output;
+use crate::support::text::counted;
 use crate::support::{input, parallel};
+use crate::verify::limits;
 use crate::verify::submission::{Submission, SubmittedPdf};
 
 #[derive(clap::Args)]
@@ -42,14 +45,19 @@ pub(super) fn execute(args: &Args) -> Outcome {
     let (rendered, checked) =
         parallel::join(|| render(args, &path, &submission), || verify::refuse_contradictions(&path, &submission));
     checked?;
-    let (pdf, notice) = rendered?;
+    let (result, templates, pdf) = rendered?;
     own_files::replace(&args.out, Kind::TestReport, &pdf)?;
-    output::print(format_args!("Written: {}\n{notice}", args.out.display()))?;
+    output::print(format_args!("Written: {}\n{}", args.out.display(), details_notice(&result, true)))?;
+    warn_about_test_report(&result, &templates, &pdf);
     Ok(Exit::Pass)
 }
 
-/// The PDF, and what to tell the user of its details.
-fn render(args: &Args, path: &Path, Submission { result, pdf }: &Submission) -> anyhow::Result<(Vec<u8>, String)> {
+/// The PDF, with the result and the templates that it is made from.
+fn render(
+    args: &Args,
+    path: &Path,
+    Submission { result, pdf }: &Submission,
+) -> anyhow::Result<(RunResult, Templates, Vec<u8>)> {
     let mut result = result.clone();
     if !result.concerns_boskrypt() {
         bail!("{} holds no BOSKRYPT case, so it has no test report; see its summary.md", path.display());
@@ -77,7 +85,8 @@ fn render(args: &Args, path: &Path, Submission { result, pdf }: &Submission) -> 
         (None, Some(pdf)) => attached_templates(pdf, path)?,
         (folder, _) => Templates::load(folder.as_deref())?,
     };
-    Ok((test_report::render(&result, photos, &templates)?, details_notice(&result)))
+    let pdf = test_report::render(&result, photos, &templates)?;
+    Ok((result, templates, pdf))
 }
 
 fn attached_templates(pdf: &SubmittedPdf, path: &Path) -> anyhow::Result<Templates> {
@@ -115,23 +124,43 @@ pub(super) fn read_details(path: &Path) -> anyhow::Result<Details> {
     Ok(Details::parse(&path.display().to_string(), &input::read_file(path)?)?)
 }
 
-/// What the user should know of the details before handing the test report in.
-pub(super) fn details_notice(result: &RunResult) -> String {
+/// What a maker should know of the test report before handing it in. With `names_fields`, the missing ones are listed.
+pub(super) fn details_notice(result: &RunResult, names_fields: bool) -> String {
     let details = &result.details;
     let mut notice = String::new();
-    let missing = stated::missing_fields(result, details).join(", ");
-    if !missing.is_empty() {
-        notice += &format!("The test report says \"nicht angegeben\" for: {missing}\n");
+    let missing = stated::missing_fields(result, details);
+    if names_fields && !missing.is_empty() {
+        notice += &format!("The test report says \"nicht angegeben\" for: {}\n", missing.join(", "));
         notice += "Give them with --details FILE; `boskrypt-iop init` writes such a file.\n";
+    } else if !missing.is_empty() {
+        notice += &format!(
+            "To hand the test report in, give its {} with --details.\n",
+            counted(missing.len(), "missing detail")
+        );
     }
     let hidden = stated::fields_with_keys(result, details).join(", ");
     if !hidden.is_empty() {
         notice += &format!("The test report shows <key> for a long run of hex digits in: {hidden}\n");
         notice += "If that is no key, shorten it.\n";
     }
-    let (from, to) = stated::period(result, details);
-    if !(from..=to).contains(&result.date) {
-        notice += &format!("The run of {} is outside the stated period; check `from` and `to`.\n", result.date);
+    if let Some(day) = stated::day_outside_period(result) {
+        notice += &format!("The run of {day} is outside the stated period; check `from` and `to`.\n");
     }
     notice
+}
+
+/// Warns of all that the maker would otherwise learn only from the office.
+pub(super) fn warn_about_test_report(result: &RunResult, templates: &Templates, pdf: &[u8]) {
+    for name in templates.ignored() {
+        output::warning(&format!("{name} has no effect, because no template can change a verdict; remove it"));
+    }
+    if let Some(why) = limits::objection_to_test_report(result, pdf) {
+        output::warning(&format!("`verify` will not be able to check this test report in full: {}", why.english()));
+    }
+    if Pace::of(result) == Pace::NotKept {
+        output::warning(
+            "the adapter declares `real_time`, but answered `advance` before the time had passed. The test report \
+             says so. If it simulates time, remove `real_time` from `hello`, and the long cases will run too",
+        );
+    }
 }

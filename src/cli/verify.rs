@@ -1,7 +1,5 @@
 //! `verify`: checks whether the record in a test report supports what the report states.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, bail};
@@ -12,7 +10,6 @@ use crate::support::output;
 use crate::support::output::{BAD, DOUBTFUL, GOOD};
 use crate::support::phrase::Phrase;
 use crate::support::wording::Language;
-use crate::verify::pdf_reader::MAX_FILE_BYTES;
 use crate::verify::submission::Submission;
 use crate::verify::{self, Verification};
 
@@ -27,21 +24,34 @@ Exit codes:
   0  the record supports all that is stated, whether that is a pass or a failure
   1  it does not, and the first contradictions are named
   2  the file cannot be read, or holds no result
-  3  no contradiction was found, but the file could not be checked in full, as when another release made it")]
+  3  no contradiction was found, but the file could not be checked in full, because 0.1.0, a newer release or another
+     build made it")]
 pub(super) struct Args {
     /// A test report (PDF), a result.json, or the folder that holds them
     file: PathBuf,
+    #[command(flatten)]
+    language: LanguageOption,
+}
+
+#[derive(clap::Args)]
+pub(super) struct LanguageOption {
     /// The language of the answer [default: that of the system]
     #[arg(long, visible_alias = "lang", value_parser = ["de", "en"])]
     language: Option<String>,
 }
 
+impl LanguageOption {
+    pub(super) fn chosen(&self) -> Language {
+        match self.language.as_deref() {
+            Some("de") => Language::German,
+            Some(_) => Language::English,
+            None => Language::of_user(),
+        }
+    }
+}
+
 pub(super) fn execute(args: &Args) -> Outcome {
-    let language = match args.language.as_deref() {
-        Some("de") => Language::German,
-        Some(_) => Language::English,
-        None => Language::of_user(),
-    };
+    let language = args.language.chosen();
     let path = file_for(&args.file);
     let submission = open(&path, language)?;
     let pdf_beside = args.file.join(PDF_FILE);
@@ -73,13 +83,7 @@ fn file_for(path: &Path) -> PathBuf {
 }
 
 pub(super) fn open(path: &Path, language: Language) -> anyhow::Result<Submission> {
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
-    let opened = match read {
-        Ok(_) => Submission::open(&bytes),
-        Err(error) => Err(phrase!("verify.no_file", why = error.to_string())),
-    };
-    opened.map_err(|why| anyhow!("{}: {}", path.display(), why.in_words(language)))
+    Submission::read(path).map_err(|why| anyhow!("{}: {}", path.display(), why.in_words(language)))
 }
 
 /// Opens a test report, a result or a folder for another command. Returns the path of the file too.
@@ -126,7 +130,8 @@ fn describe(verification: &Verification, language: Language) -> String {
     }
     let labels: Vec<String> = verification.facts.iter().map(|fact| words(&fact.label) + ":").collect();
     let width = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
-    for (label, fact) in labels.iter().zip(&verification.facts) {
+    for (position, (label, fact)) in labels.iter().zip(&verification.facts).enumerate() {
+        let label = if labels[..position].last() == Some(label) { "" } else { label };
         text += &format!("{label:width$} {}\n", words(&fact.value));
     }
     text += &list(phrase!("verify.not_judged"), &verification.not_judged);

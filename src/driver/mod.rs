@@ -9,6 +9,7 @@ pub(crate) mod secrets;
 
 use crate::adapter::hello::{Feature, Profile, Role};
 use crate::diagnosis::causes;
+use crate::report::build;
 use crate::result::details::Details;
 use crate::result::recording::Recording;
 use crate::result::{self, RunResult, Verdict, verdict};
@@ -17,6 +18,7 @@ use crate::run::recorder::Keep;
 use crate::run::{CaseResults, RunOptions};
 use crate::suite::case::Case;
 use crate::suite::depth::Depth;
+use crate::suite::release::Release;
 use crate::support::phrase::Phrase;
 
 /// What the user asked of a run.
@@ -49,6 +51,10 @@ pub(crate) fn test(
     }
     let results = conduct(participants, cases);
     let mut result = RunResult { greeting, ..conclude(participants, results, request) };
+    // The probes of an earlier release are not kept, so its diagnosis cannot be played back.
+    if request.options.rules != Release::current() {
+        return result;
+    }
     participants.recorder.start(Keep::RepliesOnly);
     causes::add_diagnoses(participants, cases.iter(), &mut result, request.options);
     result.probes = participants.recorder.finish();
@@ -76,6 +82,7 @@ pub(crate) fn conclude(participants: &Participants, results: CaseResults, reques
         verdict: Verdict::Incomplete,
         iop: Verdict::Incomplete,
         tool_version: env!("CARGO_PKG_VERSION").into(),
+        build: Some(build::this().clone()),
         date: jiff::ZonedDateTime::now().date(),
         first_date: None,
         seed: request.options.seed,

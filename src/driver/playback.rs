@@ -20,7 +20,7 @@ use crate::suite::release::Release;
 
 /// The result that the runner gives for `cases`, the seed and the recordings of `stored`.
 ///
-/// Only what no runner can know is copied: the days, the details, the commands that repeat a case, and a
+/// Only what no runner can know is copied: the program, the days, the details, the commands that repeat a case, and a
 /// tester's corrections, earlier attempts and reason to stop. `cases` must be selected as they were for the run.
 /// A user's own case can be played back only if no key had to be hidden in it.
 pub(crate) fn play_back(stored: &RunResult, mut cases: Vec<Case>) -> RunResult {
@@ -67,6 +67,8 @@ pub(crate) fn play_back(stored: &RunResult, mut cases: Vec<Case>) -> RunResult {
     });
 
     (result.date, result.first_date) = (stored.date, stored.first_date);
+    (result.format, result.tool_version, result.build) =
+        (stored.format, stored.tool_version.clone(), stored.build.clone());
     result.details = stored.details.clone();
     for case in &mut result.cases {
         let Some(original) = stored.case(&case.id) else { continue };

@@ -8,11 +8,13 @@
 //! completes the details that the maker gave.
 
 mod blocks;
+pub(crate) mod build;
 pub(crate) mod junit;
 pub(crate) mod local_paths;
 pub(crate) mod markdown;
 pub(crate) mod matrix;
-mod matrix_entry;
+pub(crate) mod not_tested;
+pub(crate) mod pace;
 pub(crate) mod pdf;
 pub(crate) mod picture;
 mod requirements;

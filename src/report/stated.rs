@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::result::details::Details;
 use crate::result::{CaseResult, CaseVerdict, Class, IOP_TESTS, Product, Role, RunResult};
-use crate::support::redact;
+use crate::support::{redact, text};
 
 /// The details, with names and versions from the adapters where they are not given.
 pub(crate) fn completed(result: &RunResult, details: &Details) -> Details {
@@ -23,11 +23,17 @@ pub(crate) fn completed(result: &RunResult, details: &Details) -> Details {
         };
         for (field, declared) in fields.into_iter().zip([&hello.name, &hello.vendor, &hello.version]) {
             if field.trim().is_empty() {
-                *field = declared.clone().unwrap_or_default();
+                *field = declared_text(declared).unwrap_or_default();
             }
         }
     }
     details
+}
+
+/// A name or version from `hello`. An adapter can give one of any length, and the pages must still be made.
+pub(super) fn declared_text(declared: &Option<String>) -> Option<String> {
+    const LONGEST_CHARACTERS: usize = 1000;
+    declared.as_deref().map(|declared| text::shorten(declared, LONGEST_CHARACTERS))
 }
 
 pub(crate) fn receiving_product(result: &RunResult) -> Option<&Product> {
@@ -70,7 +76,7 @@ pub(crate) fn missing_fields(result: &RunResult, details: &Details) -> Vec<Strin
 }
 
 /// Whether only the reference stood on a side. With an adapter that never answered, that is not known.
-pub(super) fn is_reference_only(result: &RunResult, product: Option<&Product>) -> bool {
+pub(crate) fn is_reference_only(result: &RunResult, product: Option<&Product>) -> bool {
     product.is_none() && !result.products.is_empty() && result.products.iter().all(|product| product.hello.is_some())
 }
 
@@ -79,7 +85,7 @@ pub(super) fn tests_where(result: &RunResult, condition: fn(&CaseResult) -> bool
     (1..=IOP_TESTS as u8).filter(|&number| result.case(&test_id(number)).is_some_and(condition)).collect()
 }
 
-pub(super) fn test_id(number: u8) -> String {
+pub(crate) fn test_id(number: u8) -> String {
     format!("iop/{number:02}")
 }
 
@@ -91,6 +97,12 @@ pub(crate) fn period(result: &RunResult, details: &Details) -> (Date, Date) {
         from.unwrap_or(to.map_or(first, |to| to.min(first))),
         to.unwrap_or(from.map_or(result.date, |from| from.max(result.date))),
     )
+}
+
+/// A day of the run that the stated period leaves out.
+pub(crate) fn day_outside_period(result: &RunResult) -> Option<Date> {
+    let (from, to) = period(result, &result.details);
+    result.first_date.into_iter().chain([result.date]).find(|day| !(from..=to).contains(day))
 }
 
 /// The details as they are stored and printed, with `<key>` for whatever looks like a key.

@@ -1,11 +1,13 @@
 //! What was tested, and how. The test report, the matrix and `verify` all say it in these words.
 
+use super::pace::Pace;
 use super::stated::{receiving_product, test_id};
 use crate::result::details::Details;
 use crate::result::{
     CaseResult, CaseVerdict, Depth, Event, IOP_TESTS, Level, Note, Product, ProductKind, Role, RunResult,
 };
 use crate::support::phrase::Phrase;
+use crate::support::text;
 
 /// The starters of release 0.1.0 have no `sample` in their `hello`, but their names start like this.
 const NAME_OF_FIRST_STARTERS: &str = "Sample implementation (";
@@ -63,8 +65,10 @@ pub(crate) fn stand_in_warnings(result: &RunResult) -> Vec<Phrase> {
 /// Whether both sides name the same product. `details` must be completed.
 pub(crate) fn is_one_product(details: &Details) -> bool {
     let (sender, receiver) = (&details.sender, &details.receiver);
+    let spelt = |words: [&String; 3]| words.map(|word| text::composed(word));
     !sender.name.is_empty()
-        && (&sender.name, &sender.vendor, &sender.software) == (&receiver.name, &receiver.vendor, &receiver.software)
+        && spelt([&sender.name, &sender.vendor, &sender.software])
+            == spelt([&receiver.name, &receiver.vendor, &receiver.software])
 }
 
 pub(crate) fn is_pair(result: &RunResult) -> bool {
@@ -84,12 +88,6 @@ pub(crate) fn counterpart(result: &RunResult, details: &Details) -> Phrase {
     }
 }
 
-/// Whether the receiver's adapter lets real time pass when a case waits.
-pub(crate) fn receiver_really_waits(result: &RunResult) -> bool {
-    let hello = result.product(Role::Receiver).and_then(|product| product.hello.as_ref());
-    hello.is_some_and(|hello| hello.waits_in_real_time())
-}
-
 /// Whether real devices or adapters were tested.
 pub(crate) fn kind_of_test(result: &RunResult) -> Phrase {
     let is_device = |product: Option<&Product>| product.is_some_and(|product| product.kind == ProductKind::Manual);
@@ -97,15 +95,18 @@ pub(crate) fn kind_of_test(result: &RunResult) -> Phrase {
         (true, true) => phrase!("report.both_devices"),
         (true, false) => phrase!("report.sending_device"),
         (false, true) => phrase!("report.receiving_device"),
-        (false, false) if receiver_really_waits(result) => phrase!("report.adapters_in_real_time"),
-        (false, false) => phrase!("report.adapters"),
+        (false, false) => phrase!("report.adapters", pace = Pace::of(result).phrase()),
     }
 }
 
 /// How much was tested.
 pub(crate) fn depth(result: &RunResult) -> Phrase {
+    let is_filtered = !result.filters.is_empty();
     match result.depth {
-        _ if result.is_from_bench() => phrase!("report.depth_bench"),
+        _ if result.is_from_bench() && !is_filtered => phrase!("report.depth_bench"),
+        _ if result.is_from_bench() => phrase!("report.depth_bench_filtered"),
+        Depth::Standard if is_filtered => phrase!("report.depth_filtered"),
+        depth if is_filtered => phrase!("report.depth_other_filtered", depth = depth.name()),
         Depth::Quick => phrase!("report.depth_quick"),
         Depth::Standard => phrase!("report.depth_standard"),
         Depth::Endurance => phrase!("report.depth_endurance"),
@@ -118,7 +119,7 @@ pub(crate) fn failed_further_musts(result: &RunResult) -> Vec<&CaseResult> {
     further.filter(|case| case.level == Level::Must && case.verdict == CaseVerdict::Fail).collect()
 }
 
-/// Whether the run sent the first two ciphertexts of test 10, which are misprinted in Part 3.
+/// Whether the run sent the first two ciphertexts of test 10, which are wrong in our copy of Part 3.
 fn used_recomputed_ciphertexts(test: &CaseResult) -> bool {
     test.id == test_id(10) && test.transcripts.iter().flat_map(|one| one.messages()).any(|message| message.given)
 }
@@ -131,6 +132,9 @@ pub(crate) fn departures(result: &RunResult) -> Vec<Phrase> {
     }
     if !result.filters.is_empty() {
         departures.push(phrase!("report.filtered"));
+    }
+    if Pace::of(result) == Pace::NotKept {
+        departures.push(phrase!("report.never_waited"));
     }
     let count = result.cases.iter().filter(|case| case.left_out_wait_seconds.is_some()).count();
     if let Some(seconds) = result.longest_wait_seconds.filter(|_| count > 0) {

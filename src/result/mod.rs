@@ -34,8 +34,9 @@ use crate::result::details::Details;
 use crate::support::input::{FileError, json_file};
 use crate::support::phrase::Phrase;
 
-/// Format 2 only adds fields: the data behind each English text, and what is needed to play a run back.
-pub(crate) const FORMAT: u32 = 2;
+/// Each format only adds to the one before. Format 2 has the data behind each English text, and what is needed to play
+/// a run back. Format 3 has the build.
+pub(crate) const FORMAT: u32 = 3;
 /// The number of tests in Part 3.
 pub(crate) const IOP_TESTS: usize = 12;
 
@@ -49,6 +50,8 @@ pub(crate) struct RunResult {
     pub(crate) verdict: Verdict,
     pub(crate) iop: Verdict,
     pub(crate) tool_version: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) build: Option<Build>,
     /// Only the day is stored, so that a repeated run gives the same file.
     pub(crate) date: Date,
     /// The first day, if a bench run took several days.
@@ -130,6 +133,14 @@ impl RunResult {
     pub(crate) fn tested_nothing(&self) -> bool {
         self.count(CaseVerdict::NotApplicable) == self.cases.len()
     }
+}
+
+/// Digests of what is built into the program. Two builds of one version may differ in them.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Build {
+    pub(crate) cases: String,
+    pub(crate) words: String,
+    pub(crate) templates: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

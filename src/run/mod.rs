@@ -51,7 +51,6 @@ pub(crate) struct RunOptions {
     pub(crate) verdict_only: bool,
     /// The release whose rules apply. It is an earlier one only when its run is played back, so code that changes a
     /// request or a verdict of a released case keeps the old way for that release.
-    #[allow(dead_code, reason = "playback does not use it yet")]
     pub(crate) rules: Release,
 }
 

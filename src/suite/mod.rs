@@ -10,7 +10,6 @@ mod case_file;
 pub(crate) mod depth;
 pub(crate) mod key_steps;
 pub(crate) mod readings;
-#[allow(dead_code, reason = "playback does not use it yet")]
 pub(crate) mod release;
 mod size;
 pub(crate) mod step;
@@ -31,6 +30,7 @@ use crate::support::input::{self, FileError, spelling};
 use crate::support::{parallel, text};
 
 /// All cases of the standard depth: the IOP tests, the other built-in ones, and then those in `folders`.
+#[cfg(test)]
 pub(crate) fn load(folders: &[PathBuf]) -> Result<Vec<Case>, FileError> {
     load_some(Depth::Standard, folders, Filter::default())
 }
@@ -55,7 +55,6 @@ pub(crate) fn load_at_depth(depth: Depth, folders: &[PathBuf], patterns: &[Strin
 }
 
 /// The built-in cases as `release` had them.
-#[allow(dead_code, reason = "playback does not use it yet")]
 pub(crate) fn load_of_release(release: Release, depth: Depth) -> Result<Vec<Case>, FileError> {
     load_built_in(release, depth, Filter::default())
 }

@@ -6,6 +6,8 @@ use std::io::{self, IsTerminal, Write};
 use anyhow::Context;
 use clap::builder::styling::{AnsiColor, Style};
 
+use crate::support::phrase::Phrase;
+use crate::support::wording::Language;
 use crate::support::{redact, text};
 
 pub(crate) const BOLD: Style = Style::new().bold();
@@ -32,11 +34,28 @@ pub(crate) fn note(text: impl Display) {
 }
 
 pub(crate) fn warning(message: &str) {
-    note(format_args!("{DOUBTFUL}warning:{DOUBTFUL:#} {}", tamed(message)));
+    labelled(DOUBTFUL, phrase!("common.warning"), Language::English, message);
 }
 
 pub(crate) fn error(message: &str) {
-    note(format_args!("{BAD}error:{BAD:#} {}", tamed(message)));
+    labelled(BAD, phrase!("common.error"), Language::English, message);
+}
+
+/// A warning of one line or more, for a reader of `language`.
+pub(crate) fn warning_in(language: Language, lines: &[Phrase]) {
+    labelled(DOUBTFUL, phrase!("common.warning"), language, &in_lines(lines, language));
+}
+
+pub(crate) fn error_in(language: Language, lines: &[Phrase]) {
+    labelled(BAD, phrase!("common.error"), language, &in_lines(lines, language));
+}
+
+fn in_lines(lines: &[Phrase], language: Language) -> String {
+    lines.iter().map(|line| line.in_words(language)).collect::<Vec<_>>().join("\n")
+}
+
+fn labelled(style: Style, label: Phrase, language: Language, message: &str) {
+    note(format_args!("{style}{}:{style:#} {}", label.in_words(language), tamed(message)));
 }
 
 fn tamed(message: &str) -> String {

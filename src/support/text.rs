@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use jiff::Timestamp;
+use unicode_normalization::UnicodeNormalization;
 
 /// Escapes the characters that would steer a terminal or reorder a line.
 pub(crate) fn visible(text: &str) -> String {
@@ -20,6 +21,11 @@ pub(crate) fn visible(text: &str) -> String {
 fn steers_output(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FFFE}' | '\u{FFFF}')
+}
+
+/// The usual one of two Unicode spellings. A Mac may write `ü` as `u` and two dots.
+pub(crate) fn composed(text: &str) -> String {
+    text.nfc().collect()
 }
 
 /// At most `limit` characters, with `…` for the rest.

@@ -1,12 +1,16 @@
 //! What a result states, in the few lines that an office needs.
 
-use crate::report::{stated, subject};
+use super::lacking;
+use super::origin::Origin;
+use crate::report::{not_tested, stated, subject};
 use crate::result::{Product, ProductKind, Role, RunResult, verdict};
+use crate::suite::release::{Changes, Release};
 use crate::support::phrase::Phrase;
 use crate::support::{redact, text};
 
 /// A name on the page may have any length, but one line of it is enough here.
 const LONGEST_VALUE_CHARACTERS: usize = 120;
+const CHANGED_CASES_NAMED: usize = 5;
 
 #[derive(Debug)]
 pub(crate) struct Fact {
@@ -45,8 +49,22 @@ pub(super) fn of(result: &RunResult) -> Vec<Fact> {
     for departure in subject::departures(result) {
         add(phrase!("verify.label_departure"), departure);
     }
+    for gap in not_tested::of(result) {
+        add(phrase!("verify.label_not_tested"), gap);
+    }
+    for lack in lacking::of(result) {
+        add(phrase!("verify.label_lacking"), lack);
+    }
+    if let Some(warning) = lacking::period_excludes_run(result) {
+        add(phrase!("verify.label_warning"), warning);
+    }
     add(phrase!("verify.label_day"), day(result.date));
     add(phrase!("verify.label_tool"), stated_text(&format!("boskrypt-iop {}", result.tool_version)));
+    if let Origin::Earlier(release) = Origin::of_run(result) {
+        for change in changes_since(release, result) {
+            add(phrase!("verify.label_changed"), change);
+        }
+    }
 
     // The verdicts are derived, so an edited one is never repeated here.
     if result.concerns_boskrypt() {
@@ -60,6 +78,25 @@ pub(super) fn of(result: &RunResult) -> Vec<Fact> {
     facts
 }
 
+/// How a run of today would differ. The result is judged by the rules of its own release all the same.
+fn changes_since(release: Release, result: &RunResult) -> Vec<Phrase> {
+    let Changes { mut changed_ids, added_cases } = release.changes_since();
+    let cases = result.cases_by_id();
+    changed_ids.retain(|id| cases.get(id.as_str()).is_some_and(|case| case.checks > 0));
+    // A case that did not pass is the one that a reader will ask about.
+    changed_ids.sort_by_key(|id| cases[id.as_str()].failed_checks == 0);
+    let mut changes = Vec::new();
+    if !changed_ids.is_empty() {
+        let count = changed_ids.len();
+        changed_ids.truncate(CHANGED_CASES_NAMED);
+        changes.push(phrase!("verify.changed_cases", count, ids = changed_ids, version = release.to_string()));
+    }
+    if added_cases > 0 && !result.is_from_bench() {
+        changes.push(phrase!("verify.added_cases", count = added_cases));
+    }
+    changes
+}
+
 fn role_label(role: Role) -> Phrase {
     phrase!("common.heading", words = role.phrase())
 }
@@ -67,7 +104,9 @@ fn role_label(role: Role) -> Phrase {
 fn stated_text(text: &str) -> Phrase {
     match text.trim() {
         "" => phrase!("report.missing"),
-        text => Phrase::verbatim(text::shorten(&redact::keys_in_details(text), LONGEST_VALUE_CHARACTERS)),
+        text => {
+            Phrase::verbatim(text::shorten(&text::composed(&redact::keys_in_details(text)), LONGEST_VALUE_CHARACTERS))
+        }
     }
 }
 
@@ -85,7 +124,7 @@ fn describe(product: &Product, name_version_vendor: [&str; 3]) -> Phrase {
     phrase!("verify.with_adapter", product = stated, name, version)
 }
 
-fn day(date: jiff::civil::Date) -> Phrase {
+pub(super) fn day(date: jiff::civil::Date) -> Phrase {
     let [year, month, day] = ["%Y", "%m", "%d"].map(|part| date.strftime(part).to_string());
     phrase!("verify.day", year, month, day)
 }

@@ -1,9 +1,18 @@
 //! Checks whether the record in a test report or result supports what it states.
 //!
-//! There are three steps: the stored verdicts must follow from the stored facts, the recorded replies must give
-//! these facts when they are played back, and the pages must be the ones that the result gives.
+//! `submission` opens the file, with `pdf_reader` and within `limits`. Three steps follow. The stored verdicts must
+//! follow from the stored facts. The recorded replies must give these facts when they are played back through the
+//! cases of the release that made them (`record`). And the pages must be those of the result (`pages`). How far the
+//! last two steps can go depends on which program made the file, which `origin` tells.
+//!
+//! `facts` and `lacking` then say what the file states and what it leaves out, and `collection` does all this for the
+//! folders of an office.
 
+pub(crate) mod collection;
 mod facts;
+mod lacking;
+pub(crate) mod limits;
+mod origin;
 mod pages;
 pub(crate) mod pdf_reader;
 mod record;
@@ -12,12 +21,13 @@ pub(crate) mod submission;
 use std::collections::BTreeSet;
 
 pub(crate) use facts::Fact;
+use origin::Origin;
 use submission::Submission;
 
 use crate::result::consistency;
+use crate::suite::release::Release;
 use crate::support::phrase::Phrase;
 
-const THIS_RELEASE: &str = env!("CARGO_PKG_VERSION");
 /// One edit often leads to many contradictions, and the first ones show it.
 const CONTRADICTIONS_SHOWN: usize = 8;
 
@@ -38,7 +48,8 @@ pub(crate) struct Verification {
     contradictions: Vec<Phrase>,
     /// What could not be judged, such as a user's own cases or changed templates.
     pub(crate) not_judged: Vec<Phrase>,
-    has_skipped_a_step: bool,
+    /// Those of `not_judged` that kept the file from being checked in full.
+    skipped_steps: Vec<Phrase>,
 }
 
 impl Verification {
@@ -49,10 +60,11 @@ impl Verification {
             contradictions: consistency::contradictions(result),
             ..Verification::default()
         };
-        if result.tool_version == THIS_RELEASE {
-            record::check(result, &mut verification);
-        } else {
-            verification.skip_step(phrase!("verify.other_release", theirs = &result.tool_version, ours = THIS_RELEASE));
+        match Origin::of_run(result) {
+            Origin::ThisBuild => record::check(result, Release::current(), &mut verification),
+            Origin::Earlier(release) => record::check(result, release, &mut verification),
+            Origin::Unknown(why) => verification.skip_step(why),
+            Origin::Impossible(why) => verification.contradictions.push(why),
         }
         if let Some(pdf) = &submission.pdf {
             pages::check(result, pdf, &mut verification);
@@ -73,14 +85,14 @@ impl Verification {
     }
 
     fn skip_step(&mut self, why: Phrase) {
-        self.has_skipped_a_step = true;
+        self.skipped_steps.push(why.clone());
         self.not_judged.push(why);
     }
 
     pub(crate) fn outcome(&self) -> Outcome {
         if !self.contradictions.is_empty() {
             Outcome::Contradicted
-        } else if self.has_skipped_a_step {
+        } else if !self.skipped_steps.is_empty() {
             Outcome::NotCheckedInFull
         } else {
             Outcome::Consistent

@@ -1,10 +1,10 @@
-//! Plays the recorded replies through this release's own cases, and compares the outcome with what is stored.
+//! Plays the recorded replies through the cases of the release that made them, and compares the outcome with what is stored.
 
-use std::collections::{BTreeSet, HashMap};
-use std::sync::LazyLock;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use serde_json::value::RawValue;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::Verification;
 use crate::driver::playback;
@@ -13,6 +13,7 @@ use crate::report::test_report::{public_copy, short_record};
 use crate::result::recording::Recording;
 use crate::result::{CaseResult, Depth, Profile, ReasonKind, Role, RunResult};
 use crate::suite::case::Case;
+use crate::suite::release::Release;
 use crate::suite::{self, Filter};
 use crate::support::phrase::Phrase;
 
@@ -20,19 +21,18 @@ use crate::support::phrase::Phrase;
 const MAX_FILTER_BYTES: usize = 32 << 10;
 const OWN_CASES_NAMED: usize = 10;
 
-/// They are loaded once, because `matrix` checks many results.
-static BUILT_IN_CASES: LazyLock<Vec<Case>> = LazyLock::new(|| suite::load(&[]).expect("the built-in cases load"));
-
-/// The cases that cannot be played back, such as a user's own. They excuse some differences in the rest of a result.
+/// What cannot be played back, such as a user's own cases. It excuses some differences in the rest of a result.
 #[derive(Clone, Copy)]
 struct Unplayed {
     exist: bool,
     /// A failure among them can start a diagnosis, and a crash can prevent one.
     affect_diagnoses: bool,
+    /// An earlier release had other sentences and another diagnosis, so only its data is compared.
+    sentences: bool,
 }
 
-pub(super) fn check(stored: &RunResult, verification: &mut Verification) {
-    let Some(cases) = selected_cases(stored) else {
+pub(super) fn check(stored: &RunResult, release: Release, verification: &mut Verification) {
+    let Some(cases) = selected_cases(stored, release) else {
         verification.contradictions.push(phrase!("verify.wrong_filters"));
         return;
     };
@@ -41,6 +41,7 @@ pub(super) fn check(stored: &RunResult, verification: &mut Verification) {
     let carried_over: Vec<&String> =
         built_in.iter().filter(|case| is_carried_over(stored, case)).map(|case| &case.id).collect();
     let unplayed = Unplayed {
+        sentences: release != Release::current(),
         exist: !own.is_empty() || !carried_over.is_empty(),
         affect_diagnoses: !carried_over.is_empty()
             || own.iter().any(|case| case.failed_checks > 0 || case.is_unfinished()),
@@ -52,7 +53,9 @@ pub(super) fn check(stored: &RunResult, verification: &mut Verification) {
         let ids: Vec<&String> = own.iter().take(OWN_CASES_NAMED).map(|case| &case.id).collect();
         verification.not_judged.push(phrase!("verify.own_cases", count = own.len(), ids));
     }
-    if unplayed.affect_diagnoses && !stored.diagnoses.is_empty() {
+    if unplayed.sentences && !stored.diagnoses.is_empty() {
+        verification.not_judged.push(phrase!("verify.earlier_diagnoses"));
+    } else if unplayed.affect_diagnoses && !stored.diagnoses.is_empty() {
         verification.not_judged.push(phrase!("verify.diagnoses"));
     }
     if stored.is_from_bench() {
@@ -74,7 +77,7 @@ fn is_carried_over(result: &RunResult, case: &CaseResult) -> bool {
 }
 
 /// The built-in cases that a run with the stored options has. Returns `None` if no run accepts these options.
-fn selected_cases(stored: &RunResult) -> Option<Vec<Case>> {
+fn selected_cases(stored: &RunResult, release: Release) -> Option<Vec<Case>> {
     if stored.filters.iter().map(|filter| filter.len() + 1).sum::<usize>() > MAX_FILTER_BYTES {
         return None;
     }
@@ -82,16 +85,15 @@ fn selected_cases(stored: &RunResult) -> Option<Vec<Case>> {
     // A tester who leaves before the first question has named no product yet.
     let is_at_bench = stored.is_from_bench() || stored.products.is_empty();
     let is_selected = |case: &&Case| filter.admits(&case.id) && (case.class.is_some() || !is_at_bench);
-    if stored.depth != Depth::Standard {
-        return Some(
-            suite::load_at_depth(stored.depth.into(), &[], &[])
-                .ok()?
-                .into_iter()
-                .filter(|case| is_selected(&case))
-                .collect(),
-        );
-    }
-    Some(BUILT_IN_CASES.iter().filter(is_selected).cloned().collect())
+    Some(built_in_cases(release, stored.depth).iter().filter(is_selected).cloned().collect())
+}
+
+/// They are loaded once, because `matrix` checks many results.
+fn built_in_cases(release: Release, depth: Depth) -> Arc<[Case]> {
+    type Loaded = BTreeMap<(Release, Depth), Arc<[Case]>>;
+    static LOADED: Mutex<Loaded> = Mutex::new(BTreeMap::new());
+    let load = || suite::load_of_release(release, depth.into()).expect("a test loads the cases of each release").into();
+    LOADED.lock().unwrap_or_else(PoisonError::into_inner).entry((release, depth)).or_insert_with(load).clone()
 }
 
 fn compare_cases(stored: &[&CaseResult], played: &RunResult, unplayed: Unplayed) -> Vec<Phrase> {
@@ -133,7 +135,7 @@ fn compare_case(stored: &CaseResult, played: &CaseResult, unplayed: Unplayed) ->
         return Some(phrase!("verify.replies_give_other_verdict", id, stated, derived));
     }
     if let Some(position) =
-        first_other_exchange(&stored.exchanges, &played.exchanges, short_record::may_shorten(played))
+        first_other_exchange(&stored.exchanges, &played.exchanges, short_record::may_shorten(played), unplayed)
     {
         return Some(phrase!("verify.other_exchange", id, number = position + 1));
     }
@@ -146,10 +148,16 @@ fn compare_case(stored: &CaseResult, played: &CaseResult, unplayed: Unplayed) ->
             case.failures.iter_mut().for_each(|failure| failure.change_texts(&|_| String::new()));
             case.signature.iter_mut().for_each(|signature| signature.replies = None);
         }
-        if unplayed.affect_diagnoses {
+        if unplayed.affect_diagnoses || unplayed.sentences {
             (case.diagnosis, case.signature) = (None, None);
         }
-        json!(case)
+        let mut fields = json!(case);
+        if unplayed.sentences {
+            fields["requirement"].take();
+            fields["reason"] = json!(case.reason.map(|reason| (reason.kind, reason.error)));
+            fields["failures"] = case.failures.iter().map(|failure| json!((failure.role, failure.aspect))).collect();
+        }
+        fields
     };
     let field = first_other_field(&comparable(stored), &comparable(played))?;
     Some(phrase!("verify.other_case_field", id, field))
@@ -173,13 +181,17 @@ fn compare_rest(stored: &RunResult, played: &RunResult, unplayed: Unplayed) -> V
         if unplayed.affect_diagnoses {
             (rest.diagnoses, rest.stopped, rest.stopped_data) = (Vec::new(), None, None);
         }
+        if unplayed.sentences {
+            (rest.diagnoses, rest.stopped, rest.stopped_data) = (Vec::new(), rest.stopped.map(|_| String::new()), None);
+        }
         json!(rest)
     };
     let mut fields: Vec<String> = first_other_field(&comparable(stored), &comparable(played)).into_iter().collect();
-    if !is_same_recording(&stored.greeting, &played.greeting) {
+    if !is_same_recording(&stored.greeting, &played.greeting, unplayed) {
         fields.push("greeting".into());
     }
-    if !unplayed.affect_diagnoses && !is_same_recording(&stored.probes, &played.probes) {
+    if !unplayed.affect_diagnoses && !unplayed.sentences && !is_same_recording(&stored.probes, &played.probes, unplayed)
+    {
         fields.push("probes".into());
     }
     fields.into_iter().map(|field| phrase!("verify.other_run_field", field)).collect()
@@ -189,27 +201,35 @@ fn without_records(result: &RunResult) -> RunResult {
     RunResult { cases: Vec::new(), greeting: Recording::default(), probes: Recording::default(), ..result.clone() }
 }
 
-fn is_same_recording(stored: &Recording, played: &Recording) -> bool {
+fn is_same_recording(stored: &Recording, played: &Recording, unplayed: Unplayed) -> bool {
     stored.environment == played.environment
-        && first_other_exchange(&stored.exchanges, &played.exchanges, false).is_none()
+        && first_other_exchange(&stored.exchanges, &played.exchanges, false, unplayed).is_none()
 }
 
-fn first_other_exchange(stored: &[Box<RawValue>], played: &[Box<RawValue>], may_be_short: bool) -> Option<usize> {
+fn first_other_exchange(
+    stored: &[Box<RawValue>],
+    played: &[Box<RawValue>],
+    may_be_short: bool,
+    unplayed: Unplayed,
+) -> Option<usize> {
+    // Another program may have saved the same JSON with other blanks and escapes.
+    let data_of = |json: &str| {
+        let mut fields: Map<String, Value> = serde_json::from_str(json).ok()?;
+        if unplayed.sentences {
+            fields.remove("breakdown");
+        }
+        Some(fields)
+    };
     let agrees = |stored: &RawValue, played: &RawValue| {
         if stored.get() == played.get() {
             return true;
         }
         let short = short_record::shortened(played).filter(|_| may_be_short);
-        short.is_some_and(|short| is_same_json(stored.get(), short.get())) || is_same_json(stored.get(), played.get())
+        let stored = data_of(stored.get());
+        stored.is_some() && short.as_deref().into_iter().chain([played]).any(|played| data_of(played.get()) == stored)
     };
     let agreed = stored.iter().zip(played).take_while(|(stored, played)| agrees(stored, played)).count();
     (agreed < stored.len().max(played.len())).then_some(agreed)
-}
-
-/// Another program may have saved the same JSON with other blanks and escapes.
-fn is_same_json(first: &str, second: &str) -> bool {
-    let value = |json: &str| serde_json::from_str::<Value>(json).ok();
-    first == second || value(first).is_some_and(|first| Some(first) == value(second))
 }
 
 fn first_other_field(stored: &Value, played: &Value) -> Option<String> {
@@ -227,5 +247,6 @@ pub(super) fn is_same_run(result: &RunResult, attached: &RunResult) -> bool {
         short_record::shorten(&mut result);
         serde_json::to_string(&result).unwrap_or_default()
     });
-    is_same_json(&expected, &attached)
+    let value = |json: &str| serde_json::from_str::<Value>(json).ok();
+    expected == attached || value(&expected).is_some_and(|expected| Some(expected) == value(&attached))
 }

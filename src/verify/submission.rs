@@ -1,5 +1,11 @@
 //! Opens a file that was handed in: a test report as PDF, or a result.json.
 
+use std::borrow::Borrow;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::limits;
 use crate::report::pdf::Pictures;
 use crate::report::templates::submitted::{self, MAX_TEMPLATE_BYTES, Refusal};
 use crate::report::templates::{self, LOGO, Sources, Templates};
@@ -8,16 +14,8 @@ use crate::report::test_report::manifest::{self, Manifest};
 use crate::result::RunResult;
 use crate::support::input::{FileError, encoding};
 use crate::support::phrase::Phrase;
-use crate::verify::pdf_reader::pages::Page;
+use crate::verify::pdf_reader::pages::{Page, Script};
 use crate::verify::pdf_reader::{self, MAX_ATTACHMENT_BYTES, MAX_FILE_BYTES, PdfError, PdfFile};
-
-/// Each JSON value takes more memory than its text. A result has one for every 20 bytes or so.
-const MAX_JSON_VALUES: usize = MAX_ATTACHMENT_BYTES / 16;
-/// The details are copied and searched many times, and more than this would not fit on the pages.
-const MAX_DETAILS_BYTES: usize = 1 << 20;
-/// The work for a report grows with the product of these two. A run has some 500 cases and a few diagnoses.
-const MAX_CASES: usize = 20_000;
-const MAX_DIAGNOSES: usize = 100;
 
 pub(crate) struct Submission {
     pub(crate) result: RunResult,
@@ -29,12 +27,12 @@ pub(crate) struct Submission {
 pub(crate) struct SubmittedPdf {
     /// The attached result, whose digest the annex states.
     pub(super) json: Vec<u8>,
-    pub(super) rendered_by: String,
+    pub(super) manifest: Manifest,
     pub(super) templates: Sources,
     /// The logo and the photos.
     pictures: Pictures,
     pub(super) pages: Vec<Page>,
-    pub(super) has_active_content: bool,
+    pub(super) script: Option<Script>,
     pub(super) other_attachments: Vec<String>,
 }
 
@@ -62,23 +60,51 @@ fn unreadable(error: FileError) -> Phrase {
 }
 
 impl Submission {
+    pub(crate) fn read(path: &Path) -> Result<Submission, Phrase> {
+        let mut bytes = Vec::new();
+        let read = File::open(path).and_then(|file| file.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
+        read.map_err(|error| phrase!("verify.no_file", why = error.to_string()))?;
+        Submission::open(&bytes)
+    }
+
     /// The error says why the file cannot be read or holds no result.
     pub(crate) fn open(bytes: &[u8]) -> Result<Submission, Phrase> {
-        if bytes.len() > MAX_FILE_BYTES {
-            return Err(phrase!("verify.too_large", mebibytes = MAX_FILE_BYTES >> 20));
-        }
         if pdf_reader::header_offset(bytes).is_none() {
+            limits::check_file(bytes).and_then(|()| limits::check_json(bytes))?;
             return Ok(Submission { result: parse_result(bytes)?, pdf: None });
         }
+        let (pdf, result) = SubmittedPdf::open(bytes, parse_result)?;
+        Ok(Submission { result, pdf: Some(pdf) })
+    }
+}
+
+fn parse_result(bytes: &[u8]) -> Result<RunResult, Phrase> {
+    let json = encoding::decode(bytes.to_vec());
+    if !json.trim_start().starts_with('{') {
+        return Err(phrase!("verify.unknown_kind"));
+    }
+    let result = RunResult::parse(RESULT_FILE, &json).map_err(unreadable)?;
+    limits::check_result(&result)?;
+    Ok(result)
+}
+
+impl SubmittedPdf {
+    /// `result_in` reads the attached result. One who has just written the PDF knows it already.
+    pub(super) fn open<Attached: Borrow<RunResult>>(
+        bytes: &[u8],
+        result_in: impl FnOnce(&[u8]) -> Result<Attached, Phrase>,
+    ) -> Result<(SubmittedPdf, Attached), Phrase> {
+        limits::check_file(bytes)?;
         let file = PdfFile::open(bytes)?;
         let attachments = file.attachments()?;
         let named = |name: &str| attachments.iter().find(|attachment| attachment.name == name);
         let json = file.content_of(named(RESULT_FILE).ok_or(phrase!("verify.no_result"))?, MAX_ATTACHMENT_BYTES)?;
-        let result = parse_result(&json)?;
+        limits::check_json(&json)?;
+        let result = result_in(&json)?;
         let text_of = |attachment| file.content_of(attachment, MAX_TEMPLATE_BYTES).map(encoding::decode);
         let manifest = match named(manifest::FILE) {
             Some(attachment) => Manifest::parse(&text_of(attachment)?).map_err(unreadable)?,
-            None => Manifest::implied_by(&result),
+            None => Manifest::implied_by(result.borrow()),
         };
 
         let mut candidates = Sources::new();
@@ -93,37 +119,13 @@ impl Submission {
             other_attachments: names.filter(|name| !is_ours(name)).collect(),
             templates,
             pictures: manifest.pictures(file.pictures()?).ok_or(phrase!("verify.too_complex"))?,
-            rendered_by: manifest.rendered_by,
+            manifest,
             pages: file.pages()?,
-            has_active_content: file.has_active_content()?,
+            script: file.script()?,
         };
-        Ok(Submission { result, pdf: Some(pdf) })
+        Ok((pdf, result))
     }
-}
 
-fn parse_result(bytes: &[u8]) -> Result<RunResult, Phrase> {
-    if bytes.iter().filter(|byte| matches!(byte, b',' | b'[' | b'{')).count() > MAX_JSON_VALUES {
-        return Err(phrase!("verify.too_complex"));
-    }
-    let json = encoding::decode(bytes.to_vec());
-    if !json.trim_start().starts_with('{') {
-        return Err(phrase!("verify.unknown_kind"));
-    }
-    let result = RunResult::parse(RESULT_FILE, &json).map_err(unreadable)?;
-    let has_long_diagnosis =
-        result.diagnoses.iter().any(|diagnosis| diagnosis.cases.len() + diagnosis.shared_cases.len() > MAX_CASES);
-    let has_long_details = serde_json::to_string(&result.details).unwrap_or_default().len() > MAX_DETAILS_BYTES;
-    if has_long_details
-        || result.cases.len() > MAX_CASES
-        || result.diagnoses.len() > MAX_DIAGNOSES
-        || has_long_diagnosis
-    {
-        return Err(phrase!("verify.too_complex"));
-    }
-    Ok(result)
-}
-
-impl SubmittedPdf {
     pub(crate) fn photos(&self) -> Pictures {
         let mut photos = self.pictures.clone();
         photos.remove(LOGO);

@@ -130,6 +130,22 @@ fn every_change_to_a_verdict_or_a_page_is_noticed() {
     assert!(noticed > 150, "only {noticed} of {} kinds of field were changed and noticed", fields.len());
 }
 
+/// The next release will read today's pages in this way.
+#[test]
+fn todays_pages_can_be_checked_without_rendering_them() {
+    let Submission { mut result, pdf } = Submission::open(&test_report()).unwrap();
+    let contradictions = |result: &RunResult| {
+        let mut verification = Verification::default();
+        pages::check_statements(result, pdf.as_ref().unwrap(), &mut verification);
+        verification.contradictions.iter().map(Phrase::english).collect::<Vec<_>>()
+    };
+    assert_eq!(contradictions(&result), [""; 0]);
+    result.details.place = "Anderswo".into();
+    result.cases[0].failed_checks = 0;
+    let found = contradictions(&result).join("\n");
+    assert!(["overall verdict", "test 2", "Prüfort"].iter().all(|subject| found.contains(subject)), "{found}");
+}
+
 #[test]
 fn a_record_without_its_requests_verifies_but_not_with_another_reply() {
     let mut submission = Submission { pdf: None, ..Submission::open(&test_report()).unwrap() };

@@ -8,7 +8,7 @@ fn the_reference_passes_everything_even_strictly_and_twice_alike() {
     let folder = Folder::new();
     folder.run("run --reference --strict").exits(0).says("IOP:      pass");
     let result = folder.result();
-    assert_eq!([&result["format"], &result["verdict"], &result["iop"]], [&json!(2), &json!("pass"), &json!("pass")]);
+    assert_eq!([&result["format"], &result["verdict"], &result["iop"]], [&json!(3), &json!("pass"), &json!("pass")]);
     for (number, class) in (1..).zip("AABABACCAABD".chars()) {
         let test = case(&result, &format!("iop/{number:02}"));
         assert_eq!([&test["verdict"], &test["class"]], [&json!("pass"), &json!(class)]);

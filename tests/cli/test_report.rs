@@ -18,7 +18,7 @@ fn stable_text(folder: &Folder) -> String {
     result["date"] = "2026-01-15".into();
     result["cases"].as_array_mut().unwrap().iter_mut().for_each(|case| case["repeat"] = "".into());
     result["products"].as_array_mut().unwrap().iter_mut().for_each(|product| product["kind"] = "adapter".into());
-    let json = result.to_string().replace(env!("CARGO_PKG_VERSION"), "0.0.0");
+    let json = result.to_string().replace(env!("CARGO_PKG_VERSION"), "99.0.0");
     folder.write("stable.json", json.replace("boskrypt-iop reference", "Sample product"));
     folder.run("report stable.json --out stable.pdf").exits(0);
     // The digest changes with every new field of the result.
@@ -241,7 +241,7 @@ fn the_summary_can_be_read_alone() {
         assert!(summary.contains(words), "{words} in {summary}");
     }
     assert!(!text.contains("receiver/lock/unauthenticated") && !text.contains("kein Produkt"));
-    assert_eq!(text.matches("(in Teil 3 fehlerhaft gedruckt)").count(), 2);
+    assert_eq!(text.matches("(in der vorliegenden Fassung von Teil 3 fehlerhaft)").count(), 2);
 }
 
 #[test]
@@ -262,7 +262,7 @@ fn each_declared_limit_is_printed_and_no_size_is_claimed_that_was_not_tried() {
         "0–127 → 0, 128–255 → 1",
         "Einstellbare Fristen 30 min Einstellbare Unterdrückungszeiten 90 s, 2 min",
         "nur durch Neuprogrammierung",
-        "nicht ablesbar, läuft in Echtzeit",
+        "nicht ablesbar Zeit läuft in Echtzeit",
         "ALERT2 token",
     ] {
         assert!(text.contains(words), "{words} in {text}");

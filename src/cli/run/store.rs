@@ -10,12 +10,13 @@ use crate::report::picture::Picture;
 use crate::report::templates::Templates;
 use crate::report::test_report::{self, PDF_FILE, RESULT_FILE};
 use crate::report::{junit, markdown, stated};
-use crate::result::RunResult;
 use crate::result::baseline::Gate;
 use crate::result::details::Details;
+use crate::result::{RunResult, Verdict};
 use crate::suite::case::Case;
-use crate::support::files;
 use crate::support::wording::Language;
+use crate::support::{files, output};
+use crate::verify::limits;
 
 /// Where a run's files go, and what its test report is made with.
 pub(in crate::cli) struct StoreOptions<'a> {
@@ -30,6 +31,8 @@ pub(in crate::cli) struct Store<'a> {
     templates: Templates,
     /// Its photos are the copies in the output folder, which thus holds all that `report` needs.
     pub(in crate::cli) details: Details,
+    /// Whether the user gave details, which shows that a test report is wanted.
+    has_details: bool,
     photos: Vec<(PathBuf, Picture)>,
     cleared: Cleared,
 }
@@ -52,6 +55,7 @@ impl<'a> Store<'a> {
             folder: options.folder,
             templates: Templates::load(options.templates)?,
             details: Details::default(),
+            has_details: options.details.is_some() || options.is_at_bench,
             photos: Vec::new(),
             cleared: Cleared::default(),
         };
@@ -107,12 +111,15 @@ impl<'a> Store<'a> {
         let mut words = format!("Written to {}: {RESULT_FILE}, {JUNIT_FILE}, {SUMMARY_FILE}", self.folder.display());
         if let Some(pdf) = self.render_pdf(result)? {
             self.write(PDF_FILE, &pdf)?;
+            report::warn_about_test_report(result, &self.templates, &pdf);
             words = format!("\n{words}, {PDF_FILE}");
         }
         words += "\n";
         words += &self.where_earlier_run_is(Language::English);
-        if result.concerns_boskrypt() {
-            words += &report::details_notice(result);
+        // Nobody hands in the report of a gate, of a failing product or of a few cases, unless details were given.
+        let could_be_handed_in = gate.is_none() && result.iop == Verdict::Pass && result.filters.is_empty();
+        if result.concerns_boskrypt() && (self.has_details || could_be_handed_in) {
+            words += &report::details_notice(result, self.has_details && gate.is_none());
         }
         Ok(words)
     }
@@ -124,7 +131,14 @@ impl<'a> Store<'a> {
     }
 
     fn write_texts(&self, result: &RunResult, gate: Option<&Gate>) -> anyhow::Result<()> {
-        self.write(RESULT_FILE, (serde_json::to_string_pretty(result)? + "\n").as_bytes())?;
+        let json = serde_json::to_string_pretty(result)? + "\n";
+        self.write(RESULT_FILE, json.as_bytes())?;
+        if let Some(why) = limits::objection_to_result(result, json.as_bytes()) {
+            output::warning(&format!(
+                "`verify`, `report` and `show` will not read this {RESULT_FILE}: {}",
+                why.english()
+            ));
+        }
         self.write(JUNIT_FILE, junit::render(result, gate)?.as_ref())?;
         self.write(SUMMARY_FILE, markdown::Summary(result, gate).to_string().as_bytes())
     }

@@ -28,14 +28,14 @@ impl Face {
     }
 }
 
-pub(super) struct Fonts {
+pub(crate) struct Fonts {
     parsed: [ParsedFont; 3],
     /// Looking a glyph up is slow, and a document has few different characters.
     measured: RefCell<BTreeMap<(Face, char), (char, f32)>>,
 }
 
 impl Fonts {
-    pub(super) fn load() -> anyhow::Result<Fonts> {
+    pub(crate) fn load() -> anyhow::Result<Fonts> {
         let parsed = [parse(Face::Sans.file())?, parse(Face::Bold.file())?, parse(Face::Mono.file())?];
         Ok(Fonts { parsed, measured: RefCell::default() })
     }
@@ -47,6 +47,15 @@ impl Fonts {
     /// The character that will be drawn, and its width at size 1.
     pub(super) fn measure(&self, face: Face, character: char) -> (char, f32) {
         *self.measured.borrow_mut().entry((face, character)).or_insert_with(|| self.look_up(face, character))
+    }
+
+    pub(crate) fn drawn(&self, face: Face, character: char) -> char {
+        self.measure(face, character).0
+    }
+
+    /// The width of `text` at size 1.
+    pub(crate) fn width(&self, face: Face, text: &str) -> f32 {
+        text.chars().map(|character| self.measure(face, character).1).sum()
     }
 
     fn look_up(&self, face: Face, character: char) -> (char, f32) {

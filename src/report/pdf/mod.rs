@@ -2,6 +2,7 @@
 //! lets long Base64 run off the page and has no headers or bookmarks.
 
 mod archive;
+mod fixed;
 mod fonts;
 mod write;
 
@@ -9,9 +10,14 @@ use std::collections::BTreeMap;
 
 use anyhow::Context;
 pub(crate) use archive::{Attachment, Deflated};
+pub(crate) use fixed::FixedParts;
+pub(crate) use fonts::Fonts;
 
 use super::picture::Picture;
 use crate::report::typeset::layout::Mark;
+use crate::report::typeset::lines::Run;
+pub(crate) use crate::report::typeset::markup::Face;
+use crate::report::typeset::markup::{FixedPart, Style};
 use crate::report::typeset::{markup, pages};
 
 /// The largest file that is read. It has room for about 200 photos.
@@ -26,7 +32,7 @@ pub(crate) type Pictures = BTreeMap<String, Picture>;
 pub(crate) struct Layout {
     document: markup::Document,
     pages: Vec<pages::Page>,
-    fonts: fonts::Fonts,
+    fonts: Fonts,
     pictures: Pictures,
 }
 
@@ -37,17 +43,29 @@ pub(crate) struct PlacedText {
     pub(crate) baseline: f32,
     pub(crate) width: f32,
     pub(crate) size: f32,
+    pub(crate) face: Face,
+    pub(crate) fixed_part: Option<FixedPart>,
 }
 
 impl Layout {
-    /// `docs/test-report.md` describes the markup. `banner` is markup too, and goes on top of every page.
-    pub(crate) fn new(markup: &str, banner: &str, pictures: Pictures) -> anyhow::Result<Layout> {
+    /// `docs/test-report.md` describes the markup. A test report has `fixed` parts, whatever the markup says.
+    pub(crate) fn new(markup: &str, fixed: Option<&FixedParts>, pictures: Pictures) -> anyhow::Result<Layout> {
         let aspects = pictures.iter().map(|(name, picture)| (name.clone(), picture.aspect())).collect();
         let mut document = markup::parse(markup, &aspects)?;
-        document.header.extend(markup::parse(&format!("<document>{banner}</document>"), &aspects)?.body);
-        let fonts = fonts::Fonts::load()?;
-        let pages = pages::paginate(&document, &|face, character| fonts.measure(face, character))
-            .context("the document is far too long; shorten the remarks, or check the templates")?;
+        if let Some(fixed) = fixed {
+            fixed.put_into(&mut document)?;
+        }
+        let fonts = Fonts::load()?;
+        let paginate = |document: &markup::Document| {
+            pages::paginate(document, &|face, character| fonts.measure(face, character))
+                .context("the document or its header is far too long; shorten the remarks, or check the templates")
+        };
+        let mut pages = paginate(&document)?;
+        let is_verdict = |(_, mark): &(f32, Mark)| matches!(mark, Mark::Text { run, .. } if run.style.fixed_part == Some(FixedPart::Verdict));
+        if let Some(fixed) = fixed.filter(|_| !pages[0].marks.iter().any(is_verdict)) {
+            document.body.insert(0, fixed.block(FixedPart::Verdict)?);
+            pages = paginate(&document)?;
+        }
         Ok(Layout { document, pages, fonts, pictures })
     }
 
@@ -73,15 +91,26 @@ impl Layout {
             let Mark::Text { baseline, run } = mark else {
                 return None;
             };
-            let width: f32 = run.text.chars().map(|character| self.fonts.measure(run.style.face, character).1).sum();
             Some(PlacedText {
                 text: run.text.clone(),
                 left: pages::SIDE_MARGIN + run.x,
                 baseline: page_height - top - baseline,
-                width: width * run.size,
+                width: self.fonts.width(run.style.face, &run.text) * run.size,
                 size: run.size,
+                face: run.style.face,
+                fixed_part: run.style.fixed_part,
             })
         };
         self.pages.iter().map(|page| page.marks.iter().filter_map(placed).collect()).collect()
     }
+}
+
+/// A PDF of one page that draws `characters` once in each face, in the order of `Face::ALL`.
+pub(crate) fn specimen(characters: &str) -> anyhow::Result<Vec<u8>> {
+    let mut layout = Layout::new("<document/>", None, Pictures::new())?;
+    for face in Face::ALL {
+        let run = Run { x: 0.0, size: 1.0, style: Style { face, ..Style::default() }, text: characters.into() };
+        layout.pages[0].marks.push((0.0, Mark::Text { baseline: 0.0, run }));
+    }
+    layout.draw()?.into_pdf(jiff::civil::Date::default(), &[])
 }

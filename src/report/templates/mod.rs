@@ -12,7 +12,7 @@ use serde_json::Value;
 use tera::{Kwargs, State, Tera};
 
 use super::local_paths;
-use super::pdf::Pictures;
+use super::pdf::{FixedParts, Pictures};
 use super::picture::Picture;
 use crate::support::input::{self, spelling, toml_file};
 use crate::support::wording::{self, Language};
@@ -20,7 +20,9 @@ use crate::support::{redact, text};
 
 const WORDING: &str = "wording.toml";
 /// The template that includes all others of the test report.
-pub(crate) const TEST_REPORT: &str = "protocol.xml";
+const TEST_REPORT: &str = "protocol.xml";
+/// The templates of earlier releases include the verdict by this name. It now only marks the place.
+const VERDICT: &str = "verdict.xml";
 /// The name by which the markup shows the logo.
 pub(crate) const LOGO: &str = "logo";
 /// The markup of a test report in which every case fails has about 200 KB.
@@ -33,9 +35,8 @@ macro_rules! built_in {
     ($($name:literal),+) => { [$(($name, include_str!(concat!("../../../report-templates/", $name)))),+] };
 }
 
-const FILES: [(&str, &str); 13] = built_in!(
+const FILES: [(&str, &str); 12] = built_in!(
     "protocol.xml",
-    "verdict.xml",
     "adapter.xml",
     "case.xml",
     "diagnosis.xml",
@@ -49,9 +50,15 @@ const FILES: [(&str, &str); 13] = built_in!(
     "wording.toml"
 );
 
+/// These draw the verdicts. They take the built-in words, and no file of a user replaces them.
+const FIXED: [(&str, &str); 3] = built_in!("fixed/banner.xml", "fixed/verdict.xml", "fixed/results.xml");
+
 pub(crate) struct Templates {
     tera: Tera,
     wording: toml::Table,
+    built_in_wording: toml::Table,
+    /// What the user's files say of verdicts, and what therefore has no effect.
+    ignored: Vec<String>,
     logo: Option<Picture>,
     /// The files that the test report uses and that differ from the built-in ones.
     changed: Sources,
@@ -69,8 +76,10 @@ const CATALOGUE_TABLES: [(&str, &str); 8] = [
     ("faults", "faults"),
 ];
 
-/// The tables of `wording.toml` that hold verdicts. Each entry is given with its name in the catalogue's `verdict.toml`.
-const VERDICT_TABLES: [(&str, &[(&str, &str)]); 3] = [
+/// The tables of words that hold verdicts. Templates can use them, but not change them.
+/// Each entry is given with its name in the catalogue's `verdict.toml`.
+const VERDICT_TABLES: [(&str, &[(&str, &str)]); 4] = [
+    ("overall_meaning", &[("pass", "meaning_pass"), ("fail", "meaning_fail"), ("incomplete", "meaning_incomplete")]),
     ("overall", &[("pass", "pass"), ("fail", "fail"), ("incomplete", "incomplete")]),
     ("further", &[("fail", "fail"), ("warn", "should_missed"), ("error", "aborted")]),
     (
@@ -90,15 +99,24 @@ const VERDICT_TABLES: [(&str, &[(&str, &str)]); 3] = [
 /// The built-in files, as `init --templates` writes them.
 pub(crate) fn built_in_sources() -> Sources {
     let mut sources: Sources = FILES.iter().map(|(name, source)| (name.to_string(), source.to_string())).collect();
-    let mut tables =
+    let tables =
         BTreeMap::from(CATALOGUE_TABLES.map(|(table, topic)| (table, wording::topic(topic, Language::German))));
-    let verdicts = wording::topic("verdict", Language::German);
-    for (table, entries) in VERDICT_TABLES {
-        tables.insert(table, entries.iter().map(|&(entry, name)| (entry.to_owned(), verdicts[name].clone())).collect());
-    }
     let own_words = sources.entry(WORDING.into()).or_default();
     *own_words += &format!("\n{}", toml::to_string(&tables).expect("the catalogue holds plain texts"));
     sources
+}
+
+/// The content of each built-in file.
+pub(super) fn sources() -> impl Iterator<Item = &'static [u8]> {
+    FILES.iter().chain(&FIXED).map(|(_, source)| source.as_bytes())
+}
+
+fn verdict_tables() -> toml::Table {
+    let verdicts = wording::topic("verdict", Language::German);
+    let table = |entries: &[(&str, &str)]| -> toml::Table {
+        entries.iter().map(|&(entry, name)| (entry.into(), verdicts[name].as_str().into())).collect()
+    };
+    VERDICT_TABLES.into_iter().map(|(name, entries)| (name.into(), table(entries).into())).collect()
 }
 
 pub(crate) fn is_template_name(name: &str) -> bool {
@@ -109,7 +127,7 @@ pub(crate) fn is_template_name(name: &str) -> bool {
 pub(crate) fn used_by_test_report(own: &Sources) -> Sources {
     let mut unused = built_in_sources();
     unused.extend(own.clone());
-    let (mut used, mut waiting) = (Sources::new(), vec![TEST_REPORT.to_owned(), WORDING.to_owned()]);
+    let (mut used, mut waiting) = (Sources::new(), [TEST_REPORT, WORDING, VERDICT].map(String::from).to_vec());
     while let Some(name) = waiting.pop() {
         let Some(source) = unused.remove(&name) else {
             continue;
@@ -158,11 +176,23 @@ impl Templates {
     fn new(mut own: Sources, logo: Option<Picture>, mut tera: Tera) -> anyhow::Result<Templates> {
         let mut sources = built_in_sources();
         own.retain(|name, source| sources.get(name) != Some(source));
-        let mut wording: toml::Table = toml_file::parse(WORDING, &sources[WORDING], 1)?;
+        let mut built_in_wording: toml::Table = toml_file::parse(WORDING, &sources[WORDING], 1)?;
+        built_in_wording.extend(verdict_tables());
+        let mut ignored: Vec<String> = own.remove(VERDICT).map(|_| VERDICT.into()).into_iter().collect();
         sources.extend(own.clone());
         sources.remove(WORDING);
+        sources.extend(
+            FIXED.into_iter().chain([(VERDICT, "<verdict/>")]).map(|(name, source)| (name.into(), source.into())),
+        );
+        let mut wording = built_in_wording.clone();
         if let Some(own_wording) = own.get(WORDING) {
-            merge(&mut wording, toml_file::parse(WORDING, own_wording, 1)?, &sources)?;
+            let mut changes: toml::Table = toml_file::parse(WORDING, own_wording, 1)?;
+            for (table, _) in VERDICT_TABLES {
+                if changes.remove(table).is_some_and(|own| own != wording[table]) {
+                    ignored.push(format!("[{table}] in {WORDING}"));
+                }
+            }
+            merge(&mut wording, changes, &sources)?;
         }
         tera.autoescape_on([".xml"]);
         tera.register_filter("time", |time: i64, arguments: Kwargs, _: &State| {
@@ -173,11 +203,15 @@ impl Templates {
         tera.register_filter("day", |day: &str, _: Kwargs, _: &State| german_day(day));
         tera.register_filter("duration", |seconds: i64, _: Kwargs, _: &State| duration(seconds));
         tera.add_raw_templates(sources).context("a template cannot be read")?;
-        Ok(Templates { tera, wording, logo, changed: used_by_test_report(&own) })
+        Ok(Templates { tera, wording, built_in_wording, ignored, logo, changed: used_by_test_report(&own) })
     }
 
     pub(crate) fn changed_for_test_report(&self) -> &Sources {
         &self.changed
+    }
+
+    pub(crate) fn ignored(&self) -> &[String] {
+        &self.ignored
     }
 
     /// The pictures that every document may show: the logo, if there is one.
@@ -185,15 +219,33 @@ impl Templates {
         self.logo.iter().map(|logo| (LOGO.to_owned(), logo.clone())).collect()
     }
 
-    /// Renders `name`. Whatever the texts in `view` hold, they come out as text, and without keys.
-    pub(crate) fn render(&self, name: &str, mut view: Value, digest: &str) -> anyhow::Result<String> {
+    pub(super) fn render_matrix(&self, view: Value) -> anyhow::Result<String> {
+        self.render("matrix.xml", &self.context(view)?)
+    }
+
+    /// `digest` is that of the attached result.
+    pub(super) fn render_test_report(&self, view: Value, digest: &str) -> anyhow::Result<(String, FixedParts)> {
+        let mut context = self.context(view)?;
+        context.insert("digest", digest);
+        let markup = self.render(TEST_REPORT, &context)?;
+        context.insert("words", &self.built_in_wording);
+        let [banner, verdict, results] = FIXED.map(|(name, _)| self.render(name, &context));
+        Ok((markup, FixedParts { banner: banner?, verdict: verdict?, results: results? }))
+    }
+
+    /// Whatever the texts in `view` hold, they come out as text, and without keys.
+    fn context(&self, mut view: Value) -> anyhow::Result<tera::Context> {
         make_printable(&mut view);
         let mut context = tera::Context::from_serialize(&view)?;
         context.insert("words", &self.wording);
-        context.insert("digest", digest);
+        context.insert("digest", "");
         context.insert("has_logo", &self.logo.is_some());
+        Ok(context)
+    }
+
+    fn render(&self, name: &str, context: &tera::Context) -> anyhow::Result<String> {
         let mut markup = BoundedMarkup(Vec::new());
-        let rendered = self.tera.render_to(name, &context, &mut markup);
+        let rendered = self.tera.render_to(name, context, &mut markup);
         rendered.with_context(|| format!("the template {name} cannot be filled in"))?;
         Ok(String::from_utf8(markup.0)?)
     }
@@ -231,11 +283,14 @@ fn merge(into: &mut toml::Table, from: toml::Table, templates: &Sources) -> anyh
     Ok(())
 }
 
+/// A text without keys and control characters, but with its line ends.
+pub(crate) fn printable(text: &str) -> String {
+    redact::keys_in_details(text).split('\n').map(text::visible).collect::<Vec<_>>().join("\n")
+}
+
 fn make_printable(value: &mut Value) {
     match value {
-        Value::String(text) => {
-            *text = redact::keys_in_details(text).split('\n').map(text::visible).collect::<Vec<_>>().join("\n")
-        }
+        Value::String(text) => *text = text::composed(&printable(text)),
         Value::Array(items) => items.iter_mut().for_each(make_printable),
         Value::Object(fields) => fields.values_mut().for_each(make_printable),
         _ => {}

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use tera::{Kwargs, State, Tera};
 
-use super::{Sources, Templates, WORDING};
+use super::{Sources, Templates, VERDICT, WORDING};
 use crate::report::picture::Picture;
 
 /// The built-in templates have 30 KB together.
@@ -53,7 +53,9 @@ pub(crate) fn load(attached: &Sources, logo: Option<Picture>) -> Result<Template
     let mut tera = Tera::default();
     limit_time(&mut tera);
     let templates = Templates::new(checked, logo, tera).map_err(Refusal::Broken)?;
-    Ok(Templates { changed: attached.clone(), ..templates })
+    let mut changed = attached.clone();
+    changed.remove(VERDICT);
+    Ok(Templates { changed, ..templates })
 }
 
 /// Lets the calls that `with_time_checks` adds end the rendering when the time is up.

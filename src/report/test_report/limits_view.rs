@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use crate::adapter::declarations::{Declaration, Kind, Listed, TABLE};
 use crate::adapter::hello::{Feature, Hello, Role};
+use crate::report::pace::Pace;
 use crate::result::{self, Product, RunResult};
 use crate::support::wording::Language;
 
@@ -46,13 +47,17 @@ fn view(result: &RunResult, hello: &Hello, roles: [Role; 2]) -> Value {
             }
         };
         if is_listed && roles.iter().any(|role| declaration.roles.contains(role)) {
+            let mut text = in_words(declaration, hello, &declaration.value(hello));
+            if declaration.name == "real_time" && Pace::of(result) == Pace::NotKept {
+                text = Pace::NotKept.phrase().in_words(Language::German);
+            }
             rows.push(json!({
                 "name": declaration.name,
                 "label": declaration.words("row").in_words(Language::German),
                 "value": value,
                 "size": size,
                 "is_seconds": matches!(declaration.kind, Kind::Seconds { .. }),
-                "text": in_words(declaration, hello, &declaration.value(hello)),
+                "text": text,
             }));
         }
         view[declaration.name] = value;

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use crate::report::build;
 use crate::report::pdf::MAX_FILE_BYTES;
 use crate::report::pdf::Pictures;
 use crate::report::picture::Picture;
-use crate::result::RunResult;
+use crate::result::{Build, RunResult};
 use crate::support::input::{FileError, json_file};
 
 pub(crate) const FILE: &str = "report.json";
@@ -20,6 +21,9 @@ pub(crate) struct Manifest {
     format: u32,
     /// The release that made the pages. It may be a later one than the release that made the run.
     pub(crate) rendered_by: String,
+    /// Release 0.2.0 wrote none.
+    #[serde(default)]
+    pub(crate) build: Option<Build>,
     /// The logo and the photos, by the names that the templates use.
     pictures: BTreeMap<String, PictureEntry>,
 }
@@ -45,12 +49,22 @@ impl Manifest {
                 PictureEntry { digest: digest(jpeg), width_pixels: *width, height_pixels: *height },
             );
         }
-        Manifest { format: FORMAT, rendered_by: env!("CARGO_PKG_VERSION").into(), pictures: entries }
+        Manifest {
+            format: FORMAT,
+            rendered_by: env!("CARGO_PKG_VERSION").into(),
+            build: Some(build::this().clone()),
+            pictures: entries,
+        }
     }
 
     /// What a test report without this attachment was made from.
     pub(crate) fn implied_by(result: &RunResult) -> Manifest {
-        Manifest { format: FORMAT, rendered_by: result.tool_version.clone(), pictures: BTreeMap::new() }
+        Manifest {
+            format: FORMAT,
+            rendered_by: result.tool_version.clone(),
+            build: result.build.clone(),
+            pictures: BTreeMap::new(),
+        }
     }
 
     pub(crate) fn parse(json: &str) -> Result<Manifest, FileError> {

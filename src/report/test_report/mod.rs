@@ -10,20 +10,16 @@ mod view;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::bail;
 use manifest::Manifest;
-use quick_xml::escape::escape;
 use sha2::{Digest, Sha256};
 
 use super::pdf::{Attachment, Deflated, Layout, Pictures};
 use super::picture::Picture;
-use super::subject;
-use super::templates::{TEST_REPORT, Templates};
+use super::templates::Templates;
+use crate::result::RunResult;
 use crate::result::details::Details;
-use crate::result::{RunResult, Verdict};
 use crate::support::input::FileError;
 use crate::support::parallel;
-use crate::support::wording::Language;
 
 /// The name of the result, in the output folder and as an attachment.
 pub(crate) const RESULT_FILE: &str = "result.json";
@@ -80,32 +76,10 @@ pub(crate) fn lay_out(
 ) -> anyhow::Result<Layout> {
     let mut view = view::of(result);
     view["has_changed_templates"] = (!templates.changed_for_test_report().is_empty()).into();
-    let markup = templates.render(TEST_REPORT, view, &hex::encode(Sha256::digest(json)))?;
+    let (markup, fixed) = templates.render_test_report(view, &hex::encode(Sha256::digest(json)))?;
     let mut pictures = templates.pictures();
     pictures.extend(photos);
-    let layout = Layout::new(&markup, &banner(result), pictures)?;
-
-    let has_changed_templates = !templates.changed_for_test_report().is_empty();
-    if has_changed_templates && result.iop != Verdict::Pass && states_a_pass(&layout) {
-        bail!("the templates print \"Gesamtergebnis: bestanden\" for a run that did not pass; correct their wording");
-    }
-    Ok(layout)
-}
-
-fn states_a_pass(layout: &Layout) -> bool {
-    let letters: String = layout.texts().iter().flatten().flat_map(|placed| placed.text.split_whitespace()).collect();
-    letters.contains("Gesamtergebnis:bestanden")
-}
-
-/// The warning that no product was tested. It is no part of a template, so no template can leave it out.
-fn banner(result: &RunResult) -> String {
-    let mut markup = String::new();
-    for warning in subject::stand_in_warnings(result) {
-        let text = warning.in_words(Language::German);
-        let cell = format!(r#"<td fill="incomplete"><b>{}</b></td>"#, escape(&text));
-        markup += &format!(r#"<table widths="1" grid="" size="9"><tr>{cell}</tr></table>"#);
-    }
-    markup
+    Layout::new(&markup, Some(&fixed), pictures)
 }
 
 /// The name by which a template shows a photo. The first photo of a test has the position 1.

@@ -14,7 +14,7 @@ use crate::support::wording::Language;
 
 /// The longest message has 236 characters. A faulty sender's can have any length.
 const LONGEST_PRINTED_MESSAGE_CHARACTERS: usize = 600;
-/// The first two ciphertexts of test 10 are misprinted in Part 3. See the reading `printed-vectors`.
+/// The first two ciphertexts of test 10 are wrong in our copy of Part 3. See the reading `printed-vectors`.
 const RECOMPUTED_CIPHERTEXTS: usize = 2;
 
 pub(super) fn of(result: &RunResult, mistakes: &[Block], number: u8) -> Value {

@@ -9,80 +9,122 @@ use serde_json::{Value, json};
 use super::{diagnosis_view, limits_view, test_view};
 use crate::adapter::hello::Feature;
 use crate::report::blocks::blocks;
+use crate::report::not_tested;
+use crate::report::pace::Pace;
 use crate::report::stated::{self, is_reference_only, receiving_product, test_id, tests_where};
 use crate::report::{requirements, subject, words};
 use crate::result::{
     CaseResult, CaseVerdict, Class, Event, IOP_TESTS, Mode, Note, Product, ProductKind, Role, RunResult, Transcript,
+    Verdict,
 };
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::Address;
 use crate::suite;
 use crate::support::phrase::Phrase;
+use crate::support::text;
 use crate::support::wording::Language;
+
+/// A list of cases ends after so many rows. A user may have thousands of cases, and the pages must still be made.
+const MOST_ROWS: usize = 1000;
+const MOST_BLOCKS: usize = 100;
+const LONGEST_REQUIREMENT_CHARACTERS: usize = 400;
 
 fn german(phrase: Phrase) -> String {
     phrase.in_words(Language::German)
 }
 
+fn all_in_german(phrases: Vec<Phrase>) -> Vec<String> {
+    phrases.into_iter().map(german).collect()
+}
+
 pub(super) fn of(result: &RunResult) -> Value {
+    let parts = [run_view(result), products_view(result), results_view(result)];
+    parts
+        .into_iter()
+        .filter_map(|part| if let Value::Object(fields) = part { Some(fields) } else { None })
+        .flatten()
+        .collect()
+}
+
+/// What kind of run it was.
+fn run_view(result: &RunResult) -> Value {
     let details = stated::completed(result, &result.details);
-    let mistakes = blocks(result);
+    let messages = result.cases.iter().flat_map(|case| &case.transcripts).flat_map(Transcript::messages);
+    let addresses: BTreeSet<Address> = messages.map(|sent| sent.to.on_air()).collect();
+    let ((from, to), pace) = (stated::period(result, &details), Pace::of(result));
+    json!({
+        "details": details,
+        "from": from,
+        "to": to,
+        "date": result.date,
+        "version": result.tool_version,
+        "seed": result.seed.to_string(),
+        "filters": result.filters,
+        "strict": result.strict,
+        "stopped": result.stopped.is_some(),
+        "is_one_product": subject::is_one_product(&details),
+        "at_bench": result.is_from_bench(),
+        "counterpart": german(subject::counterpart(result, &details)),
+        "kind_of_test": german(subject::kind_of_test(result)),
+        "depth": german(subject::depth(result)),
+        "departures": all_in_german(subject::departures(result)),
+        "mistimed": tests_where(result, |test| test.notes.contains(&Note::TimingDeviated)),
+        "in_real_time": pace.is_real(),
+        "pace": german(pace.phrase()),
+        "modes_used": modes_used(result),
+        "addresses": addresses,
+        "test_address": Address::TEST,
+        "test_key": Key::TEST.to_hex(),
+        "test_10_key": Key::TEST_10.to_hex(),
+        "readings": readings_that_applied(result),
+    })
+}
+
+fn products_view(result: &RunResult) -> Value {
+    let receiver = result.product(Role::Receiver).and_then(|product| product.hello.as_ref());
+    json!({
+        "is_pair": subject::is_pair(result),
+        "is_self_test": !result.products.is_empty() && result.products.iter().all(Product::is_reference),
+        "stand_in_warnings": all_in_german(subject::stand_in_warnings(result)),
+        "sender": side_view(result, result.product(Role::Sender)),
+        "receiver": side_view(result, receiving_product(result)),
+        "decoder_only": receiver.is_none() && result.product(Role::Decoder).is_some(),
+        "index_keys": receiver.filter(|hello| hello.has(Feature::FastText)).map(|hello| hello.index_keys()),
+        "index_map": receiver.and_then(limits_view::index_map),
+        "sender_limits": limits_view::of_sender(result),
+        "receiver_limits": limits_view::of_receiver(result, receiving_product(result)),
+    })
+}
+
+fn results_view(result: &RunResult) -> Value {
+    // The test report is about BOSKRYPT, whatever else the product implements.
+    let mut blocks = blocks(result);
+    blocks.retain(|block| block.roles.iter().any(|role| !matches!(role, Role::Alert2Sender | Role::Alert2Receiver)));
+    blocks.truncate(MOST_BLOCKS);
     let further: Vec<&CaseResult> =
         result.cases.iter().filter(|case| case.class.is_none() && case.is_boskrypt()).collect();
     let troubled = further
         .iter()
         .filter(|case| case.was_reached() && !matches!(case.verdict, CaseVerdict::Pass | CaseVerdict::NotApplicable));
     let left_out_waits = further.iter().filter(|case| case.left_out_wait_seconds.is_some());
-    let messages = result.cases.iter().flat_map(|case| &case.transcripts).flat_map(Transcript::messages);
-    let addresses: BTreeSet<Address> = messages.map(|sent| sent.to.on_air()).collect();
-    let receiver = result.product(Role::Receiver).and_then(|product| product.hello.as_ref());
-    let (from, to) = stated::period(result, &details);
-    let tests: Vec<Value> = (1..=IOP_TESTS as u8).map(|number| test_view::of(result, &mistakes, number)).collect();
+    let recorded_failures =
+        tests_where(result, |test| test.failed_checks > 0 && !test.class.is_some_and(Class::counts));
+    let has_other_failures =
+        !recorded_failures.is_empty() || further.iter().any(|case| case.verdict == CaseVerdict::Fail);
+    let fill = if result.iop == Verdict::Pass && has_other_failures { Verdict::Incomplete } else { result.iop };
     json!({
-        "details": details,
-        "from": from,
-        "to": to,
-        "date": result.date,
         "iop": result.iop,
-        "version": result.tool_version,
-        "seed": result.seed.to_string(),
-        "filters": result.filters,
-        "strict": result.strict,
-        "stopped": result.stopped.is_some(),
-
-        "is_pair": subject::is_pair(result),
-        "is_one_product": subject::is_one_product(&details),
-        "is_self_test": !result.products.is_empty() && result.products.iter().all(Product::is_reference),
-        "at_bench": result.is_from_bench(),
-        "counterpart": german(subject::counterpart(result, &details)),
-        "kind_of_test": german(subject::kind_of_test(result)),
-        "depth": german(subject::depth(result)),
-        "departures": subject::departures(result).into_iter().map(german).collect::<Vec<_>>(),
-        "mistimed": tests_where(result, |test| test.notes.contains(&Note::TimingDeviated)),
-        "sender": side_view(result, result.product(Role::Sender)),
-        "receiver": side_view(result, receiving_product(result)),
-        "decoder_only": receiver.is_none() && result.product(Role::Decoder).is_some(),
-        "index_keys": receiver.filter(|hello| hello.has(Feature::FastText)).map(|hello| hello.index_keys()),
-
-        "index_map": receiver.and_then(limits_view::index_map),
-        "sender_limits": limits_view::of_sender(result),
-        "receiver_limits": limits_view::of_receiver(result, receiving_product(result)),
-        "in_real_time": subject::receiver_really_waits(result),
-        "modes_used": modes_used(result),
-        "addresses": addresses,
-        "test_address": Address::TEST,
-        "test_key": Key::TEST.to_hex(),
-        "test_10_key": Key::TEST_10.to_hex(),
-        "tests": tests,
-        "recorded_failures": tests_where(result, |test| test.failed_checks > 0 && !test.class.is_some_and(Class::counts)),
-
+        "verdict_fill": fill,
+        "not_tested": all_in_german(not_tested::of(result)),
+        "tests": (1..=IOP_TESTS as u8).map(|number| test_view::of(result, &blocks, number)).collect::<Vec<_>>(),
+        "recorded_failures": recorded_failures,
         "further": count_by_verdict(&further),
-        "further_troubled": troubled.map(|case| case_view(case)).collect::<Vec<_>>(),
-        "left_out_waits": left_out_waits.map(|case| case_view(case)).collect::<Vec<_>>(),
+        "further_unlisted": troubled.clone().count().saturating_sub(MOST_ROWS),
+        "further_troubled": troubled.take(MOST_ROWS).map(|case| case_view(case)).collect::<Vec<_>>(),
+        "left_out_waits": left_out_waits.take(MOST_ROWS).map(|case| case_view(case)).collect::<Vec<_>>(),
         "failed_musts": subject::failed_further_musts(result).into_iter().map(case_view).collect::<Vec<_>>(),
-        "diagnoses": mistakes.iter().map(|mistake| diagnosis_view::of(mistake.diagnosis, &mistake.roles)).collect::<Vec<_>>(),
+        "diagnoses": blocks.iter().map(|block| diagnosis_view::of(block.diagnosis, &block.roles)).collect::<Vec<_>>(),
         "clauses": by_clause(&further),
-        "readings": readings_that_applied(result),
     })
 }
 
@@ -94,7 +136,7 @@ fn side_view(result: &RunResult, product: Option<&Product>) -> Value {
         "kind": product.map(|product| product.kind),
         "reference_only": is_reference_only(result, product),
         "device": hello.map(|hello| hello.device()),
-        "adapter": hello.filter(|_| has_adapter).map(|hello| json!({"name": hello.name, "version": hello.version})),
+        "adapter": hello.filter(|_| has_adapter).map(|hello| json!({"name": stated::declared_text(&hello.name), "version": stated::declared_text(&hello.version)})),
     })
 }
 
@@ -118,7 +160,7 @@ fn case_view(case: &CaseResult) -> Value {
     json!({
         "id": case.id,
         "verdict": case.verdict,
-        "requirement": requirements::in_german(&case.id).unwrap_or(&case.requirement),
+        "requirement": text::shorten(requirements::in_german(&case.id).unwrap_or(&case.requirement), LONGEST_REQUIREMENT_CHARACTERS),
         "is_own": !suite::is_built_in_id(&case.id),
         "clause": case.clauses.first().map(|clause| german_clause(clause)),
         "at_fault": case.at_fault,
@@ -146,7 +188,7 @@ fn readings_that_applied(result: &RunResult) -> BTreeSet<&str> {
         names.insert(match name.as_str() {
             "test-9-spacing" if waits.is_empty() => continue,
             "test-9-spacing" if waits.contains(&false) => "test-9-spacing (verkürzt)",
-            "test-9-spacing" if !is_device(Role::Receiver) && !subject::receiver_really_waits(result) => {
+            "test-9-spacing" if !is_device(Role::Receiver) && !Pace::of(result).is_real() => {
                 "test-9-spacing (simuliert)"
             }
             "test-9-zone" if is_device(Role::Receiver) => "test-9-zone (am Gerät)",
@@ -180,7 +222,7 @@ fn by_clause(cases: &[&CaseResult]) -> Vec<Value> {
         groups.entry((suite::clause_order(clause), clause)).or_default().push(case);
     }
     let mut rows = Vec::new();
-    for ((_, clause), cases) in groups {
+    for ((_, clause), cases) in groups.into_iter().take(MOST_ROWS) {
         rows.push(json!({"clause": german_clause(clause), "count": count_by_verdict(&cases)}));
     }
     rows

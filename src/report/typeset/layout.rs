@@ -59,6 +59,7 @@ fn block_strips(block: &Block, setter: &Typesetter, width: f32) -> Vec<Strip> {
             let per_row = ((width + IMAGE_GAP) / (limit.0 + IMAGE_GAP)).max(1.0) as usize;
             images.chunks(per_row).map(|row| image_strip(row, *limit)).collect()
         }
+        Block::PlaceOf(_) => Vec::new(),
         Block::Space(height) => vec![gap(*height, false)],
         Block::PageBreak => vec![Strip { breaks_page: true, ..Strip::default() }],
         Block::Together(blocks) => {
@@ -105,8 +106,10 @@ fn table_strips(table: &Table, setter: &Typesetter, width: f32) -> Vec<Strip> {
     let mut strips = Vec::new();
     for row in &table.rows {
         let mut parts = row_strips(table, row, setter, width);
-        for part in &mut parts {
-            (part.keeps_with_next, part.heading) = (row.is_heading, heading.clone());
+        let count = parts.len();
+        for (part, number) in parts.iter_mut().zip(1..) {
+            // A long row goes to the next page as a whole, if it fits there.
+            (part.keeps_with_next, part.heading) = (row.is_heading || number < count, heading.clone());
         }
         if row.is_heading && strips.is_empty() && parts.len() == 1 {
             heading = Some(Rc::new(parts.clone()));

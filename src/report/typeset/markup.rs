@@ -17,6 +17,19 @@ pub(crate) enum Face {
     Mono,
 }
 
+impl Face {
+    pub(crate) const ALL: [Face; 3] = [Face::Sans, Face::Bold, Face::Mono];
+}
+
+/// A part of a test report that the program draws. A template can only say where it stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FixedPart {
+    Banner,
+    Verdict,
+    /// The table of the twelve results.
+    Results,
+}
+
 /// Red, green and blue from 0 to 1.
 pub(crate) type Colour = [f32; 3];
 
@@ -45,6 +58,8 @@ pub(crate) enum Block {
     PageBreak,
     /// Blocks that stay on one page if they fit on one.
     Together(Vec<Block>),
+    /// It shows nothing until the part is put there.
+    PlaceOf(FixedPart),
 }
 
 #[derive(Clone)]
@@ -65,6 +80,8 @@ pub(crate) struct Paragraph {
 pub(crate) struct Style {
     pub(crate) face: Face,
     pub(crate) colour: Colour,
+    /// No markup can set this.
+    pub(crate) fixed_part: Option<FixedPart>,
 }
 
 #[derive(Clone)]
@@ -157,7 +174,10 @@ fn refuse_deep_nesting(markup: &str) -> anyhow::Result<()> {
 /// What stands in an element that takes no content would be lost.
 fn refuse_hidden_content(root: Node) -> anyhow::Result<()> {
     let is_empty_kind = |node: &Node| {
-        matches!(node.tag_name().name(), "br" | "page" | "pages" | "logo" | "photo" | "space" | "pagebreak")
+        matches!(
+            node.tag_name().name(),
+            "br" | "page" | "pages" | "logo" | "photo" | "space" | "pagebreak" | "verdict" | "results"
+        )
     };
     match root.descendants().filter(is_empty_kind).find(Node::has_children) {
         Some(node) => {
@@ -217,6 +237,8 @@ fn block(node: Node, pictures: &Aspects) -> anyhow::Result<Block> {
         }
         "space" => Block::Space(number(node, "height", 10.0)?),
         "pagebreak" => Block::PageBreak,
+        "verdict" => Block::PlaceOf(FixedPart::Verdict),
+        "results" => Block::PlaceOf(FixedPart::Results),
         "together" => Block::Together(blocks(node, pictures)?),
         other => bail!("the templates use the unknown block <{other}>; see docs/test-report.md"),
     })

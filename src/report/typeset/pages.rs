@@ -46,6 +46,10 @@ pub(crate) fn paginate(document: &Document, measure: Measure) -> Option<Vec<Page
     let lay_out = |blocks, page| layout::strips(blocks, &Typesetter { measure, page }, page_width - 2.0 * SIDE_MARGIN);
     let top = EDGE_MARGIN + height_of(&lay_out(&document.header, (0, 0))) + FRAME_GAP;
     let footer_top = page_height - EDGE_MARGIN - height_of(&lay_out(&document.footer, (0, 0)));
+    // A taller frame would reach into the text, or over the other edge of the page.
+    if footer_top - top < page_height / 2.0 {
+        return None;
+    }
 
     let mut pages = fill_pages(&lay_out(&document.body, (0, 0)), top, footer_top - FRAME_GAP)?;
     let count = pages.len();

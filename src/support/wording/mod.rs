@@ -65,6 +65,11 @@ static CATALOGUE: LazyLock<BTreeMap<String, Entry>> = LazyLock::new(|| {
     catalogue
 });
 
+/// The content of each file of the catalogue.
+pub(crate) fn sources() -> impl Iterator<Item = &'static [u8]> {
+    FILES.files().map(|file| file.contents())
+}
+
 /// Whether the catalogue has words for this kind.
 pub(crate) fn knows(kind: &str) -> bool {
     CATALOGUE.contains_key(kind)

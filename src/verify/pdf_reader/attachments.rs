@@ -18,23 +18,29 @@ pub(crate) struct Attachment {
 impl PdfFile<'_> {
     pub(crate) fn attachments(&self) -> Result<Vec<Attachment>> {
         let mut attachments: Vec<Attachment> = Vec::new();
-        let names = self.entry(&*self.catalog()?, "Names")?;
-        // A loop in the tree ends with the budget.
-        let mut nodes = vec![self.entry(&names, "EmbeddedFiles")?];
-        while let Some(node) = nodes.pop() {
-            nodes.extend(self.elements(self.entry(&node, "Kids")?)?);
-            for pair in self.elements(self.entry(&node, "Names")?)?.chunks_exact(2) {
-                let attachment = self.attachment(&pair[0], &pair[1])?;
-                if attachments.iter().any(|other| other.name == attachment.name) {
-                    return Err(PdfError::Ambiguous(attachment.name));
-                }
-                if attachments.len() == MAX_ATTACHMENTS {
-                    return Err(PdfError::TooComplex);
-                }
-                attachments.push(attachment);
+        for [key, specification] in self.name_tree("EmbeddedFiles")? {
+            let attachment = self.attachment(&key, &specification)?;
+            if attachments.iter().any(|other| other.name == attachment.name) {
+                return Err(PdfError::Ambiguous(attachment.name));
             }
+            if attachments.len() == MAX_ATTACHMENTS {
+                return Err(PdfError::TooComplex);
+            }
+            attachments.push(attachment);
         }
         Ok(attachments)
+    }
+
+    /// Each key with its value, in the document's tree of this kind (ISO 32000-1, 7.9.6).
+    pub(super) fn name_tree(&self, kind: &str) -> Result<Vec<[Rc<Object>; 2]>> {
+        let mut entries = Vec::new();
+        // A loop in the tree ends with the budget.
+        let mut nodes = vec![self.entry(&*self.entry(&*self.catalog()?, "Names")?, kind)?];
+        while let Some(node) = nodes.pop() {
+            nodes.extend(self.elements(self.entry(&node, "Kids")?)?);
+            entries.extend_from_slice(self.elements(self.entry(&node, "Names")?)?.as_chunks().0);
+        }
+        Ok(entries)
     }
 
     fn attachment(&self, key: &Object, specification: &Object) -> Result<Attachment> {

@@ -14,38 +14,47 @@ pub(crate) enum Difference {
     /// The glyphs are the same, but the font that draws them or maps them to text is not.
     Font,
     Picture,
-    /// Something was added after all that was expected.
-    Addition,
     /// The pages agree up to the expected page's run of text with this index.
     Content {
         text_index: usize,
     },
 }
 
-fn are_close(found: &[f32], expected: &[f32]) -> bool {
+pub(crate) fn are_close(found: &[f32], expected: &[f32]) -> bool {
     let is_close = |(a, b): (&f32, &f32)| a.to_bits() == b.to_bits() || (a - b).abs() <= TOLERANCE;
     found.len() == expected.len() && found.iter().zip(expected).all(is_close)
 }
 
-pub(crate) fn first_difference(found: &Page, expected: &Page) -> Option<Difference> {
+/// What `found` draws besides all that `expected` draws, or else the first thing that it lacks.
+pub(crate) fn additions<'a>(found: &'a Page, expected: &Page) -> Result<Vec<&'a Drawn>, Difference> {
     if !are_close(&found.format, &expected.format) || found.redefines_colours != expected.redefines_colours {
-        return Some(Difference::Format);
+        return Err(Difference::Format);
     }
-    let is_same = |(a, b): &(&Drawn, &Drawn)| a.shape == b.shape && are_close(&a.numbers, &b.numbers);
-    let agreed = found.drawn.iter().zip(&expected.drawn).take_while(is_same).count();
-    if agreed == expected.drawn.len() {
-        return (found.drawn.len() > agreed).then_some(Difference::Addition);
+    let (mut agreed, mut added, mut in_its_place) = (0, Vec::new(), None);
+    for drawn in &found.drawn {
+        match expected.drawn.get(agreed) {
+            Some(next) if drawn.shape == next.shape && are_close(&drawn.numbers, &next.numbers) => {
+                (agreed, in_its_place) = (agreed + 1, None);
+            }
+            _ => {
+                added.push(drawn);
+                in_its_place.get_or_insert(&drawn.shape);
+            }
+        }
     }
-    match (found.drawn.get(agreed).map(|drawn| &drawn.shape), &expected.drawn[agreed].shape) {
-        (Some(Shape::Picture(_)), Shape::Picture(_)) => Some(Difference::Picture),
+    let Some(lacking) = expected.drawn.get(agreed) else {
+        return Ok(added);
+    };
+    Err(match (in_its_place, &lacking.shape) {
+        (Some(Shape::Picture(_)), Shape::Picture(_)) => Difference::Picture,
         (Some(Shape::Text { font, glyphs }), Shape::Text { font: expected_font, glyphs: expected_glyphs })
             if glyphs == expected_glyphs && font != expected_font =>
         {
-            Some(Difference::Font)
+            Difference::Font
         }
         _ => {
             let texts = expected.drawn[..agreed].iter().filter(|drawn| matches!(drawn.shape, Shape::Text { .. }));
-            Some(Difference::Content { text_index: texts.count() })
+            Difference::Content { text_index: texts.count() }
         }
-    }
+    })
 }

@@ -26,12 +26,14 @@ type Entries = Vec<(usize, Location)>;
 fn newest_section(file: &PdfFile) -> Result<usize> {
     let length = file.bytes.iter().rposition(|&byte| byte != 0 && !byte.is_ascii_whitespace()).map_or(0, |at| at + 1);
     let tail = &file.bytes[length.saturating_sub(1024)..length];
-    let keyword = b"startxref";
-    let at = tail.windows(keyword.len()).rposition(|window| window == keyword).ok_or(PdfError::Cut)?;
-    if !tail.ends_with(b"%%EOF") {
+    let last = |bytes: &[u8], word: &[u8]| bytes.windows(word.len()).rposition(|window| window == word);
+    let (tail, after_end) = tail.split_at(last(tail, b"%%EOF").ok_or(PdfError::Cut)?);
+    // Mail and web servers leave a few bytes behind the end. But an update that was begun there is a cut.
+    if ["obj", "xref", "trailer"].iter().any(|word| last(after_end, word.as_bytes()).is_some()) {
         return Err(PdfError::Cut);
     }
-    Parser::at(tail, at + keyword.len(), &file.budget)?.unsigned()
+    let keyword = b"startxref";
+    Parser::at(tail, last(tail, keyword).ok_or(PdfError::Cut)? + keyword.len(), &file.budget)?.unsigned()
 }
 
 pub(super) fn unsigned(object: &Object) -> Result<usize> {

@@ -1,11 +1,14 @@
 //! A digest of a font or picture that does not depend on how a program stored it.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use lopdf::{Dictionary, Object};
 use sha2::{Digest, Sha256};
 
+use super::characters::Characters;
 use super::file::MAX_STREAM_BYTES;
 use super::{PdfError, PdfFile, Result};
 
@@ -14,22 +17,34 @@ const STORAGE_KEYS: [&[u8]; 7] = [b"Length", b"Length1", b"DL", b"Filter", b"Dec
 /// A font's program is five levels below the font.
 const MAX_DEPTH: usize = 16;
 
-pub(super) type Fingerprint = [u8; 32];
+pub(crate) type Fingerprint = [u8; 32];
 
 /// Each page names the same fonts, so a fingerprint is made once and kept.
 #[derive(Default)]
-pub(super) struct Fingerprints(BTreeMap<*const Object, (Rc<Object>, Fingerprint)>);
+pub(super) struct Fingerprints {
+    known: BTreeMap<*const Object, (Rc<Object>, Fingerprint)>,
+    pub(super) fonts: BTreeMap<Fingerprint, Arc<Characters>>,
+}
 
 impl Fingerprints {
+    /// Also keeps what the font's glyphs stand for.
+    pub(super) fn of_font(&mut self, file: &PdfFile, font: Rc<Object>) -> Result<Fingerprint> {
+        let fingerprint = self.of(file, font.clone())?;
+        if let Entry::Vacant(unknown) = self.fonts.entry(fingerprint) {
+            unknown.insert(Arc::new(file.characters_of(&font)?));
+        }
+        Ok(fingerprint)
+    }
+
     pub(super) fn of(&mut self, file: &PdfFile, object: Rc<Object>) -> Result<Fingerprint> {
-        if let Some((_, known)) = self.0.get(&Rc::as_ptr(&object)) {
+        if let Some((_, known)) = self.known.get(&Rc::as_ptr(&object)) {
             return Ok(*known);
         }
         let mut digest = Sha256::new();
         add(file, &object, 0, &mut digest)?;
         let fingerprint = digest.finalize().into();
         // The object is kept too, so that no other object can get its address.
-        self.0.insert(Rc::as_ptr(&object), (object, fingerprint));
+        self.known.insert(Rc::as_ptr(&object), (object, fingerprint));
         Ok(fingerprint)
     }
 }

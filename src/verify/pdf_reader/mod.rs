@@ -5,11 +5,13 @@
 //! budget. It uses lopdf's object types and stream filters.
 
 mod attachments;
+pub(crate) mod characters;
 pub(crate) mod compare;
-mod content;
+pub(crate) mod content;
 mod cross_reference;
 mod file;
-mod fingerprint;
+pub(crate) mod fingerprint;
+pub(crate) mod geometry;
 pub(crate) mod pages;
 mod syntax;
 #[cfg(test)]
@@ -60,7 +62,7 @@ pub(crate) fn read_everything(bytes: &[u8]) -> Vec<Vec<u8>> {
         return Vec::new();
     };
     if let Ok(pages) = file.pages() {
-        assert!(pages.iter().all(|page| compare::first_difference(page, page).is_none()));
+        assert!(pages.iter().all(|page| compare::additions(page, page).is_ok_and(|added| added.is_empty())));
     }
     let attachments = file.attachments().unwrap_or_default();
     attachments.iter().filter_map(|attachment| file.content_of(attachment, 1 << 20).ok()).collect()

@@ -1,13 +1,17 @@
 //! The pages of a PDF: their size, what they draw, and what was put on top of them.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use lopdf::Object;
 
-use super::content::{self, Drawn};
+use super::characters::Characters;
+use super::content::{self, Drawn, Shape};
 use super::cross_reference::unsigned;
 use super::file::MAX_STREAM_BYTES;
-use super::fingerprint::Fingerprints;
+use super::fingerprint::{Fingerprint, Fingerprints};
+use super::geometry::Area;
 use super::{PdfError, PdfFile, Result};
 
 const MAX_PAGES: usize = 500;
@@ -15,27 +19,25 @@ const MAX_TREE_DEPTH: usize = 32;
 /// The bit of an annotation's flags that hides it on screen and on paper (ISO 32000-1, 12.5.3).
 const HIDDEN_FLAG: i64 = 2;
 
-/// A rectangle on a page, in points from its lower left corner.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Area {
-    pub(crate) left: f32,
-    pub(crate) bottom: f32,
-    pub(crate) right: f32,
-    pub(crate) top: f32,
-}
+/// Acrobat adds a script of this name to a PDF with attachments, for viewers that cannot show them.
+const ACROBAT_SCRIPT: &str = "ADBE::FileAttachmentsCompatibility";
 
-impl Area {
-    pub(crate) fn overlaps(&self, other: &Area) -> bool {
-        self.left < other.right && other.left < self.right && self.bottom < other.top && other.bottom < self.top
-    }
+/// Something in a PDF that runs in a viewer, and so can replace what the pages show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Script {
+    /// The only script bears the name that Acrobat gives its own. Anybody can choose that name.
+    ForAttachments,
+    Other,
 }
 
 pub(crate) struct Page {
     /// The paper and its visible part, the rotation and the scale.
-    pub(super) format: Vec<f32>,
+    pub(crate) format: Vec<f32>,
     /// Whether the page gives its colours another meaning.
-    pub(super) redefines_colours: bool,
-    pub(super) drawn: Vec<Drawn>,
+    pub(crate) redefines_colours: bool,
+    pub(crate) drawn: Vec<Drawn>,
+    /// The fonts of its texts.
+    pub(crate) fonts: BTreeMap<Fingerprint, Arc<Characters>>,
     pub(crate) overlays: Vec<Overlay>,
 }
 
@@ -67,20 +69,29 @@ impl PdfFile<'_> {
                 }
             }
         }
+        // The forms of a signature are listed there too.
+        streams.retain(|stream| self.entry(stream, "Subtype").is_ok_and(|kind| kind.as_name().ok() != Some(b"Form")));
         streams.iter().map(|picture| self.decode(picture.as_stream()?, MAX_STREAM_BYTES)).collect()
     }
 
-    /// Whether a viewer would run scripts or show an XFA form. Either can replace what the pages show.
-    pub(crate) fn has_active_content(&self) -> Result<bool> {
+    /// The scripts and XFA forms of the document. A list of scripts that is empty runs nothing.
+    pub(crate) fn script(&self) -> Result<Option<Script>> {
         let catalog = self.catalog()?;
-        let mut scripts = Vec::new();
-        for (parent, key) in [("Names", "JavaScript"), ("AcroForm", "XFA"), ("OpenAction", "JS")] {
-            scripts.push(self.entry(&*self.entry(&catalog, parent)?, key)?);
+        let mut others = Vec::new();
+        for (parent, key) in [("AcroForm", "XFA"), ("OpenAction", "JS")] {
+            others.push(self.entry(&*self.entry(&catalog, parent)?, key)?);
         }
         for lineage in self.lineages()? {
-            scripts.push(self.entry(&lineage[0], "AA")?);
+            others.push(self.entry(&lineage[0], "AA")?);
         }
-        Ok(scripts.iter().any(|script| !script.is_null()))
+        let named = self.name_tree("JavaScript")?;
+        let is_of_acrobat = |[name, _]: &[Rc<Object>; 2]| {
+            lopdf::decode_text_string(name).is_ok_and(|name| name.starts_with(ACROBAT_SCRIPT))
+        };
+        if others.iter().any(|script| !script.is_null()) || !named.iter().all(is_of_acrobat) {
+            return Ok(Some(Script::Other));
+        }
+        Ok((!named.is_empty()).then_some(Script::ForAttachments))
     }
 
     fn lineages(&self) -> Result<Vec<Lineage>> {
@@ -118,14 +129,18 @@ impl PdfFile<'_> {
         Ok(Rc::new(Object::Null))
     }
 
-    fn area(&self, corners: Rc<Object>) -> Result<Option<Area>> {
-        let corners = self.elements(corners)?;
-        let numbers = corners.iter().map(|number| number.as_float()).collect::<lopdf::Result<Vec<_>>>()?;
-        match numbers[..] {
+    pub(super) fn numbers(&self, list: Rc<Object>) -> Result<Vec<f32>> {
+        self.elements(list)?.iter().map(|number| Ok(number.as_float()?)).collect()
+    }
+
+    pub(super) fn redefines_colours(&self, resources: &Object) -> Result<bool> {
+        Ok(!self.entry(&*self.entry(resources, "ColorSpace")?, "DefaultRGB")?.is_null())
+    }
+
+    pub(super) fn area(&self, corners: Rc<Object>) -> Result<Option<Area>> {
+        match self.numbers(corners)?[..] {
             [] => Ok(None),
-            [x1, y1, x2, y2] => {
-                Ok(Some(Area { left: x1.min(x2), bottom: y1.min(y2), right: x1.max(x2), top: y1.max(y2) }))
-            }
+            [x1, y1, x2, y2] => Ok(Some(Area::around(&[[x1, y1], [x2, y2]]))),
             _ => Err(PdfError::Damaged),
         }
     }
@@ -150,12 +165,15 @@ impl PdfFile<'_> {
         for annotation in self.elements(self.entry(&lineage[0], "Annots")?)? {
             overlays.extend(self.overlay(annotation)?);
         }
-        Ok(Page {
-            format,
-            redefines_colours: !self.entry(&*self.entry(&resources, "ColorSpace")?, "DefaultRGB")?.is_null(),
-            drawn: content::read(self, &operators, &resources, fingerprints)?,
-            overlays,
-        })
+        let redefines_colours = self.redefines_colours(&resources)?;
+        let drawn = content::read(self, &operators, resources, paper, fingerprints)?;
+        let mut fonts = BTreeMap::new();
+        for drawn in &drawn {
+            if let Shape::Text { font, .. } = &drawn.shape {
+                fonts.extend(fingerprints.fonts.get(font).map(|characters| (*font, characters.clone())));
+            }
+        }
+        Ok(Page { format, redefines_colours, drawn, fonts, overlays })
     }
 
     /// Returns `None` for an annotation that shows nothing.

@@ -1,7 +1,7 @@
 use lopdf::{Document, Object, Stream, dictionary};
 use rstest::rstest;
 
-use super::compare::{Difference, first_difference};
+use super::compare::{Difference, additions};
 use super::*;
 
 const CONTENT: &str = "1 0 0 rg 10 10 50 20 re f BT /F 10 Tf 20 30 Td <0001> Tj ET q 9 0 0 9 5 5 cm /P Do Q";
@@ -26,7 +26,7 @@ fn sample() -> Document {
     let file = dictionary! {"EF" => dictionary! {"F" => ATTACHMENT}};
     let files = dictionary! {"Names" => vec![Object::string_literal("a.json"), file.into()]};
     let resources = dictionary! {
-        "Font" => dictionary! {"F" => dictionary! {"ToUnicode" => CHARACTER_MAP}},
+        "Font" => dictionary! {"F" => dictionary! {"Subtype" => "Type0", "ToUnicode" => CHARACTER_MAP}},
         "XObject" => dictionary! {"P" => PICTURE},
     };
     let objects: [Object; 7] = [
@@ -69,7 +69,24 @@ fn first_page(bytes: &[u8]) -> Result<pages::Page> {
 }
 
 fn difference(bytes: &[u8]) -> Option<Difference> {
-    first_difference(&first_page(bytes).unwrap(), &first_page(&saved(sample())).unwrap())
+    let (found, expected) = (first_page(bytes).unwrap(), first_page(&saved(sample())).unwrap());
+    additions(&found, &expected).map(|added| assert!(added.is_empty(), "{added:?}")).err()
+}
+
+/// The lowest and the highest point of what `more` adds to the page.
+#[rstest]
+#[case("1 g 0 0 99 40 re f", [0.0, 40.0])]
+#[case("1 J 2 w 5 50 m 9 70 20 60 30 55 c S", [48.0, 72.0])]
+#[case("40 w 5 50 m 9 51 l S", [0.0, 99.0])]
+#[case("q 0 50 99 10 re W n /Shade sh Q", [50.0, 60.0])]
+#[case("q 2 0 0 2 0 20 cm 5 0 0 5 0 10 cm /P Do Q", [40.0, 50.0])]
+#[case("BT /F 20 Tf 5 Ts 0 60 Td (a) Tj ET", [60.0, 83.0])]
+#[case("BT /F 20 Tf 0 1 -1 0 50 60 Tm (a) Tj ET", [0.0, 99.0])]
+#[case("BI /W 1 ID ((( EI", [f32::MIN, f32::MAX])]
+fn an_addition_is_found_with_its_extent(#[case] more: &str, #[case] wanted: [f32; 2]) {
+    let found = first_page(&with_object(OPERATORS, stream(format!("{CONTENT} {more}")))).unwrap();
+    let added = additions(&found, &first_page(&saved(sample())).unwrap()).unwrap();
+    assert_eq!(added.iter().map(|drawn| [drawn.area.bottom, drawn.area.top]).collect::<Vec<_>>(), [wanted]);
 }
 
 #[test]
@@ -92,8 +109,6 @@ fn another_way_to_draw_the_same_is_no_difference() {
 #[case("BT", "0 0 1 1 re W n BT", Difference::Content { text_index: 0 })]
 #[case("BT", "/OC /Layer BDC BT", Difference::Content { text_index: 0 })]
 #[case("/P Do", "", Difference::Content { text_index: 1 })]
-#[case("Do Q", "Do Q 1 g 0 0 99 99 re f", Difference::Addition)]
-#[case("Do Q", "Do Q BI /W 1 ID ((( EI", Difference::Addition)]
 fn edited_operators_are_noticed(#[case] old: &str, #[case] new: &str, #[case] wanted: Difference) {
     assert_eq!(difference(&with_object(OPERATORS, stream(CONTENT.replace(old, new)))), Some(wanted));
 }
@@ -133,6 +148,8 @@ fn every_cut_is_refused() {
     for length in 5..whole.trim_ascii_end().len() {
         assert_eq!(PdfFile::open(&whole[..length]).err(), Some(PdfError::Cut));
     }
+    assert!(PdfFile::open(&[&whole[..], b"\r\n<br>\x1a"].concat()).is_ok());
+    assert_eq!(PdfFile::open(&[&whole[..], b"\n4 0 obj"].concat()).err(), Some(PdfError::Cut));
     assert_eq!(PdfFile::open(b"GIF89a").err(), Some(PdfError::NotPdf));
 }
 

@@ -1,3 +1,8 @@
+mod earlier_releases;
+mod not_tested;
+mod signing;
+mod verdicts;
+
 use lopdf::{Document, Object, ObjectId, Stream, dictionary};
 use rstest::rstest;
 use serde_json::{Value, json};
@@ -67,7 +72,7 @@ fn an_honest_failure_verifies_from_the_pdf_alone_in_both_languages() {
     office.run("verify result.json").exits(0);
     office.run("matrix a.pdf result.json").exits(0);
     std::fs::remove_file(office.path("result.json")).unwrap();
-    office.run("matrix .").exits(0);
+    office.run("matrix .").exits(0).says("matrix.pdf is skipped");
 }
 
 #[test]
@@ -163,8 +168,6 @@ fn changed_templates_and_own_cases_are_attached_and_named() {
     folder.run("verify edited.pdf").exits(3).says("the pages were not compared");
     save_edited(&folder, |pdf| set_attachment(pdf, "annex.xml", "<together>".repeat(20_000).into()));
     folder.run("verify edited.pdf").exits(1).says("more than 32 deep");
-    folder.write("own/wording.toml", "[overall]\nincomplete = 'bestanden'");
-    folder.run("report iop-results --templates own").exits(2).says("for a run that did not pass");
 }
 
 #[cfg(unix)]
