@@ -29,9 +29,23 @@ pub(super) struct Flaw {
 pub(super) fn send(adapter: &mut dyn Adapter, exchanges: &[&Exchange], deadline: Option<Instant>) -> Replies {
     let mut replies = Replies::with_capacity(exchanges.len());
     let mut chunk_size = *CHUNK_SIZES.start();
+    // Whether the receiver has asked for a confirmation that the wearer has not given.
+    let mut has_asked = false;
     while replies.len() < exchanges.len() && !interrupt::is_requested() && !is_past(deadline) {
+        if matches!(exchanges[replies.len()].request, Request::Confirm) {
+            replies.push(confirm_late(adapter, std::mem::take(&mut has_asked)));
+            if has_ended(&replies) {
+                break;
+            }
+            continue;
+        }
         let mut requests = Vec::new();
         for exchange in exchanges[replies.len()..].iter().take(chunk_size) {
+            match exchange.request {
+                Request::Confirm => break,
+                Request::Reset(_) | Request::PowerCycle { .. } => has_asked = false,
+                _ => {}
+            }
             requests.push(&exchange.request);
             // What follows a telegram must wait, because the receiver may ask for a confirmation.
             if matches!(&exchange.check, Check::Receiver(_, sent, _) if sent.text.contains("ZEIT=")) {
@@ -40,11 +54,12 @@ pub(super) fn send(adapter: &mut dyn Adapter, exchanges: &[&Exchange], deadline:
         }
         let started = Instant::now();
         replies.extend(adapter.call_all(&requests));
-        if matches!(replies.last(), Some(Ok(Reply::Reaction(reaction))) if reaction.warns(Warning::ConfirmTime))
-            && let Err(error) = adapter.call(&Request::Confirm)
-        {
-            replies.pop();
-            replies.push(Err(error));
+        if matches!(replies.last(), Some(Ok(Reply::Reaction(reaction))) if reaction.warns(Warning::ConfirmTime)) {
+            has_asked = exchanges[replies.len() - 1].is_unconfirmed;
+            if !has_asked && let Err(error) = adapter.call(&Request::Confirm) {
+                replies.pop();
+                replies.push(Err(error));
+            }
         }
         if has_ended(&replies) {
             break;
@@ -53,6 +68,14 @@ pub(super) fn send(adapter: &mut dyn Adapter, exchanges: &[&Exchange], deadline:
         chunk_size = chunk_size.clamp(*CHUNK_SIZES.start(), *CHUNK_SIZES.end());
     }
     replies
+}
+
+/// The change may have ended in the meantime, and then an adapter may decline.
+fn confirm_late(adapter: &mut dyn Adapter, has_asked: bool) -> Result<Reply, AdapterError> {
+    match has_asked.then(|| adapter.call(&Request::Confirm)) {
+        Some(Err(error)) if error.kind != AdapterErrorKind::Declined => Err(error),
+        _ => Ok(Reply::Done {}),
+    }
 }
 
 pub(super) fn is_past(deadline: Option<Instant>) -> bool {

@@ -37,9 +37,11 @@ fn play(generator: Generator, data: &[u8], mut watch: impl FnMut(&Step, &Request
     let mut reference = blueprint.build(0);
     let mut steps = generator.steps(data, &hello);
     let exchanges = plan::plan(&mut steps, &hello, START).expect("generated steps make sense together");
-    for (step, exchange) in steps.iter().zip(&exchanges) {
-        let reply = reference.answer(&exchange.request);
-        if matches!(&reply, Reply::Reaction(reaction) if reaction.warns(Warning::ConfirmTime)) {
+    for exchange in &exchanges {
+        let (step, reply) = (&steps[exchange.step], reference.answer(&exchange.request));
+        if !exchange.is_unconfirmed
+            && matches!(&reply, Reply::Reaction(reaction) if reaction.warns(Warning::ConfirmTime))
+        {
             reference.answer(&Request::Confirm);
         }
         assert_eq!(exchange.judge(&reply, &hello, &(0..=0)), None, "{} in {}", json!(step), json!(steps));

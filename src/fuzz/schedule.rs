@@ -4,13 +4,13 @@ use rand::rngs::ChaCha8Rng;
 use rand::{Rng, SeedableRng};
 
 use super::generate::Generator::{self, *};
-use crate::adapter::hello::Hello;
+use crate::adapter::hello::{Hello, Role};
 use crate::suite::key_steps::Holder;
 use crate::suite::step::Step;
 
-/// Each generator with its share of the requests, in parts of about 150.
+/// Each generator with its share of the requests, in parts of about 170.
 /// The sizes lie just beyond the usual sizes of tables and counters, such as 256, 1,024, 4,096 and 65,536.
-const SHARES: [(Generator, u64); 33] = [
+const SHARES: [(Generator, u64); 39] = [
     (DecodeDamaged, 12),
     (DecoderSession(12), 2),
     (DecoderSession(700), 1),
@@ -30,6 +30,12 @@ const SHARES: [(Generator, u64); 33] = [
     (LongSession(1500), 10),
     (LongSession(6000), 6),
     (LongSession(80_000), 10),
+    (Events(Role::Receiver, 30), 10),
+    (Events(Role::Receiver, 300), 6),
+    (Events(Role::Sender, 30), 2),
+    (Events(Role::Decoder, 30), 1),
+    (Events(Role::Alert2Sender, 30), 1),
+    (Events(Role::Alert2Receiver, 30), 2),
     (KeyFile(Holder::Sender, 20), 2),
     (KeyFile(Holder::Sender, 300), 2),
     (KeyFile(Holder::Sender, 1400), 2),
@@ -83,7 +89,7 @@ pub(super) fn cost(generator: Generator) -> u64 {
         Receiver | Control => 10,
         // Reading three keys takes about as long as answering a request, and up to 300 keys are looked up.
         KeyFile(_, keys) => keys / 3 + 2 * keys.min(300),
-        SenderSession(size) | DecoderSession(size) => size,
+        SenderSession(size) | DecoderSession(size) | Events(_, size) => size,
         Burst(size) | LongSession(size) | Alert2Send(size) | Alert2Receive(size) => size,
     };
     requests as u64

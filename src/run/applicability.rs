@@ -28,7 +28,7 @@ pub(crate) fn check(case: &Case, trial: &Trial, sender: &Hello, receiver: &Hello
     Ok(())
 }
 
-fn check_need(need: Need, receiver: &Hello) -> Covered {
+pub(super) fn check_need(need: Need, receiver: &Hello) -> Covered {
     match need {
         Need::Pager if receiver.device() != Device::Pager => {
             Err(Reason::new(ReasonKind::Device, phrase!("reason.pagers_only")))
@@ -46,7 +46,7 @@ fn check_need(need: Need, receiver: &Hello) -> Covered {
     }
 }
 
-fn check_step(step: &Step, sender: &Hello, receiver: &Hello) -> Covered {
+pub(super) fn check_step(step: &Step, sender: &Hello, receiver: &Hello) -> Covered {
     let is_fast_text = |to: &Address| to.sub == Sub::E;
     let holder = |role: Holder| if role == Holder::Sender { sender } else { receiver };
     match step {
@@ -92,7 +92,7 @@ fn check_step(step: &Step, sender: &Hello, receiver: &Hello) -> Covered {
             if is_declared { Ok(()) } else { undeclared(phrase!("reason.field", field = name_of(of))) }
         }
         Step::Restart { .. } | Step::CompareStarts { .. } | Step::FillKeys { .. } => Ok(()),
-        Step::WaitPastExpiry {} | Step::SkippedWait { .. } => Ok(()),
+        Step::WaitPastExpiry {} | Step::SkippedWait { .. } | Step::Confirm {} | Step::Sequences(_) => Ok(()),
         Step::Wait { .. } | Step::Clock { .. } | Step::Tick {} | Step::CompareIvs { .. } => Ok(()),
         Step::Alert2Setup(_) | Step::Alert2Key { .. } | Step::Alert2Send(_) | Step::Alert2Receive(_) => Ok(()),
     }

@@ -8,13 +8,13 @@ use super::play::{self, TrialParties};
 use super::recorder::Keep;
 use super::tally::Tally;
 use super::trial_state::START;
-use super::{RunOptions, applicability};
+use super::{RunOptions, applicability, sequences};
 use crate::adapter::AdapterError;
 use crate::adapter::hello::{Feature, Role};
 use crate::result::{self, CaseResult, CaseVerdict, Class, Note, Reason, ReasonKind, Transcript, verdict};
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::control;
-use crate::suite::case::{Case, Origin, Trial};
+use crate::suite::case::{Case, Need, Origin, Trial};
 use crate::suite::depth::Depth;
 use crate::suite::step::{ClockReading, Outcome, Program, ProgrammedKey, Step};
 use crate::suite::transmission::Transmission;
@@ -133,6 +133,11 @@ impl CaseRun<'_> {
             }
             return Ok(Some(Reason::new(ReasonKind::Feature, phrase!("reason.no_time_telegrams"))));
         }
+        if self.tally.failed_checks > 0 && loses_keys_at_a_refusal(participants, self.case, pairings)? {
+            // A case of its own warns of that.
+            self.tally = Tally::default();
+            return Ok(Some(Reason::new(ReasonKind::Feature, phrase!("reason.keys_lost_at_refusal"))));
+        }
         // A pager without a lock must not pass test 7 just because its sender can send the command.
         let misses_a_side = self.case.class.is_some() && self.transcripts.len() != pairings.len();
         let applies = self.tally.failed_checks > 0 || (self.tally.checks > 0 && !misses_a_side);
@@ -150,12 +155,7 @@ impl CaseRun<'_> {
         let digest = Sha256::new().chain_update(seed.to_le_bytes()).chain_update(&case.id).finalize();
         let case_seed = u64::from_le_bytes(std::array::from_fn(|at| digest[at]));
         let mut parties = TrialParties::new(participants, pairing, case_seed);
-        let plan = adapt::plan(
-            case,
-            parties.hello(Role::Sender),
-            parties.hello(Role::Receiver),
-            self.options.longest_wait_seconds,
-        );
+        let plan = adapt::plan(case, parties.hello(Role::Sender), parties.hello(Role::Receiver), self.options);
         self.left_out = self.left_out.take().or(plan.left_out);
         self.left_out_wait_seconds = self.left_out_wait_seconds.max(plan.left_out_wait_seconds);
         self.tally.notes.extend(plan.notes);
@@ -181,6 +181,30 @@ impl CaseRun<'_> {
         }
         Ok(())
     }
+}
+
+/// Whether the case relies on keys that outlast a refused file, and the product's keys work before one and stay
+/// lost after it.
+fn loses_keys_at_a_refusal(
+    participants: &mut Participants,
+    case: &Case,
+    pairings: &[Pairing],
+) -> Result<bool, AdapterError> {
+    let wanted = case.trials.first().and_then(Trial::sequences);
+    let Some(wanted) = wanted.filter(|_| case.needs.contains(&Need::KeysKeptAfterRefusal)) else {
+        return Ok(false);
+    };
+    let mut parties = TrialParties::new(participants, pairings[0], 0);
+    let Some(trials) = sequences::around_a_refusal(wanted, parties.hello(wanted.tables.role)) else {
+        return Ok(false);
+    };
+    let mut failed_checks = Vec::new();
+    for trial in &trials {
+        let mut tally = Tally::default();
+        play::play(&mut parties, trial, &mut tally, 0, 0)?;
+        failed_checks.push(tally.failed_checks);
+    }
+    Ok(failed_checks == [0, sequences::CHECKS_OF_THE_KEYS])
 }
 
 /// Part 1 C1 lets a device with a clock menu do without ZEIT telegrams.

@@ -4,10 +4,10 @@ use std::ops::Add;
 use std::time::Duration;
 
 use super::participants::Participants;
-use super::{RunOptions, adapt};
+use super::{RunOptions, adapt, sequences};
 use crate::adapter::hello::{Hello, Role};
 use crate::adapter::reference::Blueprint;
-use crate::suite::case::Case;
+use crate::suite::case::{Case, Trial};
 use crate::suite::step::Step;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,7 +48,15 @@ pub(crate) fn estimate(participants: &Participants, case: &Case, options: RunOpt
     let mut estimate = Estimate::default();
     for pairing in participants.pairings(&case.roles()).unwrap_or_default() {
         let receiver = hello(pairing.receiving);
-        let plan = adapt::plan(case, hello(pairing.sending), receiver, options.longest_wait_seconds);
+        if case.trials.iter().any(|trial| trial.sequences().is_some()) {
+            // A product that really waits gets no wait in these.
+            let product = hello(pairing.sending.or(pairing.receiving));
+            let wanted = case.trials.iter().filter_map(Trial::sequences);
+            estimate.requests +=
+                wanted.map(|it| sequences::about_requests(it, &case.needs, product) as u64).sum::<u64>();
+            continue;
+        }
+        let plan = adapt::plan(case, hello(pairing.sending), receiver, options);
         if plan.left_out_wait_seconds.is_some() {
             estimate.shortened_cases = 1;
         }

@@ -6,7 +6,8 @@
 //! `compose` make the message. Last, a function of `judge` compares the reply with what the step expects, and the
 //! `tally` counts the outcome.
 //!
-//! A written step says itself what it expects. For a generated step, the `oracle` works that out.
+//! A written step says itself what it expects. Other trials are generated: `sequences` makes them from tables of
+//! events and states while a case is fitted, and the `oracle` works out what their steps must yield.
 //!
 //! The runner knows the outside world only through `participants`. They hold the products, the `conditions` under which
 //! each is tested, and the `environment` with the real clock. All that comes in this way goes to the `recorder`, so
@@ -25,6 +26,7 @@ pub(crate) mod oracle;
 pub(crate) mod participants;
 pub(crate) mod play;
 pub(crate) mod recorder;
+pub(crate) mod sequences;
 pub(crate) mod tally;
 pub(crate) mod trial_state;
 

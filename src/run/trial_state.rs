@@ -11,6 +11,7 @@ use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::key_store::{KeyEntry, KeyStore};
 use crate::standards::boskrypt::receiver::Settings;
 use crate::standards::boskrypt::{Decrypted, Iv, Key, decrypt};
+use crate::suite::key_steps::LookUp;
 use crate::suite::step::{Encryption, Program, ProgrammedKey};
 use crate::suite::transmission::{Source, Transmission};
 use crate::suite::values;
@@ -22,6 +23,7 @@ pub(crate) const EXPIRY_SECONDS: u32 = 30 * 60;
 /// Part 3, test 5.
 pub(crate) const DUPLICATE_SECONDS: u32 = 2 * 60;
 
+#[derive(Clone)]
 pub(crate) struct TrialState {
     /// The true time in Unix seconds, which a sender's clock shows.
     pub(crate) now: i64,
@@ -29,20 +31,34 @@ pub(crate) struct TrialState {
     pub(crate) skew_seconds: i64,
     pub(crate) settings: Settings,
     keys: KeyStore,
+    /// Whether `keys` come from a key file.
+    is_rekeyed: bool,
     /// For each key index, the slot whose key the receiver uses.
     slots: [u8; 256],
     pub(crate) text_seed: u64,
-    rng: ChaCha8Rng,
+    rng: Draws,
+}
+
+/// The seeded randomness. A copy goes on with the same numbers.
+struct Draws(ChaCha8Rng);
+
+impl Clone for Draws {
+    fn clone(&self) -> Draws {
+        let mut rng = ChaCha8Rng::from_seed(self.0.get_seed());
+        rng.set_word_pos(self.0.get_word_pos());
+        Draws(rng)
+    }
 }
 
 impl TrialState {
     pub(crate) fn new(now: i64, text_seed: u64, trial_seed: u64) -> TrialState {
-        let rng = ChaCha8Rng::seed_from_u64(trial_seed);
+        let rng = Draws(ChaCha8Rng::seed_from_u64(trial_seed));
         TrialState {
             now,
             skew_seconds: 0,
             settings: Settings::default(),
             keys: KeyStore::default(),
+            is_rekeyed: false,
             slots: std::array::from_fn(|index| index as u8),
             text_seed,
             rng,
@@ -59,7 +75,7 @@ impl TrialState {
         self.slots = std::array::from_fn(|index| receiver.slot_of(index as u8));
         let listed = program.keys.as_deref().unwrap_or(&[ProgrammedKey::Usual(Address::TEST)]);
         let keys: Vec<KeyEntry> = listed.iter().flat_map(|listed| key_entries(listed, receiver.index_keys())).collect();
-        self.keys = KeyStore::new(&keys);
+        (self.keys, self.is_rekeyed) = (KeyStore::new(&keys), false);
         self.settings = Settings {
             time: self.receiver_clock(),
             mode: program.mode,
@@ -73,6 +89,16 @@ impl TrialState {
             keys,
         };
         self.settings.clone()
+    }
+
+    /// From now on, the steps that name no key use these.
+    pub(crate) fn rekey(&mut self, keys: KeyStore) {
+        (self.keys, self.is_rekeyed) = (keys, true);
+    }
+
+    pub(crate) fn key_to_look_up(&self, step: &LookUp) -> Key {
+        let imported = self.keys.get(step.to, step.index).filter(|_| self.is_rekeyed);
+        step.key.map(|named| named.0).or(imported).unwrap_or_else(|| values::usual_key(step.to, step.index))
     }
 
     /// The key that the receiver will use.
@@ -98,7 +124,7 @@ impl TrialState {
             Source::Encrypted(encoding) => {
                 let time =
                     encoding.time.map_or(self.receiver_clock(), |time| time.0).saturating_add(encoding.offset_seconds);
-                let random = encoding.random.map_or_else(|| self.rng.random(), |fixed| fixed.0);
+                let random = encoding.random.map_or_else(|| self.rng.0.random(), |fixed| fixed.0);
                 let iv = Iv { time, key_index: encoding.index.unwrap_or(0), random };
                 (compose::encrypt(encoding, &key, iv, &text), Some(time), Some(iv.key_index))
             }
@@ -122,7 +148,7 @@ impl TrialState {
             text: step.text.resolve(self.text_seed),
             pad: step.pad || step.padding.is_some_and(|count| count > 0),
             time: sender.has(Feature::SetTime).then_some(step.time.map_or(self.now, |time| time.0)),
-            random: is_fixed.then(|| step.random.unwrap_or_else(|| RandomBits(self.rng.random()))),
+            random: is_fixed.then(|| step.random.unwrap_or_else(|| RandomBits(self.rng.0.random()))),
             padding: step.padding.or((is_fixed && !step.pad).then_some(0)),
         }
     }

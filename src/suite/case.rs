@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::case_file::{self, Wanted};
 use super::depth::Depth;
+use super::sequences::Sequences;
 use super::step::{Program, ProgrammedKey, Step};
 use super::values::NamedKey;
 use crate::adapter::hello::{Profile, Role};
@@ -47,6 +48,9 @@ pub(crate) enum Need {
     Unlock,
     /// The receiver declares that it does not.
     NoUnlock,
+    /// A refused key file leaves the keys of the product as they were. That is only a "should", and no declaration
+    /// tells it, so the runner tries it out if the case fails.
+    KeysKeptAfterRefusal,
 }
 
 /// A list in `hello`. A case that names one is played once for each of its values.
@@ -140,6 +144,8 @@ impl Case {
 pub(crate) struct Trial {
     pub(crate) label: String,
     pub(crate) steps: Vec<PlannedStep>,
+    /// In a generated trial, one wrong reply leaves the product in a state that the later steps do not expect.
+    pub(crate) ends_at_failure: bool,
 }
 
 impl Trial {
@@ -148,6 +154,15 @@ impl Trial {
         let Some(profile) = self.steps.first().map(|planned| planned.step.profile()) else { return true };
         self.steps.iter().all(|planned| planned.step.profile() == profile)
             && (profile != Profile::Alert2 || self.roles().len() == 1)
+    }
+
+    /// What the trial stands for, if it is still to be generated.
+    pub(crate) fn sequences(&self) -> Option<&Sequences> {
+        if let [PlannedStep { step: Step::Sequences(sequences), .. }] = &self.steps[..] {
+            Some(sequences)
+        } else {
+            None
+        }
     }
 
     pub(crate) fn asserts(&self) -> bool {
@@ -160,7 +175,7 @@ impl Trial {
 
     pub(crate) fn of(steps: impl IntoIterator<Item = Step>) -> Trial {
         let plan = |(step, number)| PlannedStep { number, label: String::new(), only_if: None, step };
-        Trial { label: String::new(), steps: steps.into_iter().zip(1..).map(plan).collect() }
+        Trial { steps: steps.into_iter().zip(1..).map(plan).collect(), ..Trial::default() }
     }
 }
 

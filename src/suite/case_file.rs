@@ -65,6 +65,8 @@ struct SuiteFile {
     /// Values that several sweeps of the file share, by name.
     #[serde(default)]
     lists: toml::Table,
+    /// The events and states for the file's `sequences` steps.
+    tables: Option<toml::Value>,
     #[serde(default)]
     case: Vec<WrittenCase>,
 }
@@ -106,7 +108,7 @@ pub(super) fn parse(name: &str, source: &str, origin: Origin, wanted: &Wanted) -
     let mut cases = Vec::new();
     for written in file.case.into_iter().flat_map(WrittenCase::for_each_role) {
         if let Some(narrowing) = wanted.narrowing_for(&written) {
-            let written = written.with_lists(&file.lists, wanted);
+            let written = written.with_lists(&file.lists, wanted).with_tables(file.tables.as_ref());
             cases.push(written.into_case(origin, &narrowing, wanted.release).map_err(located)?);
         }
     }
@@ -125,10 +127,18 @@ impl WrittenCase {
     }
 
     fn with_lists(mut self, lists: &toml::Table, wanted: &Wanted) -> WrittenCase {
-        for (_, values) in self.for_each.iter_mut() {
+        let of_steps = self.steps.iter_mut().filter_map(|step| step.get_mut().get_mut("for_each")?.as_table_mut());
+        for (_, values) in of_steps.chain([&mut self.for_each]).flat_map(toml::Table::iter_mut) {
             if let Some(list) = values.as_str().and_then(|name| lists.get(name).or_else(|| wanted.edges().get(name))) {
                 *values = list.clone();
             }
+        }
+        self
+    }
+
+    fn with_tables(mut self, tables: Option<&toml::Value>) -> WrittenCase {
+        for step in self.steps.iter_mut().map(toml::Spanned::get_mut).filter(|step| is_sequences(step)) {
+            step.extend(tables.map(|tables| ("tables".to_owned(), tables.clone())));
         }
         self
     }
@@ -147,7 +157,7 @@ impl WrittenCase {
         let mut trials: Vec<Trial> = Vec::new();
         let mut step_count = 0;
         for binding in sweep::bindings(for_each, &narrowing.sweeps, release).map_err(|reason| (at, reason))? {
-            let mut trial = Trial { label: binding.label(), steps: Vec::new() };
+            let mut trial = Trial { label: binding.label(), ..Trial::default() };
             for ((step_at, step), number) in steps.iter().zip(1..) {
                 if !narrowing.skip_steps.contains(&number) {
                     trial.steps.extend(
@@ -155,6 +165,11 @@ impl WrittenCase {
                             .map_err(|reason| (*step_at, reason))?,
                     );
                 }
+            }
+            // The step could also come from a sweep or a `repeat`.
+            let has_sequences = trial.steps.iter().any(|planned| matches!(planned.step, Step::Sequences(_)));
+            if has_sequences && (origin == Origin::User || trial.sequences().is_none()) {
+                return Err((at, ONLY_BUILT_IN.into()));
             }
             if !trial.asserts() {
                 return Err((at, "the case checks nothing; add a step with an `expect`".into()));
@@ -201,6 +216,10 @@ impl WrittenCase {
                     "ids under {group}/ are reserved for built-in cases; start yours with your own name"
                 ));
             }
+            let mut steps = self.steps.iter().map(toml::Spanned::get_ref);
+            if steps.any(is_sequences) || self.needs.contains(&Need::KeysKeptAfterRefusal) {
+                return Err(ONLY_BUILT_IN.into());
+            }
             if self.class.is_some() {
                 return Err("only the tests of Part 3 have a `class`; remove it".into());
             }
@@ -212,6 +231,11 @@ impl WrittenCase {
     }
 }
 
+fn is_sequences(step: &toml::Table) -> bool {
+    step.get("do").and_then(toml::Value::as_str) == Some("sequences")
+}
+
+const ONLY_BUILT_IN: &str = "only built-in cases are generated; write the steps out";
 const MAX_STEPS: usize = 1_000_000;
 const TOO_MANY_STEPS: &str = "the case has more than a million steps; narrow its for_each";
 

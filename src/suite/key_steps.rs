@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
+use super::step::is_default;
 use super::values::{NamedKey, sample_key, usual_key};
 use crate::adapter::hello::Role;
 use crate::standards::boskrypt::address::{Address, Sub};
@@ -41,6 +42,9 @@ pub(crate) struct Import {
     pub(crate) xml: Option<String>,
     pub(crate) generated: Option<GeneratedFile>,
     pub(crate) expect: Imported,
+    /// If the product takes the file, the later steps that name no key use those of the file.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) rekeys: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

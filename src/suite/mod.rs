@@ -11,6 +11,7 @@ pub(crate) mod depth;
 pub(crate) mod key_steps;
 pub(crate) mod readings;
 pub(crate) mod release;
+pub(crate) mod sequences;
 mod size;
 pub(crate) mod step;
 mod sweep;

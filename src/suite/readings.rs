@@ -1,6 +1,6 @@
 //! The names of our readings of unclear clauses. `docs/readings.md` explains each.
 
-pub(crate) const NAMES: [&str; 37] = [
+pub(crate) const NAMES: [&str; 40] = [
     "counter-block",
     "printed-vectors",
     "cut-messages",
@@ -38,4 +38,7 @@ pub(crate) const NAMES: [&str; 37] = [
     "iv-restart",
     "small-corrections",
     "power-cycle",
+    "waiting-change",
+    "key-file-only-keys",
+    "blank-text",
 ];

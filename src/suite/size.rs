@@ -12,6 +12,7 @@ impl Case {
         let size_of = |step: &Step| match step {
             Step::Burst(burst) => burst.count,
             Step::ImportKeys(import) if import.generated.is_some() => GENERATED_FILE_REQUESTS,
+            Step::Sequences(sequences) => sequences.about_requests(sequences.tables.events.len()),
             _ => 1,
         };
         self.trials.iter().flat_map(|trial| &trial.steps).map(|planned| size_of(&planned.step)).sum()

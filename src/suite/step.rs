@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::key_steps::{Import, LookUp};
+use super::sequences::Sequences;
 use super::transmission::{Source, Transmission};
 use super::values::{NamedKey, Text, Time};
 use crate::adapter::hello::{Profile, Role};
@@ -45,10 +46,16 @@ pub(crate) enum Step {
     Declaration {
         of: DeclaredLimit,
     },
-    /// The sender's process is ended. The next one is started under this POSIX `TZ` rule, if there is one.
+    /// The process of the role is ended. The next one is started under this POSIX `TZ` rule, if there is one.
     Restart {
         zone: Option<String>,
+        /// The sender, if there is none.
+        role: Option<Role>,
     },
+    /// The wearer confirms a change of the clock that was left waiting, if the receiver has asked for that.
+    Confirm {},
+    /// The runner generates trials in place of this step.
+    Sequences(Box<Sequences>),
     /// Starts the sender several times, and compares the first IVs of the processes.
     CompareStarts {
         #[serde(default)]
@@ -95,9 +102,11 @@ impl Step {
             Step::Alert2Setup(_) | Step::Alert2Key { .. } => &[],
             Step::ImportKeys(Import { role, .. }) | Step::LookUp(LookUp { role, .. }) => role.roles(),
             Step::Encrypt(_) | Step::Burst(_) | Step::Tick {} => &[Role::Sender],
-            Step::Restart { .. } | Step::CompareStarts { .. } | Step::CompareIvs { .. } => &[Role::Sender],
+            Step::CompareStarts { .. } | Step::CompareIvs { .. } => &[Role::Sender],
+            Step::Restart { role, .. } => alone(role.unwrap_or(Role::Sender)),
+            Step::Sequences(sequences) => alone(sequences.tables.role),
             Step::WaitPastExpiry {} | Step::SkippedWait { .. } | Step::PowerCycle { .. } => &[Role::Receiver],
-            Step::FillKeys { .. } | Step::Declaration { .. } => &[Role::Receiver],
+            Step::FillKeys { .. } | Step::Declaration { .. } | Step::Confirm {} => &[Role::Receiver],
             Step::Program(_) | Step::Wait { .. } | Step::Receive(_) | Step::Clock { .. } => &[Role::Receiver],
         }
     }
@@ -116,6 +125,7 @@ impl Step {
             Step::WaitPastExpiry {} | Step::SkippedWait { .. } | Step::PowerCycle { .. } | Step::Restart { .. } => {
                 false
             }
+            Step::Confirm {} => false,
             Step::Receive(step) => step.expect != Outcome::Any,
             Step::Clock { expect } => *expect != ClockReading::Any,
             _ => true,
@@ -132,9 +142,10 @@ impl Step {
             Step::Receive(step) => step.validate(),
             Step::Decrypt(step) => step.validate(),
             Step::ImportKeys(step) => step.validate(),
+            Step::Sequences(step) => step.validate(),
             Step::Alert2Send(step) => step.validate(),
             Step::Alert2Receive(step) => step.validate(),
-            Step::Encrypt(step) if step.expect == Encrypted::Message => {
+            Step::Encrypt(step) if matches!(step.expect, Encrypted::Message | Encrypted::MessageUnlessBlank) => {
                 validate_text(&step.text, step.padding.unwrap_or(0))
             }
             Step::Burst(burst)
@@ -148,6 +159,11 @@ impl Step {
             _ => Ok(()),
         }
     }
+}
+
+fn alone(role: Role) -> &'static [Role] {
+    static ALL: [Role; 5] = Role::ALL;
+    ALL.iter().find(|known| **known == role).map_or(&[], std::slice::from_ref)
 }
 
 pub(super) fn validate_text(text: &Text, padding: usize) -> Result<(), String> {
@@ -348,6 +364,8 @@ impl Encryption {
 pub(crate) enum Encrypted {
     #[default]
     Message,
+    /// No clause makes a sender take a text without a visible character, so it may refuse that.
+    MessageUnlessBlank,
     Unpadded,
     RefusedOrShortened,
     Substituted,

@@ -21,6 +21,8 @@ pub(crate) struct Transmission<Expect> {
     pub(crate) expect: Expect,
     /// The start of the text that must be shown, if it is not just the part that the damage spares.
     pub(crate) starts_with: Option<String>,
+    /// Another text that the display may show in place of `text`.
+    pub(crate) or_shown_as: Option<String>,
     /// The wearer leaves a request for confirmation unanswered.
     pub(crate) unconfirmed: bool,
 }
@@ -87,6 +89,7 @@ impl<Expect> Transmission<Expect> {
             damage: Damage::default(),
             expect,
             starts_with: None,
+            or_shown_as: None,
             unconfirmed: false,
         }
     }
@@ -186,6 +189,7 @@ struct Written<Expect> {
     keep: Option<usize>,
     expect: Expect,
     starts_with: Option<String>,
+    or_shown_as: Option<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     unconfirmed: bool,
 }
@@ -214,9 +218,10 @@ impl<Expect> TryFrom<Written<Expect>> for Transmission<Expect> {
         if is_spoilt && !matches!(source, Source::Encrypted(_)) {
             return Err("`crc_xor`, `marker` and `flip` need a message that the harness encrypts");
         }
-        let Written { text, to, key, replace, bad, cut, keep, expect, starts_with, unconfirmed, .. } = written;
+        let Written { text, to, key, replace, bad, cut, keep, expect, starts_with, or_shown_as, unconfirmed, .. } =
+            written;
         let damage = Damage { replace, bad, cut_characters: cut, keep_characters: keep };
-        Ok(Transmission { text, to, key, source, damage, expect, starts_with, unconfirmed })
+        Ok(Transmission { text, to, key, source, damage, expect, starts_with, or_shown_as, unconfirmed })
     }
 }
 
@@ -251,6 +256,7 @@ impl<Expect> From<Transmission<Expect>> for Written<Expect> {
             keep: step.damage.keep_characters,
             expect: step.expect,
             starts_with: step.starts_with,
+            or_shown_as: step.or_shown_as,
             unconfirmed: step.unconfirmed,
         }
     }

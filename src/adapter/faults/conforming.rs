@@ -6,7 +6,7 @@ use super::hooks::{
     add_feature, after_decrypt, after_receive, before_encrypt, before_reset, change_display, choose_padding,
     drop_features, keep_roles, make_siren,
 };
-use super::{Variant, import_faults, limited, variant};
+use super::{Variant, import_faults, limited, open_points, variant};
 use crate::adapter::hello::{Feature, Role};
 use crate::adapter::protocol::{RandomBits, Reply, Request};
 use crate::adapter::reference::{Blueprint, Implementation};
@@ -24,7 +24,7 @@ pub(crate) fn named(name: &str) -> Option<&'static Variant> {
 }
 
 pub(crate) fn all() -> impl Iterator<Item = &'static Variant> {
-    [CHOICES, limited::ALL, limited::OTHERS, import_faults::LENIENT].into_iter().flatten()
+    [CHOICES, open_points::ALL, limited::ALL, limited::OTHERS, import_faults::LENIENT].into_iter().flatten()
 }
 
 static CHOICES: &[Variant] = &[

@@ -3,10 +3,10 @@
 //! The reference is built from a [`Blueprint`], and each departure replaces a part of it. A [`Fault`] is a wrong one,
 //! which some case must catch. `misreadings` change one `stage` of the codec, and the diagnosis uses them too. The
 //! files named after a role, `import_faults` and `firmware` change behaviour, mostly with the `hooks` that stand
-//! between a request and the reference.
+//! between a request and the reference. `sequence_faults` need some earlier event, and `text_faults` a certain text.
 //!
-//! `conforming` and `limited` hold the right departures. They take another choice where the standard leaves one, or
-//! declare a limit, and so they guard against a case that fails a right product.
+//! `conforming`, `open_points` and `limited` hold the right departures. They take another choice where the standard
+//! leaves one, or declare a limit, and so they guard against a case that fails a right product.
 
 pub(crate) mod conforming;
 mod decoder_faults;
@@ -15,9 +15,12 @@ mod hooks;
 mod import_faults;
 pub(crate) mod limited;
 pub(crate) mod misreadings;
+mod open_points;
 mod receiver_faults;
 mod sender_faults;
+mod sequence_faults;
 pub(crate) mod stage;
+mod text_faults;
 
 use misreadings::Misreading;
 
@@ -55,6 +58,8 @@ impl Fault {
             receiver_faults::CONTROL,
             receiver_faults::PARTIAL,
             import_faults::ALL,
+            sequence_faults::ALL,
+            text_faults::ALL,
         ];
         misreadings::ALL
             .iter()

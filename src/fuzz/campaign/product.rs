@@ -9,12 +9,12 @@ use crate::diagnosis::probes::examination;
 use crate::fuzz::finding::{Finding, Replay};
 use crate::fuzz::known::{Dialect, Known};
 use crate::fuzz::pipeline::{self, Flaw, Replies};
-use crate::run::adapt;
 use crate::run::oracle::plan::{self, Exchange};
 use crate::run::participants::{Pairing, Participants};
 use crate::run::play::{self, TrialParties};
 use crate::run::tally::Tally;
 use crate::run::trial_state::START;
+use crate::run::{RunOptions, adapt};
 use crate::suite::case::{self, Origin};
 use crate::suite::step::Step;
 
@@ -91,7 +91,7 @@ impl Product {
         let pairing = Pairing { sending: sends.then_some(0), receiving: (!sends).then_some(0) };
         let mut parties = TrialParties::new(&mut self.participants, pairing, 0);
         let mut tally = Tally::default();
-        for (_, trial) in adapt::plan(&cases[0], &self.hello, &self.hello, None).trials {
+        for (_, trial) in adapt::plan(&cases[0], &self.hello, &self.hello, RunOptions::default()).trials {
             if let Err(error) = play::play(&mut parties, &trial, &mut tally, 0, 0)
                 && error.kind != AdapterErrorKind::Interrupted
             {

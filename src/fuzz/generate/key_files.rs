@@ -65,7 +65,13 @@ impl Draw<'_> {
                 bad_ric: bad_ric.filter(|&ric| ric != TEXT_ADDRESS.ric),
             };
             let (xml, held) = self.file(&places, style)?;
-            steps.push(Step::ImportKeys(Import { role, xml: Some(xml), generated: None, expect: Imported::Accepted }));
+            steps.push(Step::ImportKeys(Import {
+                role,
+                xml: Some(xml),
+                generated: None,
+                expect: Imported::Accepted,
+                rekeys: false,
+            }));
             if role == Holder::Receiver && self.hello.has(Feature::PowerCycle) && self.one_in(4)? {
                 steps.push(Step::PowerCycle { off_seconds: 10 });
             }

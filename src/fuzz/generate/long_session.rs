@@ -10,7 +10,7 @@ use super::edges::{JUMPS, WRAPS};
 use super::session::{LAST_TELEGRAM_TIME, TEXT_ADDRESS, TIME_ADDRESS, TIME_MARGIN_SECONDS};
 use crate::adapter::hello::Feature;
 use crate::adapter::limits::SHORTEST_PASSWORD;
-use crate::run::oracle::receiver::LOCK_OUT_SECONDS;
+use crate::run::oracle::clock::LOCK_OUT_SECONDS;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::control;

@@ -6,10 +6,12 @@
 //!
 //! `messages` draws texts, keys and single messages, and the other files build sequences from them: `reuse` for a
 //! sender or a decoder, `session` and `long_session` for a receiver, and `key_files` and `alert2` for their own steps.
-//! `edges` gives them the edge values that the suites use too.
+//! `edges` gives them the edge values that the suites use too. `events`
+//! draws on the tables from which the built-in sequences are generated.
 
 mod alert2;
 mod edges;
+mod events;
 mod key_files;
 mod long_session;
 mod messages;
@@ -46,6 +48,8 @@ pub(crate) enum Generator {
     Control,
     /// So many steps without a reset, with long waits, power cycles, commands and passwords.
     LongSession(usize),
+    /// So many events from the tables of the built-in sequences.
+    Events(Role, usize),
     /// Key files with up to so many keys.
     KeyFile(Holder, usize),
     /// So many frames from one ALERT2 node.
@@ -71,6 +75,7 @@ impl Generator {
             Generator::Receiver | Generator::Control | Generator::LongSession(_) => Role::Receiver,
             Generator::DecoderSession(_) => Role::Decoder,
             Generator::SenderSession(_) => Role::Sender,
+            Generator::Events(role, _) => role,
             Generator::KeyFile(holder, _) => holder.into(),
             Generator::Alert2Send(_) => Role::Alert2Sender,
             Generator::Alert2Receive(_) => Role::Alert2Receiver,
@@ -83,7 +88,9 @@ impl Generator {
             && match self {
                 Generator::KeyFile(..) => hello.has(Feature::KeyFile),
                 // In real time, the clock of the receiver becomes less certain with each step.
-                Generator::LongSession(steps) => steps <= 100 || !hello.waits_in_real_time(),
+                Generator::LongSession(steps) | Generator::Events(Role::Receiver, steps) => {
+                    steps <= 100 || !hello.waits_in_real_time()
+                }
                 _ => true,
             }
     }
@@ -94,6 +101,7 @@ impl Generator {
             Generator::DecodeRaw | Generator::DecodeDamaged | Generator::RoundTrip | Generator::Burst(_) => 384,
             Generator::DecodeOverLong | Generator::UnfitText | Generator::Receiver | Generator::Control => 1536,
             Generator::DecoderSession(size) | Generator::SenderSession(size) => 384 * size,
+            Generator::Events(_, size) => 16 + size,
             Generator::LongSession(size) => 2048 + 100 * size,
             Generator::KeyFile(_, size) | Generator::Alert2Send(size) | Generator::Alert2Receive(size) => {
                 1024 + 48 * size
@@ -118,6 +126,7 @@ impl Generator {
             Generator::Receiver => draw.session(false),
             Generator::Control => draw.session(true),
             Generator::LongSession(steps) => draw.long_session(steps),
+            Generator::Events(role, count) => draw.events(role, count),
             Generator::KeyFile(holder, keys) => draw.key_files(holder, keys),
             Generator::Alert2Send(frames) => draw.frames_to_send(frames),
             Generator::Alert2Receive(frames) => draw.frames_to_receive(frames),

@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Baseline, FIRST_RELEASE, FirstRelease};
-use crate::result::{CaseResult, CaseVerdict, FailureKind, Role, RunResult, Signature};
+use crate::result::{CaseResult, CaseVerdict, Depth, FailureKind, Role, RunResult, Signature};
 use crate::suite::Filter;
 use crate::support::phrase::Phrase;
 
@@ -52,7 +52,9 @@ impl Baseline {
         let mut gate = Gate::default();
         let ids: BTreeSet<&String> = result.cases.iter().map(|case| &case.id).collect();
         for id in self.passing.iter().chain(self.failing.keys()).filter(|id| !ids.contains(id)) {
-            if filter.admits(id) {
+            if self.may_have_left_the_depth(id, result) {
+                continue;
+            } else if filter.admits(id) {
                 gate.changes.insert(id.clone(), Change::NoLongerRuns);
             } else {
                 gate.unchecked += 1;
@@ -72,6 +74,11 @@ impl Baseline {
             gate.changes.retain(|_, change| *change != Change::NoLongerRuns);
         }
         gate
+    }
+
+    /// Each release chooses the cases of the quick depth anew. A built-in case is in no other way missing from a run.
+    fn may_have_left_the_depth(&self, id: &str, result: &RunResult) -> bool {
+        self.depth == Depth::Quick && self.release != result.tool_version && self.inputs.contains_key(id)
     }
 }
 
@@ -111,6 +118,7 @@ impl<'a> Comparison<'a> {
         let Some(listed) = self.baseline.failing.get(&case.id) else {
             return match (case.verdict, &case.signature) {
                 (CaseVerdict::Fail, Some(now)) if is_revised && self.follows_from_listed(&now.failure) => None,
+                (CaseVerdict::Fail, Some(now)) if is_revised && self.is_sequence_of_failing_role(case, now) => None,
                 (CaseVerdict::Fail, _) => Some(Change::NewFailure),
                 (CaseVerdict::NotApplicable, _) if self.baseline.passing.contains(&case.id) => {
                     Some(Change::NoLongerRuns)
@@ -123,7 +131,7 @@ impl<'a> Comparison<'a> {
         }
         let Some(now) = &case.signature else {
             // If other listed failures remain, the product was not mended: the case has become more tolerant.
-            let is_more_tolerant = is_revised && self.has_listed_failures();
+            let is_more_tolerant = is_revised && (self.has_listed_failures() || self.warns_of_listed_failure());
             return (!is_more_tolerant).then_some(Change::NowPasses);
         };
         let is_same =
@@ -147,6 +155,13 @@ impl<'a> Comparison<'a> {
 
     fn has_listed_failures(&self) -> bool {
         self.result.cases.iter().any(|case| case.signature.is_some() && self.baseline.failing.contains_key(&case.id))
+    }
+
+    /// Whether a new or changed case now only warns of what the baseline lists as a failure.
+    fn warns_of_listed_failure(&self) -> bool {
+        let warning =
+            self.result.cases.iter().filter(|case| case.verdict == CaseVerdict::Warn && self.is_revised(case));
+        warning.flat_map(|case| &case.signature).any(|now| now.failure.aspects.is_subset(&self.listed.aspects))
     }
 
     fn has_same_answers(&self, listed: &Signature, now: &Signature) -> bool {
@@ -174,6 +189,12 @@ impl<'a> Comparison<'a> {
     fn is_known(&self, mistake: &String) -> bool {
         self.listed.mistakes.contains(mistake)
             || (self.named_for_listed.contains(mistake) && !self.nameable.contains(mistake))
+    }
+
+    /// A generated case puts all rules of a role to work, so a known fault can show there in any way.
+    fn is_sequence_of_failing_role(&self, case: &CaseResult, now: &Signature) -> bool {
+        let is_listed = |role: &Role| self.listed.aspects.iter().any(|(listed, _)| listed == role);
+        case.id.contains("/sequences/") && now.failure.aspects.iter().all(|(role, _)| is_listed(role))
     }
 
     fn follows_from_listed(&self, now: &FailureKind) -> bool {
@@ -212,6 +233,45 @@ mod tests {
             "filters": [], "products": [], "unmet_requirements": [], "diagnoses": diagnoses, "details": {}, "cases": stored,
         });
         serde_json::from_str(&result.to_string()).unwrap()
+    }
+
+    /// The ids that a later release finds changed, after `revise` has made its run from that of the baseline.
+    fn changed_by(depth: Depth, revise: impl Fn(&mut Vec<CaseResult>)) -> Vec<String> {
+        let cases = [("1", "sender refusal"), ("1", ""), ("1", "")];
+        let (filter, mut baseline) = (Filter::new(&[]).unwrap(), Baseline::default());
+        baseline.update(&RunResult { depth, ..run("0.2.0", cases) }, &filter);
+        let mut later = RunResult { depth, ..run("9.0.0", cases) };
+        revise(&mut later.cases);
+        baseline.compare(&later, &filter).changes.into_keys().collect()
+    }
+
+    #[test]
+    fn only_the_quick_depth_may_lose_a_case_to_a_later_release() {
+        let without_the_last = |cases: &mut Vec<CaseResult>| cases.truncate(2);
+        assert_eq!(changed_by(Depth::Quick, without_the_last), [""; 0]);
+        assert_eq!(changed_by(Depth::Standard, without_the_last), ["c"]);
+    }
+
+    #[rstest]
+    #[case("sender/sequences/ready", "sender text", false)]
+    #[case("receiver/sequences/ready", "receiver alarm", true)]
+    #[case("sender/new", "sender text", true)]
+    fn a_known_fault_may_fail_the_new_sequences_of_its_role_in_any_way(
+        #[case] id: &str,
+        #[case] failure: &str,
+        #[case] is_a_change: bool,
+    ) {
+        let new = CaseResult { id: id.into(), ..run("9.0.0", [("1", failure); 3]).cases.remove(0) };
+        assert_eq!(changed_by(Depth::Standard, |cases| cases.push(new.clone())).len(), usize::from(is_a_change));
+    }
+
+    #[test]
+    fn a_failure_that_has_become_a_warning_is_no_change() {
+        let revised = |cases: &mut Vec<CaseResult>| {
+            cases.push(CaseResult { id: "new".into(), verdict: CaseVerdict::Warn, ..cases[0].clone() });
+            (cases[0].verdict, cases[0].signature, cases[0].inputs) = (CaseVerdict::Pass, None, Some("2".into()));
+        };
+        assert_eq!(changed_by(Depth::Standard, revised), [""; 0]);
     }
 
     #[rstest]

@@ -17,8 +17,7 @@ use std::collections::BTreeSet;
 
 pub(crate) use timing::waits;
 
-use super::applicability;
-use super::play;
+use super::{RunOptions, applicability, play, sequences};
 use crate::adapter::hello::{Hello, Profile, Role};
 use crate::result::{Note, Reason, ReasonKind};
 use crate::suite::case::{Case, DeclaredList, PlannedStep, Trial};
@@ -36,16 +35,19 @@ pub(crate) struct Plan<'a> {
     pub(crate) notes: BTreeSet<Note>,
 }
 
-/// `longest_wait_seconds` applies only to a receiver that really waits.
-pub(crate) fn plan<'a>(
-    case: &'a Case,
-    sender: &Hello,
-    receiver: &Hello,
-    longest_wait_seconds: Option<u32>,
-) -> Plan<'a> {
+/// The longest wait of the options applies only to a receiver that really waits.
+pub(crate) fn plan<'a>(case: &'a Case, sender: &Hello, receiver: &Hello, options: RunOptions) -> Plan<'a> {
     let mut plan = Plan::default();
-    let wait_limit = longest_wait_seconds.filter(|_| receiver.waits_in_real_time());
+    let wait_limit = options.longest_wait_seconds.filter(|_| receiver.waits_in_real_time());
     for (trial, number) in case.trials.iter().zip(0u64..) {
+        if let Some(wanted) = trial.sequences() {
+            let product = if wanted.tables.role.sends() { sender } else { receiver };
+            match sequences::generate(wanted, &case.needs, product, options.seed) {
+                Ok(trials) => plan.add_generated(trials),
+                Err(reason) => _ = plan.left_out.get_or_insert(reason),
+            }
+            continue;
+        }
         let fitted = applicability::check(case, trial, sender, receiver).and_then(|()| match case.profile() {
             Profile::Alert2 if case.roles().contains(&Role::Alert2Sender) => nonces::fit(trial, sender),
             Profile::Alert2 => nonces::fit(trial, receiver),
@@ -63,6 +65,12 @@ pub(crate) fn plan<'a>(
 }
 
 impl<'a> Plan<'a> {
+    /// A generated trial is made for the product, so there is nothing to fit.
+    fn add_generated(&mut self, trials: Vec<Trial>) {
+        let numbers = self.trials.len() as u64..;
+        self.trials.extend(numbers.zip(trials.into_iter().map(Cow::Owned)));
+    }
+
     fn add(&mut self, number: u64, mut trial: Cow<'a, Trial>, wait_limit: Option<u32>, receiver: &Hello) {
         let Some(limit) = wait_limit else {
             return self.trials.push((number, trial));

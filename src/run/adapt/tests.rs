@@ -20,7 +20,7 @@ fn planned(id: &str, fields: Value, field: &str) -> Vec<Vec<Value>> {
     let (case, hello) = (case(id), declaring(fields));
     let of_trial =
         |trial: &Trial| trial.steps.iter().filter_map(|planned| json!(planned.step).get(field).cloned()).collect();
-    plan(&case, &hello, &hello, None).trials.iter().map(|(_, trial)| of_trial(trial)).collect()
+    plan(&case, &hello, &hello, RunOptions::default()).trials.iter().map(|(_, trial)| of_trial(trial)).collect()
 }
 
 #[test]
@@ -36,7 +36,7 @@ fn test_5_departs_from_part_3_only_for_a_longer_limit() {
     assert_eq!(planned("iop/05", longer.clone(), "offset"), [[0, -3600, 3900]]);
     assert_eq!(planned("iop/05", longer.clone(), "text")[0][2], "Dies ist eine verfristete Meldung +65");
     let hello = declaring(longer);
-    assert_eq!(plan(&case("iop/05"), &hello, &hello, None).notes, [Note::ExpiryAdapted].into());
+    assert_eq!(plan(&case("iop/05"), &hello, &hello, RunOptions::default()).notes, [Note::ExpiryAdapted].into());
 }
 
 #[test]
@@ -68,9 +68,10 @@ fn a_wrong_password_stays_wrong_when_it_is_shortened() {
 
 #[test]
 fn a_long_wait_is_left_out_only_for_a_product_that_really_waits() {
+    let limited = RunOptions { longest_wait_seconds: Some(300), ..RunOptions::default() };
     let (case, simulated, real) =
         (case("receiver/time/long-run"), declaring(json!({})), declaring(json!({"real_time": true})));
-    assert_eq!(plan(&case, &simulated, &simulated, Some(300)).trials.len(), 2);
-    let left = plan(&case, &real, &real, Some(300));
+    assert_eq!(plan(&case, &simulated, &simulated, limited).trials.len(), 2);
+    let left = plan(&case, &real, &real, limited);
     assert_eq!((left.trials.len(), left.left_out_wait_seconds), (0, Some(172_800)));
 }

@@ -28,7 +28,11 @@ pub(crate) struct Order<'a> {
 }
 
 pub(crate) fn judge(order: &Order, reply: &Reply) -> Result<(), Mismatch> {
-    let may_refuse = matches!(order.expect, Encrypted::RefusedOrShortened | Encrypted::RefusedOrSubstituted);
+    let may_refuse = match order.expect {
+        Encrypted::RefusedOrShortened | Encrypted::RefusedOrSubstituted => true,
+        Encrypted::MessageUnlessBlank => order.request.text.trim().is_empty(),
+        Encrypted::Message | Encrypted::Unpadded | Encrypted::Substituted => false,
+    };
     let message = match reply {
         Reply::Message { message } => message,
         Reply::Refused { .. } if may_refuse => return Ok(()),
@@ -97,7 +101,7 @@ fn judge_content(order: &Order, opened: &Opened) -> Result<(), Mismatch> {
     let (got, asked) = (opened.plaintext.text.as_str(), order.request.text.as_str());
     let wrong_text = |wanted| wrong(Aspect::Text, phrase!("seen.text", text = got), wanted);
     match order.expect {
-        Encrypted::Message | Encrypted::Unpadded => {
+        Encrypted::Message | Encrypted::MessageUnlessBlank | Encrypted::Unpadded => {
             // Test 3 asks for three lines, and a last line needs no line end (reading last-line-end).
             if got != asked && Some(got) != asked.strip_suffix("\r\n") {
                 return wrong_text(phrase!("seen.text", text = asked));
@@ -228,6 +232,13 @@ mod tests {
         assert_eq!(judged(Encrypted::RefusedOrShortened, "too long"), Ok(()));
         assert_eq!(judged(Encrypted::Message, "busy").unwrap_err().got, phrase!("seen.refusal_because", why = "busy"));
         assert_eq!(judged(Encrypted::Message, "").unwrap_err().got, phrase!("seen.no_message"));
+    }
+
+    #[test]
+    fn only_a_text_without_a_visible_character_may_be_refused_as_blank() {
+        let refused = Reply::Refused { refused: "empty".into() };
+        let passes = |text| judge(&order(&request(text), Encrypted::MessageUnlessBlank), &refused).is_ok();
+        assert_eq!(["", " ", " a"].map(passes), [true, true, false]);
     }
 
     #[test]

@@ -34,6 +34,7 @@ pub(crate) fn usual_frame<Expect>(expect: Expect) -> Frame<Expect> {
 }
 
 /// The highest counter that a node has heard from one sender.
+#[derive(Clone)]
 struct Heard {
     counter: u32,
     key: Key,
@@ -42,7 +43,7 @@ struct Heard {
 }
 
 /// What is certain about a node since its setup. Times are quarter seconds since 1970.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct NodeModel {
     settings: Option<Settings>,
     key: Option<Key>,

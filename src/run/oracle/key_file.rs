@@ -38,6 +38,11 @@ impl<'a> Parts<'a> {
     }
 }
 
+/// Whether the file is no well-formed XML.
+pub(crate) fn is_broken(xml: &str) -> bool {
+    key_file::check(xml).is_err()
+}
+
 /// Whether the file may be refused, and the keys that a product must hold if it takes it.
 /// `None` if the file has no usable key. `programmed` matters for a receiver only.
 pub(crate) fn import(xml: &str, role: Holder, hello: &Hello, programmed: &Settings) -> Option<(Imported, KeyStore)> {
@@ -55,6 +60,7 @@ pub(crate) fn import(xml: &str, role: Holder, hello: &Hello, programmed: &Settin
         // A receiver need not have room for more than its own addresses.
         let is_own = |ric, sub: Sub| programmed.keys.iter().any(|own| (own.ric, own.sub) == (ric, sub));
         may_refuse |= !file.definitions().all(|(to, _)| is_own(to.ric, to.sub))
+            || file.definitions().any(|(_, key)| usize::from(key.index) >= hello.index_keys())
             || !hello.holds(StoreSize::of(file.definitions().map(|(to, _)| (to.ric, to.sub)), None));
     }
     Some((if may_refuse { Imported::Optional } else { Imported::Accepted }, KeyStore::new(&keys)))

@@ -17,6 +17,7 @@ pub(super) struct Heard {
     pub(super) is_whole: bool,
 }
 
+#[derive(Clone)]
 struct Rung {
     to: Address,
     text: String,
@@ -25,7 +26,7 @@ struct Rung {
     others: usize,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Memory {
     period_seconds: i64,
     /// The least time that has passed by any way of counting. A clock that is set back takes it back too.
@@ -41,10 +42,6 @@ impl Memory {
         Memory { period_seconds: period_seconds.into(), ..Memory::default() }
     }
 
-    pub(super) fn now(&self) -> i64 {
-        self.now
-    }
-
     /// Lets at least `least_seconds` and at most `most_seconds` pass.
     pub(super) fn pass(&mut self, least_seconds: i64, most_seconds: i64) {
         self.now += least_seconds;
@@ -57,7 +54,7 @@ impl Memory {
         }
     }
 
-    /// After a telegram or a power cycle, no text is certain to be remembered.
+    /// After a change of the clock, a power cycle or the like, no text is certain to be remembered.
     pub(super) fn change_clock(&mut self, change_seconds: i64) {
         self.now += change_seconds.min(0);
         self.rung.clear();

@@ -10,10 +10,12 @@
 //! step, and makes the requests. A sequence can therefore be shortened or changed, and then be judged again.
 
 pub(crate) mod alert2;
+pub(crate) mod clock;
+pub(crate) mod exchange;
 pub(crate) mod key_file;
 mod memory;
 pub(crate) mod plan;
-pub(crate) mod receiver;
+mod receiver;
 
 use crate::run::compose::{Composed, Extent};
 use crate::standards::boskrypt::message::{self, HASH_BYTES, HEADER_BITS, IV_BYTES};
@@ -97,6 +99,7 @@ fn is_no_message(key: &Key, text: &str) -> bool {
 /// What a sender must make of a text. `None` if the text is both too long and foreign, for which there is no check.
 pub(crate) fn encrypted(text: &str, max_text: usize) -> Option<Encrypted> {
     match (text.chars().count() > max_text, message::check_characters(text).is_err()) {
+        (false, false) if text.trim().is_empty() => Some(Encrypted::MessageUnlessBlank),
         (false, false) => Some(Encrypted::Message),
         (true, false) => Some(Encrypted::RefusedOrShortened),
         (false, true) => Some(Encrypted::RefusedOrSubstituted),

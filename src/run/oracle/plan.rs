@@ -1,78 +1,28 @@
-//! Turning generated steps into requests that can be pipelined, each with its check.
-
-use std::ops::RangeInclusive;
+//! Leading steps through the models, which gives each step its expectation and its requests.
 
 use super::alert2::NodeModel;
-use super::receiver::ReceiverModel;
+pub(crate) use super::exchange::{Check, Exchange};
+use super::receiver::{KeyFit, ReceiverModel};
 use crate::adapter::hello::Hello;
-use crate::adapter::protocol::{Encrypt, Reply, Request};
-use crate::result::Aspect;
-use crate::run::compose::Composed;
-use crate::run::conditions::Conditions;
-use crate::run::judge::sender::{self, Order};
-use crate::run::judge::{decoder, ivs, receiver};
+use crate::adapter::protocol::{Encrypt, Request};
 use crate::run::oracle::{self, key_file};
 use crate::run::play::receive_request;
 use crate::run::trial_state::{DUPLICATE_SECONDS, EXPIRY_SECONDS, TrialState};
 use crate::standards::alert2::Bytes;
-use crate::standards::alert2::judge::{Answer, Subject};
-use crate::standards::alert2::node::Settings as NodeSettings;
-use crate::standards::alert2::steps::{Frame, Reception, Sending};
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::key_store::KeyStore;
-use crate::standards::boskrypt::message::Codec;
-use crate::standards::boskrypt::receiver::OnExpired;
+use crate::standards::boskrypt::receiver::Settings;
 use crate::suite::key_steps::{Holder, Import, Imported, LookUp};
 use crate::suite::step::{Burst, ClockReading, Decoding, Encrypted, Encryption, Outcome, Program, Step};
 use crate::suite::transmission::{Source, Transmission};
 use crate::suite::values::{NamedKey, Text, Time};
 
-/// One request, and how its reply is checked.
-pub(crate) struct Exchange {
-    /// The position of the step that it belongs to.
-    pub(crate) step: usize,
-    pub(crate) request: Request,
-    pub(crate) check: Check,
-}
-
-pub(crate) enum Check {
-    Nothing,
-    /// `burst_count` is the size of the burst that this message ends.
-    Sender {
-        key: Key,
-        expect: Encrypted,
-        burst_count: Option<usize>,
-    },
-    /// A sender must refuse, because it has no key.
-    NoKey,
-    Decoder(Decoding, Composed),
-    Receiver(Outcome, Composed, OnExpired),
-    Clock(i64),
-    /// A key file, or the setup of a node. A refusal that is allowed ends the input.
-    Taken {
-        may_refuse: bool,
-    },
-    NodeSends(Box<(Frame<Sending>, NodeSettings)>),
-    NodeReceives(Box<Frame<Reception>>),
-}
-
 /// Makes the requests, and writes each step's `expect`, so that the steps can also be saved as a case.
 /// It gives `None` for steps that make no sense together, as shrinking can leave them.
 /// `start` is the time in Unix seconds for the steps that name none.
 pub(crate) fn plan(steps: &mut [Step], hello: &Hello, start: i64) -> Option<Vec<Exchange>> {
-    let mut planner = Planner {
-        hello,
-        state: TrialState::new(start, 0, 0),
-        receiver: None,
-        has_had_alarms: false,
-        imported: None,
-        node: NodeModel::default(),
-        last_delivery: start,
-        look_ups: 0,
-        step: 0,
-        exchanges: Vec::with_capacity(steps.len()),
-    };
+    let mut planner = Planner::new(hello, start);
     for (at, step) in steps.iter_mut().enumerate() {
         planner.step = at;
         planner.add_step(step)?;
@@ -81,13 +31,16 @@ pub(crate) fn plan(steps: &mut [Step], hello: &Hello, start: i64) -> Option<Vec<
 }
 
 /// It follows the runner step by step, so that a saved case sends what was found.
-struct Planner<'a> {
+#[derive(Clone)]
+pub(crate) struct Planner<'a> {
     hello: &'a Hello,
     state: TrialState,
     receiver: Option<ReceiverModel<'a>>,
     has_had_alarms: bool,
     /// The keys of the last file.
     imported: Option<KeyStore>,
+    /// Whether the steps use the keys of that file by default.
+    is_rekeyed: bool,
     node: NodeModel,
     last_delivery: i64,
     look_ups: usize,
@@ -95,14 +48,59 @@ struct Planner<'a> {
     exchanges: Vec<Exchange>,
 }
 
-impl Planner<'_> {
+impl<'a> Planner<'a> {
+    pub(crate) fn new(hello: &'a Hello, start: i64) -> Planner<'a> {
+        Planner {
+            hello,
+            state: TrialState::new(start, 0, 0),
+            receiver: None,
+            has_had_alarms: false,
+            imported: None,
+            is_rekeyed: false,
+            node: NodeModel::default(),
+            last_delivery: start,
+            look_ups: 0,
+            step: 0,
+            exchanges: Vec::new(),
+        }
+    }
+
+    /// Writes the expectation into the next step, and keeps no request. After `None`, the planner is of no more use.
+    pub(crate) fn expect(&mut self, step: &mut Step) -> Option<()> {
+        self.add_step(step)?;
+        self.exchanges.clear();
+        Some(())
+    }
+
+    pub(crate) fn settings(&self) -> &Settings {
+        &self.state.settings
+    }
+
+    pub(crate) fn node(&self) -> &NodeModel {
+        &self.node
+    }
+
+    /// The middle of the times that the receiver's clock may show, and how far from it the clock may be.
+    pub(crate) fn clock(&self) -> (i64, i64) {
+        self.receiver.as_ref().map_or((self.state.now, 0), |model| (model.clock.middle(), model.clock.doubt_seconds()))
+    }
+
+    pub(crate) fn knows_the_time(&self) -> bool {
+        self.receiver.as_ref().is_some_and(ReceiverModel::knows_the_time)
+    }
+
+    /// Whether nothing more can be expected of the receiver.
+    pub(crate) fn is_lost(&self) -> bool {
+        self.receiver.as_ref().is_some_and(|model| model.is_lost)
+    }
+
     fn add(&mut self, request: Request, check: Check) {
-        self.exchanges.push(Exchange { step: self.step, request, check });
+        self.exchanges.push(Exchange { step: self.step, request, check, is_unconfirmed: false });
     }
 
     fn add_step(&mut self, step: &mut Step) -> Option<()> {
         if let Step::Encrypt(step) = step {
-            step.expect = oracle::encrypted(step.text.written(), self.hello.max_text())?;
+            step.expect = oracle::encrypted(&step.text.resolve(0), self.hello.max_text())?;
         }
         step.validate().ok()?;
         match step {
@@ -122,6 +120,13 @@ impl Planner<'_> {
                 self.add(Request::PowerCycle { time }, Check::Nothing);
             }
             Step::Receive(step) => self.receive(step)?,
+            Step::Confirm {} => {
+                self.receiver.as_mut()?.confirm()?;
+                self.add(Request::Confirm, Check::Nothing);
+            }
+            // A new process may or may not have the keys of the last one.
+            Step::Restart { .. } => (self.receiver, self.imported) = (None, None),
+            Step::CompareIvs { .. } => {}
             Step::Clock { expect } => *expect = self.read_clock()?,
             Step::ImportKeys(step) => self.import(step)?,
             Step::LookUp(step) => self.look_up(step)?,
@@ -171,7 +176,7 @@ impl Planner<'_> {
         }
         let settings = self.state.program(program, self.hello);
         self.receiver = Some(ReceiverModel::new(self.hello, &settings));
-        (self.imported, self.has_had_alarms) = (None, false);
+        (self.imported, self.is_rekeyed, self.has_had_alarms) = (None, false, false);
         self.add(Request::Reset(settings), Check::Nothing);
     }
 
@@ -179,19 +184,36 @@ impl Planner<'_> {
         self.state.settings.keys.iter().any(|own| own.ric == to.ric && (own.sub == to.sub || own.sub == Sub::E))
     }
 
+    fn key_fit(&self, step: &Transmission<Outcome>, key: Key) -> KeyFit {
+        let index = step.index().unwrap_or(0);
+        let is_text_ric = self.state.settings.keys.iter().any(|own| own.ric == step.to.ric && own.sub == Sub::E);
+        let held = match &self.imported {
+            None => self.is_programmed(step.to).then(|| self.state.key_for(step.to, index)),
+            // Where a key from a file goes is open if its index is not the number of its slot.
+            Some(_) if is_text_ric && self.hello.slot_of(index) != index => return KeyFit::Open,
+            Some(keys) => match keys.select(step.to, index) {
+                Some(_) if !self.is_programmed(step.to) => return KeyFit::Open,
+                held => held,
+            },
+        };
+        held.map_or(KeyFit::Missing, |held| if held == key { KeyFit::Right } else { KeyFit::Wrong })
+    }
+
     fn receive(&mut self, step: &mut Transmission<Outcome>) -> Option<()> {
-        if !self.is_programmed(step.to) || self.imported.is_some() {
+        if self.imported.is_some() && !self.is_rekeyed {
             return None;
         }
         // The runner learns of a corrected clock only when it reads it. Until then, the step must give the time.
-        let model = self.receiver.as_mut()?;
-        let time = (model.clock != self.state.receiver_clock()).then_some(Time(model.clock));
+        let model = self.receiver.as_ref()?;
+        let time = Some(Time(model.clock.middle())).filter(|time| time.0 != self.state.receiver_clock());
         step.change_encoding(|encoding| encoding.time = time);
+        step.unconfirmed |= model.must_not_confirm(step);
         let sent = self.state.compose(step);
-        let has_right_key = sent.key == self.state.key_for(step.to, step.index().unwrap_or(0));
-        step.expect = model.outcome(step, &sent, has_right_key);
+        let key_fit = self.key_fit(step, sent.key);
+        step.expect = self.receiver.as_mut()?.outcome(step, &sent, key_fit);
         (self.last_delivery, self.has_had_alarms) = (self.state.now, true);
         self.add(receive_request(step.to, &sent), Check::Receiver(step.expect, sent, self.state.settings.on_expired));
+        self.exchanges.last_mut()?.is_unconfirmed = step.unconfirmed;
         Some(())
     }
 
@@ -203,29 +225,44 @@ impl Planner<'_> {
             Some(time) if time == self.state.receiver_clock() => ClockReading::Unchanged,
             Some(time) => ClockReading::SetTo(Time(time - (self.state.now - self.last_delivery))),
         };
-        self.state.skew_seconds = model.clock - self.state.now;
+        self.state.skew_seconds = model.clock.middle() - self.state.now;
         self.add(Request::Clock, wanted.map_or(Check::Nothing, Check::Clock));
         Some(reading)
     }
 
     fn import(&mut self, step: &mut Import) -> Option<()> {
-        if step.role == Holder::Receiver && (self.receiver.is_none() || self.has_had_alarms) {
-            return None;
-        }
         let xml = step.filled_xml();
+        // A product that does lose its keys over a broken file gets no such step; see `Need::KeysKeptAfterRefusal`.
+        let is_broken = step.expect == Imported::Any && key_file::is_broken(&xml);
+        let mut is_locked = false;
+        if step.role == Holder::Receiver {
+            let model = self.receiver.as_mut().filter(|_| step.rekeys || is_broken || !self.has_had_alarms)?;
+            model.import(!is_broken);
+            is_locked = model.is_locked;
+        }
+        if is_broken {
+            self.add(Request::ImportKeys { xml }, Check::Nothing);
+            return Some(());
+        }
         let (expect, keys) = key_file::import(&xml, step.role, self.hello, &self.state.settings)?;
-        (step.expect, self.imported) = (expect, Some(keys));
-        self.add(Request::ImportKeys { xml }, Check::Taken { may_refuse: expect == Imported::Optional });
+        // What else a locked receiver refuses is left to its maker (Notes 21.1).
+        step.expect = if is_locked { Imported::Optional } else { expect };
+        if step.rekeys {
+            self.state.rekey(keys.clone());
+        }
+        (self.imported, self.is_rekeyed) = (Some(keys), step.rekeys);
+        self.add(Request::ImportKeys { xml }, Check::Taken { may_refuse: step.expect == Imported::Optional });
         Some(())
     }
 
     fn look_up(&mut self, step: &mut LookUp) -> Option<()> {
-        let (in_file, key) = (self.imported.as_ref()?.get(step.to, step.index), step.key?);
+        let in_file = self.imported.as_ref()?.get(step.to, step.index);
+        let key = step.key.or(self.is_rekeyed.then(|| NamedKey(self.state.key_to_look_up(step))))?;
         step.held = in_file == Some(key.0);
         self.look_ups += 1;
         let text = Text::Literal(format!("Probealarm {}", self.look_ups));
         if step.role == Holder::Receiver {
-            if !self.is_programmed(step.to) || self.state.settings.password.is_some() {
+            if !self.is_programmed(step.to) || self.state.settings.password.is_some() || self.has_had_alarms {
                 return None;
             }
             let expect = if step.held { Outcome::Alarm } else { Outcome::NotDecrypted };
@@ -273,77 +310,5 @@ impl Planner<'_> {
         };
         self.add(request, check);
         Some(())
-    }
-}
-
-impl Exchange {
-    /// Whether it carries a text, a message or a frame, and so counts as an input.
-    pub(crate) fn is_input(&self) -> bool {
-        !matches!(self.check, Check::Nothing | Check::Clock(_) | Check::Taken { .. })
-    }
-
-    /// Whether the reply leaves nothing to check in the rest of the input.
-    pub(crate) fn is_ended_by(&self, reply: &Reply) -> bool {
-        matches!((&self.check, reply), (Check::Taken { .. }, Reply::Refused { .. }))
-    }
-
-    /// Gives the aspect in which the reply is wrong.
-    /// `own_clock` holds the timestamps that a sender without `set_time` may use.
-    pub(crate) fn judge(&self, reply: &Reply, hello: &Hello, own_clock: &RangeInclusive<i64>) -> Option<Aspect> {
-        let mismatch = match (&self.check, &self.request, reply) {
-            (Check::Sender { key, expect, .. }, Request::Encrypt(request), _) => {
-                let times = request.time.map_or(own_clock.clone(), |time| time..=time);
-                sender::judge(&Order { request, key: *key, times, expect: *expect, message: None }, reply).err()
-            }
-            (Check::Decoder(expect, sent), _, Reply::Decoded(got)) => decoder::judge(*expect, sent, got).err(),
-            (Check::Receiver(expect, sent, on_expired), _, Reply::Reaction(got)) => {
-                receiver::judge(*expect, sent, hello, *on_expired, got).err()
-            }
-            (Check::Clock(wanted), _, Reply::Clock { time }) => {
-                receiver::judge_clock(*time, *wanted, Conditions::AUTOMATED.clock_reading_tolerance_seconds).err()
-            }
-            (Check::NoKey, _, Reply::Message { .. }) => return Some(Aspect::Import),
-            (Check::Taken { may_refuse: false }, _, Reply::Refused { .. }) => return Some(Aspect::Refusal),
-            (Check::NodeSends(planned), Request::Alert2Send { quarter_seconds, .. }, _) => {
-                let (frame, settings) = &**planned;
-                return Some(aspect_of(frame.judge(settings, *quarter_seconds, answer_in(reply)).err()?.subject));
-            }
-            (Check::NodeReceives(frame), _, _) => return Some(aspect_of(frame.judge(answer_in(reply)).err()?.subject)),
-            _ => None,
-        };
-        mismatch.map(|mismatch| mismatch.aspect)
-    }
-
-    /// If this message ends a burst, it says whether too many of the burst's IVs repeat.
-    /// `replies` ends with the reply to this message.
-    pub(crate) fn repeats_ivs<'a>(&self, replies: impl DoubleEndedIterator<Item = &'a Reply>) -> bool {
-        let Check::Sender { key, burst_count: Some(count), .. } = self.check else {
-            return false;
-        };
-        let mut used = Vec::with_capacity(count);
-        for reply in replies.rev().take(count) {
-            if let Reply::Message { message } = reply
-                && let Some(iv) = Codec::STANDARD.peek_iv(message)
-            {
-                used.push((key, iv));
-            }
-        }
-        ivs::judge_burst(&used, None).is_err()
-    }
-}
-
-fn answer_in(reply: &Reply) -> Answer<'_> {
-    match reply {
-        Reply::Frame { frame: bytes } | Reply::Payload { payload: bytes } => Ok(&bytes.0),
-        _ => Err("it was refused or rejected"),
-    }
-}
-
-fn aspect_of(subject: Subject) -> Aspect {
-    match subject {
-        Subject::Frame => Aspect::Frame,
-        Subject::Payload => Aspect::Payload,
-        Subject::Refusal => Aspect::Refusal,
-        Subject::Acceptance => Aspect::Status,
     }
 }

@@ -10,6 +10,8 @@ use crate::adapter::protocol::{Encrypt, Reply, Request};
 use crate::result::Aspect;
 use crate::run::judge::Mismatch;
 use crate::standards::boskrypt::address::Address;
+use crate::standards::boskrypt::key_file;
+use crate::standards::boskrypt::key_store::KeyStore;
 use crate::suite::case::Trial;
 use crate::suite::key_steps::{GeneratedFile, Import, Imported, LookUp};
 use crate::suite::step::{Encryption, Outcome, Program, ProgrammedKey, Step};
@@ -39,7 +41,13 @@ fn describe_file(step: &Import) -> Phrase {
 impl TrialRunner<'_, '_> {
     pub(super) fn import_keys(&mut self, step: &Import) -> Result<(), AdapterError> {
         let role = step.role.into();
-        let judgement = match (self.call(role, &Request::ImportKeys { xml: step.filled_xml() })?, step.expect) {
+        let reply = self.call(role, &Request::ImportKeys { xml: step.filled_xml() })?;
+        if step.rekeys
+            && let (Reply::Done {}, Ok(entries)) = (&reply, key_file::import(&step.filled_xml()))
+        {
+            self.state.rekey(KeyStore::new(&entries));
+        }
+        let judgement = match (reply, step.expect) {
             (Reply::Refused { refused }, Imported::Accepted) => Err(Mismatch::new(
                 Aspect::Import,
                 phrase!("seen.refusal_because", why = refused),
@@ -59,7 +67,7 @@ impl TrialRunner<'_, '_> {
     }
 
     pub(super) fn look_up(&mut self, step: &LookUp) -> Result<(), AdapterError> {
-        let key = step.key.unwrap_or(NamedKey(values::usual_key(step.to, step.index)));
+        let key = NamedKey(self.state.key_to_look_up(step));
         // A text of its own keeps each look-up from being a duplicate.
         self.attempts += 1;
         let text = Text::Literal(format!("Probealarm {}", self.attempts));

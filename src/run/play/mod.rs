@@ -120,6 +120,8 @@ struct TrialRunner<'a, 'b> {
     /// This is there for a product whose clock runs on between the steps.
     drift: Option<waiting::Drift>,
     clock_search: clock::Search,
+    /// Whether the receiver has asked for a confirmation that the wearer has not given.
+    has_asked: bool,
     /// The settings of the ALERT2 node, once it has some.
     node: Option<crate::standards::alert2::node::Settings>,
 }
@@ -149,6 +151,7 @@ pub(crate) fn play(
     } else {
         trial_state::START
     };
+    let failed_before = tally.failed_checks;
     let mut runner = TrialRunner {
         parties,
         tally,
@@ -165,6 +168,7 @@ pub(crate) fn play(
         open_gap: None,
         drift: None,
         clock_search: clock::Search::default(),
+        has_asked: false,
         node: None,
     };
     for planned in &trial.steps {
@@ -172,7 +176,7 @@ pub(crate) fn play(
             runner.planned = planned;
             runner.step(&planned.step)?;
         }
-        if runner.is_over {
+        if runner.is_over || (trial.ends_at_failure && runner.tally.failed_checks > failed_before) {
             break;
         }
     }
@@ -181,7 +185,8 @@ pub(crate) fn play(
 
 impl TrialRunner<'_, '_> {
     fn step(&mut self, step: &Step) -> Result<(), AdapterError> {
-        let needs_programming = step.roles().contains(&Role::Receiver) && !matches!(step, Step::Program(_));
+        let needs_programming =
+            step.roles().contains(&Role::Receiver) && !matches!(step, Step::Program(_) | Step::Restart { .. });
         if needs_programming && !self.is_programmed {
             self.program(&key_files::programming_for(self.trial))?;
         }
@@ -191,14 +196,15 @@ impl TrialRunner<'_, '_> {
             Step::WaitPastExpiry {} => self.wait_past_expiry(),
             Step::SkippedWait { seconds } => self.skip_wait(*seconds),
             Step::PowerCycle { off_seconds } => self.power_cycle(*off_seconds),
-            Step::FillKeys { .. } => unreachable!("`adapt` replaces this step"),
+            Step::Confirm {} => self.confirm_late(),
+            Step::FillKeys { .. } | Step::Sequences(_) => unreachable!("`adapt` replaces this step"),
             Step::Declaration { of } => {
                 let judgement = declaration::judge(*of, self.parties.hello(Role::Receiver));
                 self.check(Role::Receiver, judgement, || phrase!("input.hello"));
                 Ok(())
             }
-            Step::Restart { zone } => {
-                self.restart_sender(zone.as_deref());
+            Step::Restart { zone, role } => {
+                self.restart(role.unwrap_or(Role::Sender), zone.as_deref());
                 Ok(())
             }
             Step::CompareStarts { counter_allowed } => self.compare_starts(*counter_allowed),

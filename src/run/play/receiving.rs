@@ -2,9 +2,9 @@
 
 use super::sending::{Produced, composed_from};
 use super::{Deliveries, TrialRunner};
-use crate::adapter::AdapterError;
 use crate::adapter::hello::{Feature, Role};
 use crate::adapter::protocol::{Receive, Reply, Request};
+use crate::adapter::{AdapterError, AdapterErrorKind};
 use crate::result::{Event, MessageEvent, Note};
 use crate::run::compose::{Composed, Extent};
 use crate::run::judge::{decoder, receiver};
@@ -60,7 +60,7 @@ impl TrialRunner<'_, '_> {
         self.call(Role::Receiver, &Request::Reset(settings))?;
         self.tally.events.push(event);
         self.is_programmed = true;
-        self.was_misled = false;
+        (self.was_misled, self.has_asked) = (false, false);
         self.deliveries = None;
         Ok(())
     }
@@ -69,7 +69,19 @@ impl TrialRunner<'_, '_> {
         self.follow_real_time();
         self.state.now += i64::from(off_seconds);
         self.call(Role::Receiver, &Request::PowerCycle { time: self.state.receiver_clock() })?;
+        self.has_asked = false;
         Ok(())
+    }
+
+    pub(super) fn confirm_late(&mut self) -> Result<(), AdapterError> {
+        if !std::mem::take(&mut self.has_asked) {
+            return Ok(());
+        }
+        match self.call(Role::Receiver, &Request::Confirm) {
+            // The change may have ended in the meantime, and then an adapter has no button to press.
+            Err(error) if error.kind == AdapterErrorKind::Declined => Ok(()),
+            reply => reply.map(drop),
+        }
     }
 
     pub(super) fn receive(&mut self, step: &Transmission<Outcome>) -> Result<(), AdapterError> {
@@ -111,8 +123,11 @@ impl TrialRunner<'_, '_> {
             return Err(AdapterError::reply_of_other_kind());
         };
         self.clock_search.note_message(&sent.text, now);
-        if reaction.warns(Warning::ConfirmTime) && !step.unconfirmed {
-            self.call(Role::Receiver, &Request::Confirm)?;
+        if reaction.warns(Warning::ConfirmTime) {
+            self.has_asked = step.unconfirmed;
+            if !step.unconfirmed {
+                self.call(Role::Receiver, &Request::Confirm)?;
+            }
         }
         if self.was_misled {
             // After a wrong message, the receiver is in a state that no step expects.
@@ -122,7 +137,11 @@ impl TrialRunner<'_, '_> {
         let on_expired = self.state.settings.on_expired;
         let shows_text = hello.device() != Device::Siren || self.parties.conditions(Role::Receiver).reports_siren_text;
         let judgement = if shows_text {
-            receiver::judge(step.expect, sent, hello, on_expired, &reaction)
+            let judge = |sent: &Composed| receiver::judge(step.expect, sent, hello, on_expired, &reaction);
+            judge(sent).or_else(|mismatch| match step.or_shown_as.clone() {
+                Some(text) => judge(&Composed { text, ..sent.clone() }).map_err(|_| mismatch),
+                None => Err(mismatch),
+            })
         } else {
             receiver::judge_alarm(step.expect, sent, hello, on_expired, reaction.alarm)
         };

@@ -1,4 +1,4 @@
-//! The steps that start a sender's process again.
+//! The steps that start a product's process again.
 
 use super::TrialRunner;
 use crate::adapter::AdapterError;
@@ -14,16 +14,19 @@ const STARTS: usize = 3;
 const MESSAGES_PER_START: i64 = 4;
 
 impl TrialRunner<'_, '_> {
-    pub(super) fn restart_sender(&mut self, zone: Option<&str>) {
-        if let Some(at) = self.parties.position(Role::Sender) {
-            self.parties.participants.restart_in_zone(at, Role::Sender, zone);
+    pub(super) fn restart(&mut self, role: Role, zone: Option<&str>) {
+        if let Some(at) = self.parties.position(role) {
+            self.parties.participants.restart_in_zone(at, role, zone);
+        }
+        if !role.sends() {
+            (self.is_programmed, self.node) = (false, None);
         }
     }
 
     pub(super) fn compare_starts(&mut self, counter_allowed: bool) -> Result<(), AdapterError> {
         let mut earlier: Option<Vec<[u8; 2]>> = None;
         for _ in 0..STARTS {
-            self.restart_sender(None);
+            self.restart(Role::Sender, None);
             let mut drawn = Vec::new();
             for second in 0..MESSAGES_PER_START {
                 // Each has its own second, since a sender may draw once a second and count from there.
