@@ -131,7 +131,11 @@ impl<'a> Comparison<'a> {
         }
         let Some(now) = &case.signature else {
             // If other listed failures remain, the product was not mended: the case has become more tolerant.
-            let is_more_tolerant = is_revised && (self.has_listed_failures() || self.warns_of_listed_failure());
+            // At the quick depth, it may also have lost the very input that showed the failure.
+            let is_more_tolerant = is_revised
+                && (self.has_listed_failures()
+                    || self.warns_of_listed_failure()
+                    || self.baseline.depth == Depth::Quick);
             return (!is_more_tolerant).then_some(Change::NowPasses);
         };
         let is_same =
@@ -246,10 +250,15 @@ mod tests {
     }
 
     #[test]
-    fn only_the_quick_depth_may_lose_a_case_to_a_later_release() {
+    fn only_the_quick_depth_may_lose_a_case_or_an_input_to_a_later_release() {
         let without_the_last = |cases: &mut Vec<CaseResult>| cases.truncate(2);
         assert_eq!(changed_by(Depth::Quick, without_the_last), [""; 0]);
         assert_eq!(changed_by(Depth::Standard, without_the_last), ["c"]);
+        let narrowed = |cases: &mut Vec<CaseResult>| {
+            (cases[0].verdict, cases[0].signature, cases[0].inputs) = (CaseVerdict::Pass, None, Some("2".into()));
+        };
+        assert_eq!(changed_by(Depth::Quick, narrowed), [""; 0]);
+        assert_eq!(changed_by(Depth::Standard, narrowed), ["a"]);
     }
 
     #[rstest]
