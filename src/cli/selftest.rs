@@ -7,7 +7,7 @@ use anyhow::{anyhow, bail};
 
 use super::{Exit, Outcome};
 use crate::adapter::faults::{Fault, conforming};
-use crate::selftest::naming::Naming;
+use crate::selftest::naming::{Naming, has_an_answer};
 use crate::selftest::{self, Catch, Extent, pairs};
 use crate::suite::{self, Filter};
 use crate::support::output;
@@ -16,7 +16,7 @@ use crate::support::parallel;
 
 /// How many of the catching cases a line names without `--verbose`.
 const CASES_SHOWN: usize = 2;
-/// Of all faults, and of all pairs, at least so many in a hundred must be named rightly.
+/// Of all faults that have a name, and of all pairs, at least so many in a hundred must be named rightly.
 const LEAST_PERCENT_NAMED: usize = 90;
 
 #[derive(clap::Args)]
@@ -94,7 +94,10 @@ pub(super) fn execute(args: &Args) -> Outcome {
     let by_iop = catches.iter().filter(|catch| catch.is_caught_by_iop()).count();
     output::line(format_args!("\nFaults caught:           {caught} of {}", catches.len()))?;
     output::line(format_args!("By the IOP tests alone:  {by_iop}"))?;
-    let are_faults_named = print_naming("Faults", catches.iter().map(|catch| &catch.naming).collect(), is_whole)?;
+    let is_counted = |catch: &&Catch| has_an_answer(catch.fault) || catch.naming != Naming::RuleOnly;
+    let namings: Vec<&Naming> = catches.iter().filter(is_counted).map(|catch| &catch.naming).collect();
+    output::line(format_args!("Faults that have no name: {}", catches.len() - namings.len()))?;
+    let are_faults_named = print_naming("Faults", namings, is_whole)?;
     let are_pairs_named = print_naming("Pairs", pairs.iter().map(|(_, naming)| naming).collect(), is_whole)?;
     let passing = variants.iter().filter(|(_, failed)| failed.is_empty()).count();
     output::line(format_args!("Conforming variants passed: {passing} of {}", variants.len()))?;

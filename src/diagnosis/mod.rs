@@ -6,8 +6,8 @@
 //!
 //! The `probes` are those experiments, and `mistakes` is the list of what they can show. They run in the `lab`, which
 //! builds their messages and accepts a result only after its controls. One control is the `model`, a product that has
-//! just the mistakes found so far. `causes` leads all this for a whole run, and asks the model which failed case follows
-//! from which mistake.
+//! just the mistakes found so far. Most slips are on no list. For them, `shortest` finds the shortest sequence that
+//! still fails, and the smallest change that makes it pass. `causes` leads all this for a whole run.
 //!
 //! Three parts need no product. `codec` searches for the misreadings of the message format that fit some evidence, and
 //! `inspect` uses it on single messages for `decode`. `shrink` makes a failing sequence of steps small.
@@ -20,4 +20,5 @@ pub(crate) mod mistakes;
 pub(crate) mod model;
 pub(crate) mod probes;
 mod search;
+mod shortest;
 pub(crate) mod shrink;

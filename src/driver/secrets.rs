@@ -35,7 +35,7 @@ pub(crate) fn hide(result: &mut RunResult, cases: &[Case]) {
             hide_in_case(stored, &|text| without_secrets(text, &parts, hides_messages));
         }
     }
-    // A diagnosis tries a failed case again, and may take it as its example.
+    // A diagnosis tries a failed case again.
     if result.cases.iter().any(|stored| stored.failed_checks > 0 && own_by_id.contains_key(stored.id.as_str())) {
         let hide = |text: &str| without_secrets(&redact::keys(text), &parts, true);
         for exchange in &mut result.probes.exchanges {
@@ -46,11 +46,6 @@ pub(crate) fn hide(result: &mut RunResult, cases: &[Case]) {
             }
             hide_in_json(&mut value, &hide);
             *exchange = to_raw_value(&value).expect("an exchange is plain data");
-        }
-        for illustration in result.diagnoses.iter_mut().filter_map(|diagnosis| diagnosis.illustration.as_mut()) {
-            if own_by_id.contains_key(illustration.case.as_str()) {
-                illustration.failure.change_texts(&hide);
-            }
         }
     }
 }

@@ -2,7 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use crate::result::{CaseResult, Diagnosis, Illustration, Role, RunResult};
+use super::words::{self, Particular};
+use crate::result::{CaseResult, Diagnosis, Example, Role, RunResult};
+use crate::support::phrase::Phrase;
+use crate::support::wording::Language;
 
 /// One mistake, with all the roles that make it.
 pub(super) struct Block<'a> {
@@ -10,9 +13,10 @@ pub(super) struct Block<'a> {
     pub(super) roles: Vec<Role>,
     /// The cases that fail because of it alone.
     pub(super) cases: Vec<&'a CaseResult>,
-    /// The cases that it makes fail, and that would still fail without it.
+    /// The cases that it takes part in, but does not explain alone.
     pub(super) shared_cases: Vec<&'a CaseResult>,
-    pub(super) illustration: Option<&'a Illustration>,
+    pub(super) example: Option<&'a Example>,
+    also: Vec<&'a Phrase>,
 }
 
 pub(super) fn blocks(result: &RunResult) -> Vec<Block<'_>> {
@@ -27,13 +31,50 @@ pub(super) fn blocks(result: &RunResult) -> Vec<Block<'_>> {
             let ids: BTreeSet<&String> = alike.iter().flat_map(|other| list(other)).collect();
             result.cases.iter().filter(|case| ids.contains(&case.id)).collect()
         };
+        let mut also = Vec::new();
+        for other in alike.iter().flat_map(|other| &other.also) {
+            if !also.contains(&other) {
+                also.push(other);
+            }
+        }
         merged.push(Block {
             diagnosis,
             roles: alike.iter().map(|other| other.role).collect(),
             cases: cases_in(|other| &other.cases),
             shared_cases: cases_in(|other| &other.shared_cases),
-            illustration: alike.iter().find_map(|other| other.illustration.as_ref()),
+            also,
+            example: alike.iter().find_map(|other| other.example.as_ref()),
         });
     }
     merged
+}
+
+impl Block<'_> {
+    /// The example that the diagnosis has stored, with its sequence.
+    pub(super) fn example_lines(&self, language: Language) -> Vec<Particular> {
+        let Some(example) = self.example else { return Vec::new() };
+        let failure = example.failure.as_ref().map(|failure| failure.translated(language));
+        let origin = match (&example.case, &failure) {
+            (Some(id), Some(failure)) if example.steps.is_empty() => {
+                phrase!("summary.role_at", role = id, place = &failure.place)
+            }
+            (Some(id), _) => phrase!("summary.shortened_from", id),
+            (None, _) => phrase!("summary.basic_message"),
+        };
+        let mut lines = vec![(phrase!("summary.example"), origin.in_words(language))];
+        lines.extend(example.steps.iter().map(|step| (phrase!("summary.step"), step.in_words(language))));
+        lines.extend(failure.into_iter().flat_map(words::failure_lines));
+        lines.extend(example.error.iter().map(|error| (phrase!("summary.error"), error.in_words(language))));
+        lines.extend(example.passes.iter().map(|change| (phrase!("summary.passes"), change.in_words(language))));
+        lines
+    }
+
+    pub(super) fn further_sequences(&self, language: Language) -> impl Iterator<Item = Particular> {
+        self.also.iter().map(move |other| (phrase!("summary.also"), other.in_words(language)))
+    }
+
+    /// Whether it has a name or a shortest sequence, and so says more than its cases do.
+    pub(super) fn is_explained(&self) -> bool {
+        self.diagnosis.fault.is_some() || self.example.is_some()
+    }
 }

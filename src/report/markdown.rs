@@ -52,7 +52,11 @@ impl fmt::Display for Summary<'_> {
         }
         for mistake in blocks(result) {
             let diagnosis = mistake.diagnosis;
-            let kind = if diagnosis.fault.is_some() { "Mistake" } else { "Unexplained" };
+            let kind = match diagnosis.fault {
+                Some(_) => "Mistake",
+                None if mistake.is_explained() => "Failure",
+                None => "Unexplained",
+            };
             let makers = words::roles(&mistake.roles).english();
             writeln!(f, "\n## {kind} in the {makers}: {}\n", escape(&diagnosis.mistake))?;
             writeln!(f, "- Clause: {}\n- Right: {}", escape(&diagnosis.clause), escape(&diagnosis.right))?;
@@ -61,6 +65,13 @@ impl fmt::Display for Summary<'_> {
                     let ids: Vec<_> = cases.iter().map(|case| format!("`{}`", case.id)).collect();
                     writeln!(f, "- {label}: {}", ids.join(", "))?;
                 }
+            }
+            let mut lines = mistake.example_lines(Language::English);
+            lines.extend(mistake.further_sequences(Language::English));
+            if !lines.is_empty() {
+                // Without a paragraph before it, an indented block would belong to the list.
+                writeln!(f, "\nAs it was seen:\n")?;
+                write_particulars(f, lines)?;
             }
         }
         if result.cases.iter().any(|case| case.class.is_some()) {
@@ -83,11 +94,15 @@ impl fmt::Display for Summary<'_> {
                 words::case_verdict(case, Language::English),
                 escape(&case.requirement)
             )?;
-            // An indented block is literal.
-            for (label, text) in words::particulars(case, usize::MAX, Language::English) {
-                writeln!(f, "    {:<10} {}", format!("{}:", label.english()), visible(&text))?;
-            }
+            write_particulars(f, words::particulars(case, usize::MAX, Language::English))?;
         }
         Ok(())
     }
+}
+
+/// An indented block is literal.
+fn write_particulars(f: &mut fmt::Formatter<'_>, lines: Vec<words::Particular>) -> fmt::Result {
+    lines
+        .iter()
+        .try_for_each(|(label, text)| writeln!(f, "    {:<10} {}", format!("{}:", label.english()), visible(text)))
 }

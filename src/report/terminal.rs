@@ -16,8 +16,8 @@ use crate::support::wording::Language;
 
 /// A mistake names so many of its cases.
 const IDS_SHOWN: usize = 3;
-/// Of the groups of failures without a known cause, so many get an example.
-const UNEXPLAINED_IN_FULL: usize = 2;
+/// Of the blocks without a name, so many get their example.
+const UNNAMED_IN_FULL: usize = 3;
 /// A list of single lines ends after so many.
 const LINES_SHOWN: usize = 6;
 /// The changes against a baseline decide the exit code, so more of them are listed.
@@ -74,18 +74,23 @@ impl Summary<'_> {
     }
 
     fn write_mistakes(&self, f: &mut impl Write) -> fmt::Result {
-        let (named, mut unexplained): (Vec<Block>, Vec<Block>) =
-            blocks(self.result).into_iter().partition(|mistake| mistake.diagnosis.fault.is_some());
-        unexplained.retain(|mistake| mistake.cases.iter().any(|case| !is_known(self.gate, case)));
-        // A named mistake leaves less room for the others.
-        let in_full = unexplained.len().min(UNEXPLAINED_IN_FULL - usize::from(!named.is_empty()));
-        for mistake in named.iter().chain(&unexplained[..in_full]) {
-            writeln!(f, "\n{}", self.heading(mistake))?;
-            self.write_particulars(f, &self.particulars_of(mistake))?;
+        let (mut named, mut others): (Vec<Block>, Vec<Block>) =
+            blocks(self.result).into_iter().partition(|block| block.diagnosis.fault.is_some());
+        let is_new =
+            |block: &Block| block.cases.iter().chain(&block.shared_cases).any(|case| !is_known(self.gate, case));
+        others.retain(|block| self.gate.is_none() || is_new(block));
+        others.sort_by_key(|block| !block.is_explained());
+        // Named mistakes leave less room for the others.
+        let in_full = others.len().min(UNNAMED_IN_FULL.saturating_sub(named.len()).max(1));
+        named.extend(others.drain(..in_full));
+        for block in &named {
+            writeln!(f, "\n{}", self.heading(block))?;
+            self.write_particulars(f, &self.particulars_of(block))?;
+            self.write_particulars(f, &Vec::from_iter(block.further_sequences(self.language)))?;
         }
         let in_brief =
             |mistake: &Block| format!("{} ({})", self.heading(mistake), self.say(&some_cases(&mistake.cases, 1)));
-        self.write_lines(f, unexplained[in_full..].iter().map(in_brief).collect())
+        self.write_lines(f, others.iter().map(in_brief).collect())
     }
 
     fn heading(&self, mistake: &Block) -> String {
@@ -93,6 +98,7 @@ impl Summary<'_> {
         let mut cases = mistake.cases.iter().chain(&mistake.shared_cases).peekable();
         let is_only_warned = cases.peek().is_some() && cases.all(|case| case.verdict == CaseVerdict::Warn);
         let (style, word) = match &diagnosis.fault {
+            None if mistake.is_explained() => (BAD, phrase!("summary.failure")),
             None => (BAD, phrase!("summary.unexplained")),
             Some(_) if is_only_warned => (DOUBTFUL, phrase!("summary.departure")),
             Some(_) => (BAD, phrase!("summary.mistake")),
@@ -110,7 +116,8 @@ impl Summary<'_> {
             (phrase!("summary.right"), diagnosis.right_in(self.language)),
         ];
         if !cases.is_empty() {
-            let label = if diagnosis.fault.is_some() { phrase!("summary.explains") } else { phrase!("summary.covers") };
+            let is_modelled = diagnosis.fault.is_some() && mistake.example.is_none();
+            let label = if is_modelled { phrase!("summary.explains") } else { phrase!("summary.covers") };
             lines.push((label, self.say(&some_cases(cases, IDS_SHOWN))));
         }
         if !shared_cases.is_empty() {
@@ -123,7 +130,15 @@ impl Summary<'_> {
             case.class.is_some()
                 || case.clauses.iter().any(|cited| diagnosis.clause.split(", ").any(|own| own == cited))
         };
-        if let Some(case) = cases.iter().filter(is_new).find(is_about_it).or(cases.iter().find(is_new)) {
+        if let Some(example) = mistake.example {
+            if self.gate.is_none() || cases.iter().chain(shared_cases).any(|case| is_new(&case)) {
+                lines.extend(mistake.example_lines(self.language));
+                let origin = example.case.as_ref().and_then(|id| self.result.case(id)).or(cases.first().copied());
+                lines.extend(
+                    origin.and_then(|case| case.repeat.clone()).map(|command| (phrase!("summary.repeat"), command)),
+                );
+            }
+        } else if let Some(case) = cases.iter().filter(is_new).find(is_about_it).or(cases.iter().find(is_new)) {
             if let Some(failure) = case.failures.iter().find(|failure| mistake.roles.contains(&failure.role)) {
                 let failure = failure.translated(self.language);
                 let requirement = words::requirement(case, self.language);
@@ -134,11 +149,6 @@ impl Summary<'_> {
             if let Some(command) = &case.repeat {
                 lines.push((phrase!("summary.repeat"), command.clone()));
             }
-        } else if let Some(example) = mistake.illustration.filter(|_| shared_cases.iter().any(|case| is_new(&case))) {
-            let failure = example.failure.translated(self.language);
-            let place = phrase!("summary.computed_at", id = &example.case, place = &failure.place);
-            lines.push((phrase!("summary.example"), self.say(&place)));
-            lines.extend(words::failure_lines(failure));
         }
         lines
     }
@@ -156,7 +166,7 @@ impl Summary<'_> {
             // The first case of each kind is shown in full. Beside a diagnosis there is no room for a warning.
             let kind = (case.verdict, case.error());
             if shown.contains(&kind) || (case.verdict == CaseVerdict::Warn && !diagnoses.is_empty()) {
-                lines.push(heading);
+                lines.extend((!is_covered(&case)).then_some(heading));
             } else {
                 shown.push(kind);
                 writeln!(f, "\n{heading}")?;
@@ -167,8 +177,13 @@ impl Summary<'_> {
     }
 
     fn write_particulars(&self, f: &mut impl Write, lines: &[Particular]) -> fmt::Result {
+        let mut last = None;
         for (label, text) in lines {
-            writeln!(f, "  {:<10} {}", format!("{}:", self.say(label)), visible(text))?;
+            // A label that goes on over several lines stands only in the first of them.
+            let goes_on = [phrase!("summary.step"), phrase!("summary.differs")].contains(label) && last == Some(label);
+            let shown = if goes_on { String::new() } else { format!("{}:", self.say(label)) };
+            writeln!(f, "  {shown:<10} {}", visible(text))?;
+            last = Some(label);
         }
         Ok(())
     }

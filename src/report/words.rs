@@ -1,5 +1,6 @@
 //! The sentences that the terminal, `summary.md` and `junit.xml` have in common.
 
+use super::story::difference;
 use crate::result::baseline::Gate;
 use crate::result::{CaseResult, CaseVerdict, Failure, Product, ProductKind, Profile, Role, RunResult};
 use crate::support::phrase::Phrase;
@@ -49,12 +50,15 @@ pub(super) fn particulars(case: &CaseResult, most_failures: usize, language: Lan
     lines
 }
 
-pub(super) fn failure_lines(failure: Failure) -> [Particular; 3] {
-    [
+pub(super) fn failure_lines(failure: Failure) -> Vec<Particular> {
+    let marked = difference::of_texts(&failure);
+    let mut lines = vec![
         (phrase!("summary.input"), failure.input),
         (phrase!("summary.got"), failure.got),
         (phrase!("summary.wanted"), failure.wanted),
-    ]
+    ];
+    lines.extend(marked.into_iter().map(|line| (phrase!("summary.differs"), line)));
+    lines
 }
 
 /// The clauses are stored in English.

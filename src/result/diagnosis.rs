@@ -10,7 +10,7 @@ use crate::support::wording::Language;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Diagnosis {
     pub(crate) role: Role,
-    /// The name of the mistake, or `None` if only the stage or the clause is known.
+    /// The name of the mistake, or `None` if it has none.
     pub(crate) fault: Option<String>,
     /// The stage of the codec, or the rule of behaviour.
     pub(crate) stage: String,
@@ -21,10 +21,16 @@ pub(crate) struct Diagnosis {
     pub(crate) right: String,
     /// The cases that fail because of this mistake alone.
     pub(crate) cases: Vec<String>,
-    /// The cases that it makes fail, and that would still fail without it.
+    /// The cases that it takes part in, but does not explain alone.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) shared_cases: Vec<String>,
-    /// It stands in for an example if no case shows this mistake alone.
+    /// An example that is not simply the first failure of one of `cases`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) example: Option<Example>,
+    /// The headings of further shortest sequences among its cases.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) also: Vec<Phrase>,
+    /// Only format 2 has it, and no report shows it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) illustration: Option<Illustration>,
     /// The two texts as data. Format 1 lacks it.
@@ -38,7 +44,27 @@ pub(crate) struct DiagnosisData {
     pub(crate) right: Phrase,
 }
 
-/// How a product with just one mistake would fail a case. It is computed, and was not observed.
+/// A failure that the product has really shown.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Example {
+    /// The case that it comes from, unless it is one right message in the basic setup.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) case: Option<String>,
+    /// The shortest sequence that fails. Without one, the failure is that of the case itself.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) steps: Vec<Phrase>,
+    /// The last step has either a wrong reply or an adapter error.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) failure: Option<Failure>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) error: Option<Phrase>,
+    /// The change with which the sequence has passed.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) passes: Option<Phrase>,
+}
+
+/// How a product with just one mistake would fail a case. Release 0.2.0 computed it, and did not observe it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Illustration {
     pub(crate) case: String,
@@ -63,6 +89,8 @@ impl Diagnosis {
             right: data.right.english(),
             cases: Vec::new(),
             shared_cases: Vec::new(),
+            example: None,
+            also: Vec::new(),
             illustration: None,
             data: Some(data),
         }

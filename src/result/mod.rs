@@ -19,7 +19,7 @@ mod transcript;
 pub(crate) mod verdict;
 
 pub(crate) use case::{CaseResult, Failure, FailureData, FailureKind, Reason, Signature};
-pub(crate) use diagnosis::{Diagnosis, DiagnosisData, Illustration};
+pub(crate) use diagnosis::{Diagnosis, DiagnosisData, Example};
 use std::collections::HashMap;
 
 use jiff::civil::Date;

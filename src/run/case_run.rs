@@ -68,6 +68,12 @@ pub(crate) fn run_case(participants: &mut Participants, case: &Case, options: Ru
     result
 }
 
+/// A case draws its own random numbers, so it gets the same ones when it is run alone.
+pub(crate) fn seed_of(case: &Case, run_seed: u64) -> u64 {
+    let digest = Sha256::new().chain_update(run_seed.to_le_bytes()).chain_update(&case.id).finalize();
+    u64::from_le_bytes(std::array::from_fn(|at| digest[at]))
+}
+
 /// The result of a case that the run did not reach.
 pub(crate) fn not_run(case: &Case) -> CaseResult {
     CaseResult {
@@ -151,9 +157,7 @@ impl CaseRun<'_> {
 
     fn run_trials(&mut self, participants: &mut Participants, pairing: Pairing) -> Result<(), AdapterError> {
         let (case, seed) = (self.case, self.options.seed);
-        // A case draws its own random numbers, so it gets the same ones when it is run alone.
-        let digest = Sha256::new().chain_update(seed.to_le_bytes()).chain_update(&case.id).finalize();
-        let case_seed = u64::from_le_bytes(std::array::from_fn(|at| digest[at]));
+        let case_seed = seed_of(case, seed);
         let mut parties = TrialParties::new(participants, pairing, case_seed);
         let plan = adapt::plan(case, parties.hello(Role::Sender), parties.hello(Role::Receiver), self.options);
         self.left_out = self.left_out.take().or(plan.left_out);

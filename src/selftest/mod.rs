@@ -120,23 +120,4 @@ fn ids_with(result: &RunResult, verdicts: &[CaseVerdict]) -> Vec<String> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::adapter::faults::limited;
-
-    /// `try_conforming` lets a warning through, but with `--strict` it would fail a right product.
-    #[test]
-    fn a_declared_limit_causes_no_warning_but_about_the_declaration() {
-        let cases = crate::suite::load_selected(&[], &["receiver/*".into(), "iop/*".into()]).unwrap();
-        let small = || cases.iter().filter(|case| case.size() <= LARGEST_SMALL_CASE).collect();
-        let mut warned = Vec::new();
-        for variant in limited::ALL.iter().chain(limited::OTHERS) {
-            let mut blueprint = Blueprint::reference();
-            (variant.apply)(&mut blueprint);
-            let (_, result) = run(blueprint, small(), 1, Extent::AllCases);
-            let ids = ids_with(&result, &[CaseVerdict::Warn]).into_iter();
-            warned.extend(ids.filter(|id| !id.starts_with("receiver/declared/")).map(|id| (variant.name, id)));
-        }
-        assert_eq!(warned, []);
-    }
-}
+mod tests;

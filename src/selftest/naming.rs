@@ -15,7 +15,7 @@ use crate::result::{Diagnosis, Role, RunResult};
 pub(crate) enum Naming {
     /// Each fault is named, with the right values, and nothing else is.
     Right,
-    /// Nothing untrue is said, but for some fault only the clause is named, or nothing.
+    /// Nothing untrue is said, but some fault has no name, and only its shortest sequence or its clause.
     RuleOnly,
     /// These statements are not true of the product.
     Wrong(Vec<String>),
@@ -46,6 +46,11 @@ fn answers_for(fault: Fault) -> Vec<Answer> {
     vec![answer(Role::Sender, false), answer(Role::Decoder, misreading.sender_only), answer(Role::Receiver, true)]
 }
 
+/// A fault without an entry need not be named. Nothing untrue may be said of it all the same.
+pub(crate) fn has_an_answer(fault: Fault) -> bool {
+    !answers_for(fault).is_empty()
+}
+
 impl Answer {
     fn fits(&self, diagnosis: &Diagnosis) -> bool {
         let phrase =
@@ -63,9 +68,8 @@ pub(super) fn judge(faults: &[Fault], result: &RunResult) -> Naming {
     let answers: Vec<Vec<Answer>> = faults.iter().map(|&fault| answers_for(fault)).collect();
     let mut wrong = Vec::new();
     for diagnosis in &result.diagnoses {
-        // That cases fail, or that they pass alone, is observed and needs no answer.
-        let is_observation =
-            diagnosis.stage == unnamed::RULE || diagnosis.fault.as_deref() == Some(unnamed::EARLIER_CASES);
+        // That a sequence fails, or that cases pass alone, is observed and needs no answer.
+        let is_observation = diagnosis.fault.as_deref().is_none_or(|name| name == unnamed::EARLIER_CASES);
         if !is_observation && !answers.iter().flatten().any(|answer| answer.fits(diagnosis)) {
             let name = diagnosis.fault.as_deref().unwrap_or("no name");
             wrong.push(format!("{}: {} [{name}]", diagnosis.role.name(), diagnosis.mistake));
@@ -93,11 +97,9 @@ mod tests {
     use crate::selftest::{Extent, diagnose, with_faults};
 
     #[test]
-    fn every_fault_of_behaviour_has_an_entry_and_every_entry_a_fault() {
-        let mut names: Vec<_> =
-            Fault::all().filter(|fault| !matches!(fault, Fault::Codec(_))).map(Fault::name).collect();
-        names.sort_unstable();
-        assert_eq!(names, ANSWERS.keys().collect::<Vec<_>>());
+    fn every_entry_has_a_fault() {
+        let without_fault: Vec<_> = ANSWERS.keys().filter(|name| Fault::named(name).is_none()).collect();
+        assert_eq!(without_fault, Vec::<&String>::new());
     }
 
     #[test]

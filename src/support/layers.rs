@@ -26,6 +26,7 @@ const ORDER: &[&str] = &[
     "diagnosis::model",
     "diagnosis::lab",
     "diagnosis::probes",
+    "diagnosis::shortest",
     "diagnosis::causes",
     "driver",
     "selftest",

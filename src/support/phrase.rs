@@ -70,6 +70,20 @@ impl Phrase {
         }
     }
 
+    /// The phrases of this kind, however deep they are nested.
+    pub(crate) fn all(&self, kind: &str) -> Vec<&Phrase> {
+        if self.kind == kind { vec![self] } else { self.values.values().flat_map(|value| value.all(kind)).collect() }
+    }
+
+    pub(crate) fn find(&self, kind: &str) -> Option<&Phrase> {
+        self.all(kind).into_iter().next()
+    }
+
+    /// The text `name` in the first phrase of this kind.
+    pub(crate) fn text_in(&self, kind: &str, name: &str) -> Option<&str> {
+        if let Value::Text(text) = self.find(kind)?.values.get(name)? { Some(text) } else { None }
+    }
+
     /// Changes every text in the phrase, however deep it is nested.
     pub(crate) fn change_texts(&mut self, change: &impl Fn(&str) -> String) {
         for value in self.values.values_mut() {
@@ -79,6 +93,14 @@ impl Phrase {
 }
 
 impl Value {
+    fn all(&self, kind: &str) -> Vec<&Phrase> {
+        match self {
+            Value::Phrase(phrase) => phrase.all(kind),
+            Value::List(items) => items.iter().flat_map(|item| item.all(kind)).collect(),
+            Value::Number(_) | Value::Text(_) => Vec::new(),
+        }
+    }
+
     fn change_texts(&mut self, change: &impl Fn(&str) -> String) {
         match self {
             Value::Number(_) => {}

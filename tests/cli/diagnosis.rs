@@ -70,11 +70,12 @@ fn one_mistake_fits_on_one_screen_and_every_failed_case_agrees_with_it(#[case] f
 }
 
 #[test]
-fn a_case_that_would_still_fail_is_not_listed_and_the_example_is_then_computed() {
+fn a_case_with_two_causes_is_listed_apart_and_gets_no_computed_example() {
     let folder = Folder::new();
     let ran =
         folder.run("run --filter iop/0[15] -- IOP adapter --variant receiver-only --fault crc-maxim,expiry-never");
-    ran.exits(1).says("example:   iop/01").says("iop/05, at step 4, as computed for a product with only this mistake");
+    let ran = ran.exits(1).says("example:   iop/01").says("1 case that it does not explain alone");
+    assert_eq!(ran.stdout.matches("got:").count(), 1, "{}", ran.stdout);
     let result = folder.result();
     let lists = |at: usize| json!([result["diagnoses"][at]["cases"], result["diagnoses"][at]["shared_cases"]]);
     assert_eq!([lists(0), lists(1)], [json!([["iop/01"], ["iop/05"]]), json!([[], ["iop/05"]])]);
@@ -131,10 +132,19 @@ fn a_case_that_passes_in_a_new_process_is_not_blamed_on_its_subject() {
 
 #[cfg(target_os = "linux")]
 #[test]
-fn where_no_probe_finds_the_cause_only_the_clause_is_named() {
+fn where_no_probe_finds_the_cause_the_shortest_sequence_is_shown_and_played_back() {
     let folder = Folder::new();
     let ran = run_behind(&folder, "--filter iop/04", "", r#"s/"display":"Dies ist eine doppelte/&r/"#).exits(1);
-    ran.says("UNEXPLAINED in the receiver: cases of Part 3 test 4 fail").says("example:   iop/04");
+    ran.says(
+        r#"FAILURE in the receiver: an alarm with a text that begins with "Dies ist eine doppelte" gives a wrong text"#,
+    )
+    .says("made from iop/04")
+    .says(r#"passes:    with the text "Xies ist eine doppelte""#)
+    .says(&format!("{}^", " ".repeat(17)));
+    let text = folder.protocol();
+    assert!(text.contains("am Anfang des Textes ergibt einen falschen Text. Die Gegenprobe besteht mit"), "{text}");
+    folder.run("show iop/04").exits(0).says("Xies ist eine doppelte");
+    folder.run("verify iop-results").exits(0);
     assert_eq!(folder.result()["diagnoses"][0]["fault"], Value::Null);
 }
 
@@ -154,7 +164,7 @@ fn an_unknown_mistake_shows_the_first_stage_that_differs() {
     let script = r#"while read -r line; do echo "$line" | sed 's/"key":"[0-7]/"key":"Z/; s/"key":"[89A-F]/"key":"0/; s/"key":"Z/"key":"F/'; done | "$1" adapter --variant sender-only"#;
     folder.write("adapter.sh", script);
     let ran = folder.run("run --filter iop/01 -- sh adapter.sh IOP").exits(1);
-    ran.says("no known misreading explains it; the first stage that differs is the first cipher block");
+    ran.says("FAILURE in the sender: a text to send gives a message that does not decrypt to the marker ENCR");
 }
 
 #[test]

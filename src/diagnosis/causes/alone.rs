@@ -11,7 +11,7 @@ use crate::suite::case::Case;
 /// Each case costs the start of a process, which can take a second.
 const TIME_LIMIT: Duration = Duration::from_secs(20);
 /// If the first so many cases all fail alone too, the rest are taken to do so.
-const FAILURES_IN_A_ROW: usize = 12;
+const FAILURES_IN_A_ROW: usize = 6;
 
 #[derive(Default)]
 pub(super) struct Repeats {

@@ -26,6 +26,8 @@ pub(crate) struct Attribution {
     pub(crate) mistakes: Vec<usize>,
     /// Whether the mistakes account for all of the failure.
     pub(crate) is_complete: bool,
+    /// Whether the model fails at any place where the product was seen to fail.
+    pub(crate) is_borne_out: bool,
     /// Whether they are all one mistake, perhaps in several roles, and the case passes once that is fixed.
     pub(crate) has_one_cause: bool,
 }
@@ -67,9 +69,7 @@ impl Models {
         let is_cited = |cited: &String| clause.split(", ").any(|own| own == cited);
         let is_telling = |case: &&&Case| case.clauses.iter().any(is_cited) && case.size() <= LARGEST;
         let fails = |case: &&&Case| self.run_with(case, std::slice::from_ref(mistake), 0, true).failed_checks > 0;
-        // A misreading is found by comparing bytes, which leaves no doubt.
-        mistake.misreading().is_none()
-            && passed.iter().filter(is_telling).filter(fails).nth(following + TOLERATED).is_some()
+        passed.iter().filter(is_telling).filter(fails).nth(following + TOLERATED).is_some()
     }
 
     /// `outcome` is how the products failed `case`.
@@ -87,11 +87,15 @@ impl Models {
         } else {
             1
         };
-        let (mut seed, mut is_complete) = (0, false);
+        let (mut seed, mut is_complete, mut is_borne_out) = (0, false, false);
         for tried in 0..tries {
             let modelled = self.run_with(case, &pick(&suspects), tried, self.options.verdict_only);
             if modelled.failed_checks > 0 {
                 (seed, is_complete) = (tried, accounts_for(&modelled, outcome));
+                // A run for the verdict alone ends at the first failed trial, which need not be the product's.
+                let whole = (self.options.verdict_only && !is_complete)
+                    .then(|| self.run_with(case, &pick(&suspects), tried, false));
+                is_borne_out |= is_complete || shares_a_place(whole.as_ref().unwrap_or(&modelled), outcome);
             }
             if is_complete {
                 break;
@@ -119,10 +123,15 @@ impl Models {
         let has_one_cause = is_complete && matches!(causes[..], [only] if !fails_with(&without(only)));
         Attribution {
             is_complete: is_complete && !causes.is_empty(),
+            is_borne_out,
             has_one_cause,
             mistakes: causes.into_iter().flatten().copied().collect(),
         }
     }
+}
+
+fn shares_a_place(modelled: &CaseResult, outcome: &CaseResult) -> bool {
+    modelled.failures.iter().any(|failure| outcome.failures.iter().any(|seen| seen.place == failure.place))
 }
 
 /// Whether the model fails wherever the product does.

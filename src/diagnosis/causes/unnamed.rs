@@ -1,15 +1,16 @@
-//! The diagnoses of failures for which the probes found no mistake.
+//! The diagnoses of failures that have neither a name nor a shortest sequence.
 
 use crate::adapter::hello::Role;
-use crate::diagnosis::codec::Check;
-use crate::result::{Aspect, CaseResult, CaseVerdict, Diagnosis, DiagnosisData};
+use crate::diagnosis::shortest::basis::Basis;
+use crate::diagnosis::shortest::symptom;
+use crate::result::{CaseResult, CaseVerdict, Diagnosis, DiagnosisData};
+use crate::suite::case::Case;
 use crate::support::phrase::Phrase;
-use crate::support::text::name_of;
 
 /// The name of the diagnosis for cases that fail in the run and pass in a new process.
 pub(crate) const EARLIER_CASES: &str = "fails-after-earlier-cases";
-/// The `stage` of a diagnosis that names only a clause.
-pub(crate) const RULE: &str = "rule";
+/// The `stage` of a diagnosis that takes its clause from a case.
+const RULE: &str = "rule";
 /// More groups than this would tell a reader nothing. The remaining cases then have no diagnosis.
 const MOST_GROUPS: usize = 10;
 
@@ -29,47 +30,27 @@ pub(super) fn not_repeated(role: Role, cases: &[&CaseResult]) -> Option<Diagnosi
     with_cases(Diagnosis::new(role.into(), None, RULE.into(), "adapter protocol 1".into(), data), cases)
 }
 
-/// Sorts the failures under the first stage of the codec that differs, or else under the clauses that they share.
-pub(super) fn by_rule(role: Role, unexplained: Option<Check>, mut cases: Vec<&CaseResult>) -> Vec<Diagnosis> {
+/// The clauses and the requirement of a case.
+pub(super) fn basis_of(case: Option<&Case>) -> Basis {
+    let (clause, right) = case.map(|case| (case.clauses.join(", "), case.requirement.as_str())).unwrap_or_default();
+    Basis { stage: RULE.into(), clause, right: Phrase::verbatim(right) }
+}
+
+/// Sorts cases by what went wrong in their first failure. That is all there is for a device at the bench.
+pub(super) fn by_symptom(role: Role, mut cases: Vec<&CaseResult>) -> Vec<Diagnosis> {
+    let heading = |case: &CaseResult| {
+        let failure = case.failures.iter().find(|failure| failure.role == role.into())?;
+        Some(phrase!("diagnosis.in-these-cases", subject = symptom::subject(failure), symptom = symptom::of(failure)))
+    };
     // A missed "should" is no mistake unless a probe has shown one.
-    cases.retain(|case| case.verdict == CaseVerdict::Fail);
+    cases.retain(|case| case.verdict == CaseVerdict::Fail && heading(case).is_some());
     let mut diagnoses = Vec::new();
-    if let Some(check) = unexplained {
-        let following: Vec<_> = cases.extract_if(.., |case| may_follow(check, case)).collect();
-        let stage = name_of(&check);
-        let mistake = phrase!("diagnosis.unknown-misreading", stage = Phrase::new(format!("checks.{stage}")));
-        let data = DiagnosisData { mistake, right: phrase!("diagnosis.compare-stages") };
-        diagnoses.extend(with_cases(
-            Diagnosis::new(role.into(), None, stage, check.stage().clause().into(), data),
-            &following,
-        ));
-    }
-    while let Some(clause) = most_cited(&cases).filter(|_| diagnoses.len() < MOST_GROUPS) {
-        let citing: Vec<_> = cases.extract_if(.., |case| case.clauses.contains(&clause)).collect();
-        let data = DiagnosisData {
-            mistake: phrase!("diagnosis.only-the-rule", clause = &clause),
-            right: Phrase::verbatim(&citing[0].requirement),
-        };
-        diagnoses.extend(with_cases(Diagnosis::new(role.into(), None, RULE.into(), clause, data), &citing));
+    while let Some(&first) = cases.first().filter(|_| diagnoses.len() < MOST_GROUPS) {
+        let Some(mistake) = heading(first) else { break };
+        let alike: Vec<_> = cases.extract_if(.., |case| heading(case).as_ref() == Some(&mistake)).collect();
+        let data = DiagnosisData { mistake, right: Phrase::verbatim(&first.requirement) };
+        let diagnosis = Diagnosis::new(role.into(), None, RULE.into(), first.clauses.join(", "), data);
+        diagnoses.extend(with_cases(diagnosis, &alike));
     }
     diagnoses
-}
-
-/// Of clauses that are cited equally often, the one that is cited first is taken.
-fn most_cited(cases: &[&CaseResult]) -> Option<String> {
-    let count = |clause: &&String| cases.iter().filter(|case| case.clauses.contains(clause)).count();
-    cases.iter().flat_map(|case| &case.clauses).rev().max_by_key(count).cloned()
-}
-
-/// An unexplained timestamp or key index does not account for a wrong text, nor the other way round.
-fn may_follow(check: Check, outcome: &CaseResult) -> bool {
-    let has = |aspects: &[Aspect]| outcome.failures.iter().any(|failure| aspects.contains(&failure.aspect));
-    match check {
-        Check::Timestamp => has(&[Aspect::Timestamp, Aspect::Warning, Aspect::Alarm]),
-        Check::KeyIndex => has(&[Aspect::KeyIndex]),
-        Check::Charset | Check::Padding | Check::LaterBlocks => {
-            has(&[Aspect::Text, Aspect::Display, Aspect::Padding, Aspect::Status])
-        }
-        _ => true,
-    }
 }

@@ -14,8 +14,7 @@ const MOST_AT_ONCE: usize = 3;
 pub(in crate::diagnosis) const HASH_STAGES: [Stage; 3] = [Stage::HashInput, Stage::Digest, Stage::HashSlice];
 
 /// One thing that a hypothesis must account for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Check {
     Base64,
     Crc,
@@ -29,20 +28,6 @@ pub(crate) enum Check {
 }
 
 impl Check {
-    /// The stage to name if nothing explains the check.
-    pub(crate) fn stage(self) -> Stage {
-        match self {
-            Check::Base64 => Stage::Base64,
-            Check::Crc => Stage::Crc,
-            Check::Timestamp => Stage::Epoch,
-            Check::KeyIndex => Stage::FieldOrder,
-            Check::FirstBlock | Check::LaterBlocks => Stage::Counter,
-            Check::Charset => Stage::Charset,
-            Check::Padding => Stage::Padding,
-            Check::Hash => Stage::HashInput,
-        }
-    }
-
     /// Whether the later checks mean nothing without it.
     fn is_basic(self) -> bool {
         matches!(self, Check::Base64 | Check::FirstBlock | Check::LaterBlocks)

@@ -122,7 +122,7 @@ impl<'l, 'p> Device<'l, 'p> {
             text = &text[..end.map_or(text.len(), |(at, _)| at)];
         }
         let is_wrapped = self.lab.misbehaviours().any(|mistake| matches!(mistake, Misbehaviour::LinesWrapped { .. }));
-        let text = text.trim_end_matches([' ', '\r', '\n']);
+        let text = self.lab.without_partial_code(text).trim_end_matches([' ', '\r', '\n']);
         if is_wrapped && !message.text.contains('\n') { text.replace(['\r', '\n'], "") } else { text.to_owned() }
     }
 

@@ -3,7 +3,8 @@
 //! A probe is a short experiment that gives a mistake, or `None` if the product is right or the experiment's own
 //! control fails. Its result counts only after two more controls. The model, which has just the mistakes found so
 //! far, must not show it: else the probe is unsound for this product, or shows the effect of another mistake.
-//! And a new process of the product must show it again: else it is chance, or left over from an earlier probe.
+//! And a new process of the product must show it again, with the same numbers: else
+//! it is chance, or left over from an earlier probe.
 //!
 //! A probe builds a `message`, gives it to a programmed `device`, and looks at the `reading`. It need not know in
 //! which of the `setups` it runs, because the [`Lab`] holds that.
@@ -170,6 +171,15 @@ impl<'a> Lab<'a> {
         })
     }
 
+    /// Takes off the character that the product is known to make of the spare bits of a message.
+    pub(in crate::diagnosis) fn without_partial_code<'t>(&self, text: &'t str) -> &'t str {
+        let without = |misbehaviour: &Misbehaviour| match misbehaviour {
+            Misbehaviour::PartialCodeRead { character } => text.strip_suffix(character.as_str()),
+            _ => None,
+        };
+        self.misbehaviours().find_map(without).unwrap_or(text)
+    }
+
     /// Runs a short probe in the basic setup.
     pub(in crate::diagnosis) fn probe(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Misbehaviour>) {
         if self.pass == Pass::First {
@@ -266,7 +276,8 @@ impl<'a> Lab<'a> {
     }
 
     fn confirmed(&mut self, probe: &dyn Fn(&mut Lab) -> Option<Misbehaviour>) -> Option<Misbehaviour> {
-        let name = probe(self)?.name();
+        let first = probe(self)?;
+        let name = first.name();
         require(self.misbehaviours().all(|known| known.name() != name))?;
 
         self.model = Some(Model::new(self.hello.clone(), self.mistakes.clone(), 0));
@@ -275,7 +286,7 @@ impl<'a> Lab<'a> {
         require(!is_expected)?;
 
         self.restart();
-        let again = probe(self).filter(|misbehaviour| misbehaviour.name() == name);
+        let again = probe(self).filter(|again| again.agrees_with(&first));
         // A product with this mistake may now be in a state that no reset clears.
         self.restart();
         again
@@ -299,9 +310,9 @@ mod tests {
 
     #[test]
     fn a_probe_counts_only_if_the_model_passes_it_and_a_new_process_fails_it_again() {
-        assert_eq!(mistakes_of(|lab| lab.model.is_none().then_some(Misbehaviour::AlarmLost)), 1);
-        assert_eq!(mistakes_of(|_| Some(Misbehaviour::AlarmLost)), 0);
+        assert_eq!(mistakes_of(|lab| lab.model.is_none().then_some(Misbehaviour::NoRepair)), 1);
+        assert_eq!(mistakes_of(|_| Some(Misbehaviour::NoRepair)), 0);
         let is_first = Cell::new(true);
-        assert_eq!(mistakes_of(|_| is_first.replace(false).then_some(Misbehaviour::AlarmLost)), 0);
+        assert_eq!(mistakes_of(|_| is_first.replace(false).then_some(Misbehaviour::NoRepair)), 0);
     }
 }

@@ -6,7 +6,7 @@ use super::message::Message;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Reply, Request, Status};
 use crate::run::trial_state::START;
-use crate::standards::boskrypt::receiver::Warning;
+use crate::standards::boskrypt::receiver::{Reaction, Warning};
 
 /// What a product makes of a message. A receiver's reaction is put in a decoder's terms.
 pub(in crate::diagnosis) struct Reading {
@@ -39,9 +39,10 @@ pub(in crate::diagnosis) fn read_at(lab: &mut Lab, message: &Message, now: i64) 
     if lab.role == Role::Decoder {
         let request = Request::Decrypt { key: message.key(), message: message.on_air(&lab.codec, now) };
         let Reply::Decoded(decoded) = lab.call(&request)? else { return None };
+        let text = decoded.text.as_deref().filter(|_| decoded.status != Status::Undecodable).unwrap_or_default();
         return Some(Reading {
             status: Some(decoded.status),
-            text: decoded.text.filter(|_| decoded.status != Status::Undecodable).unwrap_or_default(),
+            text: lab.without_partial_code(text).to_owned(),
             key_index: decoded.key_index,
             is_on_time: decoded.time.is_none_or(|time| time == now),
         });
@@ -58,9 +59,13 @@ pub(in crate::diagnosis) fn read_at(lab: &mut Lab, message: &Message, now: i64) 
 
 impl Device<'_, '_> {
     pub(in crate::diagnosis) fn read(&mut self, message: &Message) -> Option<Reading> {
-        let start: String = message.on_air(&self.lab.codec, self.now).chars().take(8).collect();
         let reaction = self.deliver(message)?;
-        let text = self.shown(&reaction, message);
+        Some(self.reading_of(&reaction, message))
+    }
+
+    pub(in crate::diagnosis) fn reading_of(&self, reaction: &Reaction, message: &Message) -> Reading {
+        let start: String = message.on_air(&self.lab.codec, self.now).chars().take(8).collect();
+        let text = self.shown(reaction, message);
         let status = if !reaction.alarm && text.is_empty() {
             None
         } else if text.to_ascii_uppercase().starts_with(&start.to_ascii_uppercase()) {
@@ -70,7 +75,7 @@ impl Device<'_, '_> {
         } else {
             Some(Status::Ok)
         };
-        Some(Reading { status, text, key_index: None, is_on_time: reaction.alarm && !reaction.warns(Warning::Expired) })
+        Reading { status, text, key_index: None, is_on_time: reaction.alarm && !reaction.warns(Warning::Expired) }
     }
 }
 

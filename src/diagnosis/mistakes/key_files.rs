@@ -193,6 +193,10 @@ impl Defect {
         }
     }
 
+    pub(in crate::diagnosis) fn phrase(self) -> Phrase {
+        Phrase::new(format!("diagnosis.{}", self.name()))
+    }
+
     /// Files with this defect alone. Each has a right key for `FIRST`.
     pub(in crate::diagnosis) fn samples(self) -> Vec<String> {
         let plain = plain_file();
@@ -248,7 +252,7 @@ impl Serialize for Form {
 
 impl Serialize for Defect {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        Phrase::new(format!("diagnosis.{}", self.name())).serialize(to)
+        self.phrase().serialize(to)
     }
 }
 

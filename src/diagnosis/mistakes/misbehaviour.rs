@@ -9,7 +9,7 @@ use crate::diagnosis::mistakes::key_patterns::KeyPattern;
 use crate::diagnosis::mistakes::season::Season;
 use crate::standards::boskrypt::address::Sub;
 use crate::standards::boskrypt::receiver::OnExpired;
-use crate::support::phrase::Phrase;
+use crate::support::phrase::{Phrase, Value};
 
 /// Every length of time is in seconds, every time in Unix seconds, and every length of text in characters.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -62,6 +62,7 @@ pub(crate) enum Misbehaviour {
     PaddingKept,
     PaddingPartlyRemoved { count: usize },
     LastSeptetLost,
+    PartialCodeRead { character: String },
     IndexSigned,
 
     // The two modes, and the repair.
@@ -74,8 +75,7 @@ pub(crate) enum Misbehaviour {
     MixedHidesPlain,
     MixedHidesUnreadable,
     MixedHidesDamaged,
-    DamagedSilent,
-    AlarmLost,
+    AlarmLost { #[serde(skip)] is_silent: bool },
     NoRepair,
     RepairsFew { count: usize },
     RepairDropsCharacters,
@@ -86,7 +86,6 @@ pub(crate) enum Misbehaviour {
     SubAddressesSwapped { owners: Vec<Sub> },
     AnyKeyOpens,
     KeylessAddressOpens,
-    PowerCycleLosesKeys,
     KeysLimited { count: usize },
     RicsLimited { count: usize },
     IndexOnOrdinaryRic,
@@ -187,16 +186,13 @@ pub(crate) enum Misbehaviour {
     LongerWordAccepted { commands: Vec<&'static str> },
     CommandInsideText { commands: Vec<&'static str> },
     CommandWithBlank { commands: Vec<&'static str> },
-    SecondLockUnlocks,
     LaterLockFails { number: usize },
     PowerCycleUnlocks,
-    PowerCycleLocksAgain,
     UnlockNeedsLockingRic,
     LockWearsOff { seconds: i64 },
     LockForFewMessages { count: usize },
     LockLetsAlarmsThrough,
     LockLetsPlainThrough,
-    LockLetsDamagedThrough,
 
     // The siren password.
     PasswordIgnored,
@@ -224,7 +220,7 @@ pub(crate) enum Misbehaviour {
     FewLengths { count: usize, messages: usize },
     PadsPastLimit { length: usize },
     NoLengthLimit,
-    LimitInBytes,
+    LimitInBytes { #[serde(skip)] cuts: bool },
     CharacterDropped { character: String },
     ForeignCharacterSpoils,
     IndexNotSent,
@@ -308,6 +304,24 @@ impl Misbehaviour {
         }
     }
 
+    /// Whether two runs of a probe have measured the same numbers, as far as those do not depend on chance.
+    pub(crate) fn agrees_with(&self, other: &Misbehaviour) -> bool {
+        use Misbehaviour::*;
+        let is_by_chance = matches!(
+            self,
+            IvsRepeat { .. }
+                | FewRandomBits { .. }
+                | FewLengths { .. }
+                | PadsPastLimit { .. }
+                | TimestampOff { .. }
+                | ClockReadsWrong { .. }
+        );
+        let numbers = |one: &Misbehaviour| {
+            Vec::from_iter(one.phrase().values.into_values().filter(|value| matches!(value, Value::Number(_))))
+        };
+        self.name() == other.name() && (is_by_chance || numbers(self) == numbers(other))
+    }
+
     pub(crate) fn phrase(&self) -> Phrase {
         let data = serde_json::to_value(self).and_then(serde_json::from_value);
         let phrase: Phrase = data.expect("a mistake holds only numbers, texts, lists and phrases");
@@ -364,6 +378,7 @@ pub(crate) enum Impossible {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::diagnosis::shortest::basis::NAMED_SEQUENCES;
 
     #[test]
     fn every_mistake_has_words_and_all_words_have_a_mistake() {
@@ -379,6 +394,7 @@ mod tests {
                 names.push(spelt[1..].to_lowercase());
             }
         }
+        names.extend(NAMED_SEQUENCES.map(|(name, ..)| name.to_owned()));
         names.sort();
         let worded: Vec<_> =
             crate::support::wording::topic("mistake", crate::support::wording::Language::English).into_keys().collect();

@@ -11,6 +11,9 @@ pub(crate) enum Rule {
     AdapterMessage,
     AdapterDisplay,
     AdapterReset,
+    Rings,
+    Decrypts,
+    ShowsText,
     EveryMessage,
     ExactText,
     LineBreaks,
@@ -63,6 +66,9 @@ impl Rule {
     pub(crate) fn clauses(self) -> &'static [&'static str] {
         match self {
             Rule::AdapterMessage | Rule::AdapterDisplay | Rule::AdapterReset => &["adapter protocol 1"],
+            Rule::Rings => &["Part 1 B6.2.1"],
+            Rule::Decrypts => &["Part 1 B6.1", "Part 1 B6.2"],
+            Rule::ShowsText => &["Part 1 B6.2"],
             Rule::EveryMessage => &["Part 1 B6"],
             Rule::ExactText => &["Part 1 B6", "Part 1 Annex A"],
             Rule::LineBreaks => &["Part 3 test 3"],

@@ -20,11 +20,12 @@ fn have_same_start(one: &str, other: &str, length: usize) -> bool {
 }
 
 pub(super) fn lock_command(mistakes: &Mistakes, incoming: &Incoming, word: &str) -> Option<LockCommand> {
-    // ENTSPERR comes first, because it contains SPERR.
     let commands = [("ENTSPERR", LockCommand::Unlock), ("SPERR", LockCommand::Lock)];
+    // The one that starts first counts, because ENTSPERR contains SPERR, and a word may contain either.
     let (name, command, (before, given)) = commands
         .into_iter()
-        .find_map(|(name, command)| Some((name, command, incoming.text.split_once(&format!("{name}="))?)))?;
+        .filter_map(|(name, command)| Some((name, command, incoming.text.split_once(&format!("{name}="))?)))
+        .min_by_key(|(.., (before, _))| before.len())?;
     let (mut is_placed, mut is_word) = (before.is_empty(), given == word);
     let (mut takes_plain, mut takes_damaged) = (false, false);
     for mistake in &mistakes.0 {

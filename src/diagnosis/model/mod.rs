@@ -173,3 +173,6 @@ impl Adapter for Model {
         self.sender.has_summer_time = zone.is_some_and(|rule| rule.contains(','));
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -68,6 +68,9 @@ pub(super) fn open(mistakes: &Mistakes, codec: &Codec, key: &Key, message: &str,
     opened.iv.time = used_time(mistakes, opened.iv.time);
     find_end_of_text(mistakes, codec, &mut opened);
     check(mistakes, codec, key, message, &mut opened);
+    if !(codec.marker.len() + length).is_multiple_of(8) {
+        opened.plaintext.text += measured!(mistakes, PartialCodeRead { character } => character.as_str()).unwrap_or("");
+    }
     Some(opened)
 }
 

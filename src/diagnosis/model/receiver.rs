@@ -88,18 +88,12 @@ impl Receiver {
     pub(super) fn power_cycle(&mut self, mistakes: &Mistakes, time: i64) {
         (self.time, self.uptime_seconds, self.pending_change_seconds) = (time, 0, None);
         (self.memory, self.was_switched_off) = (Memory::default(), true);
-        if mistakes.has(PowerCycleLosesKeys) {
-            self.keys.entries.clear();
-        }
         if mistakes.has(PowerCycleLosesImport) {
             self.keys = KeyStore::default();
             self.keys.program(mistakes, &self.settings.keys);
         }
         if mistakes.has(PowerCycleUnlocks) {
             self.lock = None;
-        }
-        if mistakes.has(PowerCycleLocksAgain) && self.was_unlocked {
-            self.lock = Some(Lock { ric: 0, since_seconds: 0, silenced_messages: 0 });
         }
     }
 
@@ -159,7 +153,8 @@ impl Receiver {
     }
 
     fn react(&mut self, mistakes: &Mistakes, codec: &Codec, hello: &Hello, received: &Receive) -> Reaction {
-        let opened = self.open(mistakes, codec, hello, received);
+        let opened =
+            self.open(mistakes, codec, hello, received).filter(|_| !mistakes.has(AlarmLost { is_silent: false }));
         let checks = opened.as_ref().map(|opened| opened.checks).unwrap_or_default();
         let (text, age_seconds) = match opened.filter(|_| checks.is_readable()) {
             Some(opened) if self.memory.is_taken_for_replay(mistakes, opened.iv) => return Reaction::default(),
@@ -208,7 +203,7 @@ impl Receiver {
         let is_plain = || message.len() < 22 || (codec.unarmor)(message).is_none();
         let is_crypto_only = self.settings.mode == Mode::CryptoOnly && !mistakes.has(CryptoOnlyIgnored);
         let (shown_wrongly, hidden_wrongly) = if incoming.checks.is_intact() {
-            return mistakes.has(AlarmLost);
+            return mistakes.has(AlarmLost { is_silent: true });
         } else if incoming.checks.is_readable() {
             (CryptoOnlyShowsDamaged, MixedHidesDamaged)
         } else if !is_crypto_only && mistakes.has(MixedHidesUndecrypted) {
@@ -231,7 +226,6 @@ impl Receiver {
         self.locks += usize::from(command == LockCommand::Lock);
         match command {
             _ if measured!(mistakes, LaterLockFails { number } => self.locks >= *number) == Some(true) => {}
-            LockCommand::Lock if self.lock.is_some() && mistakes.has(SecondLockUnlocks) => self.lock = None,
             LockCommand::Lock => {
                 self.lock = Some(Lock { ric, since_seconds: self.uptime_seconds, silenced_messages: 0 })
             }
@@ -251,8 +245,7 @@ impl Receiver {
             self.lock = None;
             return false;
         }
-        let exception = if incoming.age_seconds.is_none() { LockLetsPlainThrough } else { LockLetsDamagedThrough };
-        (incoming.checks.is_intact() || !mistakes.has(exception)) && !mistakes.has(LockLetsAlarmsThrough)
+        !mistakes.has(LockLetsAlarmsThrough) && (incoming.age_seconds.is_some() || !mistakes.has(LockLetsPlainThrough))
     }
 
     fn set_clock(&mut self, mistakes: &Mistakes, hello: &Hello, incoming: &Incoming) -> Reaction {
@@ -306,7 +299,6 @@ impl Receiver {
         let mut reaction = Reaction { alarm: true, display: Some(incoming.text.clone()), warnings: Vec::new() };
         if incoming.age_seconds.is_some() && !incoming.checks.hash {
             reaction.warnings.push(Warning::Damaged);
-            reaction.alarm = !mistakes.has(DamagedSilent);
         }
         let is_expired = self.is_expired(mistakes, incoming);
         if is_expired {
@@ -317,6 +309,8 @@ impl Receiver {
             reaction.display = reaction.display.filter(|_| signals.text);
             if signals.warning {
                 reaction.warnings.push(Warning::Expired);
+            } else if !signals.alarm && !signals.text {
+                reaction.warnings.clear();
             }
         } else if mistakes.has(AlarmSetsClock) {
             self.time -= incoming.age_seconds.unwrap_or(0);

@@ -58,8 +58,11 @@ impl Sender {
         now: i64,
     ) -> Reply {
         self.messages += 1;
-        let text = reading::changed_text(mistakes, &request.text);
-        let length = if mistakes.has(LimitInBytes) { text.len() } else { text.chars().count() };
+        let mut text = reading::changed_text(mistakes, &request.text);
+        while mistakes.has(LimitInBytes { cuts: true }) && text.len() > hello.max_text() {
+            text.pop();
+        }
+        let length = if mistakes.has(LimitInBytes { cuts: false }) { text.len() } else { text.chars().count() };
         let most = measured!(mistakes, NoLengthLimit => usize::MAX)
             .or(measured!(mistakes, LongTextRefused { length } => *length))
             .unwrap_or(hello.max_text());
@@ -105,7 +108,9 @@ impl Sender {
                 FewRandomBits { bits } => return self.rng.random::<u16>() >> (16 - bits),
                 RandomCycle { count } => return (self.messages % count) as u16,
                 // So many values give about as many repeats as were counted.
-                IvsRepeat { repeats, count } => return self.rng.random_range(0..=count * count / 3 / repeats) as u16,
+                IvsRepeat { repeats, count } => {
+                    return (self.rng.random_range(0..=count * count / 3 / repeats) as u16).wrapping_mul(40_503);
+                }
                 RandomRepeatsAfterRestart { is_counted: true } => return self.messages as u16,
                 _ => {}
             }

@@ -14,7 +14,6 @@ use crate::support::text::shorten;
 const LONGEST_QUOTE: usize = 60;
 
 pub(super) fn examine(lab: &mut Lab) {
-    lab.probe(Rule::AdapterDisplay, own_words);
     lab.probe(Rule::AdapterDisplay, warning_in_display);
     lab.probe(Rule::AdapterDisplay, display_without_message);
     lab.probe(Rule::AdapterDisplay, wrapped_lines);
@@ -30,11 +29,13 @@ fn around(text: &str, shown: &str) -> Option<(String, String)> {
     Some((before.to_owned(), after.to_owned()))
 }
 
-fn own_words(lab: &mut Lab) -> Option<Misbehaviour> {
+pub(super) fn own_words(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut device = Device::new(lab)?;
     let alarm = device.alarm();
     let reaction = device.deliver(&alarm)?;
     let (before, after) = around(&alarm.text, &device.shown(&reaction, &alarm))?;
+    // The marker and the padding belong to the message, so they are no words of the device.
+    require(!before.ends_with("ENCR") && !after.starts_with('\0'))?;
     Some(Misbehaviour::OwnWordsInDisplay { before, after })
 }
 

@@ -165,6 +165,8 @@ fn plain_copies(lab: &mut Lab) -> Option<Misbehaviour> {
 fn expired_copies(lab: &mut Lab) -> Option<Misbehaviour> {
     suppresses_copies(lab)?;
     require(!suppresses(lab, |alarm| [alarm.aged(OLD_SECONDS), alarm.copy().aged(OLD_SECONDS)])?)?;
+    // The control is a message that is older than the period, and not yet expired.
+    require(suppresses(lab, |alarm| [alarm.aged(400), alarm.copy().aged(400)])?)?;
     Some(Misbehaviour::ExpiredCopiesRing)
 }
 

@@ -1,28 +1,32 @@
-//! Examining a product in one of its roles: first its codec, and then its behaviour.
+//! Examining a product in one of its roles: its foundations, its codec, and then its behaviour.
 
+use super::foundations::{self, Broken, Flaw, Footing};
+use super::read_codec::Prober;
+use super::{display, sent_codec, texts};
 use crate::adapter::hello::Role;
-use crate::diagnosis::codec::{Check, Explanation, explain, sample};
+use crate::diagnosis::codec::{Check, Explanation, Witness, explain, sample};
 use crate::diagnosis::lab::{Lab, OpenFailures, Pass};
 use crate::diagnosis::mistakes::rule::Rule;
 use crate::diagnosis::mistakes::{Cause, Mistake};
 use crate::diagnosis::probes;
-use crate::diagnosis::probes::read_codec::Prober;
 use crate::run::participants::Participants;
+use crate::standards::boskrypt::message::Codec;
 
 /// What is known of a product in one role.
 #[derive(Clone)]
 pub(crate) struct Examination {
     pub(crate) role: Role,
     pub(crate) mistakes: Vec<Mistake>,
-    /// The first check of the codec that no known misreading explains. A mistake of behaviour may be behind it.
-    pub(crate) unexplained: Option<Check>,
+    /// Whether right messages work in the product's own codec, so that its behaviour can be probed.
+    pub(crate) is_sound: bool,
+    pub(crate) broken: Option<Broken>,
 }
 
 impl Examination {
     /// For a party that takes no probes.
     pub(crate) fn of_codec(role: Role, explanation: Explanation) -> Examination {
         let mistakes = explanation.misreadings.into_iter().map(|found| Mistake { role, cause: Cause::Codec(found) });
-        Examination { role, mistakes: mistakes.collect(), unexplained: explanation.unexplained }
+        Examination { role, mistakes: mistakes.collect(), is_sound: false, broken: None }
     }
 
     /// Runs the long probes and the other setups for the rules that are in doubt, and adds what they find.
@@ -37,24 +41,61 @@ impl Examination {
 /// Runs the short probes on the party at position `at`. It gets a new process first, and after each mistake.
 pub(crate) fn examine(participants: &mut Participants, at: usize, role: Role) -> Examination {
     let mut lab = Lab::new(participants, at, role, Vec::new());
-    let explanation = match role {
+    let mut footing = foundations::footing(&mut lab);
+    if footing == Footing::Broken(Flaw::Expired)
+        && let Some(broken) = foundations::wrong_clock(&mut lab)
+    {
+        return Examination { role, mistakes: Vec::new(), is_sound: false, broken: Some(broken) };
+    }
+    if footing != Footing::Broken(Flaw::NoAnswer) {
+        find_codec(&mut lab, footing);
+    }
+    if !matches!(footing, Footing::Sound | Footing::Broken(Flaw::NoAnswer)) {
+        lab.restart();
+        // The lab can allow for these two, as it does for a misreading.
+        if role != Role::Sender {
+            lab.probe(Rule::ExactText, texts::partial_code);
+        }
+        if role == Role::Receiver {
+            lab.probe(Rule::AdapterDisplay, display::own_words);
+        }
+        footing = foundations::footing(&mut lab);
+    }
+    let broken = match footing {
+        Footing::Sound => {
+            probes::run(&mut lab);
+            foundations::broken_import(&mut lab)
+        }
+        Footing::Shaky => None,
+        Footing::Broken(flaw) => foundations::describe(&mut lab, flaw),
+    };
+    Examination { role, mistakes: lab.mistakes, is_sound: footing == Footing::Sound, broken }
+}
+
+fn find_codec(lab: &mut Lab, footing: Footing) {
+    let explanation = match lab.role {
         Role::Sender => {
-            let mut samples = super::sent_codec::collect_samples(&mut lab);
+            // The foundations have used an address that the samples give another key.
+            lab.restart();
+            let mut samples = sent_codec::collect_samples(lab);
             if let Some(misbehaviour) = sample::take_off_framing(&mut samples) {
                 lab.add(Cause::Behaviour { rule: Rule::AdapterMessage, misbehaviour, conditions: Vec::new() });
             }
             explain(&mut samples)
         }
-        Role::Decoder | Role::Receiver => explain(&mut Prober::new(&mut lab)),
-        Role::Alert2Sender | Role::Alert2Receiver => Explanation::default(),
+        Role::Decoder | Role::Receiver => {
+            let mut prober = Prober::new(lab);
+            // If right messages are read, and those of the search are not, its setup is the cause and not the codec.
+            if footing == Footing::Sound && !prober.holds(Check::FirstBlock, &Codec::STANDARD) {
+                return;
+            }
+            explain(&mut prober)
+        }
+        Role::Alert2Sender | Role::Alert2Receiver => return,
     };
-    // A search that was cut short proves nothing about the rest.
-    let unexplained = explanation.unexplained.filter(|_| !lab.gave_up());
     for misreading in explanation.misreadings {
         lab.add(Cause::Codec(misreading));
     }
-    probes::run(&mut lab);
-    Examination { role, mistakes: lab.mistakes, unexplained }
 }
 
 #[cfg(test)]

@@ -21,7 +21,7 @@ use crate::suite::values::usual_key;
 const MOST_KEYS: usize = 10_000;
 
 pub(super) fn examine(lab: &mut Lab) {
-    if !lab.hello.has(Feature::KeyFile) {
+    if !lab.hello.has(Feature::KeyFile) || reads_plain_file(lab).is_none() {
         return;
     }
     lab.probe(Rule::Import, old_keys);

@@ -21,7 +21,6 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::KeyPerAddress, one_key_per_ric);
     lab.probe(Rule::KeyPerAddress, store_size);
     lab.probe_at_length(Rule::KeyPerAddress, ric_bits);
-    lab.probe(Rule::KeyPerAddress, power_cycle);
     lab.probe(Rule::KeyIndex, index_on_ordinary_ric);
     lab.probe(Rule::KeyIndex, wrapping_index);
     lab.probe(Rule::KeyIndex, shifted_index);
@@ -106,8 +105,9 @@ fn ric_bits(lab: &mut Lab) -> Option<Misbehaviour> {
 
 fn store_size(lab: &mut Lab) -> Option<Misbehaviour> {
     let size = lab.hello.filled_store();
-    let place =
-        |number: usize| Address { ric: 3000 + (number % size.rics) as u32, sub: Sub::ON_AIR[number / size.rics] };
+    // The RICs differ in their high bits and in their low ones, so that a product which confuses some is not taken for this.
+    let ric = |number: usize| 3000 + (number as u32 * 1031) % 1_000_000;
+    let place = |number: usize| Address { ric: ric(number % size.rics), sub: Sub::ON_AIR[number / size.rics] };
     let all: Vec<Address> = (0..size.keys).map(place).collect();
     // A store that is too small loses either its first keys or its last.
     let mut holds = |count: usize| {
@@ -120,7 +120,7 @@ fn store_size(lab: &mut Lab) -> Option<Misbehaviour> {
     require(with_keys(lab, &all[count..=count])?.opens_with_key_of(all[count], all[count])?)?;
     // If as many keys fit on fewer RICs, it is the RICs that have run out.
     let packed: Vec<Address> =
-        (0..=count).map(|number| Address { ric: 3000 + number as u32 / 4, sub: Sub::ON_AIR[number % 4] }).collect();
+        (0..=count).map(|number| Address { ric: ric(number / 4), sub: Sub::ON_AIR[number % 4] }).collect();
     let mut device = with_keys(lab, &packed)?;
     if count < size.rics
         && device.opens_with_key_of(packed[0], packed[0])?
@@ -129,14 +129,6 @@ fn store_size(lab: &mut Lab) -> Option<Misbehaviour> {
         return Some(Misbehaviour::RicsLimited { count });
     }
     Some(Misbehaviour::KeysLimited { count })
-}
-
-fn power_cycle(lab: &mut Lab) -> Option<Misbehaviour> {
-    let mut device = Device::new(lab)?;
-    require(device.opens(Address::TEST, 0, Key::TEST)?)?;
-    device.power_cycle()?;
-    require(!device.opens(Address::TEST, 0, Key::TEST)?)?;
-    Some(Misbehaviour::PowerCycleLosesKeys)
 }
 
 fn index_on_ordinary_ric(lab: &mut Lab) -> Option<Misbehaviour> {
@@ -203,5 +195,7 @@ fn failing_indexes(lab: &mut Lab) -> Option<Misbehaviour> {
         let mut ric = TextRic::new(lab)?;
         indexes.extend(all_where(start..=start + (IN_A_ROW - 1), |index| Some(!ric.opens(index, index)?))?);
     }
+    // If none works, it is not the index that the product gets wrong.
+    require(indexes.len() < 256)?;
     Some(Misbehaviour::IndexesFail { count: indexes.len(), first: *indexes.first()?, indexes })
 }

@@ -44,13 +44,10 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::Lock, |lab| {
         Some(Misbehaviour::CommandWithBlank { commands: obeying(lab, "", &format!(" {LOCK_WORD}"))? })
     });
-    lab.probe(Rule::Lock, second_lock);
     lab.probe(Rule::Lock, wears_off);
     lab.probe(Rule::Lock, power_cycle);
-    lab.probe(Rule::Lock, power_cycle_after_unlock);
     lab.probe_elsewhere(Rule::Lock, |lab| rings_when_locked(lab, Message::clone, Misbehaviour::LockLetsAlarmsThrough));
     lab.probe_everywhere(Rule::Lock, |lab| rings_when_locked(lab, Message::plain, Misbehaviour::LockLetsPlainThrough));
-    lab.probe(Rule::Lock, |lab| rings_when_locked(lab, Message::damaged, Misbehaviour::LockLetsDamagedThrough));
     lab.probe(Rule::Clock, stopped_clock);
 }
 
@@ -123,17 +120,6 @@ fn few_messages(lab: &mut Lab) -> Option<Misbehaviour> {
     Some(Misbehaviour::LockForFewMessages { count })
 }
 
-fn second_lock(lab: &mut Lab) -> Option<Misbehaviour> {
-    let mut works_after = |text: &str| {
-        let mut device = locked(lab)?;
-        let message = device.message(text);
-        device.deliver(&message)?;
-        device.works()
-    };
-    require(works_after(&format!("{LOCK}={LOCK_WORD}"))? && !works_after("BRAND 1")?)?;
-    Some(Misbehaviour::SecondLockUnlocks)
-}
-
 fn wears_off(lab: &mut Lab) -> Option<Misbehaviour> {
     can_be_locked(lab)?;
     let mut holds = |seconds: i64| {
@@ -150,21 +136,6 @@ fn power_cycle(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut device = locked(lab)?;
     device.power_cycle()?;
     device.works()?.then_some(Misbehaviour::PowerCycleUnlocks)
-}
-
-fn power_cycle_after_unlock(lab: &mut Lab) -> Option<Misbehaviour> {
-    let mut works_after = |commands: &[&str]| {
-        let mut device = unlocked(lab)?;
-        for command in commands {
-            let message = device.message(&format!("{command}={LOCK_WORD}"));
-            device.deliver(&message)?;
-        }
-        require(device.works()?)?;
-        device.power_cycle()?;
-        device.works()
-    };
-    require(!works_after(&[LOCK, UNLOCK])? && works_after(&[])?)?;
-    Some(Misbehaviour::PowerCycleLocksAgain)
 }
 
 fn other_ric(lab: &mut Lab) -> Option<Misbehaviour> {

@@ -1,8 +1,8 @@
 //! The experiments that measure what a product does, with one file for each group of rules.
 //!
-//! An `examination` of a role starts with the codec, in `sent_codec` or `read_codec`. All later probes speak the
-//! product's own codec, so that a misreading does not hide other mistakes. Their order matters: a probe that shows the
-//! effect of an earlier mistake is void, so the wider mistake comes first.
+//! An `examination` of a role starts with the `foundations`, and with the codec in `sent_codec` or `read_codec`. All
+//! later probes speak the product's own codec, so that a misreading does not hide other mistakes. Their order matters:
+//! a probe that shows the effect of an earlier mistake is void, so the wider mistake comes first.
 
 mod alert2_cipher;
 mod alert2_rules;
@@ -11,6 +11,7 @@ mod display;
 mod duplicates;
 pub(crate) mod examination;
 mod expiry;
+mod foundations;
 mod import;
 mod import_defects;
 mod key_store;
@@ -71,3 +72,6 @@ pub(super) fn run(lab: &mut Lab) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

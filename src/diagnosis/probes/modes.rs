@@ -42,7 +42,6 @@ pub(super) fn examine(lab: &mut Lab) {
             all_wrong(lab, Mode::Mixed, kinds).map(|()| mistake.clone())
         });
     }
-    lab.probe(Rule::Modes, silent_damage);
     lab.probe_everywhere(Rule::Repair, repair);
 }
 
@@ -74,18 +73,16 @@ fn short_plain(lab: &mut Lab) -> Option<Misbehaviour> {
 /// A right alarm that is lost in some setup, though it is read in the basic one.
 fn lost_alarm(lab: &mut Lab) -> Option<Misbehaviour> {
     require(!matches!(lab.condition, Some(Condition::WithoutKey | Condition::OnTimeRic)) && !reads_alarm(lab)?)?;
+    let is_silent = !Device::new(lab).and_then(|mut device| {
+        let alarm = device.alarm();
+        device.rings(&alarm)
+    })?;
+    // Keys that a power cycle loses have a name of their own.
+    require(is_silent || lab.condition != Some(Condition::AfterPowerCycle))?;
     let condition = lab.condition.take();
     let control = reads_right_message(lab);
     lab.condition = condition;
-    control.map(|()| Misbehaviour::AlarmLost)
-}
-
-fn silent_damage(lab: &mut Lab) -> Option<Misbehaviour> {
-    let mut device = Device::new(lab)?;
-    let message = device.alarm().damaged();
-    let reaction = device.deliver(&message)?;
-    require(!reaction.alarm && device.shown(&reaction, &message) == message.text && device.works()?)?;
-    Some(Misbehaviour::DamagedSilent)
+    control.map(|()| Misbehaviour::AlarmLost { is_silent })
 }
 
 /// A receiver that was in crypto-only mode stays in it.

@@ -1,13 +1,16 @@
 //! What a sender draws by chance: the random bits (Part 1 B14) and the padding (B19).
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use super::sender::send;
+use crate::adapter::hello::Feature;
 use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::message::new_text;
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
 use crate::diagnosis::search::require;
+use crate::run::trial_state::START;
 use crate::standards::boskrypt::message::MAX_TEXT;
 
 /// Among so many draws, 16 random bits repeat about once, and 12 bits about 19 times.
@@ -40,6 +43,16 @@ fn draw(lab: &mut Lab, text: &str) -> Option<(i64, u16)> {
     Some((iv.time, u16::from_le_bytes(iv.random)))
 }
 
+/// The random bits of messages at later times.
+fn later_draws(lab: &mut Lab) -> Option<Vec<u16>> {
+    if !lab.hello.has(Feature::SetTime) {
+        lab.sleep(Duration::from_millis(1100));
+        return Some(vec![draw(lab, "BRAND 1")?.1]);
+    }
+    let draw_at = |seconds: i64| Some(send(lab, |request| request.time = Some(START + seconds))??.iv.random);
+    [1, 2, 61, 3601, 40_001].into_iter().map(draw_at).map(|bits| bits.map(u16::from_le_bytes)).collect()
+}
+
 fn repeats(lab: &mut Lab) -> Option<Misbehaviour> {
     let (mut ivs, mut values) = (BTreeSet::new(), Vec::new());
     while values.len() < DRAWS && values.len() - ivs.len() < ENOUGH_REPEATS {
@@ -49,7 +62,12 @@ fn repeats(lab: &mut Lab) -> Option<Misbehaviour> {
     }
     let (count, repeats) = (values.len(), values.len() - ivs.len());
     require(repeats >= SUSPECT_REPEATS)?;
-    let varying = values.iter().fold(0, |bits, value| bits | (value ^ values[0]));
+    // Bits that stand still within one second may change with the next.
+    let later = later_draws(lab)?;
+    let varying = values.iter().chain(&later).fold(0, |bits, value| bits | (value ^ values[0]));
+    if values.iter().all(|value| *value == values[0]) && varying != 0 {
+        return Some(Misbehaviour::IvsRepeat { repeats, count });
+    }
     if varying == 0 {
         let others = [draw(lab, "UNFALL 2")?.1, draw(lab, "HILFE 345")?.1];
         return Some(if others == [values[0]; 2] {

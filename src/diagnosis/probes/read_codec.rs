@@ -107,6 +107,33 @@ impl<'l, 'p> Prober<'l, 'p> {
         Some((Decoded { text, ..reading }, comparable(&plaintext.text)))
     }
 
+    /// That a message with another CRC is read proves nothing if one with a third CRC is read too.
+    fn tells_the_crc(&mut self, codec: &Codec) -> bool {
+        let mut iv = codec.iv_bytes(Iv { time: START, key_index: 0, random: [0; 2] });
+        let right = (Codec::STANDARD.crc)(&iv[..7]);
+        if iv[7] == right {
+            return true;
+        }
+        iv[7] ^= if iv[7] ^ 1 == right { 2 } else { 1 };
+        let message = (codec.armor)(&codec.seal_bytes(&self.key, &iv, &codec.plaintext("Brand", 0)));
+        self.read(message, Check::FirstBlock).is_none_or(|reading| reading.status == Status::Undecodable)
+    }
+
+    /// A receiver shows how it reads a timestamp only by what expires. That a misread one is fresh proves nothing
+    /// unless the same form expires a day earlier or later.
+    fn tells_the_time(&mut self, codec: &Codec) -> bool {
+        const DAY_SECONDS: i64 = 86_400;
+        let bytes_at = |codec: &Codec, time| codec.iv_bytes(Iv { time, key_index: 0, random: [0; 2] });
+        if self.role == Role::Decoder || bytes_at(codec, START)[..4] == bytes_at(&Codec::STANDARD, START)[..4] {
+            return true;
+        }
+        [START - DAY_SECONDS, START + DAY_SECONDS].into_iter().any(|time| {
+            let message =
+                codec.seal(&self.key, Iv { time, key_index: 0, random: [0; 2] }, &codec.plaintext("Brand", 0));
+            self.read(message, Check::Timestamp).is_some_and(|reading| reading.status == Status::Undecodable)
+        })
+    }
+
     /// Whether the product reads these codes as `codec` does.
     fn reads_alike(&mut self, codec: &Codec, codes: &[u8], padding: usize, check: Check) -> bool {
         let Some((reading, wanted)) = self.read_both(codec, codes, padding, check) else { return false };
@@ -157,6 +184,8 @@ impl Witness for Prober<'_, '_> {
             Check::Crc | Check::Timestamp | Check::KeyIndex => &[(b"Brand", 0)],
         };
         probes.iter().all(|(codes, padding)| self.reads_alike(codec, codes, *padding, check))
+            && (check != Check::Timestamp || self.tells_the_time(codec))
+            && (!matches!(check, Check::FirstBlock | Check::Base64) || self.tells_the_crc(codec))
     }
 
     fn admits(&self, hypothesis: &[&Misreading]) -> bool {

@@ -44,10 +44,10 @@ pub(super) fn examine(lab: &mut Lab) {
     lab.probe(Rule::TextLength, limit_in_bytes);
     lab.probe(Rule::ExactText, |lab| becomes(lab, "Brand in Halle", &["BRAND IN HALLE"], Misbehaviour::TextInCapitals));
     lab.probe(Rule::ExactText, |lab| changed_characters(|text| sent_text(lab, text)));
+    lab.probe(Rule::ExactText, |lab| becomes(lab, "ZUG   1", &["ZUG 1"], Misbehaviour::BlanksMerged));
     lab.probe(Rule::ExactText, |lab| {
         becomes(lab, " BRAND ", &["BRAND", " BRAND", "BRAND "], Misbehaviour::BlanksDropped)
     });
-    lab.probe(Rule::ExactText, |lab| becomes(lab, "ZUG   1", &["ZUG 1"], Misbehaviour::BlanksMerged));
     lab.probe(Rule::ExactText, line_breaks);
     lab.probe(Rule::ForeignCharacters, foreign_character);
     lab.probe(Rule::KeyIndex, index);
@@ -166,9 +166,13 @@ fn longest_text(lab: &mut Lab) -> Option<Misbehaviour> {
     let text = new_text(lab, most);
     require(sent_text(lab, &text[..10])? == text[..10])?;
     if !is_sent(lab, &text)? {
-        return Some(Misbehaviour::LongTextRefused {
-            length: bisect_count(10, most, |length| is_sent(lab, &text[..length]))?,
-        });
+        let length = bisect_count(10, most, |length| is_sent(lab, &text[..length]))?;
+        // Random padding can make the edge a matter of chance.
+        require(
+            (0..4)
+                .all(|_| is_sent(lab, &text[..length]) == Some(true) && is_sent(lab, &text[..=length]) == Some(false)),
+        )?;
+        return Some(Misbehaviour::LongTextRefused { length });
     }
     let sent = sent_text(lab, &text)?;
     require(sent.len() < most && text.starts_with(&sent))?;
@@ -188,7 +192,7 @@ fn limit_in_bytes(lab: &mut Lab) -> Option<Misbehaviour> {
     };
     // In UTF-8 each umlaut takes two bytes.
     require(!is_whole("ü".repeat(most))? && is_whole("ü".repeat(most / 2))? && is_whole("U".repeat(most))?)?;
-    Some(Misbehaviour::LimitInBytes)
+    Some(Misbehaviour::LimitInBytes { cuts: is_sent(lab, &"ü".repeat(most))? })
 }
 
 fn line_breaks(lab: &mut Lab) -> Option<Misbehaviour> {

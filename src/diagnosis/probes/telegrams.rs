@@ -216,6 +216,8 @@ fn other_time_ric(lab: &mut Lab) -> Option<Misbehaviour> {
     let usual = telegram(lab, &control::time_telegram(TARGET));
     require(is_near(clock_after(lab, CLOCK, other.ric, &Message { to: other, ..usual.clone() })?, CLOCK))?;
     require(!is_near(clock_after(lab, CLOCK, other.ric, &usual)?, CLOCK))?;
+    // The control is that not just any other RIC will do.
+    require(is_near(clock_after(lab, CLOCK, 8765, &Message { to: other, ..usual })?, CLOCK))?;
     Some(Misbehaviour::TimeRicFixed { ric: TIME_RIC.ric })
 }
 

@@ -24,11 +24,11 @@ pub(super) fn examine(lab: &mut Lab) {
             read(lab, &message).filter(|reading| reading.status == Some(Status::Ok)).map(|reading| reading.text)
         })
     });
-    lab.probe(Rule::ExactText, blanks);
     lab.probe(Rule::ExactText, |lab| {
         let message = Message::of(lab, "ZUG   1");
         (read(lab, &message)?.text == "ZUG 1").then_some(Misbehaviour::BlanksMerged)
     });
+    lab.probe(Rule::ExactText, blanks);
     lab.probe(Rule::WholeKey, |lab| {
         let patterns = KeyPattern::failing(|bytes| {
             let message = Message { key: Some(Key(bytes)), ..Message::new(lab) };
@@ -159,6 +159,17 @@ fn last_septet(lab: &mut Lab) -> Option<Misbehaviour> {
     let message = Message::of_length(lab, 12);
     require(read(lab, &message)?.text == message.text[..11])?;
     Some(Misbehaviour::LastSeptetLost)
+}
+
+/// Bits are left over after the last character unless text and marker fill whole bytes, as twelve characters do.
+pub(super) fn partial_code(lab: &mut Lab) -> Option<Misbehaviour> {
+    let mut extra = |length| {
+        let message = Message::of_length(lab, length);
+        Some(read(lab, &message)?.text.strip_prefix(&message.text)?.to_owned())
+    };
+    let character = extra(10)?;
+    require(character.chars().count() == 1 && extra(12)?.is_empty() && extra(14)? == character)?;
+    Some(Misbehaviour::PartialCodeRead { character })
 }
 
 /// A message that is cut within its text. Two or three characters after a whole group have some spare bits.

@@ -8,6 +8,7 @@ pub(crate) mod traits;
 
 use std::collections::BTreeSet;
 
+pub(super) use step::simpler_steps;
 pub(crate) use step::with_other_bytes;
 
 use crate::run::oracle::key_file::Parts;

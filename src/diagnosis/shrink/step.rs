@@ -39,7 +39,7 @@ fn edited<T: Clone + PartialEq>(value: &T, edits: &[&dyn Fn(&mut T)]) -> Vec<T> 
     edits.iter().map(apply).filter(|copy| copy != value).collect()
 }
 
-pub(super) fn simpler_steps(step: &Step) -> Vec<Step> {
+pub(in crate::diagnosis) fn simpler_steps(step: &Step) -> Vec<Step> {
     let mut steps: Vec<Step> = match step {
         Step::Encrypt(step) => simpler_encryptions(step).into_iter().map(Step::Encrypt).collect(),
         Step::Decrypt(step) => simpler_transmissions(step).into_iter().map(Step::Decrypt).collect(),
@@ -95,7 +95,9 @@ fn simpler_transmissions<Expect: Clone + PartialEq>(step: &Transmission<Expect>)
         step,
         &[
             &|s| s.change_encoding(|e| (e.flip, e.crc_xor) = (Vec::new(), 0)),
-            &|s| s.damage.cut_characters = 0,
+            &|s| (s.damage.cut_characters, s.damage.keep_characters) = (0, None),
+            &|s| s.change_encoding(|e| e.marker = None),
+            &|s| s.unconfirmed = false,
             &apply_cut,
             &|s| (s.damage.replace, s.damage.bad) = (None, Vec::new()),
             &|s| s.source = Source::Encrypted(s.encoding().cloned().unwrap_or_default()),

@@ -1,5 +1,7 @@
 //! Marking where what came differs from what was wanted.
 
+use clap::builder::styling::Style;
+
 use crate::result::{Aspect, Failure};
 use crate::support::output::{BAD, GOOD};
 use crate::support::phrase::{Phrase, Value};
@@ -13,6 +15,24 @@ const FROM_THERE: usize = 36;
 /// Three lines: the part of `got` that differs, that of `wanted`, and marks under the difference.
 pub(super) fn marked(failure: &Failure) -> Vec<String> {
     let (got, wanted) = compared(failure);
+    marked_in(got, wanted, [BAD, GOOD])
+}
+
+/// The same without colours, if the failure is that one text came in place of another that is much like it.
+pub(in crate::report) fn of_texts(failure: &Failure) -> Vec<String> {
+    let data = failure.data.as_ref().filter(|_| matches!(failure.aspect, Aspect::Text | Aspect::Display));
+    let Some((got, wanted)) = data.and_then(|data| text_in(&data.got).zip(text_in(&data.wanted))) else {
+        return Vec::new();
+    };
+    let is_alike = strsim::normalized_levenshtein(got, wanted) >= 0.4;
+    if is_alike { marked_in(got.to_owned(), wanted.to_owned(), [Style::new(); 2]) } else { Vec::new() }
+}
+
+fn text_in(phrase: &Phrase) -> Option<&str> {
+    phrase.text_in("seen.text", "text")
+}
+
+fn marked_in(got: String, wanted: String, [wrong, right]: [Style; 2]) -> Vec<String> {
     let [got, wanted]: [Vec<char>; 2] = [got, wanted].map(|text| visible(&text).chars().collect());
     if got == wanted {
         return Vec::new();
@@ -22,7 +42,7 @@ pub(super) fn marked(failure: &Failure) -> Vec<String> {
     let end = common_end.take_while(|(one, other)| one == other).count();
     let from = start.saturating_sub(BEFORE);
     let lead = if from > 0 { "…" } else { "" };
-    let excerpt = |text: &[char], style: clap::builder::styling::Style| {
+    let excerpt = |text: &[char], style: Style| {
         let stop = text.len().min(start + FROM_THERE);
         let differing_end = stop.min(text.len() - end);
         let [before, differing, after] =
@@ -31,8 +51,8 @@ pub(super) fn marked(failure: &Failure) -> Vec<String> {
     };
     let marks = "^".repeat((got.len().max(wanted.len()) - start - end).min(FROM_THERE));
     vec![
-        format!("got     {}", excerpt(&got, BAD)),
-        format!("wanted  {}", excerpt(&wanted, GOOD)),
+        format!("got     {}", excerpt(&got, wrong)),
+        format!("wanted  {}", excerpt(&wanted, right)),
         format!("        {}{marks}", " ".repeat(lead.chars().count() + start - from)),
     ]
 }

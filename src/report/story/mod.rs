@@ -1,6 +1,6 @@
 //! One case of a stored result as a story: the programming, each step, and the step that failed.
 
-mod difference;
+pub(super) mod difference;
 mod steps;
 
 use std::fmt::{self, Write};
@@ -71,12 +71,18 @@ impl Story<'_> {
         for mistake in super::blocks::blocks(self.result) {
             if mistake.cases.iter().chain(&mistake.shared_cases).any(|other| other.id == case.id) {
                 let diagnosis = mistake.diagnosis;
-                let roles: Vec<_> = mistake.roles.iter().copied().filter(|role| case.at_fault.contains(role)).collect();
+                let is_concerned = |role: &_| case.at_fault.is_empty() || case.at_fault.contains(role);
+                let roles: Vec<_> = mistake.roles.iter().copied().filter(is_concerned).collect();
                 let name = diagnosis.fault.as_ref().map(|name| format!(" [{name}]")).unwrap_or_default();
                 let what = format!("in the {}: {}{name}", words::roles(&roles).english(), diagnosis.mistake);
                 write_line(f, "  ", "diagnosis", &what)?;
                 if diagnosis.right != case.requirement {
                     write_line(f, "  ", "right", &format!("{} ({})", diagnosis.right, diagnosis.clause))?;
+                }
+                if mistake.example.is_some_and(|example| !example.steps.is_empty()) {
+                    for (label, text) in mistake.example_lines(Language::English) {
+                        write_line(f, "  ", &label.english(), &text)?;
+                    }
                 }
             }
         }

@@ -184,9 +184,21 @@ impl<'a> Comparison<'a> {
             return listed.mistakes.is_empty() || listed.mistakes == now.mistakes;
         }
         // Another release may share the cases out among the mistakes differently, so the whole run is compared.
-        let is_still_named =
-            |name: &String| self.result.diagnoses.iter().any(|found| found.fault.as_ref() == Some(name));
+        let is_still_named = |name: &String| {
+            self.result.diagnoses.iter().any(|found| found.fault.as_ref() == Some(name)) || self.is_unmended(name)
+        };
         listed.mistakes.iter().all(is_still_named) && now.mistakes.iter().all(|name| self.is_known(name))
+    }
+
+    /// Whether a case that is listed with this mistake still gets the very same wrong replies. If this release does
+    /// not give the name, it is then the diagnosis that has changed, and not the product.
+    fn is_unmended(&self, mistake: &String) -> bool {
+        self.result.cases.iter().any(|case| {
+            let pair = self.baseline.failing.get(&case.id).zip(case.signature.as_ref());
+            pair.is_some_and(|(listed, now)| {
+                listed.failure.mistakes.contains(mistake) && listed.replies.is_some() && listed.replies == now.replies
+            })
+        })
     }
 
     /// Whether the baseline lists this mistake, or lists its failures and could not name it yet.
