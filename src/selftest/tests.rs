@@ -209,6 +209,25 @@ fn a_stray_last_character_does_not_hide_the_missing_checks() {
 }
 
 #[test]
+fn an_alarm_that_fails_only_after_a_refused_file_is_shown_with_that_file() {
+    let mut blueprint = Blueprint::reference();
+    blueprint.serve = |p, r| match p.answer(r) {
+        // Only the next message is lost, so the keys are still there.
+        Reply::Reaction(_) if std::mem::take(&mut p.memo) == 1 => silence(),
+        reply => {
+            p.memo |= i64::from(matches!(reply, Reply::Refused { .. }));
+            reply
+        }
+    };
+    let mut cases = crate::suite::load_selected(&[], &["receiver/sequences/*".into()]).unwrap();
+    cases.truncate(1);
+    let result = diagnose(blueprint, cases.iter().collect(), 1, Extent::AllCases);
+    let [block] = &blocks(&result)[..] else { panic!("{:#?}", blocks(&result)) };
+    assert!(block.starts_with("an alarm") && block.contains("does not ring after a key file"), "{block}");
+    assert!(block.contains("; it passes without step 2 (a key file"), "{block}");
+}
+
+#[test]
 fn an_adapter_error_is_shortened_too() {
     struct Failing(Implementation);
     impl crate::adapter::Adapter for Failing {

@@ -171,7 +171,9 @@ fn diagnosis_of(role: Role, mut members: Vec<Member>) -> Option<Diagnosis> {
     members.sort_by_cached_key(|Member { shortest: Shortest { steps, told, .. }, .. }| {
         let is_input = |step: &&Step| !matches!(step, Step::Program(_));
         let inputs: Vec<Step> = steps.iter().filter(is_input).cloned().collect();
-        (shrink::cost(&inputs), told.iter().flat_map(Told::kinds).count())
+        // The words for a look-up tell less than those for any other message.
+        let has_look_up = steps.iter().any(|step| matches!(step, Step::LookUp(_)));
+        (shrink::cost(&inputs), has_look_up, told.iter().flat_map(Told::kinds).count())
     });
     let heading = |member: &Member| telling::heading(&member.shortest.told, &member.shortest.miss.symptom);
     let (lead, others) = members.split_first()?;

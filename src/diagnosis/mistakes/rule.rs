@@ -8,6 +8,7 @@ use crate::support::text::name_of;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Rule {
+    AdapterAnswer,
     AdapterMessage,
     AdapterDisplay,
     AdapterReset,
@@ -65,7 +66,9 @@ impl Rule {
     /// They are spelt as the cases cite them.
     pub(crate) fn clauses(self) -> &'static [&'static str] {
         match self {
-            Rule::AdapterMessage | Rule::AdapterDisplay | Rule::AdapterReset => &["adapter protocol 1"],
+            Rule::AdapterAnswer | Rule::AdapterMessage | Rule::AdapterDisplay | Rule::AdapterReset => {
+                &["adapter protocol 1"]
+            }
             Rule::Rings => &["Part 1 B6.2.1"],
             Rule::Decrypts => &["Part 1 B6.1", "Part 1 B6.2"],
             Rule::ShowsText => &["Part 1 B6.2"],

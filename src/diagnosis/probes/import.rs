@@ -143,6 +143,8 @@ fn all_indexes(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut works = |index: usize| store.uses(FAST_TEXT, index as u8, usual_key(FAST_TEXT, index as u8));
     require(works(0)? && !works(255)?)?;
     let count = bisect_count(0, 255, works)? + 1;
+    // With one key alone, it is the index that plays no part, and not the size.
+    require(count > 1)?;
     // A store that is full after so many keys of any kind has another mistake.
     require(store.lab.misbehaviours().all(|mistake| !matches!(mistake, Misbehaviour::ImportLimited { .. })))?;
     Some(Misbehaviour::ImportIndexesLimited { count })

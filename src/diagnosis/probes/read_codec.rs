@@ -109,14 +109,17 @@ impl<'l, 'p> Prober<'l, 'p> {
 
     /// That a message with another CRC is read proves nothing if one with a third CRC is read too.
     fn tells_the_crc(&mut self, codec: &Codec) -> bool {
-        let mut iv = codec.iv_bytes(Iv { time: START, key_index: 0, random: [0; 2] });
-        let right = (Codec::STANDARD.crc)(&iv[..7]);
-        if iv[7] == right {
-            return true;
-        }
-        iv[7] ^= if iv[7] ^ 1 == right { 2 } else { 1 };
-        let message = (codec.armor)(&codec.seal_bytes(&self.key, &iv, &codec.plaintext("Brand", 0)));
-        self.read(message, Check::FirstBlock).is_none_or(|reading| reading.status == Status::Undecodable)
+        // There are several, since a message can be unreadable for its Base64 alone.
+        (0..8).all(|random| {
+            let mut iv = codec.iv_bytes(Iv { time: START, key_index: 0, random: [random, 0] });
+            let right = (Codec::STANDARD.crc)(&iv[..7]);
+            if iv[7] == right {
+                return true;
+            }
+            iv[7] ^= if iv[7] ^ 1 == right { 2 } else { 1 };
+            let message = (codec.armor)(&codec.seal_bytes(&self.key, &iv, &codec.plaintext("Brand", 0)));
+            self.read(message, Check::FirstBlock).is_none_or(|reading| reading.status == Status::Undecodable)
+        })
     }
 
     /// A receiver shows how it reads a timestamp only by what expires. That a misread one is fresh proves nothing

@@ -4,7 +4,7 @@ use super::Shortest;
 use super::telling::Needs;
 use crate::adapter::faults::stage::Stage;
 use crate::diagnosis::mistakes::rule::Rule;
-use crate::result::Aspect;
+use crate::result::{Aspect, Failure};
 use crate::standards::boskrypt::message::MIN_TEXT;
 use crate::suite::key_steps::Imported;
 use crate::suite::step::{Encrypted, Outcome, Step};
@@ -75,8 +75,9 @@ impl Shortest {
     /// `None` where only the case knows its clause.
     pub(in crate::diagnosis) fn basis(&self) -> Option<Basis> {
         let needs = Needs::of(&self.told);
-        let aspect = self.miss.reply.as_ref().ok().map(|failure| failure.aspect);
-        let is_about_text = matches!(aspect, Some(Aspect::Text | Aspect::Display | Aspect::Status));
+        // An error says nothing of which rule the product would have followed.
+        let Ok(Failure { aspect, .. }) = self.miss.reply else { return Some(Rule::AdapterAnswer.into()) };
+        let is_about_text = matches!(aspect, Aspect::Text | Aspect::Display | Aspect::Status);
         let by_needs = RULES_OF_NEEDS.iter().find(|(kinds, _)| kinds.iter().any(|kind| needs.has(kind)));
         let by_needs = by_needs.map(|(_, rule)| *rule).unwrap_or(match needs.length {
             MIN_TEXT.. => Rule::TextLength,
@@ -86,7 +87,8 @@ impl Shortest {
         });
         let rule = match self.steps.last()? {
             Step::ImportKeys(import) if import.expect == Imported::Refused => Rule::ImportCheck,
-            Step::ImportKeys(_) | Step::LookUp(_) => Rule::Import,
+            Step::ImportKeys(_) => Rule::Import,
+            Step::LookUp(_) => by_needs,
             Step::Clock { .. } if needs.has("telegram") || needs.has("time-ric") => Rule::TimeTelegram,
             Step::Clock { .. } => Rule::Clock,
             Step::Receive(step) => match step.expect {
@@ -96,21 +98,27 @@ impl Shortest {
                 Outcome::NoAlarm if needs.has("lock") => Rule::Lock,
                 Outcome::NoAlarm if needs.has("with-password") => Rule::Password,
                 Outcome::Hidden if needs.has("crypto-only") => Rule::Modes,
+                // The modes say which messages ring, whichever of the checks fails.
+                _ if aspect == Aspect::Alarm
+                    && [Rule::CrcCheck, Rule::MarkerCheck, Rule::DamagedText].contains(&by_needs) =>
+                {
+                    Rule::Modes
+                }
                 _ => by_needs,
             },
             Step::Declaration { .. } | Step::Alert2Send(_) | Step::Alert2Receive(_) => return None,
             _ if self.miss.symptom == phrase!("symptom.in-clear") => Rule::Decrypts,
             // A sender's message is taken apart, so the stage that is named here really is wrong in it.
             last => match aspect {
-                Some(Aspect::Base64) => return Some(Stage::Base64.into()),
-                Some(Aspect::Crc) => return Some(Stage::Crc.into()),
-                Some(Aspect::Hash) => return Some(Stage::HashInput.into()),
-                Some(Aspect::Padding) => return Some(Stage::Padding.into()),
-                Some(Aspect::RandomBits) => return Some(Stage::FieldOrder.into()),
-                Some(Aspect::Timestamp) => Rule::Timestamp,
-                Some(Aspect::KeyIndex) => Rule::KeyIndex,
-                Some(Aspect::IvReuse) => Rule::UniqueIv,
-                Some(Aspect::Cipher) if by_needs == Rule::EveryMessage => Rule::Decrypts,
+                Aspect::Base64 => return Some(Stage::Base64.into()),
+                Aspect::Crc => return Some(Stage::Crc.into()),
+                Aspect::Hash => return Some(Stage::HashInput.into()),
+                Aspect::Padding => return Some(Stage::Padding.into()),
+                Aspect::RandomBits => return Some(Stage::FieldOrder.into()),
+                Aspect::Timestamp => Rule::Timestamp,
+                Aspect::KeyIndex => Rule::KeyIndex,
+                Aspect::IvReuse => Rule::UniqueIv,
+                Aspect::Cipher if by_needs == Rule::EveryMessage => Rule::Decrypts,
                 _ if has_foreign_character(last) => Rule::ForeignCharacters,
                 _ => by_needs,
             },

@@ -54,12 +54,7 @@ impl<'a> Trials<'a> {
     pub(in crate::diagnosis) fn of(case: &'a Case, role: Role, hello: &Hello, options: RunOptions) -> Trials<'a> {
         let reference = Blueprint::reference().hello;
         let (sender, receiver) = if role.sends() { (hello, &reference) } else { (&reference, hello) };
-        Trials {
-            case,
-            plan: adapt::plan(case, sender, receiver, options.longest_wait_seconds),
-            role,
-            run_seed: options.seed,
-        }
+        Trials { case, plan: adapt::plan(case, sender, receiver, options), role, run_seed: options.seed }
     }
 
     /// One for each of the role's stored failures, and one for an adapter error.

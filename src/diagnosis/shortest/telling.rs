@@ -141,7 +141,9 @@ pub(in crate::diagnosis) fn tell(steps: &[Step]) -> Vec<Told> {
             Step::Decrypt(step) => message(phrase!("sequence.alarm"), step),
             Step::Encrypt(step) => text_to_send(step),
             Step::ImportKeys(step) => imported(step),
-            Step::LookUp(step) => looked_up(step),
+            Step::LookUp(step) => {
+                looked_up(step, told.iter().any(|told: &Told| told.noun == phrase!("sequence.key-file")))
+            }
             Step::Alert2Send(step) => frame(step),
             Step::Alert2Receive(step) => frame(step),
             Step::Burst(burst) => {
@@ -160,6 +162,7 @@ fn other_noun(step: &Step) -> Phrase {
         Step::Wait { seconds, .. } | Step::SkippedWait { seconds } => phrase!("sequence.wait", seconds = *seconds),
         Step::WaitPastExpiry {} => phrase!("sequence.wait-past-expiry"),
         Step::PowerCycle { .. } => phrase!("sequence.power-cycle"),
+        Step::Confirm {} => phrase!("sequence.confirm"),
         Step::Restart { .. } => phrase!("sequence.restart"),
         Step::Clock { .. } => phrase!("sequence.clock"),
         Step::CompareIvs { .. } => phrase!("sequence.ivs"),
@@ -290,8 +293,13 @@ fn imported(step: &Import) -> Told {
     Told { text: xml, ..Told::new(phrase!("sequence.key-file"), [flaw]) }
 }
 
-fn looked_up(step: &LookUp) -> Told {
-    let noun = if step.held { phrase!("sequence.imported-key") } else { phrase!("sequence.absent-key") };
+fn looked_up(step: &LookUp, has_a_file: bool) -> Told {
+    let noun = match (step.held, has_a_file) {
+        (true, true) => phrase!("sequence.imported-key"),
+        (false, true) => phrase!("sequence.absent-key"),
+        (true, false) => phrase!("sequence.known-key"),
+        (false, false) => phrase!("sequence.unknown-key"),
+    };
     let index = (step.to.sub == Sub::E).then(|| phrase!("sequence.index", index = step.index));
     let to = phrase!("sequence.to", address = step.to.to_string());
     Told { length: "Probealarm 1".len(), ..Told::new(noun, [Some(to), index]) }
