@@ -83,6 +83,10 @@ impl<'a> Groups<'a> {
             let shortest = self.shorten(start).or_else(|| self.shorten(&trials.with_earlier_trials(start)?));
             group = shortest.map(|shortest| self.add(shortest, Some(failed.case))).or(known);
         }
+        // A case that could not be shrunk would otherwise get a block that only repeats the symptom of another.
+        let has_symptom =
+            |group: &Group| group.members.iter().any(|member| member.shortest.miss.symptom == start.symptom);
+        let group = group.or_else(|| self.groups.iter().position(has_symptom).filter(|_| may_shrink));
         group.map_or(Fate::Left, |group| {
             self.groups[group].cases.push(at);
             Fate::Grouped

@@ -13,7 +13,7 @@ type Changes = fn(&[Step]) -> Vec<Change>;
 
 /// The most telling kinds of change come first.
 const CHANGES: [Changes; 6] =
-    [other_random_bits, other_last_text, other_address, one_step_less, one_simpler_step, one_line_less];
+    [other_random_bits, other_last_text, one_step_less, other_address, one_simpler_step, one_line_less];
 
 pub(super) fn find(search: &mut Search, steps: &[Step]) -> Option<Phrase> {
     let kinds = if steps.len() > LONG_STEPS { &[one_step_less as Changes][..] } else { &CHANGES };

@@ -56,9 +56,8 @@ pub(super) fn find(player: &mut Player, start: &Start) -> Option<Shortest> {
             let mut steps = start.steps.clone();
             if let Some(miss) = search.miss_in(&mut steps) {
                 steps.truncate(miss.at + 1);
-                match search.shorten(steps) {
-                    Some(shortest) => return Some(shortest),
-                    None => break,
+                if let Some(shortest) = search.shorten(steps) {
+                    return Some(shortest);
                 }
             }
         }

@@ -74,13 +74,18 @@ pub(in crate::diagnosis) fn heading(told: &[Told], symptom: &Phrase) -> Phrase {
     if settings.is_empty() { what } else { phrase!("sequence.programmed", what, settings) }
 }
 
-/// A receiver has keys for the addresses that it gets messages on, and for those of its key files.
+/// A receiver has keys for the addresses that it gets messages on, and for those of a key file that it must take.
 fn goes_without_saying(setting: &Phrase, told: &[Told]) -> bool {
     let Some(Value::List(addresses)) = setting.values.get("addresses") else { return false };
     let properties = || told.iter().flat_map(|told| &told.properties);
-    let is_used = |address| properties().any(|property| property.values.get("address") == Some(address));
+    let is_named = |address| properties().any(|property| property.values.get("address") == Some(address));
+    let is_for_test_address =
+        |told: &Told| told.text.is_some() && told.kinds().all(|kind| kind != "to" && kind != "key-file");
+    let test_address = Value::from(Address::TEST.to_string());
+    let is_used = |address| is_named(address) || (*address == test_address && told.iter().any(is_for_test_address));
     let is_moved = told.iter().any(|told| told.noun == phrase!("sequence.reprogramming"));
-    told.iter().any(|told| told.noun == phrase!("sequence.key-file")) || (!is_moved && addresses.iter().all(is_used))
+    told.last().is_some_and(|told| told.noun == phrase!("sequence.key-file"))
+        || (!is_moved && addresses.iter().all(is_used))
 }
 
 /// All that some steps hold beyond one right message in the basic setup.
@@ -137,7 +142,14 @@ pub(in crate::diagnosis) fn tell(steps: &[Step]) -> Vec<Told> {
                     if told.is_empty() { phrase!("sequence.programming") } else { phrase!("sequence.reprogramming") };
                 programming(noun, new)
             }
-            Step::Receive(step) => received(step, program, !texts.insert(step.text.written())),
+            Step::Receive(step) => {
+                let mut alarm = received(step, program, !texts.insert(step.text.written()));
+                // After a telegram, the oracle stamps each message with the time that the clock should have then.
+                if told.iter().any(|told: &Told| told.noun.kind == "sequence.telegram") {
+                    alarm.properties.retain(|property| property.kind != "sequence.stamped");
+                }
+                alarm
+            }
             Step::Decrypt(step) => message(phrase!("sequence.alarm"), step),
             Step::Encrypt(step) => text_to_send(step),
             Step::ImportKeys(step) => imported(step),
@@ -212,6 +224,8 @@ fn received<Expect>(step: &Transmission<Expect>, program: &Program, is_copy: boo
     };
     let mut told = message(if is_copy { phrase!("sequence.copy") } else { phrase!("sequence.alarm") }, step);
     if let Some(command) = command {
+        told.properties
+            .extend((step.unconfirmed && control::parse_time(text).is_some()).then(|| phrase!("sequence.unconfirmed")));
         told.noun = command;
         told.properties.retain(|property| *property != text_property(text));
     }
@@ -219,7 +233,6 @@ fn received<Expect>(step: &Transmission<Expect>, program: &Program, is_copy: boo
     let has_key =
         program.keys.as_ref().map_or(step.to == Address::TEST, |keys| keys.iter().any(|key| serves(key.address())));
     told.properties.extend((!has_key).then(|| phrase!("sequence.keyless")));
-    told.properties.extend(step.unconfirmed.then(|| phrase!("sequence.unconfirmed")));
     told
 }
 
