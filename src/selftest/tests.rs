@@ -219,7 +219,7 @@ fn an_alarm_that_fails_only_after_a_refused_file_is_shown_with_that_file() {
             reply
         }
     };
-    let mut cases = crate::suite::load_selected(&[], &["receiver/sequences/*".into()]).unwrap();
+    let mut cases = crate::suite::load_selected(&[], &["receiver/sequences/refused-import*".into()]).unwrap();
     cases.truncate(1);
     let result = diagnose(blueprint, cases.iter().collect(), 1, Extent::AllCases);
     let [block] = &blocks(&result)[..] else { panic!("{:#?}", blocks(&result)) };

@@ -35,7 +35,10 @@ pub(super) fn own_words(lab: &mut Lab) -> Option<Misbehaviour> {
     let reaction = device.deliver(&alarm)?;
     let (before, after) = around(&alarm.text, &device.shown(&reaction, &alarm))?;
     // The marker and the padding belong to the message, so they are no words of the device.
-    require(!before.ends_with("ENCR") && !after.starts_with('\0'))?;
+    let is_marker = before.ends_with("ENCR") || (!before.is_empty() && "ENCR".ends_with(&before));
+    require(!is_marker && !after.starts_with('\0'))?;
+    // What spoils the hash is in the decrypted text too.
+    require(!reaction.warns(Warning::Damaged))?;
     Some(Misbehaviour::OwnWordsInDisplay { before, after })
 }
 

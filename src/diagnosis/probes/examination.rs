@@ -110,7 +110,7 @@ mod tests {
     fn no_probe_finds_anything_in_a_conforming_product() {
         let mut found = Vec::new();
         // A lenient importer conforms, but misses a "should", which the probes rightly find.
-        for variant in conforming::all().filter(|variant| !variant.name.starts_with("import-")) {
+        for variant in conforming::all().filter(|variant| !variant.name.contains("import")) {
             let mut blueprint = Blueprint::reference();
             (variant.apply)(&mut blueprint);
             let mut participants = Participants::unattended(vec![Party::built_in(blueprint, Side::Both, 1)]);

@@ -76,7 +76,8 @@ impl Search<'_, '_> {
         self.try_each(&mut steps, rewrite::with_neutral_texts);
 
         self.player.restart();
-        let miss = self.miss_in(&mut steps)?;
+        // Shrinking can leave a sender's failure a rare one.
+        let miss = (0..self.player.tries_for(&steps)).find_map(|_| self.miss_in(&mut steps))?;
         steps.truncate(miss.at + 1);
         let mut told = telling::tell(&steps);
         let mut contrast = None;
@@ -97,7 +98,9 @@ impl Search<'_, '_> {
     fn try_each(&mut self, steps: &mut Vec<Step>, forms: fn(&[Step]) -> Vec<Vec<Step>>) -> bool {
         let (mut next, mut has_changed) = (0, false);
         while let Some(mut form) = forms(steps).into_iter().nth(next) {
-            if form != *steps && self.miss_in(&mut form).is_some_and(|miss| miss.at + 1 == form.len()) {
+            let still_fails = form != *steps && self.miss_in(&mut form).is_some_and(|miss| miss.at + 1 == form.len());
+            // The oracle may have written the old steps back.
+            if still_fails && form != *steps {
                 (*steps, has_changed) = (form, true);
             } else {
                 next += 1;
