@@ -49,10 +49,12 @@ const NO_FAULTS: &[(&str, &[&str], &str)] = &[
     ("fixed-limit", &["expiry-fixed-limit", "power-cycle-forgets-limit"], "that is what it declares"),
     ("fixed-period", &["duplicates-fixed-period"], "that is what it declares"),
     ("lock-without-unlock", &["unlock-ignored", "unlock-from-plain"], "no ENTSPERR unlocks it"),
-    ("lock-without-unlock", &["lock-stops-clock", "lock-wears-out"], "it is locked only once, and stays so"),
+    ("lock-without-unlock", &["lock-wears-out"], "it is locked only once, and stays so"),
     ("short-password", &["damage-not-shown", "expiry-silent-without-hint"], "a siren has nobody to warn"),
     ("short-password", &["expiry-warning-shows-text", "expiry-warning-shows-most"], "a siren has no display"),
     ("short-password", &["expiry-always-discards", "duplicates-skip-expired"], "no expired message drives a siren"),
+    ("short-password", &["expiry-hides-damage"], "a siren ignores an expired message"),
+    ("short-password", &["waiting-change-hides-damaged"], "a siren asks nobody for a confirmation"),
     ("token-nonce-only", &["alert2-whole-seconds"], "a token holds no time"),
     (
         "time-nonce-only",

@@ -40,6 +40,14 @@ pub(super) static ALL: &[Variant] = &[
             p.answer(r)
         };
     }),
+    variant("keeps-change-through-correction", "a small correction leaves a change that waits as it is", |b| {
+        b.serve = |p, r| {
+            let waiting = p.receiver.pending_change.filter(|_| matches!(r, Request::Receive(_)));
+            let reply = p.answer(r);
+            p.receiver.pending_change = p.receiver.pending_change.or(waiting);
+            reply
+        };
+    }),
     variant("keeps-asking", "while a change waits, each alarm asks again, and other telegrams are ignored", |b| {
         b.serve = |p, r| match p.receiver.pending_change {
             Some(_) if is_telegram(p, r) => Reply::Reaction(Reaction::default()),

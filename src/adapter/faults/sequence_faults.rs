@@ -5,7 +5,6 @@ use super::{Variant, variant};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::reference::Implementation;
 use crate::standards::boskrypt::address::Sub;
-use crate::standards::boskrypt::key_store::KeyEntry;
 use crate::standards::boskrypt::receiver::rules::Rules;
 use crate::standards::boskrypt::receiver::{Reaction, Warning};
 use crate::standards::boskrypt::{Decrypted, control, decrypt};
@@ -36,7 +35,7 @@ pub(super) static ALL: &[Variant] = &[
                 && let Some(old) = p.receiver.settings.keys.iter().find(|entry| entry.sub == Sub::E)
                 && p.imported.iter().any(|entry| entry.ric == old.ric && entry.sub != Sub::E)
             {
-                p.store_keys([&p.imported[..], &[KeyEntry { index: Some(u8::MAX), ..*old }]].concat());
+                p.store_keys([&p.imported[..], &[*old]].concat());
             }
             reply
         };

@@ -25,6 +25,8 @@ pub(super) struct Clock {
 #[derive(Clone, Copy)]
 struct WaitingChange {
     time: i64,
+    /// The least and the most seconds by which it would change the clock.
+    change: [i64; 2],
     /// Whether a confirmation must still set the clock. It is open what any other event does to the change.
     is_certain: bool,
 }
@@ -85,16 +87,23 @@ impl Clock {
         if self.corrected_seconds > HARMLESS_CORRECTION_SECONDS {
             self.lock_out_seconds = self.lock_out_seconds.max(LOCK_OUT_SECONDS) - self.step_back_to(time);
         }
+        let change = [time - self.latest, time - self.earliest];
         self.widen_to(time);
+        // A receiver may take this telegram at once, and still add a change to it when the wearer confirms.
+        for seconds in self.waiting.into_iter().flat_map(|waiting| waiting.change.into_iter().chain(change)) {
+            self.widen_to(time + seconds);
+        }
         if !is_confirmed {
-            self.waiting = Some(WaitingChange { time, is_certain });
+            let earlier = self.waiting.map_or(change, |waiting| waiting.change);
+            let change = [change[0].min(earlier[0]), change[1].max(earlier[1])];
+            self.waiting = Some(WaitingChange { time, change, is_certain });
         } else if is_certain {
             (self.earliest, self.latest) = (time, time);
         }
     }
 
     pub(super) fn confirm(&mut self) {
-        if let Some(WaitingChange { time, is_certain: true }) = self.waiting.take() {
+        if let Some(WaitingChange { time, is_certain: true, .. }) = self.waiting.take() {
             (self.earliest, self.latest) = (time, time);
         }
     }
@@ -122,6 +131,14 @@ mod tests {
             clock.confirm();
         }
         assert_eq!([range(&waiting), range(&disturbed)], [(2100, 2100), (0, 2100)]);
+    }
+
+    #[test]
+    fn a_change_that_waits_may_be_added_to_a_later_correction() {
+        let mut clock = Clock::new(0);
+        clock.correct(2100, false, false, 0);
+        clock.correct(120, false, false, 0);
+        assert!(clock.latest >= 2220);
     }
 
     #[test]
