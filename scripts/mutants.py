@@ -41,7 +41,7 @@ EXPIRY = "expiry expiry-reaction damaged-text hash-check"
 GUARDS = "lock password modes time-telegram"
 RECEIVING = f"{KEYS} {CLOCK} {EXPIRY} {GUARDS} duplicates repair adapter-reset adapter-display"
 # These say what was seen, such as that nothing rings, and point to no area.
-NO_AREA = "rule every-message earlier-cases adapter-answer rings decrypts shows-text"
+NO_AREA = "rule every-message earlier-cases adapter-answer takes-time rings decrypts shows-text"
 
 # The first pattern that fits a mutant's name gives the roles and the areas that its change is in.
 AREAS = {

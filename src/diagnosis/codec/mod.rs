@@ -90,6 +90,10 @@ pub(crate) fn explain(witness: &mut dyn Witness) -> Explanation {
             }
         }
     }
+    if !holding.contains(&Check::Hash) {
+        // That a product shows a message under another hash proves nothing if it then takes it for damaged.
+        explanation.misreadings.retain(|misreading| !HASH_STAGES.contains(&misreading.stage));
+    }
     explanation.misreadings.sort_by_key(|misreading| misreading.stage);
     explanation
 }

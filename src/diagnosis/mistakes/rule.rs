@@ -12,6 +12,7 @@ pub(crate) enum Rule {
     AdapterMessage,
     AdapterDisplay,
     AdapterReset,
+    TakesTime,
     Rings,
     Decrypts,
     ShowsText,
@@ -69,6 +70,7 @@ impl Rule {
             Rule::AdapterAnswer | Rule::AdapterMessage | Rule::AdapterDisplay | Rule::AdapterReset => {
                 &["adapter protocol 1"]
             }
+            Rule::TakesTime => &["Part 1 B7", "Part 1 B11"],
             Rule::Rings => &["Part 1 B6.2.1"],
             Rule::Decrypts => &["Part 1 B6.1", "Part 1 B6.2"],
             Rule::ShowsText => &["Part 1 B6.2"],

@@ -147,7 +147,7 @@ pub(super) fn describe(lab: &mut Lab, flaw: Flaw) -> Option<Broken> {
     require(is_everywhere && !lab.gave_up())?;
     Some(match flaw {
         Flaw::NoAnswer => return None,
-        Flaw::Expired => Broken::new("every-alarm-expired", phrase!("diagnosis.every-alarm-expired"), Rule::Expiry),
+        Flaw::Expired => Broken::new("every-alarm-expired", phrase!("diagnosis.every-alarm-expired"), Rule::TakesTime),
         Flaw::Silent if rings_for_plain_text(lab)? => {
             Broken::new("no-encrypted-alarm-rings", phrase!("diagnosis.no-encrypted-alarm-rings"), Rule::Rings)
         }
