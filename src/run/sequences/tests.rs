@@ -269,5 +269,7 @@ fn a_pager_that_loses_any_event_directly_after_any_other_fails() {
     passing.retain(|&(first, lost)| {
         first != "lock" || ["unlock", "import_keys", "power_cycle", "advance"].contains(&lost)
     });
+    // These matter only if an alarm or a telegram came before the lock, which makes them more than a pair.
+    passing.retain(|pair| ![("copy", "unlock"), ("confirm", "unlock")].contains(pair));
     assert_eq!(passing, [("unlock", "unlock"), ("confirm", "telegram")]);
 }
