@@ -91,6 +91,11 @@ pub(crate) fn add_diagnoses<'a>(
     for (at, mistake) in mistakes.iter().enumerate() {
         diagnoses.extend(diagnosis_of(&models, at, mistake, &failed));
     }
+    // A mistake that no block shows must not take a failure away from the shrinking.
+    let is_shown = |mistake: &&Mistake| {
+        diagnoses.iter().any(|shown| shown.role == mistake.role.into() && shown.fault == Some(mistake.name()))
+    };
+    let shown: Vec<Mistake> = mistakes.iter().filter(is_shown).cloned().collect();
     for role in Role::ALL {
         let passing_alone = failed.iter().filter(|one| one.blames(role) && one.passes_alone).map(|one| one.outcome);
         diagnoses.extend(unnamed::after_earlier_cases(role, &passing_alone.collect::<Vec<_>>()));
@@ -101,7 +106,7 @@ pub(crate) fn add_diagnoses<'a>(
             let ends_in_error = |one: &&Failed| !one.blames(role) && symptom::role_in_error(one.outcome) == Some(role);
             rest.extend(failed.iter().filter(ends_in_error));
             let is_sound = examinations.iter().all(|examination| examination.role != role || examination.is_sound);
-            for found in by_shortest_sequence(participants, role, is_sound, &mistakes, &mut rest, options) {
+            for found in by_shortest_sequence(participants, role, is_sound, &shown, &mut rest, options) {
                 add_or_attach(&mut diagnoses, found);
             }
         }

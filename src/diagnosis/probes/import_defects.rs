@@ -60,7 +60,8 @@ fn refusal(lab: &mut Lab) -> Option<Misbehaviour> {
     let broken = [file(&[other.clone(), entry(SECOND).replace(" Key=\"", " Key=\"X")]), format!("<Keys>\n{other}<")];
     first_where(&broken, |xml| {
         require(store.import(&plain_file())? && store.has(FIRST)?)?;
-        Some(!store.import(xml)? && !store.has(FIRST)?)
+        // A product that loses only the next message still has its keys.
+        Some(!store.import(xml)? && !store.has(FIRST)? && !store.has(FIRST)?)
     })?;
     Some(Misbehaviour::RefusalChangesKeys)
 }
