@@ -40,7 +40,6 @@ struct Reader<'a> {
     fonts: Fonts,
     /// The fonts of the PDF that are ours, unchanged.
     own_fonts: BTreeMap<Fingerprint, (Face, &'a Characters)>,
-    /// The built-in templates end each page with its number.
     ends_with_page_number: bool,
 }
 
@@ -53,8 +52,16 @@ pub(super) fn read(pdf: &SubmittedPdf) -> Result<Vec<ReadPage<'_>>, Phrase> {
     for (font, characters) in used.into_iter().take(MOST_FONTS) {
         own_fonts.extend(face_of(font, characters).map(|face| (font, (face, characters))));
     }
-    let reader = Reader { fonts, own_fonts, ends_with_page_number: pdf.templates.is_empty() };
+    let reader = Reader { fonts, own_fonts, ends_with_page_number: has_page_numbers(pdf) };
     pdf.pages.iter().zip(1..).map(|(page, number)| reader.page(page, number)).collect()
+}
+
+/// Whether each page must end with its number, as it does unless a maker has changed the footer.
+pub(super) fn has_page_numbers(pdf: &SubmittedPdf) -> bool {
+    pdf.templates.get("protocol.xml").is_none_or(|frame| {
+        let words: String = frame.split_whitespace().collect();
+        words.matches("<footer").count() == 1 && words.contains(">Seite<page/>von<pages/></td></tr></table></footer>")
+    })
 }
 
 /// A font is ours if we would embed the very same one for these characters.

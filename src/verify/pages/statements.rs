@@ -6,7 +6,7 @@
 
 use sha2::{Digest, Sha256};
 
-use super::reading::ReadPage;
+use super::reading::{self, ReadPage};
 use crate::report::pdf::{Face, Fonts, PlacedText};
 use crate::report::{stated, subject, templates};
 use crate::result::{CaseVerdict, Depth, IOP_TESTS, Role, RunResult, Verdict, verdict};
@@ -82,16 +82,22 @@ pub(super) fn check(result: &RunResult, pdf: &SubmittedPdf, read: &[ReadPage], v
     if has_no_product && !pages.letters.iter().all(|page| page.contains("keinprodukt")) {
         wrong.push(phrase!("verify.label_warning"));
     }
-    // A maker's own templates may leave out the rest.
-    if !has_own_templates {
-        wrong.extend(pages.wrong_details().into_iter().map(Phrase::verbatim));
-        if !pages.letters.concat().contains(&hex::encode(Sha256::digest(&pdf.json))) {
-            wrong.push(phrase!("verify.subject_digest"));
-        }
-        let is_numbered = |(page, number): (&String, usize)| page.ends_with(&format!("seite{number}von{}", read.len()));
-        if !pages.letters.iter().zip(1..).all(is_numbered) {
-            wrong.push(phrase!("verify.subject_page_numbers"));
-        }
+    // A maker's own template may leave out what the built-in one prints.
+    let is_built_in = |template: &str| !pdf.templates.contains_key(template);
+    let (has_usual_frame, all_pages) = (is_built_in("protocol.xml"), pages.letters.concat());
+    if has_usual_frame {
+        wrong.extend(pages.wrong_on_first_page(is_built_in("verdict.xml")).into_iter().map(Phrase::verbatim));
+    }
+    if is_built_in("setup.xml") && (has_usual_frame || pages.labelled("Firma").next().is_some()) {
+        wrong.extend(pages.wrong_in_setup().into_iter().map(Phrase::verbatim));
+    }
+    let has_digest = is_built_in("annex.xml") && (has_usual_frame || all_pages.contains("sha-256deranlage"));
+    if has_digest && !all_pages.contains(&hex::encode(Sha256::digest(&pdf.json))) {
+        wrong.push(phrase!("verify.subject_digest"));
+    }
+    let is_numbered = |(page, number): (&String, usize)| page.ends_with(&format!("seite{number}von{}", read.len()));
+    if reading::has_page_numbers(pdf) && !pages.letters.iter().zip(1..).all(is_numbered) {
+        wrong.push(phrase!("verify.subject_page_numbers"));
     }
     verification.contradictions.extend(wrong.into_iter().map(|subject| phrase!("verify.wrong_statement", subject)));
 }
@@ -230,18 +236,37 @@ impl Pages<'_> {
         stated
     }
 
-    /// The labels of the rows that do not have what the result gives.
-    fn wrong_details(&self) -> Vec<&'static str> {
-        let result = self.result;
-        let details = stated::completed(result, &result.details);
-        let (contact, sender, receiver, testers) =
-            (&details.contact, &details.sender, &details.receiver, details.testers.concat());
-        let mut entries = vec![
+    /// The labels for which no row shows the entry.
+    fn wrong_rows(&self, entries: Vec<(&'static str, &String)>) -> Vec<&'static str> {
+        let is_wrong = |(label, entry): &(&str, &String)| {
+            !entry.trim().is_empty() && !self.labelled(label).any(|row| self.shows(row, entry))
+        };
+        entries.into_iter().filter(is_wrong).map(|(label, _)| label).collect()
+    }
+
+    fn wrong_on_first_page(&self, has_usual_verdict: bool) -> Vec<&'static str> {
+        let (result, details) = (self.result, &self.result.details);
+        let testers = details.testers.concat();
+        let mut wrong = self.wrong_rows(vec![
             ("Protokoll Nr.", &details.number),
             ("Prüfort", &details.place),
             ("Prüfer/Prüferin", &testers),
-            ("Firma", &contact.company),
-        ];
+        ]);
+        let is_quick = result.depth == Depth::Quick && !result.is_from_bench();
+        if self.labelled("Prüftiefe").next().is_some_and(|row| row.first_value().contains("quick") != is_quick) {
+            wrong.push("Prüftiefe");
+        }
+        let owns_up = self.letters.iter().any(|page| page.contains("vondenweiterenprüffällen"));
+        if has_usual_verdict && !subject::failed_further_musts(result).is_empty() && !owns_up {
+            wrong.push("Weitere Prüffälle");
+        }
+        wrong
+    }
+
+    fn wrong_in_setup(&self) -> Vec<&'static str> {
+        let (result, details) = (self.result, stated::completed(self.result, &self.result.details));
+        let (sender, receiver) = (&details.sender, &details.receiver);
+        let mut entries = vec![("Firma", &details.contact.company)];
         let sides = [
             (result.product(Role::Sender), [&sender.name, &sender.vendor, &sender.serial, &sender.software]),
             (
@@ -252,19 +277,6 @@ impl Pages<'_> {
         for (_, values) in sides.into_iter().filter(|(product, _)| !stated::is_reference_only(result, *product)) {
             entries.extend(["Produktname", "Hersteller", "Seriennummer", "Softwarestand"].into_iter().zip(values));
         }
-        entries.retain(|(label, entry)| {
-            !entry.trim().is_empty() && !self.labelled(label).any(|row| self.shows(row, entry))
-        });
-        let mut wrong: Vec<&str> = entries.into_iter().map(|(label, _)| label).collect();
-
-        let is_quick = result.depth == Depth::Quick && !result.is_from_bench();
-        if self.labelled("Prüftiefe").any(|row| row.first_value().contains("quick") != is_quick) {
-            wrong.push("Prüftiefe");
-        }
-        let owns_up = self.letters.first().is_some_and(|page| page.contains("vondenweiterenprüffällen"));
-        if !subject::failed_further_musts(result).is_empty() && !owns_up {
-            wrong.push("Weitere Prüffälle");
-        }
-        wrong
+        self.wrong_rows(entries)
     }
 }

@@ -112,6 +112,16 @@ fn an_edited_page_does_not_verify(#[case] edit: fn(&mut Document), #[case] contr
 }
 
 #[test]
+fn a_changed_template_excuses_only_what_it_prints() {
+    let folder = with_old_report("own-templates");
+    save_edited(&folder, |pdf| {
+        cut_text(pdf, "FMono", "E-0001", 2..3);
+        pdf.delete_pages(&[pdf.get_pages().len() as u32]);
+    });
+    folder.run("verify edited.pdf").exits(1).says("Seriennummer").says("number and order");
+}
+
+#[test]
 fn passing_pages_do_not_go_with_another_record() {
     let (passing, failing) = (with_old_report("bench-pager"), with_old_report("bench-failing"));
     save_edited(&passing, |pdf| set_attachment(pdf, "result.json", attachment(&failing, PDF, "result.json").into()));
