@@ -7,9 +7,9 @@ The exit code is 1 if a survivor has no reason, or if the list names a mutant th
 """
 
 import sys
-import tomllib
 from pathlib import Path
 
+import tomllib
 from mutator import mutants_of
 
 SCRIPTS = Path(__file__).resolve().parent

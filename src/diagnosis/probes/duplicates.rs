@@ -164,6 +164,10 @@ fn plain_copies(lab: &mut Lab) -> Option<Misbehaviour> {
 
 fn expired_copies(lab: &mut Lab) -> Option<Misbehaviour> {
     suppresses_copies(lab)?;
+    // Copies are found by their text. If an expired message loses it, that is the mistake.
+    let mut device = with_period(lab, |_| {})?;
+    let expired = device.alarm().aged(OLD_SECONDS);
+    require(device.read(&expired)?.reveals(&expired))?;
     require(!suppresses(lab, |alarm| [alarm.aged(OLD_SECONDS), alarm.copy().aged(OLD_SECONDS)])?)?;
     // The control is a message that is older than the period, and not yet expired.
     require(suppresses(lab, |alarm| [alarm.aged(400), alarm.copy().aged(400)])?)?;
