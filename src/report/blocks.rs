@@ -29,7 +29,10 @@ pub(super) fn blocks(result: &RunResult) -> Vec<Block<'_>> {
         let alike: Vec<&Diagnosis> = result.diagnoses.iter().filter(|other| is_same(other, diagnosis)).collect();
         let cases_in = |list: fn(&Diagnosis) -> &Vec<String>| {
             let ids: BTreeSet<&String> = alike.iter().flat_map(|other| list(other)).collect();
-            result.cases.iter().filter(|case| ids.contains(&case.id)).collect()
+            let mut cases: Vec<&CaseResult> = result.cases.iter().filter(|case| ids.contains(&case.id)).collect();
+            // The first one is the example, and a written case is shorter and says what it is about.
+            cases.sort_by_key(|case| case.is_generated());
+            cases
         };
         let mut also = Vec::new();
         for other in alike.iter().flat_map(|other| &other.also) {

@@ -71,6 +71,11 @@ impl CaseResult {
         self.reason.as_ref().is_none_or(|reason| reason.kind != ReasonKind::NotRun)
     }
 
+    /// Whether the case is one of the generated sequences.
+    pub(crate) fn is_generated(&self) -> bool {
+        self.id.contains("/sequences/")
+    }
+
     pub(crate) fn is_boskrypt(&self) -> bool {
         self.profile == Profile::Boskrypt
     }

@@ -1,6 +1,6 @@
 //! Changes the texts that a result quotes, so that the English sentences and their data stay in step.
 
-use super::{CaseResult, Failure, Reason};
+use super::{CaseResult, Diagnosis, Failure, Reason};
 
 impl CaseResult {
     /// Applies `change` to each text in the reason and the failures.
@@ -10,6 +10,21 @@ impl CaseResult {
         }
         for failure in &mut self.failures {
             failure.change_texts(change);
+        }
+    }
+}
+
+impl Diagnosis {
+    /// Applies `change` to each text that may quote the product.
+    pub(crate) fn change_texts(&mut self, change: &impl Fn(&str) -> String) {
+        if let Some(data) = &mut self.data {
+            data.mistake.change_texts(change);
+        }
+        self.mistake = change(&self.mistake);
+        self.also.iter_mut().for_each(|heading| heading.change_texts(change));
+        if let Some(example) = &mut self.example {
+            example.failure.iter_mut().for_each(|failure| failure.change_texts(change));
+            example.error.iter_mut().for_each(|error| error.change_texts(change));
         }
     }
 }

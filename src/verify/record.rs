@@ -144,6 +144,7 @@ fn compare_case(stored: &CaseResult, played: &CaseResult, unplayed: Unplayed) ->
         && stored.exchanges.iter().any(|line| line.get().contains(local_paths::HIDDEN) || line.get().contains("<key>"));
     let comparable = |case: &CaseResult| {
         let mut case = CaseResult { exchanges: Vec::new(), ..case.clone() };
+        case.diagnosis = case.diagnosis.as_deref().map(public_copy::hide);
         if has_hidden_texts {
             case.failures.iter_mut().for_each(|failure| failure.change_texts(&|_| String::new()));
             case.signature.iter_mut().for_each(|signature| signature.replies = None);
@@ -166,6 +167,8 @@ fn compare_case(stored: &CaseResult, played: &CaseResult, unplayed: Unplayed) ->
 fn compare_rest(stored: &RunResult, played: &RunResult, unplayed: Unplayed) -> Vec<Phrase> {
     let comparable = |result: &RunResult| {
         let mut rest = without_records(result);
+        // The public copy may have hidden a path or a key in what a diagnosis quotes.
+        rest.diagnoses.iter_mut().for_each(|diagnosis| diagnosis.change_texts(&public_copy::hide));
         if unplayed.exist {
             // Roles count as tested if any case of their standard ran.
             let profile = |role: &Role| match role {

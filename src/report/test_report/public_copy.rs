@@ -13,7 +13,7 @@ use crate::support::{parallel, redact};
 /// These fields of a reply are judged, and a slash in them is part of a message or a text.
 const JUDGED_FIELDS: [&str; 5] = ["message", "text", "display", "frame", "payload"];
 
-fn hide(text: &str) -> String {
+pub(crate) fn hide(text: &str) -> String {
     local_paths::hide(&redact::keys_in_details(text))
 }
 
@@ -36,18 +36,25 @@ pub(crate) fn of(result: &RunResult) -> RunResult {
         None => copy.stopped = copy.stopped.as_deref().map(hide),
     }
     hide_in_exchanges(&mut copy.greeting.exchanges);
-    hide_in_exchanges(&mut copy.probes.exchanges);
-    parallel::map(copy.cases.iter_mut().collect(), |case| {
+    let has_hidden_in_probes = hide_in_exchanges(&mut copy.probes.exchanges);
+    let has_hidden_in_cases = parallel::map(copy.cases.iter_mut().collect(), |case| {
         case.repeat = None;
         case.tester.causes.iter_mut().for_each(|cause| *cause = hide(cause));
         if let Some(reason) = &mut case.reason {
             reason.change_texts(&hide);
         }
-        if hide_in_exchanges(&mut case.exchanges) {
+        let has_hidden = hide_in_exchanges(&mut case.exchanges);
+        if has_hidden {
             // A failure may quote the reply.
             case.failures.iter_mut().for_each(|failure| failure.change_texts(&hide));
         }
+        has_hidden
     });
+    if has_hidden_in_probes || has_hidden_in_cases.contains(&true) {
+        // So may a diagnosis.
+        copy.diagnoses.iter_mut().for_each(|diagnosis| diagnosis.change_texts(&hide));
+        copy.cases.iter_mut().flat_map(|case| &mut case.diagnosis).for_each(|heading| *heading = hide(heading));
+    }
     copy
 }
 

@@ -210,7 +210,7 @@ impl<'a> Comparison<'a> {
     /// A generated case puts all rules of a role to work, so a known fault can show there in any way.
     fn is_sequence_of_failing_role(&self, case: &CaseResult, now: &Signature) -> bool {
         let is_listed = |role: &Role| self.listed.aspects.iter().any(|(listed, _)| listed == role);
-        case.id.contains("/sequences/") && now.failure.aspects.iter().all(|(role, _)| is_listed(role))
+        case.is_generated() && now.failure.aspects.iter().all(|(role, _)| is_listed(role))
     }
 
     fn follows_from_listed(&self, now: &FailureKind) -> bool {
