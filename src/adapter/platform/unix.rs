@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Write};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
 use std::sync::OnceLock;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
@@ -19,6 +19,7 @@ pub(crate) struct ProcessTree {
     stdin: Option<ChildStdin>,
     stdout: ChildStdout,
     unsent: VecDeque<u8>,
+    spinner: Spinner,
 }
 
 impl ProcessTree {
@@ -39,7 +40,10 @@ impl ProcessTree {
             return Err(ErrorKind::BrokenPipe.into());
         };
         rustix::io::ioctl_fionbio(&stdin, true)?;
-        Ok((ProcessTree { child, stdin: Some(stdin), stdout, unsent: VecDeque::new() }, stderr))
+        Ok((
+            ProcessTree { child, stdin: Some(stdin), stdout, unsent: VecDeque::new(), spinner: Spinner::default() },
+            stderr,
+        ))
     }
 
     pub(crate) fn queue_line(&mut self, line: &str) {
@@ -54,8 +58,9 @@ impl ProcessTree {
         if let Some(stdin) = self.stdin.as_ref().filter(|_| !self.unsent.is_empty()) {
             watched.push(PollFd::new(stdin, PollFlags::OUT));
         }
-        let ready = poll(&mut watched, Timespec::try_from(wait).ok().as_ref());
-        if ready.is_err() || watched[0].revents().is_empty() {
+        let mut look =
+            |wait: Duration| poll(&mut watched, Timespec::try_from(wait).ok().as_ref()).is_ok_and(|ready| ready > 0);
+        if !(self.spinner.spin(|| look(Duration::ZERO)) || look(wait)) || watched[0].revents().is_empty() {
             return Output::Nothing;
         }
         received.reserve(1 << 16);
@@ -95,6 +100,38 @@ impl Drop for ProcessTree {
     }
 }
 
+/// A quick process on another core answers in less time than it takes to sleep and be woken.
+/// Yielding instead of spinning would cost a whole time slice for each exchange on a busy machine.
+#[derive(Default)]
+struct Spinner {
+    /// How many waits go straight to sleep, because the last spin was in vain.
+    rest: u8,
+    /// It doubles with each spin in vain, so a slow process or a busy machine costs little spinning.
+    next_rest: u8,
+}
+
+impl Spinner {
+    /// Long enough for the other process to wake up on a virtual machine. Else the two would keep falling asleep.
+    const LIMIT: Duration = Duration::from_micros(200);
+
+    /// Whether `is_ready` came true within the limit.
+    fn spin(&mut self, mut is_ready: impl FnMut() -> bool) -> bool {
+        if self.rest > 0 {
+            self.rest -= 1;
+            return false;
+        }
+        let started = Instant::now();
+        while started.elapsed() < Spinner::LIMIT {
+            if is_ready() {
+                self.next_rest = 0;
+                return true;
+            }
+        }
+        (self.rest, self.next_rest) = (self.next_rest, self.next_rest.saturating_mul(2).max(1));
+        false
+    }
+}
+
 /// The children that this process had before its first adapter, such as the `tee` of a shell's `exec`.
 static INHERITED: OnceLock<Vec<Pid>> = OnceLock::new();
 
@@ -121,4 +158,25 @@ pub(crate) fn kill_orphans() {
 fn children() -> Vec<Pid> {
     let list = std::fs::read_to_string(format!("/proc/self/task/{}/children", std::process::id()));
     list.unwrap_or_default().split_whitespace().filter_map(|pid| Pid::from_raw(pid.parse().ok()?)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spinning_in_vain_becomes_rare_and_a_success_brings_it_back() {
+        let mut spinner = Spinner::default();
+        let mut spins_among = |waits: usize, is_ready: bool| {
+            let has_spun = |_: &usize| {
+                let is_resting = spinner.rest > 0;
+                spinner.spin(|| is_ready);
+                !is_resting
+            };
+            (0..waits).filter(has_spun).count()
+        };
+        assert!(spins_among(1000, false) < 15);
+        spins_among(256, true);
+        assert!(spins_among(100, true) > 90);
+    }
 }
