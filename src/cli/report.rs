@@ -16,7 +16,7 @@ use crate::result::details::Details;
 use crate::standards::boskrypt::address::Address;
 use crate::support::files;
 use crate::support::output;
-use crate::support::text::counted;
+use crate::support::text::{counted, quoted};
 use crate::support::{input, parallel};
 use crate::verify::limits;
 use crate::verify::submission::{Submission, SubmittedPdf};
@@ -66,6 +66,7 @@ fn render(
     let mut new_photos = Pictures::new();
     if let Some(details_path) = &args.details {
         let details = read_details(details_path)?;
+        refuse_other_software(&details, &result)?;
         new_photos = test_report::load_photos(&details, files::folder_of(details_path))?;
         // New photos of a test replace its stored ones, which then need not exist any more.
         for (number, test) in &mut stored.tests {
@@ -99,6 +100,24 @@ fn attached_templates(pdf: &SubmittedPdf, path: &Path) -> anyhow::Result<Templat
     })
 }
 
+/// Only the bench can ask whether another version corrects a typo, or means that all tests must be repeated.
+fn refuse_other_software(details: &Details, result: &RunResult) -> anyhow::Result<()> {
+    let (tested, details) = (&result.details, stated::without_keys(details));
+    let versions =
+        [(&tested.sender.software, details.sender.software), (&tested.receiver.software, details.receiver.software)];
+    for (tested, stated) in versions.into_iter().filter(|_| result.is_from_bench()) {
+        if !tested.trim().is_empty() && tested.trim() != stated.trim() {
+            bail!(
+                "the details give the software {}, but the bench tested {}; correct `software`, or resume the bench \
+                 run with these details, which asks why it differs",
+                quoted(&stated),
+                quoted(tested)
+            );
+        }
+    }
+    Ok(())
+}
+
 /// New details replace the stored ones, but a test keeps the remark and photos that they say nothing about.
 fn with_stored_observations(mut details: Details, stored: &Details) -> anyhow::Result<Details> {
     let tested = stored.ric.unwrap_or(Address::TEST);
@@ -115,6 +134,9 @@ fn with_stored_observations(mut details: Details, stored: &Details) -> anyhow::R
         }
         if test.photos.is_empty() {
             test.photos = stored.photos.clone();
+            if test.captions.is_empty() {
+                test.captions = stored.captions.clone();
+            }
         }
     }
     Ok(details)

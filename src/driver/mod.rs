@@ -97,6 +97,7 @@ pub(crate) fn conclude(participants: &Participants, results: CaseResults, reques
         stopped_data: stopped,
         diagnoses: Vec::new(),
         details: Details::default(),
+        bench: None,
         greeting: Recording::default(),
         cases,
         probes: Recording::default(),

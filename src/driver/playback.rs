@@ -70,6 +70,7 @@ pub(crate) fn play_back(stored: &RunResult, mut cases: Vec<Case>) -> RunResult {
     (result.format, result.tool_version, result.build) =
         (stored.format, stored.tool_version.clone(), stored.build.clone());
     result.details = stored.details.clone();
+    result.bench = stored.bench.clone().filter(|_| stored.is_from_bench());
     for case in &mut result.cases {
         let Some(original) = stored.case(&case.id) else { continue };
         case.repeat = original.repeat.clone();

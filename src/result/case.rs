@@ -6,6 +6,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
+use super::bench::Route;
 use super::recording::{Occurrence, Recording};
 use super::{Aspect, CaseVerdict, Class, ErrorKind, Level, Note, Profile, ReasonKind, Role, Transcript, is_default};
 use crate::adapter::AdapterError;
@@ -102,6 +103,12 @@ pub(crate) struct TesterStatements {
     /// Why the test was repeated, for each of `earlier_attempts`. A cause that was not given is empty or missing.
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) causes: Vec<String>,
+    /// Why the test has failed, if it was not repeated (Part 3, "Verhalten im Fehlerfall").
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) cause_of_failure: String,
+    /// The different ways by which its messages were put on the air, in the order of their first use.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) routes: Vec<Route>,
     /// Whether the test was repeated because the software had changed (Part 3, "Verhalten im Fehlerfall").
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) repeated_for_new_software: bool,

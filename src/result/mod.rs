@@ -8,6 +8,7 @@
 //! documents with a format of their own, which a result holds as they were given: `hello` and the `details`.
 
 pub(crate) mod baseline;
+pub(crate) mod bench;
 mod case;
 pub(crate) mod consistency;
 pub(crate) mod details;
@@ -78,6 +79,9 @@ pub(crate) struct RunResult {
     pub(crate) stopped_data: Option<Phrase>,
     pub(crate) diagnoses: Vec<Diagnosis>,
     pub(crate) details: Details,
+    /// Only a bench run has it, and none of release 0.2.0 or earlier.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) bench: Option<bench::BenchFacts>,
     /// The exchange of `hello` with each product.
     #[serde(default, skip_serializing_if = "Recording::is_empty")]
     pub(crate) greeting: Recording,

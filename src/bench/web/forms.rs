@@ -107,6 +107,12 @@ impl Workbench<'_> {
         self.save(forms)
     }
 
+    pub(super) fn turn_forms_to_next_run(&self) -> Result<(), Refusal> {
+        let mut forms = self.readable_forms()?;
+        forms.details.turn_to_next_run();
+        self.save(forms)
+    }
+
     fn save(&self, forms: Forms) -> Result<(), Refusal> {
         Ok(self.workplace.write_details(&forms.details.without_empty_blocks().to_toml(&forms.source))?)
     }

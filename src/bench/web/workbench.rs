@@ -168,6 +168,7 @@ impl<'a> Workbench<'a> {
         if moved.is_err() {
             self.bench = self.workplace.resume()?;
         }
-        Ok(moved?)
+        moved?;
+        self.turn_forms_to_next_run()
     }
 }

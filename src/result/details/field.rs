@@ -6,7 +6,7 @@ use std::str::FromStr;
 use std::sync::LazyLock;
 
 use super::as_typed::{self, Day, TestNumber};
-use super::{Details, Equipment, TESTED};
+use super::{Contact, Details, Equipment, TESTED};
 use crate::adapter::declarations::entry::{ENTRIES, Input, Stated};
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::receiver::Mode;
@@ -27,6 +27,7 @@ pub(crate) enum Section {
     /// The fields above the first heading.
     Top,
     Contact,
+    Partner,
     Sender,
     Transmission,
     Receiver,
@@ -38,18 +39,25 @@ pub(crate) enum Section {
 }
 
 impl Section {
-    pub(crate) const SINGLE: [Section; 6] =
-        [Section::Top, Section::Contact, Section::Sender, Section::Transmission, Section::Receiver, Section::Devices];
+    pub(crate) const SINGLE: [Section; 7] = [
+        Section::Top,
+        Section::Contact,
+        Section::Partner,
+        Section::Sender,
+        Section::Transmission,
+        Section::Receiver,
+        Section::Devices,
+    ];
 
     pub(crate) fn fields(self) -> impl Iterator<Item = Field> {
         let names: &[&'static str] = match self {
             Section::Top => &["number", "from", "to", "place", "testers", "mode", "frequency", "ric"],
-            Section::Contact => &["company", "address", "phone", "email"],
+            Section::Contact | Section::Partner => &["company", "address", "phone", "email"],
             Section::Sender => &["name", "vendor", "kind", "hardware", "serial", "software", "encryption"],
             Section::Receiver => &["name", "vendor", "approval", "serial", "software", "hardware"],
             Section::Transmission | Section::Equipment(_) => &["name", "serial", "software", "hardware"],
             Section::Devices => &DEVICES,
-            Section::Test(_) => &["remark", "how_met", "photos"],
+            Section::Test(_) => &["remark", "how_met", "photos", "captions"],
         };
         names.iter().map(move |name| Field { section: self, name })
     }
@@ -62,6 +70,7 @@ impl Section {
         match self {
             Section::Top => "",
             Section::Contact => "contact",
+            Section::Partner => "partner",
             Section::Sender => "sender",
             Section::Transmission => "transmission",
             Section::Receiver => "receiver",
@@ -90,7 +99,7 @@ pub(crate) struct Field {
 
 impl Field {
     pub(crate) fn is_list(self) -> bool {
-        matches!(self.name, "testers" | "photos")
+        matches!(self.name, "testers" | "photos" | "captions")
     }
 
     /// Whether its text often has several lines.
@@ -143,6 +152,7 @@ enum Slot<'a> {
     Mode(&'a mut Option<Mode>),
     Ric(&'a mut Option<Address>),
     Testers(&'a mut Vec<String>),
+    Captions(&'a mut Vec<String>),
     Photos(&'a mut Vec<PathBuf>),
     Devices(&'a mut Stated),
 }
@@ -172,7 +182,7 @@ impl Details {
     pub(super) fn items(&self, field: Field) -> Vec<String> {
         // Looking up a slot creates its block, so a copy is used.
         let text = match self.clone().slot(field) {
-            Slot::Testers(testers) => return testers.clone(),
+            Slot::Testers(items) | Slot::Captions(items) => return items.clone(),
             Slot::Photos(photos) => return photos.iter().map(|path| path.display().to_string()).collect(),
             Slot::Text(text) => Some(text.clone()),
             Slot::Devices(stated) => stated.get(field.name).cloned(),
@@ -185,10 +195,11 @@ impl Details {
 
     pub(super) fn set_items(&mut self, field: Field, mut items: Vec<String>) -> Result<(), Phrase> {
         let text = items.join("\n");
-        items.retain(|item| !item.trim().is_empty());
+        // An empty caption holds the place of a photo that has none.
+        items.retain(|item| !item.trim().is_empty() || field.name == "captions");
         match self.slot(field) {
             Slot::Text(slot) => *slot = text,
-            Slot::Testers(slot) => *slot = items,
+            Slot::Testers(slot) | Slot::Captions(slot) => *slot = items,
             Slot::Photos(slot) => *slot = items.iter().map(|path| as_typed::photo_path(path)).collect(),
             Slot::Devices(stated) => {
                 let entry = ENTRIES.iter().find(|entry| entry.name == field.name);
@@ -220,10 +231,8 @@ impl Details {
             (Section::Top, "number") => &mut self.number,
             (Section::Top, "place") => &mut self.place,
             (Section::Top, _) => &mut self.frequency,
-            (Section::Contact, "company") => &mut self.contact.company,
-            (Section::Contact, "address") => &mut self.contact.address,
-            (Section::Contact, "phone") => &mut self.contact.phone,
-            (Section::Contact, _) => &mut self.contact.email,
+            (Section::Contact, name) => self.contact.text_mut(name),
+            (Section::Partner, name) => self.partner.text_mut(name),
             (Section::Sender, "name") => &mut self.sender.name,
             (Section::Sender, "vendor") => &mut self.sender.vendor,
             (Section::Sender, "kind") => &mut self.sender.kind,
@@ -244,9 +253,21 @@ impl Details {
                 self.equipment[index].text_mut(name)
             }
             (Section::Test(number), "photos") => return Slot::Photos(&mut self.test_mut(number.0).photos),
+            (Section::Test(number), "captions") => return Slot::Captions(&mut self.test_mut(number.0).captions),
             (Section::Test(number), "remark") => &mut self.test_mut(number.0).remark,
             (Section::Test(number), _) => &mut self.test_mut(number.0).how_met,
         })
+    }
+}
+
+impl Contact {
+    fn text_mut(&mut self, name: &str) -> &mut String {
+        match name {
+            "company" => &mut self.company,
+            "address" => &mut self.address,
+            "phone" => &mut self.phone,
+            _ => &mut self.email,
+        }
     }
 }
 

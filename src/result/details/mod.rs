@@ -63,6 +63,9 @@ pub(crate) struct Details {
     #[serde(deserialize_with = "as_typed::address")]
     pub(crate) ric: Option<Address>,
     pub(crate) contact: Contact,
+    /// The second maker, if two makers test their products against each other.
+    #[serde(skip_serializing_if = "Contact::is_empty")]
+    pub(crate) partner: Contact,
     pub(crate) sender: Sender,
     pub(crate) transmission: Equipment,
     pub(crate) receiver: Receiver,
@@ -80,6 +83,12 @@ pub(crate) struct Contact {
     pub(crate) address: String,
     pub(crate) phone: String,
     pub(crate) email: String,
+}
+
+impl Contact {
+    pub(crate) fn is_empty(&self) -> bool {
+        *self == Contact::default()
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -122,6 +131,9 @@ pub(crate) struct TestDetails {
     /// Relative to the file that names them.
     #[serde(deserialize_with = "one_or_many")]
     pub(crate) photos: Vec<PathBuf>,
+    /// One for each photo, in their order. A photo has none if its caption is empty or missing.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) captions: Vec<String>,
 }
 
 impl Details {
@@ -169,6 +181,12 @@ impl Details {
         self.devices = stated;
     }
 
+    /// Takes out what held for one run only, and counts the number of the report on.
+    pub(crate) fn turn_to_next_run(&mut self) {
+        self.number = next_number(&self.number);
+        (self.from, self.to) = (None, None);
+    }
+
     pub(crate) fn test_mut(&mut self, number: u8) -> &mut TestDetails {
         self.tests.entry(TestNumber(number)).or_default()
     }
@@ -176,4 +194,19 @@ impl Details {
     pub(crate) fn test(&self, number: u8) -> TestDetails {
         self.tests.get(&TestNumber(number)).cloned().unwrap_or_default()
     }
+}
+
+/// Adds one to the last number in it that is no year. If there is none, it gets a 2 at its end.
+fn next_number(number: &str) -> String {
+    let is_year = |digits: &str| digits.len() == 4 && digits.starts_with("20");
+    let mut rest = number;
+    while let Some(last) = rest.rfind(|c: char| c.is_ascii_digit()) {
+        let before = rest[..=last].trim_end_matches(|c: char| c.is_ascii_digit());
+        let digits = &rest[before.len()..=last];
+        if let (Ok(count), false) = (digits.parse::<u32>(), is_year(digits)) {
+            return format!("{before}{:0width$}{}", u64::from(count) + 1, &number[last + 1..], width = digits.len());
+        }
+        rest = before;
+    }
+    if number.trim().is_empty() { String::new() } else { format!("{number}-2") }
 }

@@ -4,7 +4,7 @@ use super::field::{Field, Section};
 use crate::support::input::spelling;
 
 /// The labels of the German form. They are only used to suggest a name, since some could mean two things.
-const GERMAN_FIELDS: [(&str, &str); 29] = [
+const GERMAN_FIELDS: [(&str, &str); 30] = [
     ("nummer", "number"),
     ("protokoll_nr", "number"),
     ("von", "from"),
@@ -34,6 +34,7 @@ const GERMAN_FIELDS: [(&str, &str); 29] = [
     ("bemerkung", "remark"),
     ("fotos", "photos"),
     ("foto", "photos"),
+    ("bildunterschriften", "captions"),
 ];
 const GERMAN_HEADINGS: [(&str, Section); 5] = [
     ("kontakt", Section::Contact),

@@ -272,7 +272,7 @@ impl<'a> Reader<'a> {
     fn read_inline_table(&mut self, line: usize, path: &str, value: toml::Value) -> Result<(), Problem> {
         let text = |value: &toml::Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         let is_section =
-            ["contact", "sender", "transmission", "receiver", "devices", "equipment", "tests"].contains(&path);
+            ["equipment", "tests"].contains(&path) || Section::SINGLE[1..].iter().any(|section| section.name() == path);
         let children: Vec<(String, toml::Value)> = match (path.parse::<Field>(), value) {
             (Ok(field), toml::Value::Array(items)) => return self.fill(line, field, items.iter().map(text).collect()),
             (Ok(field), value) => return self.fill(line, field, vec![text(&value)]),

@@ -191,6 +191,26 @@ fn every_field_is_written_and_read_back(
     assert!(comments.iter().all(|comment| written.contains(comment)), "{written}");
 }
 
+#[rstest]
+#[case("Muster-1", "Muster-2")]
+#[case("2026-009", "2026-010")]
+#[case("17/2026", "18/2026")]
+#[case("Nr. 99 (Süd)", "Nr. 100 (Süd)")]
+#[case("IOP 2026", "IOP 2026-2")]
+#[case("", "")]
+fn the_next_run_has_the_next_number_and_no_period(#[case] number: &str, #[case] next: &str) {
+    let mut details = parse(&format!("number = \"{number}\"\nfrom = 1.3.2026")).unwrap();
+    details.turn_to_next_run();
+    assert_eq!((details.number.as_str(), details.from), (next, None));
+}
+
+#[test]
+fn a_photo_without_a_caption_keeps_its_place() {
+    let details = parse("[tests.1]\ncaptions = [\"\", \"Anzeige, von nah\"]").unwrap();
+    assert_eq!(details.test(1).captions, ["", "Anzeige, von nah"]);
+    assert_eq!(parse(&details.to_toml("")), Ok(details));
+}
+
 #[test]
 fn a_wrong_value_leaves_the_field_as_it_was() {
     let mut details = parse("from = 1.3.2026").unwrap();

@@ -203,7 +203,7 @@ fn list(typed: &str, field: Field) -> Value {
         next.is_empty() || next.starts_with([',', ';', ']', '#', '\n']) || is_next_item
     };
     // Without brackets, `Muster, Max` may well be one person.
-    let splits_at_commas = typed.starts_with('[') || field.name != "testers";
+    let splits_at_commas = typed.starts_with('[') || field.name == "photos";
     let is_separator = |c: char| matches!(c, ';' | '\n') || (c == ',' && splits_at_commas);
     let mut value = Value::default();
     let mut rest = typed.strip_prefix('[').unwrap_or(typed);

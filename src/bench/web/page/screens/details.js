@@ -12,6 +12,7 @@ import { hasWord, word } from "../words.js";
 export const SECTIONS = {
   general: ["number", "place", "from", "to", "frequency", "ric", "testers", "mode"],
   contact: ["company", "phone", "address", "email"],
+  partner: ["company", "phone", "address", "email"],
   receiver: ["name", "vendor", "approval", "serial", "software", "hardware"],
   sender: ["name", "vendor", "kind", "encryption", "serial", "software", "hardware"],
   transmission: ["name", "serial", "software", "hardware"],
