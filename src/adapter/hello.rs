@@ -98,13 +98,24 @@ impl Feature {
     }
 }
 
+/// What a rig may be able to see of a receiver, beside its alarm.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Observable {
+    Display,
+    Warnings,
+}
+
 impl Hello {
     pub(crate) fn plays(&self, role: Role) -> bool {
         self.roles.iter().any(|name| name == role.name())
     }
 
+    /// A programmed product gets no time, no IV and no key file, so those features are of no use in it.
     pub(crate) fn has(&self, feature: Feature) -> bool {
-        self.features.iter().any(|name| name == feature.name())
+        let is_barred =
+            self.is_programmed() && matches!(feature, Feature::SetTime | Feature::FixedIv | Feature::KeyFile);
+        !is_barred && self.features.iter().any(|name| name == feature.name())
     }
 
     pub(crate) fn device(&self) -> Device {

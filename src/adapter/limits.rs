@@ -3,8 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::declarations::{Hello, default_of_flag};
+use super::hello::Observable;
 use crate::standards::alert2::node::NonceMode;
 use crate::standards::boskrypt::address::Sub;
+use crate::standards::boskrypt::receiver::Device;
 
 /// Part 1 B7 forbids a shorter expiry limit.
 pub(crate) const SHORTEST_EXPIRY_SECONDS: u32 = 600;
@@ -70,6 +72,22 @@ impl Hello {
     /// Whether `advance` really waits.
     pub(crate) fn waits_in_real_time(&self) -> bool {
         self.real_time.unwrap_or(const { default_of_flag("real_time") })
+    }
+
+    /// Whether the product holds the setup already, and takes no other programming.
+    pub(crate) fn is_programmed(&self) -> bool {
+        self.programmed.unwrap_or(const { default_of_flag("programmed") })
+    }
+
+    #[allow(dead_code, reason = "the runner does not use it yet")]
+    pub(crate) fn observes(&self, what: Observable) -> bool {
+        self.observes.as_ref().is_none_or(|observed| observed.contains(&what))
+    }
+
+    /// Whether a request for confirmation can be answered. A siren controller makes none.
+    #[allow(dead_code, reason = "the runner does not use it yet")]
+    pub(crate) fn can_confirm(&self) -> bool {
+        self.device() == Device::Siren || self.wearer.unwrap_or(const { default_of_flag("wearer") })
     }
 
     pub(crate) fn holds(&self, size: StoreSize) -> bool {

@@ -13,6 +13,7 @@ const ORDER: &[&str] = &[
     "adapter",
     "adapter::faults",
     "suite",
+    "setup",
     "result::details",
     "result",
     "run",

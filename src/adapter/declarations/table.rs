@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Condition::{Needs, Pager, With};
 use super::{Declaration, Kind, Listed};
-use crate::adapter::hello::{ALL_INDEX_KEYS, Feature, Role};
+use crate::adapter::hello::{ALL_INDEX_KEYS, Feature, Observable, Role};
 use crate::adapter::limits::{LONGEST_PASSWORD, SHORTEST_EXPIRY_SECONDS, SHORTEST_PASSWORD};
 use crate::standards::alert2::node::NonceMode;
 use crate::standards::boskrypt::address::MAX_RIC;
@@ -74,6 +74,11 @@ pub(crate) const TABLE: &[Declaration] = &[
     Declaration::field("clock_readout", RECEIVER, Kind::Flag { default: true }).asked().listed(Listed::Always),
     // True if `advance` really waits.
     Declaration::field("real_time", BOTH, Kind::Flag { default: false }).listed(Listed::IfDeclared),
+    // True if the product holds the setup already. The report's part on the setup states this and the next two.
+    Declaration::field("programmed", BOTH, Kind::Flag { default: false }),
+    Declaration::field("observes", RECEIVER, Kind::Names(&["display", "warnings"])).tolerating(0, usize::MAX),
+    // False if nobody can answer `confirm`.
+    Declaration::field("wearer", RECEIVER, Kind::Flag { default: true }),
     Declaration::field("expiry_limits", RECEIVER, Kind::Seconds { least: SHORTEST_EXPIRY_SECONDS as usize })
         .asked_as("fixed_expiry_minutes")
         .listed(Listed::Always),
@@ -139,4 +144,10 @@ pub(crate) struct Hello {
     pub(crate) alert2_nonces: Option<Vec<NonceMode>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) real_time: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) programmed: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) observes: Option<Vec<Observable>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) wearer: Option<bool>,
 }
