@@ -4,7 +4,7 @@ CFLAGS ?= -std=c11 -O2 -Wall -Wextra
 SOURCES = product.c $(wildcard sample_*.c)
 LDLIBS ?= -lcrypto
 
-GLUE = main.c iop.c iop_hello.c iop_json.c iop_request.c
+GLUE = main.c iop.c iop_hello.c iop_json.c iop_line.c iop_request.c
 
 adapter: $(SOURCES) $(GLUE) $(wildcard *.h)
 	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(SOURCES) $(GLUE) $(LDLIBS)

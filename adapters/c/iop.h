@@ -1,7 +1,8 @@
 /* The callbacks that connect your product to boskrypt-iop. You fill them in, and name them in product.c.
  *
  * The glue behind this header (iop*.c) reads the requests and writes the replies. It uses no heap, and you need not
- * change it. Every time is in Unix seconds. A pointer that a callback gets is valid only during the call. */
+ * change it. Every time is in Unix seconds. A pointer that a callback gets is valid only during the call.
+ * A reason that it returns must stay valid until the next callback. */
 #ifndef IOP_H
 #define IOP_H
 
@@ -128,7 +129,8 @@ typedef struct {
     void (*confirm)(void);
     /* Returns the device's time. This may be NULL if the clock cannot be read. */
     int64_t (*clock)(void);
-    /* With IOP_POWER_CYCLE: the device loses its RAM and starts again, and its clock is then `time`. */
+    /* With IOP_POWER_CYCLE: the device loses its RAM and starts again, and its clock is then `time`.
+     * Behind `boskrypt-iop serial`, this may restart the processor and never return. */
     void (*power_cycle)(int64_t time);
     bool is_sample;
 } iop_receiver;

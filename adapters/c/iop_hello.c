@@ -59,6 +59,8 @@ static void write_receiver(void) {
 void iop_write_hello(void) {
     const unsigned roles = (product.sender ? 1u : 0u) | (product.decoder ? 2u : 0u) | (product.receiver ? 4u : 0u);
     iop_json_write(",\"protocol\":1");
+    /* This offers the frames of iop_line.c to `boskrypt-iop serial`. */
+    iop_json_write(",\"line_frames\":1");
     write_text("name", product.name);
     write_text("version", product.version);
     write_text("vendor", product.vendor);

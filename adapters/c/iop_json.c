@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "iop.h"
+#include "iop_line.h"
 
 enum { MAX_UTF8_BYTES = 4 };
 
@@ -18,7 +18,7 @@ static int take_byte(void) {
     if (is_at_line_end()) {
         is_broken = true;
     } else {
-        next = iop_read_byte();
+        next = iop_line_read_byte();
     }
     return byte;
 }
@@ -42,10 +42,9 @@ static void expect(const char *wanted) {
 
 bool iop_json_begin_line(void) {
     is_broken = false;
-    next = iop_read_byte();
-    /* A UART may deliver noise when the port is opened. */
-    while (!is_at_line_end() && next != '{') take_byte();
-    return next >= 0;
+    if (!iop_line_await_request()) return false;
+    next = iop_line_read_byte();
+    return true;
 }
 
 bool iop_json_end_line(void) {
@@ -210,7 +209,7 @@ void iop_json_skip_value(void) {
 }
 
 void iop_json_write(const char *json) {
-    for (; *json; json++) iop_write_byte(*json);
+    for (; *json; json++) iop_line_write_byte(*json);
 }
 
 void iop_json_write_name(const char *name) {
@@ -228,29 +227,29 @@ void iop_json_write_integer(int64_t number) {
         digits[count++] = (char)('0' + rest % 10);
         rest /= 10;
     } while (rest > 0);
-    if (number < 0) iop_write_byte('-');
-    while (count > 0) iop_write_byte(digits[--count]);
+    if (number < 0) iop_line_write_byte('-');
+    while (count > 0) iop_line_write_byte(digits[--count]);
 }
 
 void iop_json_write_string(const char *bytes, size_t length) {
     static const char HEX_DIGITS[] = "0123456789abcdef";
-    iop_write_byte('"');
+    iop_line_write_byte('"');
     for (size_t i = 0; i < length; i++) {
         const uint8_t byte = (uint8_t)bytes[i];
         if (byte < 0x20 || byte == 0x7F || byte == '"' || byte == '\\') {
             iop_json_write("\\u00");
-            iop_write_byte(HEX_DIGITS[byte / 16]);
-            iop_write_byte(HEX_DIGITS[byte % 16]);
+            iop_line_write_byte(HEX_DIGITS[byte / 16]);
+            iop_line_write_byte(HEX_DIGITS[byte % 16]);
         } else {
-            iop_write_byte(bytes[i]);
+            iop_line_write_byte(bytes[i]);
         }
     }
-    iop_write_byte('"');
+    iop_line_write_byte('"');
 }
 
 void iop_json_write_flags(unsigned bits, const char *const *names, size_t count) {
     const char *separator = "";
-    iop_write_byte('[');
+    iop_line_write_byte('[');
     for (size_t i = 0; i < count; i++) {
         if (bits >> i & 1) {
             iop_json_write(separator);
@@ -258,5 +257,5 @@ void iop_json_write_flags(unsigned bits, const char *const *names, size_t count)
             separator = ",";
         }
     }
-    iop_write_byte(']');
+    iop_line_write_byte(']');
 }

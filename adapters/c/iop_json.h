@@ -8,7 +8,7 @@
 
 /* After a syntax error, each reading function returns at once, and iop_json_end_line reports the error. */
 
-/* Starts on the next line. Returns false when the input has ended. */
+/* Starts on the next request. Returns false when the input has ended. */
 bool iop_json_begin_line(void);
 /* Skips the rest of the line. Returns whether the line was well-formed. */
 bool iop_json_end_line(void);

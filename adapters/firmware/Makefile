@@ -6,12 +6,17 @@ CFLAGS ?= -std=c11 -Os -g -Wall -Wextra
 # The folder with the sources of Mbed TLS 2.28. On Debian, `apt-get source mbedtls` puts them here.
 MBEDTLS ?= $(firstword $(wildcard mbedtls*/.) mbedtls)
 
-# YOUR CODE: your own sources in place of the sample's. Only the sample needs Mbed TLS.
+# YOUR CODE: your own sources in place of the sample's.
 SOURCES = product.c $(wildcard sample_*.c)
-LIBRARY = aes.o sha1.o platform_util.o
-INCLUDES = -I. -isystem $(MBEDTLS)/include -DMBEDTLS_CONFIG_FILE='"sample_mbedtls.h"'
+INCLUDES = -I.
 
-GLUE = iop.c iop_hello.c iop_json.c iop_request.c
+# Only the sample needs Mbed TLS.
+ifneq ($(filter sample_platform.c,$(SOURCES)),)
+LIBRARY = aes.o sha1.o platform_util.o
+INCLUDES += -isystem $(MBEDTLS)/include -DMBEDTLS_CONFIG_FILE='"sample_mbedtls.h"'
+endif
+
+GLUE = iop.c iop_hello.c iop_json.c iop_line.c iop_request.c
 OBJECTS = $(patsubst %.c,%.o,main.c startup.c $(GLUE) $(SOURCES)) $(LIBRARY)
 COMPILE = $(CC) $(CPU) -ffunction-sections -fdata-sections $(INCLUDES) -c -o $@ $<
 

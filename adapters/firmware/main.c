@@ -1,8 +1,7 @@
 /* Connects the glue to a UART. This one is UART 0 of Arm's MPS2 board with a Cortex-M3, which QEMU emulates.
  *
  * YOUR CODE: your own UART driver in iop_read_byte and iop_write_byte, and the loop of main in a task of your firmware.
- * A request arrives at full speed, and some callbacks run while it does. So on real hardware, collect the bytes in an
- * interrupt or by DMA, or use RTS and CTS. */
+ * Up to 532 bytes arrive at full speed. So on real hardware, collect them in an interrupt or by DMA. */
 #include "iop.h"
 
 #define REGISTER(address) (*(volatile uint32_t *)(address))

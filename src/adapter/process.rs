@@ -13,8 +13,9 @@ use super::protocol::{Reply, Request};
 use super::{Adapter, AdapterError, AdapterErrorKind, interrupt, wire};
 
 const MAX_LINE_BYTES: usize = 1 << 20;
-/// A long request gets one more time-out for so many bytes. A serial line at 115200 baud carries them in 7 s.
-const BYTES_PER_TIMEOUT: usize = 80_000;
+/// A long request gets one more time-out for so many bytes. A serial line at 115200 baud carries them in 7 s, if
+/// it waits 16 ms for the answer to each frame, as USB converters do.
+const BYTES_PER_TIMEOUT: usize = 50_000;
 /// An adapter may really wait in `advance`. Nobody waits longer than this, so a hang must not get that much time.
 const LONGEST_REAL_WAIT_SECONDS: u32 = 3 * 86_400;
 const STDERR_TAIL_BYTES: usize = 4096;

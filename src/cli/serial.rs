@@ -30,14 +30,40 @@ pub(super) struct Args {
     /// Use the RTS and CTS lines for flow control
     #[arg(long)]
     rts_cts: bool,
+    /// The state of the DTR line. Many USB devices send only while it is on, and some boards stay in reset
+    #[arg(long, value_enum, value_name = "STATE", default_value = "on")]
+    dtr: State,
+    /// The state of the RTS line
+    #[arg(long, value_enum, value_name = "STATE", default_value = "on", conflicts_with = "rts_cts")]
+    rts: State,
+    /// Send plain lines, even if the firmware offers frames with a checksum
+    #[arg(long)]
+    no_checksum: bool,
+    /// How long to wait for a port that is gone, as a USB port is while its device restarts
+    #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = target::seconds)]
+    port_wait: Duration,
     /// How long the device may take for a reply. Keep it below the --timeout of `run`
     #[arg(long, value_name = "SECONDS", default_value = "7", value_parser = target::seconds)]
     timeout: Duration,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum State {
+    On,
+    Off,
+}
+
 pub(super) fn execute(args: &Args) -> Outcome {
-    let settings = LineSettings { baud: args.baud, uses_rts_cts: args.rts_cts };
-    let mut device = match SerialDevice::open(&args.port, settings, args.timeout) {
+    let settings = LineSettings {
+        baud: args.baud,
+        uses_rts_cts: args.rts_cts,
+        sets_dtr: args.dtr == State::On,
+        sets_rts: args.rts == State::On,
+        uses_checksum: !args.no_checksum,
+        timeout: args.timeout,
+        port_wait: args.port_wait,
+    };
+    let mut device = match SerialDevice::open(&args.port, settings, |line| output::note(line)) {
         Ok(device) => device,
         Err(error) => return Ok(give_up(&error)),
     };
@@ -56,7 +82,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
                 "A request takes {seconds} s at {baud} baud. `run` needs a longer --timeout than that."
             ));
         }
-        let mut reply = match device.ask(request, |skipped| output::note(format_args!("device: {skipped}"))) {
+        let mut reply = match device.ask(request) {
             Ok(reply) => reply,
             Err(error @ SerialError::NotARequest) => return Err(error.into()),
             Err(error) => return Ok(give_up(&error)),

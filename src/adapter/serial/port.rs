@@ -1,7 +1,7 @@
 //! Opens a serial port for this program alone, and says why that failed.
 
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{fs, io, thread};
 
 use serial2::{FlowControl, KeepSettings, SerialPort};
@@ -10,15 +10,22 @@ use crate::support::text;
 
 /// A byte takes a start bit, eight data bits and a stop bit.
 const BITS_PER_BYTE: f64 = 10.0;
-/// An adapter that was just stopped may hold the port for a moment longer, so a busy port is tried for a second.
-const OPEN_ATTEMPTS: u32 = 10;
 const OPEN_INTERVAL: Duration = Duration::from_millis(100);
 
-/// How the port is set up. It always has eight data bits, no parity and one stop bit.
+/// How the line is set up. It always has eight data bits, no parity and one stop bit.
 #[derive(Clone, Copy)]
 pub(crate) struct LineSettings {
     pub(crate) baud: u32,
     pub(crate) uses_rts_cts: bool,
+    pub(crate) sets_dtr: bool,
+    /// With `uses_rts_cts`, the driver decides.
+    pub(crate) sets_rts: bool,
+    /// Whether the checked line is used with a firmware that offers it.
+    pub(crate) uses_checksum: bool,
+    /// How long the device may take for a reply, once the request has reached it.
+    pub(crate) timeout: Duration,
+    /// How long the port may be gone.
+    pub(crate) port_wait: Duration,
 }
 
 impl LineSettings {
@@ -32,17 +39,22 @@ impl LineSettings {
 #[error("{0}")]
 pub(crate) struct PortError(String);
 
-/// Each read and write on the port waits for at most `timeout`.
-pub(super) fn open(path: &Path, settings: LineSettings, timeout: Duration) -> Result<SerialPort, PortError> {
-    let mut opened = open_alone(path);
-    for _ in 1..OPEN_ATTEMPTS {
-        if opened.as_ref().is_err_and(is_busy) {
-            thread::sleep(OPEN_INTERVAL);
-            opened = open_alone(path);
+/// Tries for `port_wait`, whatever the error is. A USB port that returns is missing at first, then has the wrong
+/// group, and may then be busy while the system looks at it. An adapter that was just stopped may still hold it too.
+pub(super) fn open(path: &Path, settings: LineSettings) -> Result<SerialPort, PortError> {
+    let started = Instant::now();
+    loop {
+        let opened = open_now(path, settings);
+        if opened.is_ok() || started.elapsed() >= settings.port_wait || (cfg!(unix) && path.is_file()) {
+            return opened;
         }
+        thread::sleep(OPEN_INTERVAL);
     }
-    let mut port = opened.map_err(|error| explain(path, &error))?;
-    configure(&mut port, settings, timeout).map_err(|error| {
+}
+
+fn open_now(path: &Path, settings: LineSettings) -> Result<SerialPort, PortError> {
+    let mut port = open_alone(path).map_err(|error| explain(path, &error))?;
+    configure(&mut port, settings).map_err(|error| {
         let (port, baud) = (path.display(), settings.baud);
         PortError(format!(
             "cannot set {port} to {baud} baud: {error}\nCheck that it is a serial port, and that it can do this speed."
@@ -60,20 +72,41 @@ fn open_alone(path: &Path) -> io::Result<SerialPort> {
     Ok(port)
 }
 
-fn configure(port: &mut SerialPort, wanted: LineSettings, timeout: Duration) -> io::Result<()> {
+fn configure(port: &mut SerialPort, wanted: LineSettings) -> io::Result<()> {
     let mut settings = port.get_configuration()?;
     settings.set_raw();
     settings.set_baud_rate(wanted.baud)?;
     settings.set_flow_control(if wanted.uses_rts_cts { FlowControl::RtsCts } else { FlowControl::None });
-    port.set_configuration(&settings)?;
-    port.set_read_timeout(timeout)?;
-    port.set_write_timeout(timeout)?;
-    // Many USB devices send only while DTR and RTS are set. A pseudo-terminal has no such lines, which does no harm.
-    let _ = port.set_dtr(true);
-    if !wanted.uses_rts_cts {
-        let _ = port.set_rts(true);
+    #[cfg(windows)]
+    if wanted.uses_rts_cts {
+        let flags = &mut settings.as_raw_dbc_mut()._bitfield;
+        *flags = with_rts_handshake(*flags);
     }
-    port.discard_input_buffer()
+    port.set_configuration(&settings)?;
+    // The reading thread looks up so often, and lets go of a port that is no longer in use.
+    port.set_read_timeout(OPEN_INTERVAL)?;
+    port.set_write_timeout(wanted.timeout)?;
+    // Many boards are in reset while RTS is set and DTR is not, so DTR is set before RTS and cleared after it.
+    // A pseudo-terminal has no such lines, which does no harm.
+    if wanted.sets_dtr {
+        let _ = port.set_dtr(true);
+    }
+    if !wanted.uses_rts_cts {
+        let _ = port.set_rts(wanted.sets_rts);
+    }
+    if !wanted.sets_dtr {
+        let _ = port.set_dtr(false);
+    }
+    Ok(())
+}
+
+/// `serial2` chooses `RTS_CONTROL_TOGGLE`, which sets RTS only while we send. A device that obeys it could never reply.
+#[cfg(any(windows, test))]
+fn with_rts_handshake(dcb_flags: u32) -> u32 {
+    /// `fRtsControl` is the bits 12 and 13 of a `DCB`.
+    const SHIFT: u32 = 12;
+    const RTS_CONTROL_HANDSHAKE: u32 = 2;
+    dcb_flags & !(0b11 << SHIFT) | RTS_CONTROL_HANDSHAKE << SHIFT
 }
 
 fn is_busy(error: &io::Error) -> bool {
@@ -123,4 +156,13 @@ pub(super) fn other_users(path: &Path) -> Option<String> {
         }
     }
     if users.is_empty() { None } else { Some(users.join(", ")) }
+}
+
+#[cfg(test)]
+mod tests {
+    /// The other bits are `fBinary`, `fOutxCtsFlow` and `fAbortOnError`.
+    #[test]
+    fn the_handshake_replaces_the_toggle_and_nothing_else() {
+        assert_eq!(super::with_rts_handshake(0x7005), 0x6005);
+    }
 }

@@ -1,5 +1,8 @@
 //! `serial`, with the test as the device on the other side of a pseudo-terminal.
 
+mod bad_line;
+mod firmware;
+
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Stdio};
@@ -101,6 +104,18 @@ fn hello_is_repeated_for_a_device_that_boots_and_a_second_reply_is_skipped() {
 }
 
 #[test]
+fn only_a_reply_to_hello_that_came_twice_is_believed() {
+    let (folder, mut board) = (Folder::new(), Board::new());
+    let adapter = board.connect(&folder, "--timeout 60", &[HELLO]);
+    for role in ["receiver", "rver", "receiver"] {
+        board.read_request();
+        board.print(format!("{{\"id\":1,\"roles\":[\"{role}\"]}}\n"));
+    }
+    let wanted = serde_json::json!({"id": 1, "roles": ["receiver"], "unchecked_line": board.port});
+    assert_eq!(finish(adapter).exits(0).json(), wanted);
+}
+
+#[test]
 fn a_long_request_gets_through_while_the_device_echoes_it() {
     let (folder, mut board) = (Folder::new(), Board::new());
     let request = format!(r#"{{"id":2,"op":"import_keys","xml":"{}"}}"#, "x".repeat(1_200_000));
@@ -158,7 +173,10 @@ fn a_busy_port_is_named_and_its_user_is_not_disturbed() {
     let (folder, mut board) = (Folder::new(), Board::new());
     let first = board.connect(&folder, "--timeout 60", &[CLOCK]);
     board.read_request();
-    folder.run(&format!("smoke -- IOP serial {}", board.port)).exits(3).says(&format!("{} is busy", board.port));
+    folder
+        .run(&format!("smoke -- IOP serial {} --port-wait 0.5", board.port))
+        .exits(3)
+        .says(&format!("{} is busy", board.port));
     board.print("{\"id\":2}\n");
     assert_eq!(finish(first).exits(0).stdout, "{\"id\":2}\n");
 }
@@ -166,8 +184,11 @@ fn a_busy_port_is_named_and_its_user_is_not_disturbed() {
 #[test]
 fn a_device_that_is_unplugged_is_reported() {
     let (folder, mut board) = (Folder::new(), Board::new());
-    let adapter = board.connect(&folder, "--timeout 60", &[CLOCK]);
+    // Another test may get the name of the pseudo-terminal, so the port is a link that goes with it.
+    std::os::unix::fs::symlink(std::mem::replace(&mut board.port, "port".into()), folder.path("port")).unwrap();
+    let adapter = board.connect(&folder, "--timeout 60 --port-wait 0.2", &[CLOCK]);
     board.read_request();
+    std::fs::remove_file(folder.path("port")).unwrap();
     drop(board);
     finish(adapter).exits(3).says("lost the connection");
 }
@@ -175,7 +196,7 @@ fn a_device_that_is_unplugged_is_reported() {
 #[test]
 fn a_wrong_name_is_reported_and_a_file_stays_as_it_is() {
     let folder = Folder::new();
-    folder.run("serial ttyUSB9").exits(3).says("there is no port ttyUSB9");
+    folder.run("serial ttyUSB9 --port-wait 0.2").exits(3).says("there is no port ttyUSB9");
     folder.write("notes.txt", "mine");
     folder.run_with_input("serial notes.txt", HELLO).exits(3).says("serial port");
     assert_eq!(folder.read("notes.txt"), "mine");
