@@ -144,6 +144,8 @@ impl CommandLine<'_> {
             air: &args.air,
             monitor: &args.monitor,
         };
+        // The bench has a lock of its own, so this only keeps it out of the folder of a `run`.
+        let _lock = super::run::lock::FolderLock::take(&args.out)?;
         bench_run::open(&options, tests)
     }
 

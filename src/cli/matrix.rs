@@ -71,8 +71,7 @@ fn write_matrix(args: &Args, language: Language) -> Result<Vec<PathBuf>, Vec<Phr
         outputs.push((path, content));
     }
     for (path, content) in &outputs {
-        files::write_atomically(path, content, None)
-            .map_err(|error| vec![phrase!("matrix.not_written", file = name_of(path), why = error.to_string())])?;
+        files::write_atomically(path, content, None).map_err(|error| vec![files::not_written(path, &error)])?;
     }
     Ok(outputs.into_iter().map(|(path, _)| path).collect())
 }

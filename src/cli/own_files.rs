@@ -21,6 +21,8 @@ pub(super) enum Kind {
     Junit,
     Summary,
     TestReport,
+    /// The finished cases of a run that can be resumed.
+    Journal,
     MatrixPdf,
     /// The matrix as Markdown or CSV.
     MatrixTable,
@@ -49,6 +51,7 @@ fn is_own(bytes: Vec<u8>, kind: Kind) -> bool {
             .iter()
             .any(|fields| fields.iter().all(|field| head().contains(field))),
         Kind::Junit => head().contains("<testsuites name=\"boskrypt-iop\""),
+        Kind::Journal => head().starts_with("{\"boskrypt_iop_journal\":"),
         Kind::Summary => head().starts_with("# boskrypt-iop: "),
         Kind::MatrixTable => CORNER.split_once('ä').is_some_and(|(start, _)| head().contains(start)),
         Kind::TestReport | Kind::MatrixPdf => {
@@ -69,6 +72,7 @@ pub(super) fn refuse_foreign(path: &Path, kind: Kind) -> anyhow::Result<()> {
     if is_foreign(path, kind) {
         let what = match kind {
             Kind::Result => "no result",
+            Kind::Journal => "no journal",
             Kind::Junit | Kind::Summary => "no report",
             Kind::TestReport => "no unsigned test report",
             Kind::MatrixPdf | Kind::MatrixTable => "no matrix",

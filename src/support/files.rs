@@ -4,8 +4,10 @@ use std::fs::{self, File, Permissions};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use anyhow::{Context, bail};
+use anyhow::{anyhow, bail};
 use tempfile::NamedTempFile;
+
+use crate::support::phrase::Phrase;
 
 /// The folder that holds `path`.
 pub(crate) fn folder_of(path: &Path) -> &Path {
@@ -14,9 +16,34 @@ pub(crate) fn folder_of(path: &Path) -> &Path {
 
 /// Creates `folder` and makes sure that files can be written there.
 pub(crate) fn prepare_folder(folder: &Path) -> anyhow::Result<()> {
-    draft_in(folder)
-        .map(drop)
-        .with_context(|| format!("cannot write into the folder {}; choose another with --out", folder.display()))
+    draft_in(folder).map(drop).map_err(|error| {
+        let advice = if is_disk_full(&error) { advice(&error).english() } else { "choose another with --out".into() };
+        anyhow!("cannot write into the folder {}: {error}; {advice}", folder.display())
+    })
+}
+
+/// Says that `path` could not be written, why, and what helps against that cause.
+pub(crate) fn not_written(path: &Path, error: &io::Error) -> Phrase {
+    phrase!("folder.not_written", file = path.display().to_string(), why = error.to_string(), advice = advice(error))
+}
+
+/// The next step after a file could not be written or moved.
+pub(crate) fn advice(error: &io::Error) -> Phrase {
+    /// Only Windows keeps a file from changing while a program has it open. Which code it gives depends on the program.
+    const ACCESS_DENIED_OR_IN_USE: [i32; 4] = [5, 32, 33, 1224];
+    match error.kind() {
+        _ if is_disk_full(error) => phrase!("folder.make_room"),
+        _ if cfg!(windows) && error.raw_os_error().is_some_and(|code| ACCESS_DENIED_OR_IN_USE.contains(&code)) => {
+            phrase!("folder.close_viewer")
+        }
+        io::ErrorKind::ResourceBusy => phrase!("folder.close_viewer"),
+        io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => phrase!("folder.check_rights"),
+        _ => phrase!("folder.check_path"),
+    }
+}
+
+fn is_disk_full(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded)
 }
 
 fn draft_in(folder: &Path) -> io::Result<NamedTempFile> {
@@ -32,9 +59,7 @@ pub(crate) fn replace(path: &Path, content: impl AsRef<[u8]>) -> anyhow::Result<
 
 /// Like `replace`. A new file gets `permissions`, which are those of a file that was moved away.
 pub(crate) fn replace_with(path: &Path, content: &[u8], permissions: Option<Permissions>) -> anyhow::Result<()> {
-    write_atomically(path, content, permissions).with_context(|| {
-        format!("cannot write {}; close it if a viewer has it open, or choose another path", path.display())
-    })
+    write_atomically(path, content, permissions).map_err(|error| anyhow!(not_written(path, &error).english()))
 }
 
 /// After a crash or a power cut, the file has its old content or the new one.
@@ -90,7 +115,7 @@ pub(crate) fn write_secret(path: &Path, content: &[u8], may_replace: bool) -> an
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
             bail!("{} exists and stays as it is; choose another name, or add --force to lose its keys", path.display())
         }
-        written => written.with_context(|| format!("cannot write {}; check its folder", path.display())),
+        written => written.map_err(|error| anyhow!(not_written(path, &error).english())),
     }
 }
 

@@ -8,21 +8,26 @@ use crate::standards::boskrypt::Key;
 /// Half a key, in hex digits. Shorter runs occur in honest texts.
 const SHORTEST_SECRET: usize = 32;
 /// A typing error cuts a key into parts, so a quarter of a key is hidden where that is likely.
-const SHORTEST_FRAGMENT: usize = 16;
+pub(crate) const SHORTEST_FRAGMENT: usize = 16;
 const KEY_DIGITS: usize = 64;
 const GIT_COMMIT_DIGITS: usize = 40;
 
 /// Hides each long hex number, in one piece or in groups, unless Part 3 prints it as a test key.
 pub(crate) fn keys(text: &str) -> Cow<'_, str> {
-    hide(text, |digits| digits >= SHORTEST_SECRET)
+    keys_unless(text, |_| false)
+}
+
+/// Like `keys`, but a number stays if `is_harmless` holds for its digits.
+pub(crate) fn keys_unless(text: &str, is_harmless: impl Fn(&str) -> bool) -> Cow<'_, str> {
+    hide(text, |digits| digits >= SHORTEST_SECRET, is_harmless)
 }
 
 /// Like `keys`, for what describes a product, where 40 digits name a Git commit.
 pub(crate) fn keys_in_details(text: &str) -> Cow<'_, str> {
-    hide(text, |digits| digits >= SHORTEST_SECRET && digits != GIT_COMMIT_DIGITS)
+    hide(text, |digits| digits >= SHORTEST_SECRET && digits != GIT_COMMIT_DIGITS, |_| false)
 }
 
-fn hide(text: &str, is_secret_length: fn(usize) -> bool) -> Cow<'_, str> {
+fn hide(text: &str, is_secret_length: fn(usize) -> bool, is_harmless: impl Fn(&str) -> bool) -> Cow<'_, str> {
     let runs = hex_runs(text);
     let (mut hidden, mut copied, mut rest) = (String::new(), 0, runs.as_slice());
     while !rest.is_empty() {
@@ -32,7 +37,7 @@ fn hide(text: &str, is_secret_length: fn(usize) -> bool) -> Cow<'_, str> {
             continue;
         }
         let digits: String = groups.iter().map(|group| &text[group.clone()]).collect();
-        if !digits.parse::<Key>().is_ok_and(|key| key.is_published()) {
+        if !digits.parse::<Key>().is_ok_and(|key| key.is_published()) && !is_harmless(&digits) {
             // The number may begin inside a JSON escape such as \u0022 or \f, which must stay whole.
             let start = groups[0].start + escape_remainder(&text[..groups[0].start]).min(groups[0].len());
             hidden.push_str(&text[copied..start]);
@@ -104,7 +109,7 @@ pub(crate) fn key_fragments(text: &str) -> String {
             hidden.push_str(word);
         }
     }
-    hide(&hidden, |digits| digits >= SHORTEST_FRAGMENT).into_owned()
+    hide(&hidden, |digits| digits >= SHORTEST_FRAGMENT, |_| false).into_owned()
 }
 
 /// How many hex digits after `before` still belong to a backslash escape.

@@ -47,6 +47,73 @@ fn a_command_that_cannot_start_leaves_no_stale_report(
     assert!(files_in(&folder, "iop-results/previous") == finished);
 }
 
+#[cfg(unix)]
+#[test]
+fn an_unfinished_run_outlives_a_slip_a_mistyped_command_and_the_next_run() {
+    let folder = Folder::new();
+    folder.run(r#"run --filter iop/01 -- sh -c 'IOP adapter | sed -u s/\"alarm\"/\"error\"/'"#).exits(3);
+    let unfinished = files_in(&folder, "iop-results");
+    folder.run(&format!("{PASSING} --details nosuch.toml")).exits(2).says("nosuch.toml");
+    assert!(files_in(&folder, "iop-results") == unfinished);
+    folder.run("run --filter iop/01 -- ./typo").exits(3).says("kept in iop-results/unfinished");
+    folder.run(PASSING).exits(0);
+    assert!(files_in(&folder, "iop-results/unfinished") == unfinished);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_second_run_leaves_the_folder_to_the_first() {
+    let folder = Folder::new();
+    let waits = "touch started; until [ -e go ]; do sleep 0.05; done; exec IOP adapter";
+    let mut first = folder.command(&format!("run --filter iop/01 --timeout 600 -- sh -c '{waits}'"));
+    let first = first.stdout(std::process::Stdio::piped()).spawn().unwrap();
+    folder.await_file("started");
+    let second = folder.run("run --filter iop/02 --reference");
+    folder.write("go", "");
+    second.exits(2).says("another process is working in the folder iop-results");
+    assert!(first.wait_with_output().unwrap().status.success());
+    assert_eq!(folder.result()["filters"][0], "iop/01");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_is_named() {
+    let folder = Folder::new();
+    folder.run(PASSING).exits(0);
+    let ran = folder.run("report iop-results --out /dev/full").exits(2).says("the disk is full");
+    assert!(!ran.all().contains("viewer"));
+}
+
+#[cfg(unix)]
+#[rstest]
+#[case::display(r#"s/"display":"/&Key KEY /"#)]
+#[case::refused(r#"s/"message":"[^"]*"/"refused":"no slot for KEY"/"#)]
+fn a_key_in_a_reply_appears_nowhere(#[case] change: &str) {
+    let folder = Folder::new();
+    folder.write("change.sed", change.replace("KEY", SECRET_KEY));
+    let ran = folder.run("run --filter iop/01 -- sh -c 'IOP adapter | sed -u -f change.sed'").exits(1).says("<key>");
+    let texts = ["result.json", "junit.xml", "summary.md"].map(|name| folder.read(&format!("iop-results/{name}")));
+    let attached = attachment(&folder, "iop-results/pruefprotokoll.pdf", "result.json");
+    for output in texts.into_iter().chain([ran.all(), attached, folder.protocol().replace(' ', "")]) {
+        assert_no_secret(&output);
+    }
+    folder.run("verify iop-results").exits(0);
+}
+
+#[test]
+fn an_alarm_text_that_looks_like_a_key_is_judged_as_it_was_shown() {
+    let folder = Folder::new();
+    let suite = r#"
+        format = 1
+        [[case]]
+        id = "acme/incident-number"
+        requirement = "The number is shown."
+        clauses = ["Part 1 B18"]
+        steps = [{ do = "program" }, { do = "receive", text = "Nr. 7c9e6679742540de944be07fc1f90ae7", expect = "alarm" }]"#;
+    folder.write("suite.toml", suite);
+    folder.run("run --suites suite.toml --filter acme/* --filter */as-dispatched* --reference").exits(0);
+}
+
 #[test]
 fn a_baseline_that_cannot_be_written_costs_no_result() {
     let folder = Folder::new();

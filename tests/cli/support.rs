@@ -109,6 +109,16 @@ impl Folder {
         String::from_utf8(self.bytes(name)).unwrap()
     }
 
+    /// Waits until another process has written this file.
+    #[cfg(unix)]
+    pub(crate) fn await_file(&self, name: &str) {
+        let started = std::time::Instant::now();
+        while !self.path(name).exists() {
+            assert!(started.elapsed().as_secs() < 300, "{name} did not appear");
+            std::thread::sleep(std::time::Duration::from_millis(20));
+        }
+    }
+
     pub(crate) fn result(&self) -> Value {
         serde_json::from_str(&self.read("iop-results/result.json")).unwrap()
     }

@@ -1,16 +1,17 @@
 //! Clears the top of the output folder for a new run, and keeps what an earlier run has left there.
 //!
-//! The last run that had a verdict goes to `previous/`. A bench run took a tester hours, so each gets a folder of
-//! its own that nothing replaces. Any other run without a verdict is deleted.
+//! The last run that had a verdict goes to `previous/`, and the last one without a verdict to `unfinished/`. A bench
+//! run took a tester hours, so each gets a folder of its own that nothing replaces.
 
 use std::collections::BTreeMap;
 use std::fs::{self, Permissions};
 use std::path::{Path, PathBuf};
 
-use anyhow::Context;
+use anyhow::anyhow;
 use jiff::civil::Date;
 use serde::Deserialize;
 
+use super::lock::FolderLock;
 use crate::cli::own_files::{self, Kind};
 use crate::report::test_report::{PDF_FILE, PHOTO_FOLDER, RESULT_FILE};
 use crate::result::{ProductKind, Verdict};
@@ -19,9 +20,12 @@ use crate::support::input;
 
 pub(super) const JUNIT_FILE: &str = "junit.xml";
 pub(super) const SUMMARY_FILE: &str = "summary.md";
+pub(super) const JOURNAL_FILE: &str = "journal.jsonl";
 const PREVIOUS_FOLDER: &str = "previous";
+const UNFINISHED_FOLDER: &str = "unfinished";
 /// The result moves last. If the program is killed in between, the next run still finds it and keeps it.
-const FILES: [(&str, Kind); 4] = [
+const FILES: [(&str, Kind); 5] = [
+    (JOURNAL_FILE, Kind::Journal),
     (JUNIT_FILE, Kind::Junit),
     (SUMMARY_FILE, Kind::Summary),
     (PDF_FILE, Kind::TestReport),
@@ -43,6 +47,18 @@ struct Outline {
     verdict: Verdict,
     date: Date,
     products: Vec<ProductOutline>,
+    cases: Vec<CaseOutline>,
+}
+
+impl Outline {
+    fn of_result_in(folder: &Path) -> Option<Outline> {
+        serde_json::from_str(&input::read_file(&folder.join(RESULT_FILE)).ok()?).ok()
+    }
+}
+
+#[derive(Deserialize)]
+struct CaseOutline {
+    checks: usize,
 }
 
 #[derive(Deserialize)]
@@ -53,10 +69,25 @@ struct ProductOutline {
 /// Takes our files out of `folder`, and fails if a file of somebody else has one of their names.
 pub(super) fn clear(folder: &Path, resumes_bench_run: bool) -> anyhow::Result<Cleared> {
     let names = own_files_in(folder);
-    let mut cleared = Cleared::default();
-    if !names.is_empty() {
-        cleared.kept_in = destination(folder, &names, resumes_bench_run);
+    let kept_in = destination(folder, &names, resumes_bench_run);
+    move_away(folder, names, kept_in)
+}
+
+/// For a command that cannot start: a CI job must not publish the reports of a finished run as its own.
+/// An unfinished run claims no pass, and stays where it can be resumed.
+pub(super) fn withdraw_finished_run(folder: &Path) {
+    let is_finished = Outline::of_result_in(folder).is_some_and(|outline| outline.verdict != Verdict::Incomplete);
+    if is_finished
+        && !folder.join(JOURNAL_FILE).exists()
+        && let Ok(_lock) = FolderLock::take(folder)
+    {
+        // The error that stopped the command is the one to report.
+        let _ = clear(folder, false);
     }
+}
+
+fn move_away(folder: &Path, names: Vec<PathBuf>, kept_in: Option<PathBuf>) -> anyhow::Result<Cleared> {
+    let mut cleared = Cleared { kept_in, ..Cleared::default() };
     if let Some(destination) = &cleared.kept_in {
         refuse_foreign_files(destination)?;
         for name in own_files_in(destination) {
@@ -102,11 +133,11 @@ fn own_files_in(folder: &Path) -> Vec<PathBuf> {
 /// The folder in which the files with these `names` are kept, or `None` if they are not worth keeping.
 fn destination(folder: &Path, names: &[PathBuf], resumes_bench_run: bool) -> Option<PathBuf> {
     let has = |wanted: &str| names.iter().any(|name| name == Path::new(wanted));
+    let unfinished = folder.join(UNFINISHED_FOLDER);
     if !has(RESULT_FILE) && !has(PDF_FILE) {
-        return None;
+        return has(JOURNAL_FILE).then_some(unfinished);
     }
-    let json = input::read_file(&folder.join(RESULT_FILE)).unwrap_or_default();
-    let Ok(Outline { verdict, date, products }) = serde_json::from_str(&json) else {
+    let Some(Outline { verdict, date, products, cases }) = Outline::of_result_in(folder) else {
         // It may be anything, so it must not be lost and must not displace another run.
         return Some(unused_folder(folder, "kept"));
     };
@@ -115,7 +146,11 @@ fn destination(folder: &Path, names: &[PathBuf], resumes_bench_run: bool) -> Opt
         // The saved bench run holds all of it, and is about to go on.
         Verdict::Incomplete if is_bench_run && resumes_bench_run => None,
         _ if is_bench_run => Some(unused_folder(folder, &format!("bench-{date}"))),
-        Verdict::Incomplete => None,
+        // A run that checked nothing, such as one with a mistyped command, displaces no other.
+        Verdict::Incomplete if cases.iter().all(|case| case.checks == 0) && !own_files_in(&unfinished).is_empty() => {
+            None
+        }
+        Verdict::Incomplete => Some(unfinished),
         Verdict::Pass | Verdict::Fail => Some(folder.join(PREVIOUS_FOLDER)),
     }
 }
@@ -131,11 +166,12 @@ pub(super) fn unused_folder(parent: &Path, name: &str) -> PathBuf {
 
 /// Moves the file to `destination`, or deletes it if there is none.
 fn take_away(path: &Path, destination: Option<PathBuf>) -> anyhow::Result<()> {
-    let advice = || format!("cannot move {} out of the way; close it if a viewer has it open", path.display());
+    let explain =
+        |error| anyhow!("cannot move {} out of the way: {error}; {}", path.display(), files::advice(&error).english());
     // A link stays, so that the new file goes where the user wants it. Only its content is taken.
     if path.is_symlink() {
         if let Some(destination) = destination {
-            files::replace(&destination, fs::read(path).with_context(advice)?)?;
+            files::replace(&destination, fs::read(path).map_err(explain)?)?;
         }
         return files::replace(path, "");
     }
@@ -145,5 +181,5 @@ fn take_away(path: &Path, destination: Option<PathBuf>) -> anyhow::Result<()> {
         }
         None => fs::remove_file(path),
     }
-    .with_context(advice)
+    .map_err(explain)
 }

@@ -3,14 +3,17 @@
 pub(super) mod bench;
 mod earlier_runs;
 mod gate;
+pub(super) mod lock;
 mod progress;
 mod repeat;
+mod shown_keys;
 pub(super) mod store;
 
 use std::path::PathBuf;
 
 use anyhow::bail;
 use gate::GateFile;
+use lock::FolderLock;
 use progress::RunProgress;
 use store::{Store, StoreOptions};
 
@@ -28,7 +31,6 @@ use crate::run::{self, RunOptions};
 use crate::standards::boskrypt::address::Address;
 use crate::suite::depth::Depth;
 use crate::suite::{self, case::Case};
-use crate::support::files;
 use crate::support::output;
 use crate::support::wording::Language;
 use crate::support::{parallel, text};
@@ -96,25 +98,48 @@ pub(super) struct Args {
     monitor: bench::MonitorArgs,
 }
 
+/// What the options name, read and checked.
+struct Inputs<'a> {
+    store: Store<'a>,
+    parties: Vec<Party>,
+    cases: Vec<Case>,
+    gate_file: Option<GateFile<'a>>,
+}
+
+impl Inputs<'_> {
+    /// Nothing is written or moved yet, so a slip costs no earlier run.
+    fn read(args: &Args) -> anyhow::Result<Inputs<'_>> {
+        let details_of_page =
+            Some(args.out.join(bench::DETAILS_FILE)).filter(|path| args.is_at_bench() && path.exists());
+        let options = StoreOptions {
+            folder: &args.out,
+            details: args.details.as_deref().or(details_of_page.as_deref()),
+            templates: args.templates.as_deref(),
+            is_at_bench: args.is_at_bench(),
+        };
+        let (cases, store) = parallel::join(|| args.cases(), || Store::load(&options));
+        let store = store?;
+        let parties = args.parties()?;
+        check_requirement_names(&args.require)?;
+        let mut cases = cases?;
+        if let Some(address) = store.details.ric {
+            cases.iter_mut().for_each(|case| case.readdress(address));
+        }
+        Ok(Inputs {
+            store,
+            parties: shown_keys::hide_in_replies(parties, &cases),
+            cases,
+            gate_file: GateFile::open(args)?,
+        })
+    }
+}
+
 pub(super) fn execute(args: &Args) -> Outcome {
     bench::refuse_folder_in_use(&args.out)?;
-    let details_of_page = Some(args.out.join(bench::DETAILS_FILE)).filter(|path| args.is_at_bench() && path.exists());
-    let options = StoreOptions {
-        folder: &args.out,
-        details: args.details.as_deref().or(details_of_page.as_deref()),
-        templates: args.templates.as_deref(),
-        is_at_bench: args.is_at_bench(),
-    };
-    let (cases, store) = parallel::join(|| args.cases(), || Store::prepare(&options));
-    let mut store = store?;
-    let parties = args.parties()?;
-    check_requirement_names(&args.require)?;
-    let mut cases = cases?;
-    let gate_file = GateFile::open(args)?;
-    files::prepare_folder(&args.out)?;
-    if let Some(address) = store.details.ric {
-        cases.iter_mut().for_each(|case| case.readdress(address));
-    }
+    let Inputs { mut store, parties, mut cases, gate_file } =
+        Inputs::read(args).inspect_err(|_| earlier_runs::withdraw_finished_run(&args.out))?;
+    let _lock = FolderLock::take(&args.out)?;
+    store.clear_folder(args.is_at_bench() && args.out.join(crate::bench::SAVED_RUN).exists())?;
 
     target::catch_interrupts();
     // The bench keeps its folder locked until the reports are written.

@@ -19,10 +19,10 @@ use crate::support::{files, output};
 use crate::verify::limits;
 
 /// Where a run's files go, and what its test report is made with.
-pub(in crate::cli) struct StoreOptions<'a> {
+pub(in crate::cli) struct StoreOptions<'a, 'b> {
     pub(in crate::cli) folder: &'a Path,
-    pub(in crate::cli) details: Option<&'a Path>,
-    pub(in crate::cli) templates: Option<&'a Path>,
+    pub(in crate::cli) details: Option<&'b Path>,
+    pub(in crate::cli) templates: Option<&'b Path>,
     pub(in crate::cli) is_at_bench: bool,
 }
 
@@ -38,19 +38,8 @@ pub(in crate::cli) struct Store<'a> {
 }
 
 impl<'a> Store<'a> {
-    /// Moves an earlier run's files away, and checks all that could keep the new ones from being written.
-    ///
-    /// It comes first in a run, so that no error leaves a stale report where a CI job would publish it.
-    pub(in crate::cli) fn prepare(options: &StoreOptions<'a>) -> anyhow::Result<Store<'a>> {
-        // The details may name photos among the files that are moved.
-        let store = Store::load(options);
-        let resumes_bench_run = options.is_at_bench && options.folder.join("bench.json").exists();
-        let cleared = earlier_runs::clear(options.folder, resumes_bench_run)?;
-        Ok(Store { cleared, ..store? })
-    }
-
     /// Reads the details and the templates, and leaves the files in the folder where they are.
-    pub(super) fn load(options: &StoreOptions<'a>) -> anyhow::Result<Store<'a>> {
+    pub(super) fn load(options: &StoreOptions<'a, '_>) -> anyhow::Result<Store<'a>> {
         let mut store = Store {
             folder: options.folder,
             templates: Templates::load(options.templates)?,
@@ -68,6 +57,12 @@ impl<'a> Store<'a> {
             }
         }
         Ok(store)
+    }
+
+    /// Moves an earlier run's files away. The details may name photos among them, which `load` has read by now.
+    pub(super) fn clear_folder(&mut self, resumes_bench_run: bool) -> anyhow::Result<()> {
+        self.cleared = earlier_runs::clear(self.folder, resumes_bench_run)?;
+        Ok(())
     }
 
     /// Takes over what the tester has added to the tests of a bench run.
