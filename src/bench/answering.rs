@@ -5,11 +5,11 @@ use std::time::Duration;
 use jiff::tz::TimeZone;
 
 use super::questions::pasted::{self, Candidate};
-use super::questions::settings;
+use super::questions::{explain, settings};
 use super::replay::journal::Attempt;
 use super::replay::{OpenQuestion, Reach};
-use super::{Alarm, Answer, Bench, BenchError, Concern, Question, Topic, now, typed};
-use crate::result::CaseVerdict;
+use super::{Alarm, Answer, Bench, BenchError, Concern, Question, Tested, Topic, now, typed};
+use crate::result::bench::{ChangeReason, Way};
 use crate::standards::boskrypt::receiver::Reaction;
 use crate::suite::case::Case;
 use crate::support::wording::Language;
@@ -30,12 +30,26 @@ impl Bench {
                 Err(BenchError::Refused(phrase!("bench.not_the_same")))
             }
             (Question::SoftwareChanged { .. }, Answer::No) => self.change(Bench::keep_software),
+            (Question::VersionChanged { role, now, .. }, answer @ (Answer::Yes | Answer::No)) => {
+                let reason = if answer == Answer::Yes { ChangeReason::NewSoftware } else { ChangeReason::Typo };
+                self.change(|bench| bench.take_version(role, &now, reason))
+            }
+            (Question::FailureCause, Answer::Text(cause)) => self.change(|bench| {
+                let id = bench.current_test()?.id;
+                bench.state.run.test_mut(&id).cause_of_failure = Some(cause.trim().to_owned());
+                Ok(())
+            }),
+            (Question::RepeatNow, Answer::Yes) => self.start_test(self.current_test()?.number()),
+            (Question::RepeatNow, Answer::No) => self.change(|bench| {
+                bench.state.run.just_ended = None;
+                Ok(())
+            }),
             (Question::Cause, Answer::Text(cause)) => self.change(|bench| {
                 bench.attempt_mut()?.cause = Some(cause.trim().to_owned());
                 Ok(())
             }),
             (Question::HowMet, Answer::Text(how)) => self.change(|bench| {
-                let id = bench.state.run.awaits_how_met.take().ok_or_else(misfit)?;
+                let id = bench.state.run.just_ended.take().ok_or_else(misfit)?;
                 if !how.trim().is_empty() {
                     bench.state.run.test_mut(&id).how_met = how.trim().to_owned();
                 }
@@ -49,6 +63,7 @@ impl Bench {
             (Question::Send(_), Answer::Send) => self.send(),
             (Question::MissedInterval { .. }, Answer::Yes) => self.change(Bench::repeat_for_missed_interval),
             (Question::Trigger(alarm), Answer::Text(text)) => self.take_paste(&alarm, &text),
+            (Question::Observe(_), Answer::Several(answers)) => self.answer_in_turn(answers),
             (Question::Observe(observing), Answer::Reaction(reaction)) => {
                 self.consider(Answer::Reaction(tidy(reaction, observing.expected.is_siren)), Vec::new())
             }
@@ -65,11 +80,51 @@ impl Bench {
                 self.consider(answer, Vec::new())
             }
             // Any other answer that the question offers goes into the journal as it is.
-            (question, answer) if self.describe(&question, Duration::ZERO, Language::English).offers(&answer) => {
-                self.accept(answer)
-            }
+            (question, answer) if self.describe(&question, Language::English).offers(&answer) => self.accept(answer),
             _ => Err(misfit()),
         }
+    }
+
+    /// Gives the answers to the open question and those that follow, for as long as they fit and none is read back.
+    fn answer_in_turn(&mut self, answers: Vec<Answer>) -> Result<(), BenchError> {
+        let test = self.state.prompt.test.clone();
+        for answer in answers {
+            if self.state.prompt.question == Question::SendAgain {
+                self.accept(Answer::Yes)?;
+            }
+            match (&self.state.prompt.question, answer) {
+                _ if self.state.prompt.test != test => break,
+                (Question::Observe(_), answer @ Answer::Reaction(_)) => self.answer(self.state.prompt.id, answer)?,
+                (Question::Trigger(_), answer @ Answer::Text(_)) => self.consider(answer, Vec::new())?,
+                _ => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// Answers an open [`Question::Wait`] that is over.
+    pub(crate) fn end_wait(&mut self) -> Result<(), BenchError> {
+        match self.state.prompt.question {
+            Question::Wait { until, .. } if now() >= until => self.accept(Answer::Done),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the open question shows a message whose timestamp is too old for it to be sent now.
+    pub(crate) fn has_stale_message(&self) -> bool {
+        let asked = self.state.run.unfinished.clone().zip(self.state.open.as_ref());
+        asked.is_some_and(|(mut attempt, open)| super::course::drop_stale_message(&mut attempt, open))
+    }
+
+    /// Makes such a message again. That waits for a click, because the tester may be sending the old one by hand.
+    pub(crate) fn freshen_message(&mut self) -> Result<(), BenchError> {
+        if self.has_stale_message() { self.change(|_| Ok(())) } else { Ok(()) }
+    }
+
+    /// Whether the lines of a whole series may stand in one paste.
+    pub(super) fn takes_lines_at_once(&self) -> bool {
+        let is_series = self.state.prompt.test.as_ref().is_some_and(|test| test.series.is_some());
+        is_series && self.tested() == Tested::Sender
     }
 
     /// Answers an open [`Question::Trigger`] if its message has come from the monitor. Returns whether it did.
@@ -99,6 +154,13 @@ impl Bench {
 
     /// A doubtful paste is asked for again. If the tester gives the same message once more, it is the sender's.
     fn take_paste(&mut self, alarm: &Alarm, text: &str) -> Result<(), BenchError> {
+        if let Some(mut messages) = pasted::read_series(text, alarm).filter(|_| self.takes_lines_at_once()) {
+            let is_several = messages.len() > 1;
+            messages.retain(|message| !self.has_seen(message));
+            if is_several && !messages.is_empty() {
+                return self.answer_in_turn(messages.into_iter().map(Answer::Text).collect());
+            }
+        }
         let mut candidate = pasted::read(text, alarm).map_err(BenchError::Refused)?;
         self.doubt_if_seen(&mut candidate);
         if !candidate.doubts.is_empty() && self.doubted.as_ref() != Some(&candidate.message) {
@@ -109,10 +171,14 @@ impl Bench {
         self.consider(Answer::Text(candidate.message), Vec::new())
     }
 
-    fn doubt_if_seen(&self, candidate: &mut Candidate) {
+    fn has_seen(&self, message: &str) -> bool {
         let run = &self.state.run;
         let attempts = run.attempts().chain(run.tests.values().filter_map(|test| test.attempt.as_ref()));
-        if attempts.flat_map(|attempt| attempt.texts(Topic::Trigger)).any(|seen| *seen == candidate.message) {
+        attempts.flat_map(|attempt| attempt.texts(Topic::Trigger)).any(|seen| seen == message)
+    }
+
+    fn doubt_if_seen(&self, candidate: &mut Candidate) {
+        if self.has_seen(&candidate.message) {
             candidate.doubts.push(phrase!("bench.seen_before"));
         }
     }
@@ -125,8 +191,8 @@ impl Bench {
         attempt.fill(position, answer.clone());
         let (after, _) = self.play(&test, &attempt, Reach::UpTo(position));
         if after.failed_checks > before.failed_checks {
-            concerns.push(match after.failures.get(before.failures.len()).and_then(|failure| failure.data.clone()) {
-                Some(data) => Concern::Fails { got: data.got, wanted: data.wanted },
+            concerns.push(match after.failures.get(before.failures.len()) {
+                Some(failure) => Concern::Fails(explain::failure(test.number(), failure)),
                 None => Concern::FailsAgain,
             });
         }
@@ -155,10 +221,11 @@ impl Bench {
                     receiver.used_by = Some(id);
                 }
                 Question::Send(sending) => {
-                    bench.note_message(&sending.text)?;
+                    let way = if answer == Answer::Send { bench.transmitter.way() } else { Way::ByHand };
+                    bench.note_message(&sending.text, open.position, way)?;
                     bench.state.last_sent = Some(sending.clone());
                 }
-                Question::Trigger(alarm) => bench.note_message(&alarm.text)?,
+                Question::Trigger(alarm) => bench.note_message(&alarm.text, open.position, Way::Sender)?,
                 _ => {}
             }
             bench.attempt_mut()?.fill(open.position, answer);
@@ -170,8 +237,10 @@ impl Bench {
     }
 
     /// With its first message, an attempt takes the place of the one before.
-    fn note_message(&mut self, text: &str) -> Result<(), BenchError> {
+    fn note_message(&mut self, text: &str, position: usize, way: Way) -> Result<(), BenchError> {
+        let route = self.route(way);
         let attempt = self.attempt_mut()?;
+        attempt.routes.insert(position, route);
         let is_first = !std::mem::replace(&mut attempt.has_sent, true);
         let (id, cause) = (attempt.id.clone(), attempt.cause.clone());
         let run = &mut self.state.run;
@@ -189,17 +258,15 @@ impl Bench {
 
     /// The sending is saved before it happens, so that not even a crash can make it happen twice.
     fn send(&mut self) -> Result<(), BenchError> {
-        let open = self.open_question()?;
-        if super::course::drop_stale_message(&mut self.attempt_mut()?.clone(), &open) {
-            self.change(|_| Ok(()))?;
-        }
+        self.freshen_message()?;
         // If the sender has failed at the new message, the test has gone on to something else.
         let Question::Send(sending) = self.state.prompt.question.clone() else {
             return Ok(());
         };
         let before = self.state.clone();
         self.accept(Answer::Send)?;
-        if let Err(why) = self.transmitter.send(sending.address, &sending.message, &self.folder.signal()) {
+        let (signal, wav) = (self.signal(), self.folder.signal());
+        if let Err(why) = self.transmitter.send(sending.address, &sending.message, signal, &wav) {
             self.state = before;
             self.folder.save(&self.state.run)?;
             return Err(BenchError::Failed(why));
@@ -214,44 +281,6 @@ impl Bench {
         // The test report is in German.
         self.attempt_mut()?.cause = Some(phrase!("bench.cause_missed_interval").in_words(Language::German));
         Ok(())
-    }
-
-    fn keep_software(&mut self) -> Result<(), BenchError> {
-        self.state.is_software_unknown = false;
-        self.state.run.adapter = self.adapters_hello().cloned();
-        if let Some(attempt) = &mut self.state.run.unfinished {
-            attempt.is_same_software = true;
-        }
-        Ok(())
-    }
-
-    /// Part 3, "Verhalten im Fehlerfall": after a change of the software, all tests are repeated.
-    fn start_over_for_new_software(&mut self) -> Result<(), BenchError> {
-        self.folder.keep_run_of_old_software(&self.state.run)?;
-        let run = &mut self.state.run;
-        let attempts: Vec<Attempt> = run.unfinished.take().into_iter().chain(run.paused.drain(..)).collect();
-        for attempt in attempts.iter().filter(|attempt| attempt.has_sent) {
-            match self.tests.iter().find(|test| test.id == attempt.id).cloned() {
-                Some(test) => self.record_as_given_up(&test, attempt),
-                None => self.state.run.test_mut(&attempt.id).earlier_attempts.push(CaseVerdict::Error),
-            }
-        }
-        let run = &mut self.state.run;
-        for saved in run.tests.values_mut() {
-            saved.set_aside();
-            saved.photos.clear();
-            saved.how_met.clear();
-            saved.repeated_for_new_software = !saved.earlier_attempts.is_empty();
-            // Only a failure has a cause that the tester must still give.
-            if saved.last_verdict() != Some(CaseVerdict::Fail) {
-                saved.add_cause("");
-            }
-            saved.is_software_newer = true;
-        }
-        run.awaits_how_met = None;
-        run.draft.clear();
-        run.receiver_state.settings.clear();
-        self.keep_software()
     }
 
     fn open_question(&self) -> Result<OpenQuestion, BenchError> {

@@ -1,6 +1,6 @@
 //! What a tester can do at any time, whatever the open question is.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::replay::Reach;
 use super::replay::journal::Attempt;
@@ -24,7 +24,7 @@ impl Bench {
                 // A wrong setting may be the reason for the repeat, so the tester sees all of them again.
                 run.receiver_state.settings.clear();
             }
-            run.awaits_how_met = None;
+            run.just_ended = None;
             run.switch_to(attempt);
             Ok(())
         })
@@ -35,7 +35,7 @@ impl Bench {
         let test = self.test(number)?;
         self.change(|bench| {
             let attempt = bench.state.run.take_attempt(&test.id).unwrap_or_else(|| Attempt::new(&test.id));
-            bench.state.run.awaits_how_met = None;
+            bench.state.run.just_ended = None;
             bench.give_up(&test, attempt);
             Ok(())
         })
@@ -73,9 +73,9 @@ impl Bench {
             // A repeat that has sent nothing yet leaves the earlier result in force.
             if attempt.has_sent {
                 let saved = run.test_mut(&test.id);
-                (saved.result, saved.attempt) = (None, None);
+                (saved.result, saved.attempt, saved.cause_of_failure) = (None, None, None);
             }
-            run.awaits_how_met = None;
+            run.just_ended = None;
             run.draft.clear();
             run.switch_to(attempt);
             Ok(())
@@ -141,7 +141,7 @@ impl Bench {
         for (_, saved) in run.tests.iter_mut().filter(|(id, _)| !unchanged.contains(id)) {
             saved.set_aside();
         }
-        run.awaits_how_met.take_if(|id| !unchanged.contains(id));
+        run.just_ended.take_if(|id| !unchanged.contains(id));
     }
 
     pub(crate) fn set_remark(&mut self, number: u8, remark: &str) -> Result<(), BenchError> {
@@ -162,6 +162,23 @@ impl Bench {
             return Err(BenchError::Refused(phrase!("bench.nothing_to_correct")));
         }
         self.annotate(|run| run.test_mut(&id).causes[attempt] = cause.trim().to_owned())
+    }
+
+    pub(crate) fn set_cause_of_failure(&mut self, number: u8, cause: &str) -> Result<(), BenchError> {
+        let test = self.test(number)?;
+        if self.state_of(&test).cause_of_failure.is_none() {
+            return Err(BenchError::Refused(phrase!("bench.nothing_to_correct")));
+        }
+        self.annotate(|run| run.test_mut(&test.id).cause_of_failure = Some(cause.trim().to_owned()))
+    }
+
+    /// A caption stays with its photo, whichever test that is moved to.
+    pub(crate) fn set_caption(&mut self, photo: PathBuf, caption: &str) -> Result<(), BenchError> {
+        self.annotate(|run| _ = run.captions.insert(photo, caption.trim().to_owned()))
+    }
+
+    pub(crate) fn caption(&self, photo: &Path) -> &str {
+        self.state.run.captions.get(photo).map_or("", String::as_str)
     }
 
     /// Copies the picture into the output folder, and returns its path there.
@@ -190,7 +207,7 @@ impl Bench {
     }
 
     /// Saves a change that leaves the open question as it is.
-    fn annotate(&mut self, change: impl FnOnce(&mut SavedRun)) -> Result<(), BenchError> {
+    pub(super) fn annotate(&mut self, change: impl FnOnce(&mut SavedRun)) -> Result<(), BenchError> {
         let mut run = self.state.run.clone();
         change(&mut run);
         self.folder.save(&run)?;

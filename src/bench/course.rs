@@ -1,18 +1,17 @@
 //! The course of a bench run: which question comes next, and what happens when a test ends or is given up.
 
-use super::questions::settings;
+use super::questions::{counting, settings};
 use super::replay::journal::Attempt;
 use super::replay::manual_receiver::{ManualReceiver, ReceiverMemory};
 use super::replay::manual_sender::ManualSender;
 use super::replay::{OpenQuestion, Reach, Replay};
 use super::saved::first_release::OldAnswers;
-use super::{Answer, Bench, BenchError, Prompt, Question, Topic};
+use super::{Answer, Bench, BenchError, ExpectedClock, Prompt, Question, Series, Topic, Turn};
 use crate::adapter::declarations::entry::Stated;
 use crate::adapter::hello::{Hello, Role};
 use crate::driver;
-use crate::result::{CaseResult, CaseVerdict, Class, ErrorKind, Event, Note, ProductKind};
+use crate::result::{CaseResult, CaseVerdict, ErrorKind, Event, Note, ProductKind};
 use crate::run::participants::{Party, Side};
-use crate::run::play::LONGEST_SHORT_GAP_SECONDS;
 use crate::run::{CaseResults, case_run};
 use crate::suite::case::Case;
 use crate::suite::step::Step;
@@ -91,12 +90,21 @@ impl Bench {
         if self.devices().is_none() {
             return Ok((None, Question::Devices));
         }
+        if let Some(question) = self.version_question() {
+            return Ok((None, question));
+        }
         if self.state.is_software_unknown {
             return Ok((None, Question::SoftwareChanged { declared: self.declared_change() }));
         }
         loop {
-            if let Some(test) = self.state.run.awaits_how_met.as_deref().and_then(|id| self.test_with_id(id)) {
-                return Ok((Some(test), Question::HowMet));
+            if let Some(test) = self.state.run.just_ended.as_deref().and_then(|id| self.test_with_id(id)) {
+                let saved = self.state.run.test(&test.id);
+                let question = match saved.cause_of_failure {
+                    _ if saved.last_verdict() != Some(CaseVerdict::Fail) => Question::HowMet,
+                    None => Question::FailureCause,
+                    Some(_) => Question::RepeatNow,
+                };
+                return Ok((Some(test), question));
             }
             let Some((test, attempt)) = self.next_attempt() else {
                 return Ok((None, Question::Overview));
@@ -131,7 +139,7 @@ impl Bench {
         if replay.stopped_at.as_ref().is_some_and(|open| drop_stale_message(&mut attempt, open)) {
             (result, replay) = self.play_live(test, &mut attempt);
         }
-        let Some(mut open) = replay.stopped_at.or(replay.put_off) else {
+        let Some(mut open) = replay.stopped_at.or_else(|| first_of_series(replay.put_off)) else {
             if result.error() == Some(ErrorKind::Interrupted) {
                 self.state.run.switch_to(attempt);
                 return Ok(Some(Question::Halted { reason: phrase!("reason.bench_interrupted") }));
@@ -166,8 +174,8 @@ impl Bench {
         if saved.last_verdict() == Some(CaseVerdict::Fail) && !attempt.is_same_software && !saved.is_software_newer {
             return Some(Question::SoftwareChanged { declared: None });
         }
-        let is_binding = matches!(self.name_of(test).class, Class::A | Class::B);
-        (is_binding && attempt.cause.is_none()).then_some(Question::Cause)
+        let is_known = attempt.cause.is_some() || saved.cause_of_failure.is_some_and(|cause| !cause.is_empty());
+        (self.name_of(test).is_binding() && !is_known).then_some(Question::Cause)
     }
 
     /// Whether the attempt needs the real receiver as it left it, although another test has used it since.
@@ -190,11 +198,14 @@ impl Bench {
     /// Runs the test with the attempt's journal, which stays as it is.
     pub(super) fn play(&mut self, test: &Case, attempt: &Attempt, reach: Reach) -> (CaseResult, Replay) {
         let run = &self.state.run;
+        let messages = counting::messages(test, &run.arrangement);
         *self.replay.get() = Replay {
             reach,
             journal: attempt.journal.clone(),
             old_answers: OldAnswers::of(&attempt.old_journal),
-            observes_afterwards: sends_all_first(test),
+            observes_afterwards: Series::of(test).is_some(),
+            planned_messages: messages.len(),
+            planned_alarms: messages.iter().filter(|planned| matches!(planned.step, Step::Send(_))).count(),
             receiver_state: run.receiver_state.clone(),
             key_file_path: self.folder.key_file(),
             receiver: run.receiver.clone().map(ReceiverMemory::new),
@@ -205,12 +216,19 @@ impl Bench {
     }
 
     /// Only the runner knows what the clock should show, and it says so when it has judged any reading.
-    fn expected_clock(&mut self, test: &Case, attempt: &Attempt, position: usize) -> Option<i64> {
+    fn expected_clock(&mut self, test: &Case, attempt: &Attempt, position: usize) -> Option<ExpectedClock> {
         let mut trial = attempt.clone();
         trial.fill(position, Answer::Text("01.01.2020 00:00 UTC".into()));
-        let (result, _) = self.play(test, &trial, Reach::UpTo(position));
+        let (result, replay) = self.play(test, &trial, Reach::UpTo(position));
         let mut events = result.transcripts.iter().flat_map(|transcript| &transcript.events).rev();
-        events.find_map(|event| if let Event::Clock { wanted, .. } = event { Some(*wanted) } else { None })?
+        let wanted =
+            events.find_map(|event| if let Event::Clock { wanted, .. } = event { Some(*wanted) } else { None })??;
+        let was_read_before = attempt.journal.len() > position + 1;
+        Some(if was_read_before {
+            ExpectedClock::Stood(wanted)
+        } else {
+            ExpectedClock::AheadBy(wanted - replay.last_clock)
+        })
     }
 
     fn finish(&mut self, test: &Case, attempt: Attempt, mut result: CaseResult) {
@@ -218,13 +236,15 @@ impl Bench {
             result.notes.push(Note::AnswerCorrected);
         }
         result.tester.clock_readings = attempt.texts(Topic::ReadClock).cloned().collect();
+        result.tester.routes = attempt.routes_used();
         let saved = self.state.run.test_mut(&test.id);
         // An adapter's error can end an attempt before its first message.
         saved.set_aside();
         saved.add_cause(attempt.cause.as_deref().unwrap_or_default());
         (saved.result, saved.attempt) = (Some(result), Some(attempt));
-        if self.state_of(test).lacks_how_met {
-            self.state.run.awaits_how_met = Some(test.id.clone());
+        let state = self.state_of(test);
+        if state.lacks_how_met || state.cause_of_failure.is_some() {
+            self.state.run.just_ended = Some(test.id.clone());
         }
         self.state.finished.push(test.number());
     }
@@ -251,10 +271,20 @@ impl Bench {
     }
 }
 
-/// Nobody can answer the questions about one message and still send the next within 30 seconds.
-pub(super) fn sends_all_first(test: &Case) -> bool {
-    let mut steps = test.trials.iter().flat_map(|trial| &trial.steps);
-    steps.any(|planned| matches!(planned.step, Step::Wait { seconds: ..=LONGEST_SHORT_GAP_SECONDS, .. }))
+/// The first observation that was put off. If that is the whole series, it learns what is usual for the others.
+fn first_of_series(put_off: Vec<OpenQuestion>) -> Option<OpenQuestion> {
+    let mut put_off = put_off.into_iter();
+    let mut first = put_off.next()?;
+    let usual = |open: OpenQuestion| match open.question {
+        Question::Observe(observing) if !observing.expected.is_open => Some(observing.expected.usual),
+        _ => None,
+    };
+    if let Question::Observe(observing) = &mut first.question
+        && observing.turn == (Turn::Step { number: 1, count: put_off.len() + 1 })
+    {
+        observing.usual_for_the_rest = put_off.map(usual).collect::<Option<_>>().unwrap_or_default();
+    }
+    Some(first)
 }
 
 /// Takes the making of the question's message out of the journal if that was too long ago. Returns whether it did.

@@ -22,6 +22,8 @@ mod listener;
 mod questions;
 mod replay;
 pub(crate) mod saved;
+mod signal;
+mod software;
 pub(crate) mod terminal;
 #[cfg(test)]
 mod tests;
@@ -40,27 +42,32 @@ use saved::SavedRun;
 use saved::folder::{self, Folder};
 pub(crate) use saved::folder::{KEY_FILE, PHOTOS, RUN_OF_OLD_SOFTWARE, SAVED_RUN};
 pub(crate) use saved::{Arrangement, MANUAL, TypedLine};
+pub(crate) use signal::Knob;
+use signal::SavedSignal;
 
 use crate::adapter::hello::Feature;
 use crate::adapter::interrupt;
 use crate::driver::{self, RunRequest};
-use crate::result::{CaseResult, CaseVerdict, Class, RunResult};
+use crate::result::bench::{Signal, Software, Way};
+use crate::result::details::Details;
+use crate::result::{CaseResult, CaseVerdict, Class, Failure, RunResult};
 use crate::run::participants::{Participants, Party};
 use crate::run::{CaseResults, case_run};
 use crate::standards::boskrypt::address::Address;
 use crate::standards::boskrypt::receiver::{Device, Mode};
 use crate::suite::case::Case;
-use crate::support::phrase::Phrase;
+use crate::support::phrase::{Phrase, Value};
 
 /// The way onto the air.
 pub(crate) trait Transmitter {
     /// Writes the signal to `wav`, and runs the user's transmit program if there is one.
-    fn send(&mut self, address: Address, message: &str, wav: &Path) -> Result<(), Phrase>;
-    fn has_program(&self) -> bool;
+    fn send(&mut self, address: Address, message: &str, signal: Signal, wav: &Path) -> Result<(), Phrase>;
+    /// How a signal gets onto the air from there.
+    fn way(&self) -> Way;
 }
 
 /// All that a bench run needs besides the tester.
-pub(crate) struct Setup {
+pub(crate) struct Provisions {
     /// The output folder. A run that is saved there is resumed.
     pub(crate) folder: PathBuf,
     pub(crate) arrangement: Arrangement,
@@ -69,6 +76,7 @@ pub(crate) struct Setup {
     pub(crate) tests: Vec<Case>,
     pub(crate) request: RunRequest,
     pub(crate) transmitter: Box<dyn Transmitter>,
+    pub(crate) signal: Signal,
     pub(crate) monitor: Option<MonitorSource>,
 }
 
@@ -117,6 +125,8 @@ struct State {
     unconfirmed: Option<Answer>,
     /// Whether the run was resumed, and the tester has not yet said that the software is the same.
     is_software_unknown: bool,
+    /// The versions in the details, as the front end has last seen them.
+    stated_software: Software,
     /// The tests that have ended since the front end last asked.
     finished: Vec<u8>,
     last_sent: Option<Sending>,
@@ -136,10 +146,10 @@ pub(crate) fn check_is_free(folder: &Path) -> Result<(), Phrase> {
 
 impl Bench {
     /// Starts a run, or resumes the one that is saved in the folder.
-    pub(crate) fn open(setup: Setup) -> Result<Bench, Phrase> {
-        let folder = Folder::lock(setup.folder)?;
-        let mut run = folder::load(folder.path())?.unwrap_or_else(|| SavedRun::new(setup.arrangement.clone()));
-        if let Some(option) = run.arrangement.difference_from(&setup.arrangement) {
+    pub(crate) fn open(provisions: Provisions) -> Result<Bench, Phrase> {
+        let folder = Folder::lock(provisions.folder)?;
+        let mut run = folder::load(folder.path())?.unwrap_or_else(|| SavedRun::new(provisions.arrangement.clone()));
+        if let Some(option) = run.arrangement.difference_from(&provisions.arrangement) {
             return Err(phrase!("bench.other_arrangement", file = folder.saved_run().display().to_string(), option));
         }
         // Until its first message, a journal holds only old readings of the clock and an adapter's old replies.
@@ -147,10 +157,11 @@ impl Bench {
             attempt.journal.clear();
         }
         run.unfinished.take_if(|attempt| !attempt.has_begun());
+        run.signal = Some(SavedSignal::at_start(run.signal, provisions.signal));
 
         let replay = SharedReplay::default();
         let mut parties = Vec::new();
-        for party in setup.adapters {
+        for party in provisions.adapters {
             parties.push(Party { adapter: Box::new(Journalled::new(party.adapter, replay.clone())), ..party });
         }
         // Prompts are numbered from a random start, so that a page from before a restart cannot answer one.
@@ -158,6 +169,7 @@ impl Bench {
         let mut bench = Bench {
             state: State {
                 is_software_unknown: run.has_tested(),
+                stated_software: run.facts.software.clone(),
                 run,
                 prompt: Prompt { id: first_id, test: None, question: Question::Overview },
                 open: None,
@@ -167,12 +179,12 @@ impl Bench {
                 halted: None,
             },
             folder,
-            tests: setup.tests,
-            request: setup.request,
+            tests: provisions.tests,
+            request: provisions.request,
             participants: Participants::new(parties, replay.clone()),
             replay,
-            transmitter: setup.transmitter,
-            listener: setup.monitor.map(Listener::start).transpose()?,
+            transmitter: provisions.transmitter,
+            listener: provisions.monitor.map(Listener::start).transpose()?,
             doubted: None,
         };
         bench.greet();
@@ -191,7 +203,7 @@ impl Bench {
     }
 
     pub(crate) fn transmits(&self) -> bool {
-        self.transmitter.has_program()
+        self.transmitter.way() == Way::Program
     }
 
     pub(crate) fn folder(&self) -> &Path {
@@ -238,9 +250,17 @@ impl Bench {
         }
     }
 
-    /// The mode in which a real receiver is operated, if the tester has said that it is not the usual one.
-    pub(crate) fn declared_mode(&self) -> Option<Mode> {
-        self.state.run.receiver.as_ref()?.has(Feature::CryptoOnly).then_some(Mode::CryptoOnly)
+    /// Puts into the details what the run knows better than they do.
+    pub(crate) fn complete(&self, details: &mut Details) {
+        if self.state.run.receiver.as_ref().is_some_and(|hello| hello.has(Feature::CryptoOnly)) {
+            details.mode.get_or_insert(Mode::CryptoOnly);
+        }
+        let Software { sender, receiver } = self.tested_software();
+        for (stated, tested) in [(&mut details.sender.software, sender), (&mut details.receiver.software, receiver)] {
+            if !tested.is_empty() {
+                *stated = tested;
+            }
+        }
     }
 
     pub(crate) fn cases(&self) -> &[Case] {
@@ -271,6 +291,14 @@ impl Bench {
                 && saved.photos.is_empty()
                 && verdict.is_some_and(|verdict| verdict != CaseVerdict::NotApplicable),
             lacks_how_met: name.class == Class::B && verdict == Some(CaseVerdict::Pass) && saved.how_met.is_empty(),
+            failures: saved
+                .result
+                .iter()
+                .flat_map(|result| &result.failures)
+                .map(|one| self.explain(test, one))
+                .collect(),
+            cause_of_failure: (name.is_binding() && verdict == Some(CaseVerdict::Fail))
+                .then(|| saved.cause_of_failure.unwrap_or_default()),
             test: name,
             result: saved.result,
             earlier_attempts: saved.earlier_attempts,
@@ -281,24 +309,36 @@ impl Bench {
         }
     }
 
+    /// The failure with the message at which it happened.
+    fn explain(&self, test: &Case, failure: &Failure) -> explain::Explanation {
+        let mut explanation = explain::failure(test.number(), failure);
+        let step = failure.data.as_ref().and_then(|data| data.place.find("input.step")?.values.get("number"));
+        if let Some(&Value::Number(step)) = step
+            && let Some(turn) = counting::turn_of_step(test, &self.state.run.arrangement, step as usize)
+        {
+            explanation.what = phrase!("explain.at", message = turn.name(), what = explanation.what);
+        }
+        explanation
+    }
+
     fn name_of(&self, test: &Case) -> TestName {
         let has_time_menu = self.participants.parties.iter().any(|party| party.hello.has(Feature::TimeMenu));
         let class = match test.class {
             Some(class) if !(test.optional_with_time_menu && has_time_menu) => class.into(),
             _ => Class::C,
         };
-        TestName {
-            number: test.number(),
-            name: words::test_name(test.number()),
-            class,
-            sends_all_first: self.state.run.arrangement.has_real_receiver() && course::sends_all_first(test),
-        }
+        TestName { number: test.number(), name: words::test_name(test.number()), class, series: Series::of(test) }
     }
 
     /// The result of the run as it stands. It asks the tester nothing.
     pub(crate) fn result(&mut self) -> RunResult {
         // Ctrl-C ends the questions, but the result still needs the greeting and the probes of a diagnosis.
         interrupt::clear();
+        // A version that a report has stated is on record. If that cannot be saved, neither can the report.
+        if self.devices().is_some() && self.tested_software() != self.state.run.facts.software {
+            let stated = self.state.stated_software.clone();
+            let _ = self.annotate(|run| run.adopt_versions(&stated));
+        }
         let run = &self.state.run;
         // What another product has passed must not stand under this one's name.
         let is_other_product = self.declared_change().is_some();
@@ -313,6 +353,7 @@ impl Bench {
         } else {
             driver::conclude(&Participants::unattended(Vec::new()), results, &self.request)
         };
+        result.bench = result.is_from_bench().then(|| run.facts.clone());
         if let Some((first, last)) = run.days {
             (result.first_date, result.date) = (Some(first).filter(|&first| first != last), last);
         }
@@ -322,6 +363,7 @@ impl Bench {
     /// Does `work`, finds the next question and saves the run. If any of that fails, nothing has changed.
     fn change<T>(&mut self, work: impl FnOnce(&mut Bench) -> Result<T, BenchError>) -> Result<T, BenchError> {
         let before = self.state.clone();
+        self.state.run.adopt_versions(&before.stated_software);
         let outcome = work(self).and_then(|value| {
             self.advance()?;
             self.folder.save(&self.state.run)?;

@@ -18,7 +18,7 @@ pub(super) struct Air {
 }
 
 impl Transmitter for Air {
-    fn send(&mut self, _: Address, message: &str, _: &Path) -> Result<(), Phrase> {
+    fn send(&mut self, _: Address, message: &str, _: Signal, _: &Path) -> Result<(), Phrase> {
         if *self.is_broken.borrow() {
             return Err(Phrase::verbatim("broken"));
         }
@@ -26,8 +26,8 @@ impl Transmitter for Air {
         Ok(())
     }
 
-    fn has_program(&self) -> bool {
-        true
+    fn way(&self) -> Way {
+        Way::Program
     }
 }
 
@@ -39,13 +39,14 @@ struct Page {
 }
 
 pub(super) fn open(folder: &Path, air: &Air) -> Result<Bench, Phrase> {
-    Bench::open(Setup {
+    Bench::open(Provisions {
         folder: folder.to_owned(),
         arrangement: Arrangement { sender: None, receiver: Some(MANUAL.into()), seed: 1, ric: None },
         adapters: Vec::new(),
         tests: suite::load_selected(&[], &["iop/*".into()]).unwrap(),
         request: RunRequest::default(),
         transmitter: Box::new(air.clone()),
+        signal: Signal { baud: 1200, inverted: false, level_percent: 50, lead_in_ms: 1500 },
         monitor: None,
     })
 }
@@ -100,7 +101,8 @@ impl Page {
                 Question::Send(_) => Answer::Send,
                 Question::Observe(observing) => Answer::Reaction(observing.expected.usual),
                 Question::ReadClock { expected, .. } => {
-                    let time = jiff::Timestamp::from_second(expected.unwrap_or(1_388_534_400)).unwrap();
+                    let time =
+                        jiff::Timestamp::from_second(expected.map_or(1_388_534_400, ExpectedClock::time)).unwrap();
                     Answer::Text(time.strftime("%d.%m.%Y %H:%M UTC").to_string())
                 }
                 Question::Wait { seconds, .. } => {
@@ -240,7 +242,9 @@ fn a_missed_interval_is_said_at_once_and_the_test_can_start_again() {
     for repeats in [true, false] {
         let mut page = Page::new(pager());
         page.bench.start_test(4).unwrap();
-        page.go_on_until(|prompt| matches!(prompt.question, Question::Send(Sending { number: 2, .. })));
+        page.go_on_until(|prompt| {
+            matches!(prompt.question, Question::Send(Sending { turn: Turn::Step { number: 2, .. }, .. }))
+        });
         page.let_pass(40);
         page.answer(Answer::Send);
         assert!(matches!(page.question(), Question::MissedInterval { late_seconds: 10.. }));

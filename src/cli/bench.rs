@@ -13,6 +13,7 @@ use crate::bench::{self, Arrangement, Bench, MANUAL, Tested};
 use crate::driver::RunRequest;
 use crate::report::templates::Templates;
 use crate::result::RunResult;
+use crate::result::bench::Way;
 use crate::run::RunOptions;
 use crate::standards::boskrypt::address::Address;
 use crate::suite;
@@ -146,7 +147,7 @@ impl CommandLine<'_> {
         };
         // The bench has a lock of its own, so this only keeps it out of the folder of a `run`.
         let _lock = super::run::lock::FolderLock::take(&args.out)?;
-        bench_run::open(&options, tests)
+        bench_run::open(&options, tests, Way::SoundCard)
     }
 
     fn existing_details(&self) -> Option<&Path> {

@@ -99,6 +99,9 @@ export class Tester {
         return this.click("Ja, ohne Wartezeiten");
       case "software_changed":
         return this.click("Unverändert");
+      case "repeat_now":
+        return this.click("Ohne Wiederholung weiter");
+      case "failure_cause":
       case "cause":
       case "how_met":
         return this.enter("Mustertext");
@@ -126,7 +129,7 @@ export class Tester {
     assert.equal(played.length, this.transmitted ? 0 : 1);
     const heard = await (this.transmitted ? this.pager.receive(this.transmitted()) : this.pager.hear(played[0]));
     this.sent += 1;
-    if (next.kind === "observe" && next.test !== 4) {
+    if (next.kind === "observe" && ![4, 11].includes(next.test)) {
       const [address, , ciphertext] = await this.page.locator(".facts .mono").allTextContents();
       assert.deepEqual([`${heard.ric}-${heard.sub}`, heard.message], [address, ciphertext]);
     }
@@ -145,8 +148,10 @@ export class Tester {
     const isAsDrawn =
       real.alarm === shown.alarm && (shown.isStartOnly ? text?.startsWith(shown.text) : text === shown.text);
     const warnings = real.warnings.map((name) => WARNINGS[name]).join();
+    const isOnlyAlarm = this.pager.reactions.slice(1).every(({ alarm, display }) => !alarm && display === null);
     if (isAsDrawn && warnings === shown.warnings) {
-      await this.click(/^(Kein )?Alarm, /);
+      const isSeries = isOnlyAlarm && (await this.page.getByRole("button", { name: "Nur bei Meldung 1" }).count()) > 0;
+      await this.click(isSeries ? "Nur bei Meldung 1" : /^(Einzeln, Meldung 1: )?(Kein )?Alarm, /);
     } else if (isAsDrawn && shown.isStartOnly && warnings === WARNINGS.damaged) {
       await this.click("Ebenso, als fehlerhaft markiert");
     } else if (isAsDrawn && warnings === WARNINGS.confirm_time) {

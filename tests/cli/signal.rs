@@ -51,6 +51,20 @@ fn a_one_is_a_negative_sample_unless_inverted() {
     assert!(normal.iter().map(|sample| -sample).eq(inverted));
 }
 
+#[test]
+fn the_lead_in_adds_preamble_and_the_level_scales_the_signal() {
+    let folder = Folder::new();
+    let [short, usual] =
+        ["--lead-in 0 --level 100", ""].map(|options| samples(&folder, &format!("--as-is A {options}")));
+    let peak = |samples: &[i16]| samples.iter().copied().max();
+    assert_eq!([peak(&short), peak(&usual)], [Some(32_767), Some(16_383)]);
+    // A sound card that sleeps through the first 1.5 s still plays the 576 bits of preamble that POCSAG asks for.
+    let played = &usual[22_050 * 3 / 2..];
+    let bit = |number: usize| played[(2 * number + 1) * 22_050 / 2400] < 0;
+    assert!((0..576).all(|number| bit(number) != bit(number + 1)));
+    folder.run("encode --as-is A --wav a.wav --lead-in 11").exits(2).says("0 to 10 seconds");
+}
+
 #[rstest]
 #[ignore = "needs multimon-ng"]
 fn every_frame_and_sub_address_is_heard(#[values(512, 1200, 2400)] baud: u32) {

@@ -1,38 +1,45 @@
 //! The one description of each question: its words, what it shows, and the answers that it offers.
 
-use std::time::Duration;
-
 use jiff::Timestamp;
+use jiff::tz::TimeZone;
 
+use super::explain::Explanation;
 use super::step::{Countdown, Download, Input, Pager, SettingRow, Step};
 use super::{Answer, Concern, Question, words};
 use crate::bench::{Bench, KEY_FILE, Setting, SettingLine};
+use crate::result::Role;
 use crate::standards::boskrypt::receiver::Reaction;
 use crate::support::phrase::Phrase;
 use crate::support::wording::Language;
 
 impl Bench {
-    /// `waiting` is how long the question has been open.
-    pub(crate) fn describe(&self, question: &Question, waiting: Duration, language: Language) -> Step {
+    pub(crate) fn describe(&self, question: &Question, language: Language) -> Step {
         let mut step = Step::new(language);
-        step.describe(self, question, waiting);
+        step.describe(self, question);
         step
     }
 }
 
 impl Step {
-    fn describe(&mut self, bench: &Bench, question: &Question, waiting: Duration) {
-        if bench.prompt().test.as_ref().is_some_and(|test| test.sends_all_first)
-            && matches!(question, Question::Send(_) | Question::Trigger(_))
-        {
-            self.hint(phrase!("question.all_first"));
-        }
+    fn describe(&mut self, bench: &Bench, question: &Question) {
         match question {
             Question::Devices => {
                 self.heading(phrase!("question.devices_heading"));
                 self.input = Input::Devices;
             }
             Question::SoftwareChanged { declared } => self.software_changed(declared.clone()),
+            Question::VersionChanged { role, before, now } => self.version_changed(*role, before, now),
+            Question::FailureCause => {
+                self.heading(phrase!("question.failure_cause_heading"));
+                self.hint(phrase!("question.failure_cause_hint"));
+                self.entry(Input::Remark, phrase!("question.cause"), phrase!("question.go_on"));
+            }
+            Question::RepeatNow => {
+                self.heading(phrase!("question.repeat_now_heading"));
+                self.hint(phrase!("question.repeat_now_hint"));
+                self.usual_choice(phrase!("question.repeat"), Answer::Yes).restart = Some(phrase!("question.repeated"));
+                self.choice(phrase!("question.go_on_failed"), Answer::No);
+            }
             Question::Cause => {
                 self.heading(phrase!("question.cause_heading"));
                 self.hint(phrase!("question.cause_hint"));
@@ -44,16 +51,17 @@ impl Step {
                 self.entry(Input::Remark, phrase!("question.how_met"), phrase!("question.go_on"));
             }
             Question::Program { settings } => self.program(settings),
-            Question::Send(sending) => self.send(sending, bench.transmits()),
-            Question::Trigger(alarm) => self.trigger(alarm),
+            Question::Send(sending) => self.send(sending, bench),
+            Question::Trigger(alarm) => self.trigger(alarm, bench),
             Question::Observe(observing) => self.observe(observing),
             Question::SendAgain => {
                 self.heading(phrase!("question.send_again_heading"));
                 self.usual_choice(phrase!("question.send_again"), Answer::Yes);
                 self.choice(phrase!("question.do_not_send_again"), Answer::No);
             }
-            Question::ReadClock { accept_new_time, expected } => {
-                self.read_clock(*accept_new_time, expected.map(|time| time + waiting.as_secs() as i64));
+            Question::ReadClock { accept_new_time, expected, last } => {
+                let readings = expected.map(|clock| last.ways_to_show(clock.time(), &TimeZone::system()));
+                self.read_clock(*accept_new_time, readings.unwrap_or_default());
             }
             Question::SkipWaits { seconds } => {
                 self.heading(phrase!("question.skip_heading"));
@@ -103,8 +111,22 @@ impl Step {
             self.hint(phrase!("question.software_hint"));
             self.usual_choice(phrase!("question.software_same"), Answer::No);
         }
-        let consequence = self.words(phrase!("question.software_consequence"));
-        let changed = self.choice(phrase!("question.software_changed"), Answer::Yes);
+        self.start_over_choice(phrase!("question.software_changed"), phrase!("question.software_consequence"));
+    }
+
+    /// Neither answer is suggested, because the convenient one would keep results that do not hold.
+    fn version_changed(&mut self, role: Role, before: &str, now: &str) {
+        let side = if role.sends() { phrase!("question.of_sender") } else { phrase!("question.of_receiver") };
+        self.heading(phrase!("question.version_heading"));
+        self.warning(phrase!("question.version_changed", side, before, now));
+        self.hint(phrase!("question.version_hint"));
+        self.choice(phrase!("question.version_typo"), Answer::No);
+        self.start_over_choice(phrase!("question.version_new"), phrase!("question.version_consequence"));
+    }
+
+    fn start_over_choice(&mut self, label: Phrase, consequence: Phrase) {
+        let consequence = self.words(consequence);
+        let changed = self.choice(label, Answer::Yes);
         (changed.consequence, changed.restart) = (Some(consequence), Some(phrase!("question.started_over")));
     }
 
@@ -120,22 +142,27 @@ impl Step {
         self.usual_choice(phrase!("question.programmed"), Answer::Done);
     }
 
-    /// `expected` is what a right clock shows now, in Unix seconds.
-    fn read_clock(&mut self, must_accept_time: bool, expected: Option<i64>) {
+    /// `readings` are the ways in which a right clock may show its time now.
+    fn read_clock(&mut self, must_accept_time: bool, readings: Vec<String>) {
         self.heading(phrase!("question.clock_heading"));
         if must_accept_time {
             self.warning(phrase!("question.accept_time"));
         }
         self.hint(phrase!("question.clock_form"));
-        if let Some(reading) = expected.map(words::date_and_time) {
-            let caption = self.words(phrase!("question.expected"));
-            let reaction = Reaction { display: Some(reading.clone()), ..Reaction::default() };
-            self.pager = Some(Pager { caption, reaction, is_start_only: false, is_siren: false });
-            self.usual_choice(phrase!("question.clock_shows", reading = &reading), Answer::Text(reading));
-            self.entry(Input::Line, phrase!("question.clock_other"), phrase!("question.take"));
-        } else {
-            self.entry(Input::Line, phrase!("question.clock"), phrase!("question.go_on"));
+        if readings.is_empty() {
+            return self.entry(Input::Line, phrase!("question.clock"), phrase!("question.go_on"));
         }
+        if readings.len() > 1 {
+            self.hint(phrase!("question.winter_or_summer"));
+        }
+        let either = phrase!("common.one_of", items = readings.clone());
+        let reaction = Reaction { display: Some(self.words(either)), ..Reaction::default() };
+        let caption = self.words(phrase!("question.expected"));
+        self.pager = Some(Pager { caption, reaction, is_start_only: false, is_siren: false });
+        for reading in readings {
+            self.usual_choice(phrase!("question.clock_shows", reading = &reading), Answer::Text(reading));
+        }
+        self.entry(Input::Line, phrase!("question.clock_other"), phrase!("question.take"));
     }
 
     /// The safe answer comes first, where the button of the question before stood.
@@ -143,10 +170,13 @@ impl Step {
         self.input = Input::Confirmation;
         for concern in concerns.iter().cloned() {
             let warning = match concern {
-                Concern::Fails { got, wanted } => {
-                    self.fact(phrase!("question.got"), got);
-                    self.fact(phrase!("question.wanted"), wanted);
-                    phrase!("question.would_fail")
+                Concern::Fails(Explanation { what, comparison, advice }) => {
+                    if let Some((got, wanted)) = comparison {
+                        self.fact(phrase!("question.got"), got);
+                        self.fact(phrase!("question.wanted"), wanted);
+                    }
+                    self.hint(advice);
+                    phrase!("question.would_fail", what)
                 }
                 Concern::FailsAgain => phrase!("question.would_fail_again"),
                 Concern::Doubtful { why } => phrase!("question.doubtful", why),

@@ -1,24 +1,34 @@
 //! The descriptions of the questions about one message: sending it, triggering it on a real sender, and observing it.
 
-use super::step::{Countdown, Input, Pager, Step};
-use super::words::time_of_day;
-use super::{Alarm, Answer, Expected, Observing, Sending};
-use crate::standards::boskrypt::address::Sub;
+use super::step::{Choice, Countdown, Input, Pager, Step};
+use super::words::{self, time_of_day};
+use super::{Alarm, Answer, Expected, Observing, Sending, Series, Turn};
+use crate::bench::Bench;
+use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::receiver::{Reaction, Warning};
 use crate::support::phrase::Phrase;
 
 impl Step {
-    pub(super) fn send(&mut self, sending: &Sending, has_transmit_program: bool) {
-        self.heading(phrase!("question.send_heading", number = sending.number));
+    pub(super) fn send(&mut self, sending: &Sending, bench: &Bench) {
+        self.heading(phrase!("question.send_heading", message = sending.turn.name()));
+        self.series_hints(bench);
+        self.purpose_hint(sending.turn);
         if sending.accept_new_time {
             self.warning(phrase!("question.accept_time"));
         }
         self.timing(sending.suppressed_until, sending.latest);
-        self.fact(phrase!("question.address"), Phrase::verbatim(sending.address.to_string()));
-        self.fact_to_copy(phrase!("question.text"), &sending.text);
-        self.fact_to_copy(phrase!("question.ciphertext"), &sending.message).is_of_sending = true;
         self.expected_display(&sending.expected);
-        if has_transmit_program {
+        self.ways_to_send(sending.address, &sending.text, &sending.message, bench);
+        self.signal_form(bench.signal(), false);
+    }
+
+    /// A message of the bench's own, with the buttons that send it.
+    pub(super) fn ways_to_send(&mut self, address: Address, text: &str, message: &str, bench: &Bench) {
+        self.fact(phrase!("question.address"), Phrase::verbatim(address.to_string()));
+        self.fact_to_copy(phrase!("question.text"), text);
+        let ciphertext = self.fact_to_copy(phrase!("question.ciphertext"), message);
+        (ciphertext.is_of_sending, ciphertext.is_perishable) = (true, true);
+        if bench.transmits() {
             self.usual_choice(phrase!("question.send_by_program"), Answer::Send);
         } else {
             self.usual_choice(phrase!("question.send_by_sound"), Answer::Send).plays_signal = true;
@@ -26,9 +36,40 @@ impl Step {
         self.choice(phrase!("question.sent_by_hand"), Answer::Done);
     }
 
-    pub(super) fn trigger(&mut self, alarm: &Alarm) {
-        self.heading(phrase!("question.trigger_heading"));
-        self.in_brief = Some(self.words(phrase!("question.trigger_in_brief", text = &alarm.text)));
+    fn series_hints(&mut self, bench: &Bench) {
+        let Some(series) = bench.prompt().test.as_ref().and_then(|test| test.series) else {
+            return;
+        };
+        if bench.tested().has_receiver() {
+            let limit = match series {
+                Series::Close => phrase!("question.series_close"),
+                Series::WithinPeriod => phrase!("question.series_within_period"),
+            };
+            self.hint(phrase!("question.all_first", limit));
+        }
+        if bench.takes_lines_at_once() {
+            self.hint(match series {
+                Series::Close => phrase!("question.lines_at_once"),
+                Series::WithinPeriod => phrase!("question.many_lines_at_once"),
+            });
+        }
+    }
+
+    fn purpose_hint(&mut self, turn: Turn) {
+        match turn {
+            Turn::Step { .. } => {}
+            Turn::ClockProbe { .. } => self.hint(phrase!("question.clock_probe_hint")),
+        }
+    }
+
+    pub(super) fn trigger(&mut self, alarm: &Alarm, bench: &Bench) {
+        self.heading(match alarm.turn {
+            Turn::Step { number, count: count @ 2.. } => phrase!("question.trigger_one_of", number, count),
+            _ => phrase!("question.trigger_heading"),
+        });
+        self.in_brief =
+            Some(self.words(phrase!("question.trigger_in_brief", text = words::named_line_ends(&alarm.text))));
+        self.series_hints(bench);
         self.timing(alarm.suppressed_until, alarm.latest);
         match alarm.clock_offset_minutes {
             0 => {}
@@ -67,28 +108,57 @@ impl Step {
 
     pub(super) fn observe(&mut self, observing: &Observing) {
         let Observing { expected, text, .. } = observing;
-        self.heading(phrase!("question.observe_heading", number = observing.number));
+        self.heading(phrase!("question.observe_heading", message = observing.turn.name()));
         self.input = Input::Reaction(Box::new(observing.clone()));
+        // Nothing here can be copied, since a message that is sent again must be made again.
         self.fact(phrase!("question.address"), Phrase::verbatim(observing.address.to_string()));
-        self.fact_to_copy(phrase!("question.text"), text);
-        self.fact_to_copy(phrase!("question.ciphertext"), &observing.message);
+        self.fact(phrase!("question.text"), Phrase::verbatim(words::named_line_ends(text)));
+        self.fact(phrase!("question.ciphertext"), Phrase::verbatim(&observing.message));
         self.facts.iter_mut().for_each(|fact| fact.is_of_sending = true);
         self.expected_display(expected);
+        self.purpose_hint(observing.turn);
         if observing.is_afterwards {
             self.hint(phrase!("question.afterwards"));
         }
+        self.reactions(expected, text);
+        if !observing.usual_for_the_rest.is_empty() {
+            self.whole_series(observing);
+        }
+    }
+
+    /// One button for what Part 3 expects of the whole series. The others then concern its first message only.
+    fn whole_series(&mut self, Observing { expected, usual_for_the_rest, .. }: &Observing) {
+        for mut choice in std::mem::take(&mut self.choices) {
+            choice.label = self.words(phrase!("question.one_by_one", answer = choice.label));
+            self.choices.push(Choice { is_usual: false, ..choice });
+        }
+        let reactions = std::iter::once(&expected.usual).chain(usual_for_the_rest).cloned();
+        let label = if expected.is_siren { phrase!("question.siren_once") } else { phrase!("question.alarm_once") };
+        self.usual_choice(label, Answer::Several(reactions.map(Answer::Reaction).collect()));
+        self.choices.rotate_right(1);
+    }
+
+    fn reactions(&mut self, expected: &Expected, text: &str) {
         if expected.is_siren {
             for alarm in [expected.usual.alarm, !expected.usual.alarm] {
                 let label = if alarm { phrase!("question.siren_driven") } else { phrase!("question.siren_silent") };
-                let reaction = Reaction { alarm, ..Reaction::default() };
-                self.choice(label, Answer::Reaction(reaction)).is_usual = alarm == expected.usual.alarm;
+                let is_usual = alarm == expected.usual.alarm && expected.as_likely.is_none();
+                self.choice(label, Answer::Reaction(Reaction { alarm, ..Reaction::default() })).is_usual = is_usual;
+            }
+            return;
+        }
+        let display = expected.usual.display.clone().or_else(|| Some(text.to_owned()));
+        self.other_reaction = Some(Reaction { display, ..expected.usual.clone() });
+        if let Some(other) = &expected.as_likely {
+            for reaction in [&expected.usual, other] {
+                self.choice(label_of(reaction, expected.is_start_only), Answer::Reaction(reaction.clone()));
             }
             return;
         }
         if expected.is_open {
             self.hint(phrase!("question.any_reaction"));
         }
-        self.usual_choice(label_of(expected), Answer::Reaction(expected.usual.clone()));
+        self.usual_choice(label_of(&expected.usual, expected.is_start_only), Answer::Reaction(expected.usual.clone()));
         // These two warnings are as usual as none, so they need no more clicks.
         let with = |warning| Answer::Reaction(Reaction { warnings: vec![warning], ..expected.usual.clone() });
         if expected.is_start_only {
@@ -96,11 +166,12 @@ impl Step {
         } else if expected.is_open && text.starts_with("#ZEIT") {
             self.choice(phrase!("question.asks_for_time"), with(Warning::ConfirmTime));
         }
-        let display = expected.usual.display.clone().or_else(|| Some(text.clone()));
-        self.other_reaction = Some(Reaction { display, ..expected.usual.clone() });
     }
 
     fn expected_display(&mut self, expected: &Expected) {
+        if expected.as_likely.is_some() {
+            return;
+        }
         self.pager = Some(Pager {
             caption: self.words(if expected.is_open {
                 phrase!("question.usual")
@@ -115,15 +186,14 @@ impl Step {
 }
 
 /// The button says all that it records, so that a tester who clicks it has really said so.
-fn label_of(expected: &Expected) -> Phrase {
-    let usual = &expected.usual;
-    let mut parts = vec![if usual.alarm { phrase!("question.alarm") } else { phrase!("question.no_alarm") }];
-    parts.push(match usual.display {
-        Some(_) if expected.is_start_only => phrase!("question.text_starts_so"),
+fn label_of(reaction: &Reaction, is_start_only: bool) -> Phrase {
+    let mut parts = vec![if reaction.alarm { phrase!("question.alarm") } else { phrase!("question.no_alarm") }];
+    parts.push(match reaction.display {
+        Some(_) if is_start_only => phrase!("question.text_starts_so"),
         Some(_) => phrase!("question.this_text"),
         None => phrase!("bench.no_new_text"),
     });
-    if !usual.warnings.is_empty() {
+    if !reaction.warnings.is_empty() {
         parts.push(phrase!("question.with_warning"));
     }
     Phrase::list(parts)

@@ -1,10 +1,13 @@
 //! What the bench asks, and what a tester can answer. Every time is in Unix seconds.
 //!
 //! A [`Question`] is data. `describe` turns it into a [`step::Step`], which holds its words and the answers that it
-//! offers, and the front ends show only that. `settings` splits a programming into the lines that a tester sets, and
-//! `typed` and `pasted` read what comes back as text.
+//! offers, and the front ends show only that. `settings` splits a programming into the lines that a tester sets,
+//! `counting` numbers the messages, and `explain` says why a test has failed. `typed` and `pasted` read what comes back
+//! as text.
 
+pub(super) mod counting;
 mod describe;
+pub(crate) mod explain;
 mod messages;
 pub(super) mod pasted;
 pub(super) mod settings;
@@ -14,10 +17,12 @@ pub(crate) mod words;
 
 use std::path::PathBuf;
 
+pub(crate) use counting::{Series, Turn};
+use explain::Explanation;
 use serde::{Deserialize, Serialize};
 
 use crate::bench::SettingLine;
-use crate::result::{CaseResult, CaseVerdict, Class};
+use crate::result::{CaseResult, CaseVerdict, Class, Role};
 use crate::standards::boskrypt::address::Address;
 use crate::standards::boskrypt::receiver::Reaction;
 use crate::support::phrase::Phrase;
@@ -36,8 +41,15 @@ pub(crate) struct TestName {
     pub(crate) number: u8,
     pub(crate) name: Phrase,
     pub(crate) class: Class,
-    /// Whether all its messages are sent before the tester is asked about the first.
-    pub(crate) sends_all_first: bool,
+    /// All messages of a series are sent before the tester is asked about the first.
+    pub(crate) series: Option<Series>,
+}
+
+impl TestName {
+    /// Whether a device must pass it.
+    pub(crate) fn is_binding(&self) -> bool {
+        matches!(self.class, Class::A | Class::B)
+    }
 }
 
 /// Each comment ends with the answers that fit.
@@ -49,6 +61,12 @@ pub(crate) enum Question {
     /// Has the software changed? `declared` says how an adapter's `hello` differs, and then only `Yes` is taken.
     /// `Yes` or `No`.
     SoftwareChanged { declared: Option<Phrase> },
+    /// The details state another version than the tests were made with. Is it new software? `Yes`, or `No` for a typo.
+    VersionChanged { role: Role, before: String, now: String },
+    /// Why has this test of class A or B failed? `Text`, which may be empty.
+    FailureCause,
+    /// Shall the failed test be repeated before the next? `Yes` or `No`.
+    RepeatNow,
     /// Why is this test of class A or B repeated? `Text`, which may be empty.
     Cause,
     /// Program the receiver. `Done`.
@@ -59,14 +77,17 @@ pub(crate) enum Question {
     Trigger(Alarm),
     /// A message of this length was seen already. Shall the sender try once more? `Yes` or `No`.
     SendAgain,
-    /// What did the receiver do? `Reaction`.
+    /// What did the receiver do? `Reaction`, or `Several` of them for a whole series.
     Observe(Observing),
     /// What does the receiver's clock show? `Text`.
     ReadClock {
         /// The device has asked whether to take the new time, and the tester must agree first.
         accept_new_time: bool,
-        /// What it should show at the moment of asking, if the test demands anything.
-        expected: Option<i64>,
+        /// What it should show, if the test demands anything.
+        expected: Option<ExpectedClock>,
+        /// The reading before, which decides how the next one is understood.
+        #[serde(skip)]
+        last: typed::Clock,
     },
     /// Shall the waits be left out that only some devices need? `Yes` or `No`.
     SkipWaits { seconds: u32 },
@@ -129,13 +150,33 @@ pub(crate) enum Answer {
     Text(String),
     /// Its `display` is `None` if the device shows no new text.
     Reaction(Reaction),
+    /// The answers to this question and the next ones. A journal holds them one by one.
+    Several(Vec<Answer>),
+}
+
+/// What a right clock shows.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum ExpectedClock {
+    /// It is to be read now, and is so many seconds ahead of the true time.
+    AheadBy(i64),
+    /// An earlier reading is corrected, so the clock does not run on.
+    Stood(i64),
+}
+
+impl ExpectedClock {
+    pub(crate) fn time(self) -> i64 {
+        match self {
+            ExpectedClock::AheadBy(seconds) => super::now() + seconds,
+            ExpectedClock::Stood(time) => time,
+        }
+    }
 }
 
 /// A message for the real receiver.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Sending {
-    /// Its position in the test, counted from 1.
-    pub(crate) number: usize,
+    pub(crate) turn: Turn,
     pub(crate) address: Address,
     pub(crate) text: String,
     /// The ciphertext.
@@ -153,6 +194,7 @@ pub(crate) struct Sending {
 /// An alarm for the real sender.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Alarm {
+    pub(crate) turn: Turn,
     pub(crate) address: Address,
     /// In hex digits. The IOP tests use public keys only.
     pub(crate) key: String,
@@ -169,9 +211,11 @@ pub(crate) struct Alarm {
 /// A message that has gone to the real receiver.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Observing {
-    pub(crate) number: usize,
+    pub(crate) turn: Turn,
     /// Whether all messages of the test were sent before the first was asked about.
     pub(crate) is_afterwards: bool,
+    /// At the first message of a series, what a right device does with the others.
+    pub(crate) usual_for_the_rest: Vec<Reaction>,
     pub(crate) address: Address,
     pub(crate) text: String,
     pub(crate) message: String,
@@ -183,6 +227,8 @@ pub(crate) struct Observing {
 pub(crate) struct Expected {
     /// The answer for the usual right device. Others may pass too.
     pub(crate) usual: Reaction,
+    /// If it is set, a right device may just as well do this, so that neither is suggested.
+    pub(crate) as_likely: Option<Reaction>,
     /// Further characters may follow the usual display.
     pub(crate) is_start_only: bool,
     /// There is no display, so only the alarm is asked for.
@@ -196,10 +242,7 @@ pub(crate) struct Expected {
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub(crate) enum Concern {
     /// The device fails the test with this answer.
-    Fails {
-        got: Phrase,
-        wanted: Phrase,
-    },
+    Fails(Explanation),
     /// The same, for a test that has so many failures that this one has no particulars.
     FailsAgain,
     /// The monitor may have changed the message, or it may be another alarm's.
@@ -225,6 +268,10 @@ pub(crate) struct TestState {
     pub(crate) test: TestName,
     pub(crate) progress: Progress,
     pub(crate) result: Option<CaseResult>,
+    /// The failures of that result.
+    pub(crate) failures: Vec<Explanation>,
+    /// It is `None` unless the result is a failure of class A or B.
+    pub(crate) cause_of_failure: Option<String>,
     pub(crate) earlier_attempts: Vec<CaseVerdict>,
     /// Why each earlier attempt was repeated, as far as that has been asked.
     pub(crate) causes: Vec<String>,

@@ -2,7 +2,7 @@
 
 use crate::bench::Alarm;
 use crate::standards::boskrypt::Key;
-use crate::standards::monitor::{Doubt, Heard, Paste};
+use crate::standards::monitor::{Content, Doubt, Heard, Paste};
 use crate::support::phrase::Phrase;
 
 /// What the sender seems to have sent, and the reasons to doubt that.
@@ -35,6 +35,19 @@ pub(crate) fn read(pasted: &str, alarm: &Alarm) -> Result<Candidate, Phrase> {
         (Some(heard), doubts) if !doubts.contains(&Doubt::NoMessage) => Ok(Candidate::new(heard, &doubts)),
         (_, doubts) => Err(phrase!("bench.paste_this_alarm", doubts = Vec::from_iter(doubts.iter().map(describe)))),
     }
+}
+
+/// The messages for this alarm in a paste, in their order, if none of them is doubtful.
+pub(crate) fn read_series(pasted: &str, alarm: &Alarm) -> Option<Vec<String>> {
+    let key = key_of(alarm);
+    let mut pages = Paste::read(pasted, &|_, _| key).pages;
+    pages.retain(|heard| heard.may_be_for(alarm.address) && heard.is_encrypted());
+    // The monitor's window may still show the alarms of other tests. A message that does not open may be this one's.
+    let has_text = |heard: &Heard| heard.opened.as_ref().is_some_and(|opened| opened.plaintext.text == alarm.text);
+    if pages.iter().any(has_text) {
+        pages.retain(|heard| has_text(heard) || heard.content != Content::Verified);
+    }
+    pages.into_iter().map(|heard| heard.doubts().is_empty().then_some(heard.message)).collect()
 }
 
 fn describe(doubt: &Doubt) -> Phrase {

@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 
-use super::{Answer, Observing};
+use super::{Answer, Observing, words};
+use crate::bench::Knob;
+use crate::result::bench::Signal;
 use crate::standards::boskrypt::receiver::Reaction;
 use crate::support::phrase::Phrase;
-use crate::support::text;
 use crate::support::wording::Language;
 
 /// All its texts are in the tester's language, and hold no control characters unless they say so.
@@ -17,6 +18,7 @@ pub(crate) struct Step {
     pub(crate) settings: Vec<SettingRow>,
     pub(crate) facts: Vec<Fact>,
     pub(crate) download: Option<Download>,
+    pub(crate) signal: Option<SignalForm>,
     pub(crate) pager: Option<Pager>,
     pub(crate) countdown: Option<Countdown>,
     pub(crate) choices: Vec<Choice>,
@@ -68,6 +70,8 @@ pub(crate) struct Fact {
     pub(crate) shown: String,
     /// What the tester must enter somewhere. Unlike `shown`, it has its control characters.
     pub(crate) copy: Option<String>,
+    /// Whether it holds a timestamp, so that the page must have it made afresh before it is copied.
+    pub(crate) is_perishable: bool,
     /// Whether it belongs to the moment of sending. The terminal prints it then, and not with the question.
     #[serde(skip)]
     pub(crate) is_of_sending: bool,
@@ -77,6 +81,25 @@ pub(crate) struct Fact {
 pub(crate) struct Download {
     pub(crate) label: String,
     pub(crate) path: &'static str,
+}
+
+/// The settings of the bench's own signal.
+#[derive(Serialize)]
+pub(crate) struct SignalForm {
+    /// All of them in one line.
+    pub(crate) summary: String,
+    /// Whether the question is about them. Otherwise they are only within reach.
+    pub(crate) is_open: bool,
+    pub(crate) fields: Vec<SignalField>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct SignalField {
+    pub(crate) knob: Knob,
+    pub(crate) label: String,
+    pub(crate) value: u32,
+    /// Each value that can be chosen, with its words.
+    pub(crate) options: Vec<(u32, String)>,
 }
 
 /// A picture of what a right device does.
@@ -126,6 +149,7 @@ impl Step {
             settings: Vec::new(),
             facts: Vec::new(),
             download: None,
+            signal: None,
             pager: None,
             countdown: None,
             choices: Vec::new(),
@@ -154,23 +178,30 @@ impl Step {
         self.hints.push(self.words(hint));
     }
 
-    pub(super) fn warning(&mut self, warning: Phrase) {
+    pub(crate) fn warning(&mut self, warning: Phrase) {
         self.warnings.push(self.words(warning));
     }
 
     pub(super) fn fact(&mut self, label: Phrase, value: Phrase) -> &mut Fact {
         let (label, shown) = (self.words(label), self.words(value));
-        self.facts.push_mut(Fact { label, shown, copy: None, is_of_sending: false })
+        self.facts.push_mut(Fact { label, shown, copy: None, is_perishable: false, is_of_sending: false })
     }
 
     pub(super) fn fact_to_copy(&mut self, label: Phrase, value: &str) -> &mut Fact {
-        let lines: Vec<String> = value.split(['\r', '\n']).map(text::visible).collect();
-        // A real sender must get each CR and LF, so they are named.
-        let ends = value.matches(['\r', '\n']).map(|end| if end == "\r" { "<CR>" } else { "<LF>" }).chain([""]);
-        let shown: String = lines.iter().zip(ends).map(|(line, end)| format!("{line}{end}")).collect();
-        let fact = self.fact(label, Phrase::verbatim(shown));
+        let fact = self.fact(label, Phrase::verbatim(words::named_line_ends(value)));
         fact.copy = Some(value.to_owned());
         fact
+    }
+
+    pub(super) fn signal_form(&mut self, signal: Signal, is_open: bool) {
+        let (mut settings, mut fields) = (Vec::new(), Vec::new());
+        for knob in Knob::ALL {
+            let value = knob.value_in(signal);
+            settings.push(phrase!("preparing.setting", label = knob.label(), value = knob.words_for(value)));
+            let options = knob.values(signal).into_iter().map(|value| (value, self.words(knob.words_for(value))));
+            fields.push(SignalField { knob, label: self.words(knob.label()), value, options: options.collect() });
+        }
+        self.signal = Some(SignalForm { summary: self.words(phrase!("preparing.signal", settings)), is_open, fields });
     }
 
     pub(super) fn choice(&mut self, label: Phrase, answer: Answer) -> &mut Choice {

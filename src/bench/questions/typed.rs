@@ -42,6 +42,19 @@ pub(crate) struct Clock {
     shows_winter_time: Option<bool>,
 }
 
+impl Clock {
+    /// The ways in which a device may show `time` after this reading. Each of them is read back as that time.
+    pub(crate) fn ways_to_show(self, time: i64, local: &TimeZone) -> Vec<String> {
+        let timestamp = jiff::Timestamp::from_second(time).unwrap_or_default();
+        let mut readings: Vec<String> = [local.clone(), TimeZone::fixed(tz::offset(1))]
+            .map(|zone| timestamp.to_zoned_datetime(zone).strftime("%d.%m.%Y %H:%M").to_string())
+            .into();
+        readings.dedup();
+        readings.retain(|reading| clock(reading, local, self).is_some_and(|read| read.time.abs_diff(time) <= 30));
+        readings
+    }
+}
+
 /// A date and a time in either order, in `local` time unless a zone follows. Gives the middle of that minute.
 pub(crate) fn clock(typed: &str, local: &TimeZone, mut last: Clock) -> Option<Clock> {
     let (mut date, mut time, mut zone) = (None, None, None);
@@ -101,6 +114,16 @@ mod tests {
         assert_eq!(read("03.04.16 03:03", first).time, first.time + 61 * 60);
         // `date -u -d '2016-09-08 05:07:30' +%s`
         assert_eq!(read("08.09.16 07:07", first).time, 1_473_311_250);
+    }
+
+    #[test]
+    fn a_time_is_offered_only_in_a_way_that_passes() {
+        let berlin = TimeZone::posix("CET-1CEST,M3.5.0,M10.5.0/3").unwrap();
+        let offered = |last: Clock| last.ways_to_show(1_459_645_350, &berlin);
+        assert_eq!(offered(Clock::default()), ["03.04.2016 03:02", "03.04.2016 02:02"]);
+        assert_eq!(offered(read("03.04.16 02:02", Clock::default())), ["03.04.2016 02:02"]);
+        assert_eq!(offered(read("03.04.16 03:02", Clock::default())), ["03.04.2016 03:02"]);
+        assert_eq!(Clock::default().ways_to_show(1_473_311_250, &berlin), ["08.09.2016 07:07"]);
     }
 
     #[rstest]

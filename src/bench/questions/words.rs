@@ -35,10 +35,37 @@ pub(crate) fn verdict(verdict: Option<CaseVerdict>) -> Phrase {
     }
 }
 
+/// How far the sender's clock is ahead, in the largest unit that a person would use.
+pub(crate) fn senders_clock(ahead_seconds: i64) -> Phrase {
+    let minutes = (ahead_seconds.abs() + 30) / 60;
+    let hours = (minutes + 30) / 60;
+    let by = match hours {
+        48.. => phrase!("explain.days", count = (hours + 12) / 24),
+        1.. if hours > 2 || (minutes - 60 * hours).abs() <= 5 => phrase!("explain.hours", count = hours),
+        _ => phrase!("explain.minutes", count = minutes),
+    };
+    if ahead_seconds < 0 { phrase!("explain.sender_slow", by) } else { phrase!("explain.sender_fast", by) }
+}
+
+/// For a text that a sender must get exactly.
+pub(crate) fn named_line_ends(text: &str) -> String {
+    text.replace('\r', "<CR>").replace('\n', "<LF>")
+}
+
+/// For a display, in which nobody sees the kind of a line end.
+pub(crate) fn drawn_line_ends(text: &str) -> String {
+    text.trim_end_matches(['\r', '\n']).replace("\r\n", "\n").replace(['\r', '\n'], " ↵ ")
+}
+
+pub(crate) fn with_line_ends(mut phrase: Phrase, shown: fn(&str) -> String) -> Phrase {
+    phrase.change_texts(&shown);
+    phrase
+}
+
 pub(crate) fn reaction(reaction: &Reaction) -> Phrase {
     let mut parts = vec![if reaction.alarm { phrase!("seen.alarm") } else { phrase!("seen.no_alarm") }];
     parts.push(match &reaction.display {
-        Some(text) => phrase!("seen.text", text),
+        Some(text) => phrase!("seen.text", text = drawn_line_ends(text)),
         None => phrase!("bench.no_new_text"),
     });
     for warning in &reaction.warnings {
@@ -63,6 +90,7 @@ impl Answer {
             Answer::NothingSent => phrase!("bench.answer_nothing_sent"),
             Answer::Text(text) => Phrase::verbatim(text),
             Answer::Reaction(observed) => reaction(observed),
+            Answer::Several(answers) => Phrase::list(answers.iter().map(Answer::phrase).collect()),
         }
     }
 }
@@ -104,6 +132,20 @@ impl Setting {
 
 #[cfg(test)]
 mod tests {
+    use crate::support::wording::Language;
+
+    #[rstest::rstest]
+    #[case(-200, "3 Minuten nach")]
+    #[case(3590, "1 Stunde vor")]
+    #[case(5400, "90 Minuten vor")]
+    #[case(-31_536_000, "365 Tage nach")]
+    fn a_wrong_clock_is_said_in_a_round_figure(#[case] seconds: i64, #[case] words: &str) {
+        assert_eq!(
+            super::senders_clock(seconds).in_words(Language::German),
+            format!("Die Uhr des Senders geht {words}.")
+        );
+    }
+
     #[test]
     fn each_test_has_a_name() {
         assert!((1..=12).all(|number| crate::support::wording::knows(&super::test_name(number).kind)));

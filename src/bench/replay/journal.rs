@@ -1,10 +1,13 @@
 //! One attempt at a test, with all that came into it from outside.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::bench::saved::first_release::OldEntry;
 use crate::bench::{Answer, Topic};
 use crate::result::ErrorKind;
+use crate::result::bench::Route;
 use crate::support::phrase::Phrase;
 
 /// Running the test again with its journal brings it back to where it stopped.
@@ -21,6 +24,8 @@ pub(crate) struct Attempt {
     pub(crate) is_same_software: bool,
     /// Why the test is repeated, once the tester has been asked.
     pub(crate) cause: Option<String>,
+    /// How each message went out, by the position of its question in the journal.
+    pub(crate) routes: BTreeMap<usize, Route>,
     /// The journal as release 0.1.0 saved it, until the first replay has converted it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) old_journal: Vec<OldEntry>,
@@ -49,6 +54,10 @@ pub(crate) enum Entry {
 }
 
 impl Entry {
+    fn answered_topic(&self) -> Option<Topic> {
+        if let Entry::Question { topic, answer: Some(_), .. } = self { Some(*topic) } else { None }
+    }
+
     fn order(&self) -> Option<usize> {
         match self {
             Entry::Question { answer: Some(_), order, .. } => Some(*order),
@@ -83,6 +92,18 @@ impl Attempt {
             Entry::Question { topic, answer: Some(Answer::Text(text)), .. } if *topic == wanted => Some(text),
             _ => None,
         })
+    }
+
+    /// The different routes of the messages that count. One that was taken back is no longer among them.
+    pub(crate) fn routes_used(&self) -> Vec<Route> {
+        let mut used = Vec::new();
+        for (&position, route) in &self.routes {
+            let topic = self.journal.get(position).and_then(Entry::answered_topic);
+            if matches!(topic, Some(Topic::Send | Topic::Trigger)) && !used.contains(route) {
+                used.push(*route);
+            }
+        }
+        used
     }
 
     pub(crate) fn fill(&mut self, position: usize, given: Answer) {

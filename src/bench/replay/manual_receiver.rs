@@ -8,7 +8,7 @@ use crate::adapter::hello::{Feature, Hello};
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterError, AdapterErrorKind};
 use crate::bench::questions::settings;
-use crate::bench::{Answer, Expected, Observing, Question, Sending, SettingLine, Topic, typed};
+use crate::bench::{Answer, Expected, Observing, Question, Sending, SettingLine, Topic, Turn, typed};
 use crate::run::environment::Delivery;
 use crate::run::play::LONGEST_SHORT_GAP_SECONDS;
 use crate::standards::boskrypt::receiver::{Device, OnExpired, Reaction, Settings, Warning};
@@ -48,34 +48,44 @@ impl ReceiverMemory {
         self.wait_seconds.filter(|seconds| *seconds <= LONGEST_SHORT_GAP_SECONDS).map(|_| self.last_arrival)
     }
 
-    fn expected(&self, delivery: &Delivery) -> Expected {
+    fn turn(&self, delivery: &Delivery, count: usize) -> Turn {
+        let steps = self.messages.iter().filter(|sent| matches!(sent.turn, Turn::Step { .. })).count();
+        // Beside the time telegrams, only the probes of a clock may get any reaction.
+        if delivery.expect == Outcome::Any && self.settings.time_ric.is_some_and(|ric| ric != delivery.to.ric) {
+            Turn::ClockProbe { number: self.messages.len() - steps + 1 }
+        } else {
+            Turn::Step { number: steps + 1, count }
+        }
+    }
+
+    fn expected(&self, delivery: &Delivery, turn: Turn) -> Expected {
         let is_siren = self.hello.device() == Device::Siren;
         let sent = delivery.sent;
-        let rings_with = |text: &str| Reaction { alarm: true, display: Some(text.to_owned()), warnings: Vec::new() };
-        let mut usual = match delivery.expect {
-            // Without its keys, the device shows the ciphertext.
-            Outcome::Unlocked if self.hello.has(Feature::LockErasesKeys) => rings_with(&sent.message),
-            Outcome::Alarm | Outcome::Unlocked => rings_with(&sent.text),
-            // Beside the time telegrams, these are the alarms by which a clock is found that cannot be read.
-            Outcome::Any if self.settings.time_ric.is_some_and(|ric| ric != delivery.to.ric) => rings_with(&sent.text),
-            Outcome::Start => rings_with(&sent.spared_start),
-            Outcome::Expired if !is_siren => {
-                let warned = Reaction { warnings: vec![Warning::Expired], ..rings_with(&sent.text) };
-                match self.settings.on_expired {
-                    OnExpired::Warn => warned,
-                    OnExpired::Silent => Reaction { alarm: false, ..warned },
-                    OnExpired::WarningOnly => Reaction { alarm: false, display: None, ..warned },
-                    OnExpired::Discard => Reaction::default(),
-                }
-            }
-            _ => Reaction::default(),
+        let rings_with =
+            |text: &str| Reaction { alarm: true, display: (!is_siren).then(|| text.to_owned()), warnings: Vec::new() };
+        let warned = Reaction { warnings: vec![Warning::Expired], ..rings_with(&sent.text) };
+        let expired = match self.settings.on_expired {
+            _ if is_siren => Reaction::default(),
+            OnExpired::Warn => warned,
+            OnExpired::Silent => Reaction { alarm: false, ..warned },
+            OnExpired::WarningOnly => Reaction { alarm: false, display: None, ..warned },
+            OnExpired::Discard => Reaction::default(),
         };
-        if is_siren {
-            usual.display = None;
-        }
+        let (usual, as_likely) = match delivery.expect {
+            _ if matches!(turn, Turn::ClockProbe { .. }) => (rings_with(&sent.text), Some(expired)),
+            // Nobody knows what a right device makes of a wrong message.
+            _ if delivery.follows_senders_fault => (rings_with(&sent.text), Some(Reaction::default())),
+            // Without its keys, the device shows the ciphertext.
+            Outcome::Unlocked if self.hello.has(Feature::LockErasesKeys) => (rings_with(&sent.message), None),
+            Outcome::Alarm | Outcome::Unlocked => (rings_with(&sent.text), None),
+            Outcome::Start => (rings_with(&sent.spared_start), None),
+            Outcome::Expired => (expired, None),
+            _ => (Reaction::default(), None),
+        };
         Expected {
             usual,
-            is_start_only: delivery.expect == Outcome::Start,
+            as_likely,
+            is_start_only: delivery.expect == Outcome::Start && !delivery.follows_senders_fault,
             is_siren,
             is_open: delivery.expect == Outcome::Any || delivery.follows_senders_fault,
         }
@@ -144,12 +154,13 @@ impl Replay {
         let Some(memory) = &mut self.receiver else {
             return Ok(());
         };
+        let turn = memory.turn(delivery, self.planned_messages);
         let sending = Sending {
-            number: memory.messages.len() + 1,
+            turn,
             address: delivery.to.on_air(),
             text: delivery.sent.text.clone(),
             message: delivery.sent.message.clone(),
-            expected: memory.expected(delivery),
+            expected: memory.expected(delivery, turn),
             accept_new_time: std::mem::take(&mut memory.must_accept_time),
             earliest: delivery.earliest,
             latest: delivery.latest,
@@ -176,17 +187,20 @@ impl Replay {
         // The tester must never be asked about a message that has not gone out.
         let sent = memory.messages.last().filter(|sent| sent.message == received).cloned();
         let not_sent = || AdapterError::new(AdapterErrorKind::Declined, phrase!("adapter.not_by_hand", op = "receive"));
-        let Sending { number, address, text, message, expected, latest, .. } = sent.ok_or_else(not_sent)?;
+        let Sending { turn, address, text, message, expected, latest, .. } = sent.ok_or_else(not_sent)?;
         if let Some(latest) = latest.filter(|latest| arrival > *latest) {
             self.ask(Question::MissedInterval { late_seconds: arrival - latest })?;
         }
-        let (usual, is_afterwards) = (expected.usual.clone(), self.observes_afterwards);
-        match self.look_up(Question::Observe(Observing { number, is_afterwards, address, text, message, expected }))? {
+        let usual = expected.usual.clone();
+        let is_afterwards = self.observes_afterwards && matches!(turn, Turn::Step { .. });
+        let observing =
+            Observing { turn, is_afterwards, usual_for_the_rest: Vec::new(), address, text, message, expected };
+        match self.look_up(Question::Observe(observing))? {
             Ok(Answer::Reaction(reaction)) => Ok(reaction),
             Ok(_) => Err(AdapterError::reply_of_other_kind()),
             // The usual reaction lets the pass go on to the next message. A pass with it never gives a result.
             Err(open) if is_afterwards => {
-                self.put_off.get_or_insert(*open);
+                self.put_off.push(*open);
                 Ok(usual)
             }
             Err(open) => {
@@ -198,7 +212,8 @@ impl Replay {
 
     fn read_clock(&mut self) -> Result<i64, AdapterError> {
         let accept_new_time = std::mem::take(&mut self.memory().must_accept_time);
-        let Answer::Text(reading) = self.ask(Question::ReadClock { accept_new_time, expected: None })? else {
+        let last = self.memory().clock;
+        let Answer::Text(reading) = self.ask(Question::ReadClock { accept_new_time, expected: None, last })? else {
             return Err(AdapterError::reply_of_other_kind());
         };
         let memory = self.memory();

@@ -4,7 +4,7 @@ use super::SharedReplay;
 use crate::adapter::hello::Hello;
 use crate::adapter::protocol::{Encrypt, Reply, Request};
 use crate::adapter::{Adapter, AdapterError, AdapterErrorKind};
-use crate::bench::{Alarm, Answer, Question};
+use crate::bench::{Alarm, Answer, Question, Turn};
 use crate::run::play::LONGEST_SHORT_GAP_SECONDS;
 use crate::standards::boskrypt::Key;
 
@@ -29,7 +29,9 @@ impl ManualSender {
     fn trigger(&self, request: &Encrypt) -> Result<Reply, AdapterError> {
         let replay = &mut *self.replay.get();
         let gap_start = replay.receiver.as_ref().and_then(|receiver| receiver.start_of_short_gap());
+        let count = replay.planned_alarms;
         let alarm = Alarm {
+            turn: Turn::Step { number: count.min(replay.triggered.len() + 1), count },
             address: request.address(),
             key: request.key.unwrap_or(Key::TEST).to_hex(),
             key_index: request.key_index,
@@ -45,8 +47,13 @@ impl ManualSender {
             open.earliest = gap_start.map(|start| start + 1);
         }
         let Answer::Text(message) = answer? else {
+            replay.triggered.push(None);
             return Ok(Reply::Refused { refused: String::new() });
         };
+        // The runner asks once more for a message that it has had before.
+        if !replay.triggered.contains(&Some(message.clone())) {
+            replay.triggered.push(Some(message.clone()));
+        }
         if let Some(receiver) = &mut replay.receiver {
             receiver.on_air = Some(message.clone());
         }

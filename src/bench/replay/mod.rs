@@ -62,6 +62,9 @@ pub(super) struct Replay {
     pub(super) old_answers: Option<OldAnswers>,
     /// Whether the tester is asked about the messages only after the last one has gone out.
     pub(super) observes_afterwards: bool,
+    /// How many messages the test plans for a receiver, and how many of them come from a sender.
+    pub(super) planned_messages: usize,
+    pub(super) planned_alarms: usize,
     pub(super) receiver_state: ReceiverState,
     pub(super) key_file_path: PathBuf,
     /// `None` if the receiver is a program.
@@ -71,11 +74,13 @@ pub(super) struct Replay {
     pub(super) position: usize,
     pub(super) last_clock: i64,
     pub(super) skips_waits: Option<bool>,
+    /// What a real sender has sent for each planned alarm so far. `None` stands for nothing.
+    pub(super) triggered: Vec<Option<String>>,
     pub(super) given: Vec<GivenAnswer>,
     /// The question at which the pass has ended.
     pub(super) stopped_at: Option<OpenQuestion>,
-    /// The first observation that was put off.
-    pub(super) put_off: Option<OpenQuestion>,
+    /// The observations that were put off.
+    pub(super) put_off: Vec<OpenQuestion>,
 }
 
 impl Replay {
@@ -177,7 +182,11 @@ impl Environment for SharedReplay {
     fn decide(&mut self, decision: Decision) -> Result<bool, AdapterError> {
         let replay = &mut *self.get();
         match decision {
-            Decision::TryAgain => Ok(replay.ask(Question::SendAgain)? == Answer::Yes),
+            Decision::TryAgain => {
+                let tries_again = replay.ask(Question::SendAgain)? == Answer::Yes;
+                replay.triggered.pop_if(|_| tries_again);
+                Ok(tries_again)
+            }
             Decision::SkipWait { seconds } => {
                 // One answer holds for all waits of the test, but release 0.1.0 asked for each.
                 let is_asked_again = match replay.journal.get(replay.position) {

@@ -15,14 +15,16 @@ use serde::{Deserialize, Serialize};
 use crate::adapter::hello::Hello;
 use crate::bench::Setting;
 use crate::bench::replay::journal::Attempt;
+use crate::bench::signal::SavedSignal;
+use crate::result::bench::BenchFacts;
 use crate::result::{CaseResult, CaseVerdict};
 use crate::run::case_run;
 use crate::standards::boskrypt::address::Address;
 use crate::suite::case::Case;
 use crate::support::input::{FileError, json_file};
 
-/// Format 2 has typed answers in its journals. `first_release` reads format 1.
-const FORMAT: u32 = 2;
+/// Format 2 has typed answers in its journals, and format 3 only adds to it. `first_release` reads format 1.
+const FORMAT: u32 = 3;
 
 /// It stands in place of an adapter's command for a real device.
 pub(crate) const MANUAL: &str = "manual";
@@ -73,10 +75,21 @@ pub(crate) struct SavedRun {
     pub(super) unfinished: Option<Attempt>,
     /// The attempts that the tester has left for another test.
     pub(super) paused: Vec<Attempt>,
-    /// The test of class B that has just passed, until the tester has said how.
-    pub(super) awaits_how_met: Option<String>,
+    /// The test that has just ended, until its closing questions are answered: how it is met, or why it has failed.
+    #[serde(alias = "awaits_how_met")]
+    pub(super) just_ended: Option<String>,
     pub(super) draft: Vec<TypedLine>,
     pub(super) receiver_state: ReceiverState,
+    /// Release 0.2.0 saved none of the following.
+    pub(super) signal: Option<SavedSignal>,
+    #[serde(default)]
+    pub(super) facts: BenchFacts,
+    /// Whether the tester has said that the software is new, and the details still state the old version.
+    #[serde(default)]
+    pub(super) awaits_new_version: bool,
+    /// By the path of the photo.
+    #[serde(default)]
+    pub(super) captions: BTreeMap<PathBuf, String>,
 }
 
 /// One part of an answer that a front end asks for in several parts.
@@ -107,6 +120,8 @@ pub(super) struct SavedTest {
     pub(super) earlier_attempts: Vec<CaseVerdict>,
     /// Why the test was repeated after each of them. The last one is missing until the tester has been asked.
     pub(super) causes: Vec<String>,
+    /// Why the finished attempt has failed. It is `None` until the tester has been asked.
+    pub(super) cause_of_failure: Option<String>,
     pub(super) repeated_for_new_software: bool,
     /// Whether the software has changed since the last attempt.
     pub(super) is_software_newer: bool,
@@ -139,6 +154,9 @@ impl SavedTest {
             if verdict != CaseVerdict::Pass {
                 self.photos.clear();
             }
+            if let Some(cause) = self.cause_of_failure.take().filter(|cause| !cause.is_empty()) {
+                self.add_cause(&cause);
+            }
         }
         (self.result, self.attempt) = (None, None);
     }
@@ -157,6 +175,9 @@ impl SavedTest {
         let mut result = self.result.unwrap_or_else(|| case_run::not_run(test));
         result.earlier_attempts = self.earlier_attempts;
         result.tester.repeated_for_new_software = self.repeated_for_new_software;
+        if result.verdict == CaseVerdict::Fail {
+            result.tester.cause_of_failure = self.cause_of_failure.unwrap_or_default();
+        }
         if self.causes.iter().any(|cause| !cause.is_empty()) {
             result.tester.causes = self.causes;
         }
@@ -176,9 +197,13 @@ impl SavedRun {
             tests: BTreeMap::new(),
             unfinished: None,
             paused: Vec::new(),
-            awaits_how_met: None,
+            just_ended: None,
             draft: Vec::new(),
             receiver_state: ReceiverState::default(),
+            signal: None,
+            facts: BenchFacts::default(),
+            awaits_new_version: false,
+            captions: BTreeMap::new(),
         }
     }
 
@@ -191,7 +216,7 @@ impl SavedRun {
         if json_file::parse::<Version>(name, json, FORMAT, KIND)?.format == 1 {
             return json_file::parse(name, json, FORMAT, KIND).map(first_release::convert);
         }
-        json_file::parse(name, json, FORMAT, KIND)
+        Ok(SavedRun { format: FORMAT, ..json_file::parse(name, json, FORMAT, KIND)? })
     }
 
     pub(super) fn test(&self, id: &str) -> SavedTest {

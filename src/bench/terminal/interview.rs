@@ -13,8 +13,15 @@ use crate::support::phrase::Phrase;
 pub(super) fn take_from_details_or_ask(form: &mut Form, tested: Tested, details: &Details) -> Result<Devices, Detour> {
     if !details.devices.is_empty() {
         form.say(0, phrase!("prompt.stated_devices"));
-        for (name, value) in &details.devices {
-            form.say(4, Phrase::verbatim(format!("{name} = {value}")));
+        for entry in entry::ENTRIES.iter() {
+            let Some(text) = details.devices.get(entry.name.as_str()) else { continue };
+            let value = match entry.input() {
+                Input::YesOrNo if text == "yes" => phrase!("bench.answer_yes"),
+                Input::YesOrNo => phrase!("bench.answer_no"),
+                Input::OneOf(_) => entry.declaration.words(text),
+                _ => Phrase::verbatim(text),
+            };
+            form.say(4, phrase!("prompt.stated", label = entry.label(), value));
         }
         if usually(form, "stated_devices", phrase!("prompt.take_stated_devices"), true)? {
             return Ok(Devices::new(tested, &details.stated_devices()));

@@ -19,7 +19,6 @@ mod review;
 mod summary;
 
 use std::collections::VecDeque;
-use std::time::Duration;
 
 use keyboard::{Console, Detour};
 pub(crate) use summary::{closing_words, missing_photos};
@@ -52,6 +51,9 @@ struct Terminal<'a> {
 pub(crate) fn converse(bench: &mut Bench, details: &Details) {
     let console = Console::new(Language::of_user());
     console.say(0, &phrase!("prompt.welcome"));
+    if let Err(error) = bench.note_details(details) {
+        console.say(2, &error.phrase());
+    }
     let interrupted = bench.interrupted_test();
     let mut terminal = Terminal {
         console,
@@ -107,7 +109,7 @@ impl Terminal<'_> {
     }
 
     fn open_step(&self) -> Step {
-        self.bench.describe(&self.bench.prompt().question, Duration::ZERO, self.console.language)
+        self.bench.describe(&self.bench.prompt().question, self.console.language)
     }
 
     /// Does what the tester has typed in place of an answer.
@@ -191,13 +193,18 @@ impl Terminal<'_> {
             self.show_heading(&state.test);
             review::show_result(&self.console, state);
         }
-        let prompt = self.bench.prompt();
-        if prompt.question == Question::HowMet && prompt.test.as_ref() == Some(&state.test) {
+        let prompt = self.bench.prompt().clone();
+        let closing_question = Some(prompt.question).filter(|_| prompt.test.as_ref() == Some(&state.test));
+        if matches!(closing_question, Some(Question::HowMet | Question::FailureCause)) {
             return self.ask_open_question();
         }
         let applies = state.result.as_ref().is_some_and(|result| result.verdict != CaseVerdict::NotApplicable);
-        if applies && review::ask(&mut self.console, self.bench, state)? {
+        let must_decide = closing_question == Some(Question::RepeatNow);
+        if applies && review::ask(&mut self.console, self.bench, state, must_decide)? {
             return self.start_test(number);
+        }
+        if must_decide {
+            self.bench.answer(prompt.id, Answer::No)?;
         }
         self.end_review(number);
         self.just_reviewed = Some(number).filter(|_| applies);

@@ -51,6 +51,6 @@ fn typed_display(line: &str) -> Result<Option<String>, Phrase> {
     match line.trim().to_lowercase().as_str() {
         "" => Err(phrase!("prompt.needs_answer")),
         word if NOTHING.contains(&word) => Ok(None),
-        _ => Ok(Some(line.replace("\\n", "\n"))),
+        _ => Ok(Some(["<LF>", "<lf>", "\\n"].iter().fold(line.to_owned(), |text, end| text.replace(end, "\n")))),
     }
 }

@@ -7,7 +7,6 @@ use crate::bench::step::{Fact, Input, SettingRow, Step};
 use crate::bench::{Answer, Bench, words};
 use crate::result::details::Details;
 use crate::support::phrase::Phrase;
-use crate::support::text;
 
 /// Gives `None` if there is nothing to hand in, as when the monitor has answered in the tester's place.
 pub(super) fn ask(
@@ -84,9 +83,7 @@ fn show(console: &Console, step: &Step) {
     let facts: Vec<&Fact> = step.facts.iter().filter(|fact| !fact.is_of_sending).collect();
     let width = facts.iter().map(|fact| fact.label.chars().count() + 3).max().unwrap_or(0);
     for Fact { label, shown, copy, .. } in facts {
-        // A text is shown as the tester would type it.
-        let value = copy.as_ref().map_or_else(|| shown.clone(), |copy| text::visible(&copy.replace("\r\n", "\n")));
-        console.write(4, &format!("{:width$}{value}", format!("{label}:")));
+        console.write(4, &format!("{:width$}{shown}", format!("{label}:")));
         if copy.as_ref().is_some_and(|copy| copy.contains('\n')) {
             console.say(4 + width, &phrase!("prompt.line_breaks"));
         }

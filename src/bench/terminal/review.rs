@@ -1,44 +1,29 @@
 //! The end of a test in the terminal: its result, a remark, photos, and the offer to repeat it.
 
 use super::keyboard::{Console, Detour};
+use crate::bench::explain::{self, Explanation};
 use crate::bench::{Bench, TestState, typed, words};
 use crate::report::picture::Picture;
-use crate::result::{Aspect, CaseResult, Failure};
 use crate::support::phrase::Phrase;
 use crate::support::wording::Language;
 
 /// The failures of a test, or the reason why it has no verdict, as indented lines.
-pub(super) fn particulars(result: &CaseResult, language: Language) -> String {
-    let mut text = String::new();
-    for failure in &result.failures {
-        let Failure { got, wanted, .. } = failure.translated(language);
-        let particulars = phrase!("prompt.failure", what = deviation(failure), got, wanted);
-        text += &(particulars.in_words(language) + "\n");
+pub(super) fn particulars(state: &TestState, language: Language) -> String {
+    let mut lines = Vec::new();
+    for Explanation { what, comparison, advice } in state.failures.iter().cloned() {
+        lines.push(what.in_words(language));
+        lines.extend(comparison.map(|(got, wanted)| phrase!("prompt.comparison", got, wanted).in_words(language)));
+        lines.push(format!("  {}", advice.in_words(language)));
     }
-    if let Some(reason) = &result.reason {
-        text += &reason.in_words(language);
-    }
-    text.lines().map(|line| format!("    {}\n", crate::support::text::visible(line))).collect()
-}
-
-/// Whose fault a failure is, and in what.
-fn deviation(failure: &Failure) -> Phrase {
-    match failure.aspect {
-        _ if failure.role.sends() => phrase!("prompt.wrong_message"),
-        Aspect::Alarm => phrase!("prompt.wrong_alarm"),
-        Aspect::Warning => phrase!("prompt.wrong_warning"),
-        Aspect::Clock => phrase!("prompt.wrong_clock"),
-        _ => phrase!("prompt.wrong_display"),
-    }
+    lines.extend(state.result.iter().flat_map(|result| &result.reason).map(|why| explain::reason(why, language)));
+    lines.join("\n").lines().map(|line| format!("    {}\n", crate::support::text::visible(line))).collect()
 }
 
 pub(super) fn show_result(console: &Console, state: &TestState) {
     let verdict = words::verdict(state.result.as_ref().map(|result| result.verdict));
     console.print("\n");
     console.say(2, &phrase!("prompt.result", verdict));
-    if let Some(result) = &state.result {
-        console.print(&particulars(result, console.language));
-    }
+    console.print(&particulars(state, console.language));
 }
 
 /// The questions after a test, in their order.
@@ -49,8 +34,13 @@ enum Part {
     Next,
 }
 
-/// Returns whether the tester wants to repeat the test.
-pub(super) fn ask(console: &mut Console, bench: &mut Bench, state: &TestState) -> Result<bool, Detour> {
+/// Returns whether the tester wants to repeat the test. After a failure that `must_decide` that, Enter is no answer.
+pub(super) fn ask(
+    console: &mut Console,
+    bench: &mut Bench,
+    state: &TestState,
+    must_decide: bool,
+) -> Result<bool, Detour> {
     let number = state.test.number;
     let mut photos = state.photos.clone();
     // Release 0.1.0 kept the paths of the photos as they were typed, until the tester went on to the next test.
@@ -69,12 +59,13 @@ pub(super) fn ask(console: &mut Console, bench: &mut Bench, state: &TestState) -
             }
             Part::Photo => match console.ask(&phrase!("prompt.photo"), load_photo) {
                 Ok(Some(picture)) => {
-                    photos.push(bench.add_photo(number, &picture)?);
-                    Ok(Part::Photo)
+                    let photo = photos.push_mut(bench.add_photo(number, &picture)?).clone();
+                    let caption = console.ask_text(&phrase!("prompt.caption"));
+                    caption.and_then(|caption| Ok(bench.set_caption(photo, &caption)?)).map(|()| Part::Photo)
                 }
                 other => other.map(|_| Part::Next),
             },
-            Part::Next => match console.ask(&phrase!("prompt.next"), wants_repeat) {
+            Part::Next => match ask_for_repeat(console, must_decide) {
                 Ok(repeats) => return Ok(repeats),
                 Err(detour) => Err(detour),
             },
@@ -108,6 +99,14 @@ fn load_photo(line: &str) -> Result<Option<Picture>, Phrase> {
         Err(_) if path.is_file() => Err(phrase!("prompt.no_picture", file)),
         Err(_) => Err(phrase!("prompt.no_file", file)),
     }
+}
+
+fn ask_for_repeat(console: &mut Console, must_decide: bool) -> Result<bool, Detour> {
+    if !must_decide {
+        return console.ask(&phrase!("prompt.next"), wants_repeat);
+    }
+    console.say(2, &phrase!("question.repeat_now_hint"));
+    console.confirm(phrase!("question.repeat_now_heading"))
 }
 
 fn wants_repeat(line: &str) -> Result<bool, Phrase> {

@@ -32,10 +32,10 @@ pub(crate) fn closing_words(bench: &Bench, result: &RunResult, folder: &Path, la
     }
     for (state, case) in bench.tests().into_iter().zip(&result.cases) {
         let verdict = words::verdict(case.was_reached().then_some(case.verdict));
-        let (number, name) = (format!("{:>2}", state.test.number), state.test.name);
+        let (number, name) = (format!("{:>2}", state.test.number), state.test.name.clone());
         text += &line(phrase!("prompt.row", number, verdict, name));
         if case.was_reached() {
-            text += &review::particulars(case, language);
+            text += &review::particulars(&state, language);
         }
         for note in &case.notes {
             text += &format!("    {}", line(note.phrase()));
@@ -59,17 +59,36 @@ pub(crate) fn closing_words(bench: &Bench, result: &RunResult, folder: &Path, la
     let details = &result.details;
     let fields = stated::missing_fields(result, details);
     if !fields.is_empty() {
-        text += &line(phrase!("prompt.missing_details", fields));
+        text += &line(phrase!("prompt.missing_details", fields = labels(&fields)));
     }
     let fields = stated::fields_with_keys(result, details);
     if !fields.is_empty() {
-        text += &line(phrase!("prompt.hidden_details", fields));
+        text += &line(phrase!("prompt.hidden_details", fields = labels(&fields)));
     }
     let (from, to) = stated::period(result, details);
     if !(from..=to).contains(&result.date) {
         text += &line(phrase!("prompt.outside_period", date = result.date.strftime("%d.%m.%Y").to_string()));
     }
     text
+}
+
+/// The fields of the details, such as `receiver.serial`, as the page's forms name them.
+fn labels(fields: &[String]) -> Vec<Phrase> {
+    let label = |path: &String| match path.split('.').collect::<Vec<_>>()[..] {
+        ["tests", number, "how_met"] => phrase!("prompt.how_met_of", number),
+        ["tests", number, ..] => phrase!("prompt.notes_of", number),
+        ["equipment"] => phrase!("form.section_equipment"),
+        [section, name] => {
+            let section = if ["sender", "receiver"].contains(&section) {
+                phrase!("common.heading", words = Phrase::new(format!("role.{section}")))
+            } else {
+                Phrase::new(format!("form.section_{section}"))
+            };
+            phrase!("prompt.field", section, label = Phrase::new(format!("form.{name}")))
+        }
+        _ => Phrase::new(format!("form.{path}")),
+    };
+    fields.iter().map(label).collect()
 }
 
 fn describe(diagnosis: &Diagnosis) -> Phrase {

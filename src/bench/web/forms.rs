@@ -66,6 +66,13 @@ impl Workbench<'_> {
         Ok(Forms { source, details, tested })
     }
 
+    /// The page shows a slip in the file, and the next answer shows a failure of the bench.
+    pub(super) fn show_details_to_bench(&mut self) {
+        if let (Ok(forms), Some(bench)) = (self.forms(Language::English), &mut self.bench) {
+            let _ = bench.note_details(&forms.details);
+        }
+    }
+
     /// A file that cannot be read is never written over.
     fn readable_forms(&self) -> Result<Forms, Phrase> {
         let file = self.workplace.details_file().display().to_string();

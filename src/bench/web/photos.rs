@@ -36,10 +36,18 @@ fn photos_of(bench: &Bench, test: u8) -> Result<Vec<PathBuf>, Refusal> {
 }
 
 /// The name is only compared with those of the run's photos, so it cannot lead to another file.
+fn find(bench: &Bench, name: &str) -> Result<PathBuf, Refusal> {
+    let mut photos = bench.tests().into_iter().flat_map(|state| state.photos);
+    photos.find(|photo| name_of(photo) == name).ok_or_else(Refusal::not_found)
+}
+
 pub(super) fn show(bench: &Bench, name: &str) -> Result<Response, Refusal> {
-    let photo = bench.tests().into_iter().flat_map(|state| state.photos).find(|photo| name_of(photo) == name);
-    let body = photo.and_then(|photo| std::fs::read(bench.folder().join(photo)).ok()).ok_or_else(Refusal::not_found)?;
+    let body = std::fs::read(bench.folder().join(find(bench, name)?)).map_err(|_| Refusal::not_found())?;
     Ok(Response { media_type: "image/jpeg", body })
+}
+
+pub(super) fn set_caption(bench: &mut Bench, name: &str, caption: &str) -> Result<(), Refusal> {
+    Ok(bench.set_caption(find(bench, name)?, caption)?)
 }
 
 pub(super) fn move_photo(bench: &mut Bench, wanted: &PhotoMove) -> Result<(), Refusal> {

@@ -42,6 +42,7 @@ impl Workbench<'_> {
             return Ok(written.summary.clone());
         }
         self.check_mode()?;
+        self.show_details_to_bench();
         let bench = self.bench.as_mut().ok_or(phrase!("web.no_run"))?;
         let result = self.workplace.write_reports(bench)?;
         let mut tests_without_photo = Vec::new();

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::http::{Refusal, Request, Response};
 use super::workbench::{Move, Remote, Workbench};
 use super::{assets, photos, report, state};
-use crate::bench::{Answer, KEY_FILE};
+use crate::bench::{Answer, KEY_FILE, Knob};
 use crate::report::test_report::PDF_FILE;
 
 #[derive(Deserialize)]
@@ -26,8 +26,14 @@ struct Moved {
 }
 
 #[derive(Deserialize)]
-struct PutAway {
+struct AtPrompt {
     prompt: u64,
+}
+
+#[derive(Deserialize)]
+struct SignalSetting {
+    knob: Knob,
+    value: u32,
 }
 
 /// A text that the tester adds to a test.
@@ -37,6 +43,8 @@ enum Note {
     Remark { test: u8, text: String },
     HowMet { test: u8, text: String },
     Cause { test: u8, attempt: usize, text: String },
+    CauseOfFailure { test: u8, text: String },
+    Caption { photo: String, text: String },
 }
 
 pub(super) fn handle(request: &Request, remote: &Remote) -> Result<Response, Refusal> {
@@ -78,6 +86,14 @@ fn post(request: &Request, remote: &Remote) -> Result<Response, Refusal> {
             let Answered { prompt, answer } = request.json()?;
             change(request, remote, move |workbench| workbench.answer(prompt, answer))
         }
+        ["freshen"] => {
+            let AtPrompt { prompt } = request.json()?;
+            change(request, remote, move |workbench| Ok(workbench.bench_at(prompt)?.freshen_message()?))
+        }
+        ["signal"] => {
+            let SignalSetting { knob, value } = request.json()?;
+            change(request, remote, move |workbench| Ok(workbench.bench()?.set_signal(knob, value)?))
+        }
         ["move"] => {
             let Moved { prompt, test, r#move } = request.json()?;
             change(request, remote, move |workbench| workbench.move_to(prompt, test, r#move))
@@ -88,6 +104,8 @@ fn post(request: &Request, remote: &Remote) -> Result<Response, Refusal> {
                 Note::Remark { test, text } => Ok(workbench.bench()?.set_remark(test, &text)?),
                 Note::HowMet { test, text } => Ok(workbench.bench()?.set_how_met(test, &text)?),
                 Note::Cause { test, attempt, text } => Ok(workbench.bench()?.set_cause(test, attempt, &text)?),
+                Note::CauseOfFailure { test, text } => Ok(workbench.bench()?.set_cause_of_failure(test, &text)?),
+                Note::Caption { photo, text } => photos::set_caption(workbench.bench()?, &photo, &text),
             })
         }
         ["photos", test] => {
@@ -100,7 +118,7 @@ fn post(request: &Request, remote: &Remote) -> Result<Response, Refusal> {
             change(request, remote, move |workbench| photos::move_photo(workbench.bench()?, &wanted))
         }
         ["put-away"] => {
-            let PutAway { prompt } = request.json()?;
+            let AtPrompt { prompt } = request.json()?;
             change(request, remote, move |workbench| workbench.put_away(prompt))
         }
         ["report"] => Ok(Response::json(&remote.call(|workbench| workbench.write_report())?)),

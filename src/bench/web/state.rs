@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
-use std::time::Duration;
 
 use serde::Serialize;
 
 use super::device_form::{self, DeviceField};
 use super::photos;
 use super::workbench::Workbench;
+use crate::bench::explain::{self, Explanation};
 use crate::bench::step::{Input, Step};
 use crate::bench::{Bench, GivenAnswer, Progress, TestState, Tested};
 use crate::result::{CaseVerdict, Class};
@@ -51,20 +51,24 @@ struct Test {
     /// `open`, `started`, or the verdict.
     status: &'static str,
     deviations: Vec<Deviation>,
+    notes: Vec<String>,
     reason: Option<String>,
+    cause_of_failure: Option<String>,
     earlier_attempts: Vec<CaseVerdict>,
     causes: Vec<String>,
     remark: String,
     how_met: String,
     photos: Vec<String>,
+    captions: Vec<String>,
     lacks_photo: bool,
 }
 
 #[derive(Serialize)]
 struct Deviation {
-    place: String,
-    got: String,
-    wanted: String,
+    what: String,
+    /// What was seen, and what was expected.
+    comparison: Option<[String; 2]>,
+    advice: String,
 }
 
 #[derive(Serialize)]
@@ -75,11 +79,11 @@ pub(super) struct Answered {
 }
 
 pub(super) fn of(workbench: &mut Workbench, language: Language) -> State {
-    let waiting = workbench.time_since_asked();
+    workbench.show_details_to_bench();
     let forms = workbench.forms(language);
     let run = workbench.bench.as_ref().map(|bench| Run {
-        step: open_step(bench, waiting, language),
-        tests: bench.tests().into_iter().map(|test| row(test, language)).collect(),
+        step: open_step(bench, language),
+        tests: bench.tests().into_iter().map(|test| row(bench, test, language)).collect(),
         has_other_devices: forms
             .as_ref()
             .is_ok_and(|forms| bench.devices().is_some_and(|devices| forms.differs_from(&devices))),
@@ -99,11 +103,12 @@ pub(super) fn of(workbench: &mut Workbench, language: Language) -> State {
     }
 }
 
-fn open_step(bench: &Bench, waiting: Duration, language: Language) -> OpenStep {
+fn open_step(bench: &Bench, language: Language) -> OpenStep {
     let prompt = bench.prompt();
-    let mut step = bench.describe(&prompt.question, waiting, language);
+    let mut step = bench.describe(&prompt.question, language);
     // These hints say how the page takes each sort of input.
     match &step.input {
+        _ if bench.has_stale_message() => step.warning(phrase!("web.stale_message")),
         Input::Devices => step.hint(phrase!("web.devices_hint")),
         Input::Overview => step.hint(phrase!("web.overview_hint")),
         Input::Paste if bench.has_monitor() => step.hint(phrase!("web.monitor_listens")),
@@ -121,12 +126,12 @@ fn in_full(path: &Path) -> String {
     std::path::absolute(path).as_deref().unwrap_or(path).display().to_string()
 }
 
-fn row(state: TestState, language: Language) -> Test {
+fn row(bench: &Bench, state: TestState, language: Language) -> Test {
     let result = state.result.filter(|_| state.progress == Progress::Finished);
     let mut deviations = Vec::new();
-    for failure in result.iter().flat_map(|result| &result.failures) {
-        let failure = failure.translated(language);
-        deviations.push(Deviation { place: failure.place, got: failure.got, wanted: failure.wanted });
+    for Explanation { what, comparison, advice } in state.failures.into_iter().filter(|_| result.is_some()) {
+        let comparison = comparison.map(|(got, wanted)| [got, wanted].map(|phrase| phrase.in_words(language)));
+        deviations.push(Deviation { what: what.in_words(language), comparison, advice: advice.in_words(language) });
     }
     Test {
         number: state.test.number,
@@ -138,12 +143,15 @@ fn row(state: TestState, language: Language) -> Test {
             None => "open",
         },
         deviations,
-        reason: result.and_then(|result| result.reason).map(|reason| reason.in_words(language)),
+        notes: result.iter().flat_map(|result| &result.notes).map(|note| note.phrase().in_words(language)).collect(),
+        reason: result.and_then(|result| result.reason).map(|reason| explain::reason(&reason, language)),
+        cause_of_failure: state.cause_of_failure,
         earlier_attempts: state.earlier_attempts,
         causes: state.causes,
         remark: state.remark,
         how_met: state.how_met,
         photos: state.photos.iter().map(|photo| photos::name_of(photo)).collect(),
+        captions: state.photos.iter().map(|photo| bench.caption(photo).to_owned()).collect(),
         lacks_photo: state.lacks_photo,
     }
 }
@@ -152,7 +160,7 @@ fn row(state: TestState, language: Language) -> Test {
 pub(super) fn answers(bench: &mut Bench, test: u8, language: Language) -> Vec<Answered> {
     let mut answers = Vec::new();
     for GivenAnswer { position, question, answer } in bench.answers(test) {
-        let step = bench.describe(&question, Duration::ZERO, language);
+        let step = bench.describe(&question, language);
         let (question, answer) = (step.in_brief.unwrap_or(step.heading), answer.phrase().in_words(language));
         answers.push(Answered { position, question, answer });
     }

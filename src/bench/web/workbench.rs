@@ -2,7 +2,7 @@
 
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use hyper::StatusCode;
 use serde::Deserialize;
@@ -47,8 +47,6 @@ pub(super) struct Workbench<'a> {
     pub(super) bench: Option<Bench>,
     pub(super) monitor_error: Option<Phrase>,
     pub(super) written: Option<Written>,
-    /// The id of the open question, and when it came up.
-    asked: Option<(u64, Instant)>,
 }
 
 /// A change of where the run goes on.
@@ -81,10 +79,12 @@ impl From<anyhow::Error> for Refusal {
 impl<'a> Workbench<'a> {
     pub(super) fn open(workplace: &'a dyn Workplace) -> anyhow::Result<Workbench<'a>> {
         let bench = workplace.resume()?;
-        Ok(Workbench { workplace, bench, monitor_error: None, written: None, asked: None })
+        let mut workbench = Workbench { workplace, bench, monitor_error: None, written: None };
+        workbench.show_details_to_bench();
+        Ok(workbench)
     }
 
-    /// Carries out jobs and listens to the monitor, until the server has ended.
+    /// Carries out jobs, listens to the monitor and ends waits, until the server has ended.
     pub(super) fn work(mut self, jobs: &Receiver<Job>) -> anyhow::Result<()> {
         loop {
             match jobs.recv_timeout(MONITOR_POLL) {
@@ -95,7 +95,8 @@ impl<'a> Workbench<'a> {
             if let Some(Err(error)) = self.bench.as_mut().map(Bench::poll_monitor) {
                 self.monitor_error = Some(error.phrase());
             }
-            self.time_since_asked();
+            // If that cannot be saved, the tester's own click will say why.
+            let _ = self.bench.as_mut().map(Bench::end_wait);
         }
         // As in the terminal, the folder then holds a test report that shows the run as it stands.
         if self.bench.is_some() {
@@ -121,21 +122,12 @@ impl<'a> Workbench<'a> {
         choices
     }
 
-    /// How long the open question has been waiting.
-    pub(super) fn time_since_asked(&mut self) -> Duration {
-        let id = self.bench.as_ref().map(|bench| bench.prompt().id);
-        if self.asked.map(|(asked, _)| asked) != id {
-            self.asked = id.map(|id| (id, Instant::now()));
-        }
-        self.asked.map_or(Duration::ZERO, |(_, since)| since.elapsed())
-    }
-
     pub(super) fn bench(&mut self) -> Result<&mut Bench, Refusal> {
         self.bench.as_mut().ok_or(Refusal(StatusCode::CONFLICT, phrase!("web.no_run")))
     }
 
     /// The run, if `prompt` is still its open question. If not, the request comes twice or from a tab that is behind.
-    fn bench_at(&mut self, prompt: u64) -> Result<&mut Bench, Refusal> {
+    pub(super) fn bench_at(&mut self, prompt: u64) -> Result<&mut Bench, Refusal> {
         let bench = self.bench()?;
         if bench.prompt().id == prompt { Ok(bench) } else { Err(BenchError::Stale.into()) }
     }

@@ -8,9 +8,10 @@ use anyhow::{Context, anyhow};
 use super::earlier_runs;
 use super::store::{Store, StoreOptions};
 use crate::adapter::process::ProcessAdapter;
-use crate::bench::{self, Arrangement, Bench, MANUAL, MonitorSource, Setup, Transmitter};
+use crate::bench::{self, Arrangement, Bench, MANUAL, MonitorSource, Provisions, Transmitter};
 use crate::cli::{air, target};
 use crate::driver::RunRequest;
+use crate::result::bench::{Signal, Way};
 use crate::result::{ProductKind, RunResult};
 use crate::run::participants::{Party, Side};
 use crate::standards::boskrypt::address::Address;
@@ -63,14 +64,17 @@ pub(in crate::cli) struct Options<'a> {
     pub(in crate::cli) monitor: &'a MonitorArgs,
 }
 
-impl Transmitter for air::Args {
-    fn send(&mut self, address: Address, message: &str, wav: &Path) -> Result<(), Phrase> {
-        air::Args::send(self, address, message, &Impairment::default(), wav)
-            .map_err(|error| phrase!("bench.not_sent", why = format!("{error:#}")))
+/// The options for the air, and how a signal gets there without a transmit program.
+struct Air(air::Args, Way);
+
+impl Transmitter for Air {
+    fn send(&mut self, address: Address, message: &str, signal: Signal, wav: &Path) -> Result<(), Phrase> {
+        let sent = self.0.with(signal).send(address, message, &Impairment::default(), wav);
+        sent.map_err(|error| phrase!("bench.not_sent", why = format!("{error:#}")))
     }
 
-    fn has_program(&self) -> bool {
-        self.transmits()
+    fn way(&self) -> Way {
+        if self.0.transmits() { Way::Program } else { self.1 }
     }
 }
 
@@ -85,8 +89,8 @@ pub(super) fn refuse_folder_in_use(folder: &Path) -> anyhow::Result<()> {
 
 /// Starts or resumes the run in the output folder, and moves an earlier run's reports out of the way.
 ///
-/// `tests` must have the address of `options.ric` already.
-pub(in crate::cli) fn open(options: &Options, tests: Vec<Case>) -> anyhow::Result<Bench> {
+/// `tests` must have the address of `options.ric` already. `way` is what the front end does with a signal.
+pub(in crate::cli) fn open(options: &Options, tests: Vec<Case>, way: Way) -> anyhow::Result<Bench> {
     let mut adapters = Vec::new();
     for (command, side) in [(options.sender, Side::Sending), (options.receiver, Side::Receiving)] {
         if let Some(command) = command.filter(|&command| command != MANUAL) {
@@ -95,7 +99,7 @@ pub(in crate::cli) fn open(options: &Options, tests: Vec<Case>) -> anyhow::Resul
         }
     }
     let is_resumed = bench::saved_arrangement(options.out).is_some();
-    let bench = Bench::open(Setup {
+    let bench = Bench::open(Provisions {
         folder: options.out.to_owned(),
         arrangement: Arrangement {
             sender: options.sender.map(str::to_owned),
@@ -106,7 +110,8 @@ pub(in crate::cli) fn open(options: &Options, tests: Vec<Case>) -> anyhow::Resul
         adapters,
         tests,
         request: options.request.clone(),
-        transmitter: Box::new(options.air.clone()),
+        transmitter: Box::new(Air(options.air.clone(), way)),
+        signal: options.air.signal(),
         monitor: options.monitor.source()?,
     })
     .map_err(in_users_words)?;

@@ -24,6 +24,7 @@ use crate::bench::MANUAL;
 use crate::bench::terminal;
 use crate::driver::{self, RunRequest};
 use crate::report::terminal::Summary;
+use crate::result::bench::Way;
 use crate::result::verdict::{self, RunStatus};
 use crate::result::{Role, RunResult};
 use crate::run::participants::{Participants, Party, Side};
@@ -145,7 +146,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
     // The bench keeps its folder locked until the reports are written.
     let mut at_bench = None;
     let mut result = if args.is_at_bench() {
-        let bench = at_bench.insert(bench::open(&args.bench_options(store.details.ric), cases.clone())?);
+        let bench = at_bench.insert(bench::open(&args.bench_options(store.details.ric), cases.clone(), Way::File)?);
         terminal::converse(bench, &store.details);
         store.add_observations(bench)?;
         bench.result()

@@ -67,7 +67,7 @@ impl<'a> Store<'a> {
 
     /// Takes over what the tester has added to the tests of a bench run.
     pub(super) fn add_observations(&mut self, bench: &Bench) -> anyhow::Result<()> {
-        self.details.mode = self.details.mode.or(bench.declared_mode());
+        bench.complete(&mut self.details);
         for state in bench.tests() {
             if state.remark.is_empty() && state.how_met.is_empty() && state.photos.is_empty() {
                 continue;
@@ -78,6 +78,7 @@ impl<'a> Store<'a> {
             }
             for photo in &state.photos {
                 self.add_photo(state.test.number, &self.folder.join(photo))?;
+                self.details.test_mut(state.test.number).caption_last_photo(bench.caption(photo));
             }
         }
         Ok(())

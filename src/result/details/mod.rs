@@ -136,6 +136,17 @@ pub(crate) struct TestDetails {
     pub(crate) captions: Vec<String>,
 }
 
+impl TestDetails {
+    pub(crate) fn caption_last_photo(&mut self, caption: &str) {
+        // A caption beyond the photos that came before must not land on this one.
+        self.captions.truncate(self.photos.len().saturating_sub(1));
+        if !caption.is_empty() {
+            self.captions.resize(self.photos.len().saturating_sub(1), String::new());
+            self.captions.push(caption.to_owned());
+        }
+    }
+}
+
 impl Details {
     /// Reads the text of the details file `name`. An error is in the user's language.
     pub(crate) fn parse(name: &str, source: &str) -> Result<Details, FileError> {

@@ -10,8 +10,9 @@ const BCH_POLYNOMIAL: u32 = 0x769;
 /// This bit tells a text codeword from an address codeword.
 const IS_TEXT: u32 = 1 << 20;
 const WORDS_PER_BATCH: usize = 16;
+pub(super) const PREAMBLE_WORD: u32 = 0xAAAA_AAAA;
 /// The preamble is 576 bits of `1010…`.
-const PREAMBLE: [u32; 18] = [0xAAAA_AAAA; 18];
+const PREAMBLE: [u32; 18] = [PREAMBLE_WORD; 18];
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum SignalError {

@@ -2,10 +2,7 @@
 
 use std::io::Cursor;
 
-use super::codewords::IDLE;
-
-/// Half of full scale leaves room for a sound card's overshoot.
-const LEVEL: i16 = i16::MAX / 2;
+use super::codewords::{IDLE, PREAMBLE_WORD};
 
 /// How a signal ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,26 +19,32 @@ pub(crate) struct Modulation {
     pub(crate) sample_rate: u32,
     /// Normally a 1 is the lower frequency, and so a negative sample.
     pub(crate) inverted: bool,
+    /// Of full scale, up to 100.
+    pub(crate) level_percent: u8,
+    /// The preamble is longer by this time. Silence would not do, since a sound card may sleep through it.
+    pub(crate) lead_in_ms: u32,
 }
 
 /// Makes a WAV file of one channel and 16 bits, with a fifth of a second of silence at each end.
 pub(crate) fn render(words: &[u32], ending: Ending, modulation: Modulation) -> hound::Result<Vec<u8>> {
-    let Modulation { baud, sample_rate, inverted } = modulation;
+    let Modulation { baud, sample_rate, inverted, level_percent, lead_in_ms } = modulation;
     let (baud, rate) = (baud as usize, sample_rate as usize);
     // `None` is silence for the time of one codeword.
-    let mut slots: Vec<Option<u32>> = words.iter().copied().map(Some).collect();
+    let mut slots = vec![Some(PREAMBLE_WORD); (baud * lead_in_ms as usize).div_ceil(32 * 1000)];
+    slots.extend(words.iter().copied().map(Some));
     if ending == Ending::BrokenOff {
         slots.extend(std::iter::repeat_n(None, (baud / 5).div_ceil(32)));
         // One of the two may fall on the place of a sync word, where a monitor ignores it.
         slots.extend([Some(IDLE); 2]);
     }
+    let peak = (i32::from(i16::MAX) * i32::from(level_percent.min(100)) / 100) as i16;
     let level = |sample: usize| {
         let bit = sample * baud / rate;
         let Some(word) = slots[bit / 32] else {
             return 0;
         };
         let is_one = word >> (31 - bit % 32) & 1 == 1;
-        if is_one == inverted { LEVEL } else { -LEVEL }
+        if is_one == inverted { peak } else { -peak }
     };
     let silence = std::iter::repeat_n(0, rate / 5);
     let signal = (0..(slots.len() * 32 * rate).div_ceil(baud)).map(level);

@@ -39,6 +39,6 @@ fn the_terminal_offers_the_devices_of_the_details_file(#[case] answer: &'static 
     let options = "--receiver manual --filter iop/12 --details details.toml";
     // A tester who declines gives the answers for the reference, which do not fit this device.
     tester.operate(&folder, options, |screen| is_offer(screen).then_some(answer)).exits(exit);
-    assert!(tester.screen.contains("index_keys = 64"), "{}", tester.screen);
-    assert_eq!(tester.screen.contains("How many keys"), answer == "n");
+    assert!(tester.screen.contains("for that – 64"), "{}", tester.screen);
+    assert_eq!(tester.screen.contains("How many keys does"), answer == "n");
 }

@@ -48,10 +48,11 @@ fn a_run_is_interrupted_resumed_corrected_and_repeated_and_ends_with_photos() {
         (1, "remark", "gut lesbar"),
         (1, "photo", "missing.jpg"),
         (1, "photo", "'my photo.jpg'"),
+        (1, "caption", "Anzeige von nah"),
         (2, "remark", "<"),
         (3, "Did it ring", "n"),
-        (3, "repeat this test", "r"),
-        (3, "Why is this test repeated", "Antenne war lose"),
+        (3, "What is the cause", "Antenne war lose"),
+        (3, "repeated now", "y"),
         (3, "How does the device meet", "drei Zeilen"),
         (4, "Any warning", "EOF"),
     ]
@@ -78,6 +79,7 @@ fn a_run_is_interrupted_resumed_corrected_and_repeated_and_ends_with_photos() {
         [&json!(["answer_corrected"]), &json!(["fail"])]
     );
     assert_eq!(case(&result, "iop/03")["tester"]["causes"], json!(["Antenne war lose"]));
+    assert_eq!(result["details"]["tests"]["1"]["captions"], json!(["Anzeige von nah"]));
     let text = folder.protocol();
     assert!(
         ["drei Zeilen", "gut lesbar", "Foto zu Test 1", "Gewertet ist Durchgang 2", "berichtigt", "übersprungen"]

@@ -23,8 +23,8 @@ fn new_software_means_that_all_tests_are_repeated() {
     let result = folder.result();
     let test_1 = case(&result, "iop/01");
     assert_eq!(
-        [&test_1["earlier_attempts"], &test_1["tester"]],
-        [&json!(["pass"]), &json!({"repeated_for_new_software": true})]
+        [&test_1["earlier_attempts"], &test_1["tester"]["repeated_for_new_software"]],
+        [&json!(["pass"]), &json!(true)]
     );
     folder.run("verify iop-results").exits(0);
 
@@ -37,7 +37,7 @@ fn a_repeat_after_a_failure_asks_for_the_software_and_the_cause() {
     let folder = Folder::new();
     let mut script = [
         (2, "Did it ring", "n"),
-        (2, "repeat this test", "r"),
+        (2, "repeated now", "y"),
         (2, "software", "y"),
         (2, "Why is", "Fehler im Zeichensatz"),
     ]

@@ -125,7 +125,7 @@ fn a_crypto_only_device_stays_in_its_mode_except_for_the_cut_messages() {
 fn a_german_run_is_german_to_its_last_line() {
     let folder = Folder::new();
     let devices = "Muster\n\nn\nn\nn\nn\n\n\n\n\n\n\n";
-    folder.write("typed", format!("{devices}\n\nj\nn\nabc\n\nj\n\nfehlt.jpg\n\n\n\n"));
+    folder.write("typed", format!("{devices}\n\nj\nn\nabc\n\nj\n\n\nfehlt.jpg\n\nn\n\n"));
     let mut command = folder.command("run --receiver manual --filter iop/0[17]");
     command.env("LC_ALL", "de_DE.UTF-8").stdin(std::fs::File::open(folder.path("typed")).unwrap());
     let screen = Ran::from(command.output().unwrap())

@@ -14,6 +14,8 @@ pub(super) struct Tester {
     reactions: Vec<Value>,
     /// The message that the questions are about, counted from 0.
     asked_about: usize,
+    /// The first message of the test in progress.
+    first_of_test: usize,
     /// The receiver's programming, of which a prompt gives only the changes.
     settings: Value,
     /// How far the receiver's clock is set from the right time, in seconds.
@@ -55,6 +57,7 @@ impl Tester {
             replies,
             reactions: Vec::new(),
             asked_about: 0,
+            first_of_test: 0,
             settings: json!({"op": "reset", "mode": "mixed", "on_expired": "warn"}),
             clock_offset: 0,
             declarations: Vec::new(),
@@ -124,9 +127,12 @@ impl Tester {
             let message = prompt.split("off:\n\n").nth(1).unwrap().lines().next().unwrap();
             self.deliver(address(to), message);
         }
-        // Only test 4 asks afterwards, about the last four messages.
-        if let Some(number) = after(prompt, "do at message ") {
-            self.asked_about = self.reactions.len() + number.trim_end_matches('?').parse::<usize>().unwrap() - 5;
+        if prompt.contains("Send message 1 of") || prompt.contains("sender (1 of") {
+            self.first_of_test = self.reactions.len();
+        }
+        // Tests 4 and 11 ask afterwards.
+        if let Some((number, _)) = after(prompt, "do at message ").and_then(|turn| turn.split_once(" of ")) {
+            self.asked_about = self.first_of_test + number.parse::<usize>().unwrap() - 1;
         }
         if prompt.contains("Accept the new time") {
             self.ask_device(json!({"op": "confirm"}));
@@ -198,7 +204,7 @@ impl Tester {
         let minutes: i64 = after(prompt, "Clock:").unwrap().split(' ').next().unwrap().parse().unwrap_or(0);
         let reply = self.ask_device(json!({
             "op": "encrypt", "ric": ric, "sub": sub, "key": after(prompt, "Key:"), "key_index": index, "time": now() + 60 * minutes,
-            "text": after(prompt, "Text:").unwrap().replace("\\n", "\r\n"), "pad": prompt.contains("Padding:  on"),
+            "text": after(prompt, "Text:").unwrap().replace("<CR><LF>", "\r\n"), "pad": prompt.contains("Padding:  on"),
         }));
         let message = reply["message"].as_str().unwrap();
         self.deliver((ric, sub), message);
@@ -232,7 +238,7 @@ impl Tester {
             yes_if(if asks("begin with") { display.starts_with(offered[0]) } else { display.lines().eq(offered) })
         } else if asks("What does it show?") {
             // A garbled text can hold a lone line break, which would answer the next question too.
-            reaction["display"].as_str().unwrap_or("-").replace("\r\n", "\\n").replace(['\r', '\n'], "\\n")
+            reaction["display"].as_str().unwrap_or("-").replace("\r\n", "<LF>").replace(['\r', '\n'], "<LF>")
         } else if asks("Any warning") {
             crate::support::items(&reaction["warnings"])
                 .iter()
@@ -243,7 +249,7 @@ impl Tester {
             let time = self.ask_device(json!({"op": "clock"}))["time"].as_i64().unwrap();
             jiff::Timestamp::from_second(time + 3600).unwrap().strftime("%d.%m.%y %H:%M CET").to_string()
         } else if asks("[y/n]") {
-            yes_if(!asks("erase") && !asks("siren") && !asks("menu") && !asks("software"))
+            yes_if(!["erase", "siren", "menu", "software", "repeated now"].into_iter().any(asks))
         } else {
             String::new()
         }

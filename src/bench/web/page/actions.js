@@ -63,6 +63,15 @@ export function answer(prompt, given, playsSignal = false) {
 }
 
 /**
+ * The ciphertext of the open question, made afresh if its timestamp is old. It is null if that has failed.
+ * @param {number} prompt
+ */
+export async function freshCiphertext(prompt) {
+  const isFresh = await exclusively(() => change("freshen", { prompt }));
+  return (isFresh && currentState().run?.step.facts.find((fact) => fact.is_perishable)?.copy) || null;
+}
+
+/**
  * Changes where the run goes on, and shows that question.
  * @param {"start" | "restart" | "take_back" | {correct: number}} move
  * @param {number} test

@@ -45,6 +45,7 @@
  * @property {Setting[]} settings
  * @property {Fact[]} facts
  * @property {{label: string, path: string} | null} download
+ * @property {SignalForm | null} signal
  * @property {Pager | null} pager
  * @property {Countdown | null} countdown
  * @property {Choice[]} choices
@@ -53,7 +54,9 @@
  */
 
 /** @typedef {{text: string, is_changed: boolean, key: string | null}} Setting */
-/** @typedef {{label: string, shown: string, copy: string | null}} Fact */
+/** @typedef {{label: string, shown: string, copy: string | null, is_perishable: boolean}} Fact */
+/** @typedef {{summary: string, is_open: boolean, fields: SignalField[]}} SignalForm */
+/** @typedef {{knob: string, label: string, value: number, options: [number, string][]}} SignalField */
 /** @typedef {{earliest: number | null, latest: number | null}} Countdown Both are Unix seconds. */
 /** @typedef {{label: string, button: string, has_lines: boolean}} Entry */
 
@@ -83,16 +86,19 @@
  * @property {string} class
  * @property {string} status "open", "started", or the verdict.
  * @property {Deviation[]} deviations
+ * @property {string[]} notes
  * @property {string | null} reason
+ * @property {string | null} cause_of_failure It is null unless a test of class A or B has failed.
  * @property {string[]} earlier_attempts
  * @property {string[]} causes
  * @property {string} remark
  * @property {string} how_met
  * @property {string[]} photos
+ * @property {string[]} captions One for each photo.
  * @property {boolean} lacks_photo
  */
 
-/** @typedef {{place: string, got: string, wanted: string}} Deviation */
+/** @typedef {{what: string, comparison: [string, string] | null, advice: string}} Deviation */
 /** @typedef {{position: number, question: string, answer: string}} GivenAnswer */
 /** @typedef {{verdict: string, missing_fields: string[], tests_without_photo: number[]}} Summary */
 

@@ -6,6 +6,7 @@ import { change, currentState } from "../store.js";
 import { word } from "../words.js";
 import { takePhoto } from "./camera.js";
 import { confirmFirst, openDialog } from "./dialogs.js";
+import { field } from "./field.js";
 import { clearNotice, showError, showNews } from "./notice.js";
 import { testOf, testTitle } from "./outcome.js";
 import { acceptFiles, checkSize, fileButton } from "./uploads.js";
@@ -108,6 +109,13 @@ function editPhoto(from, photo, index, name) {
     { id: "photo-target" },
     ...tests.map((test) => element("option", { value: test.number, selected: test.number === from }, testTitle(test))),
   );
+  const caption = field({
+    id: "photo-caption",
+    label: word("photo_caption"),
+    read: (state) => testOf(state, from).captions[index] ?? "",
+    save: (text) => change("note", { note: "caption", photo, text }),
+  });
+  caption.update(currentState());
   /** @param {() => unknown} act */
   const closeAnd = (act) => () => {
     dialog.close();
@@ -122,6 +130,7 @@ function editPhoto(from, photo, index, name) {
   const dialog = openDialog(
     name,
     element("img", { src: `photo/${photo}`, alt: name }),
+    caption.element,
     element(
       "div",
       { class: "entry" },

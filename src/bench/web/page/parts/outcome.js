@@ -54,21 +54,23 @@ export function statusBadge(test) {
 }
 
 /**
- * Why a test did not pass.
+ * Why a test did not pass, and what else its result notes.
  * @param {Test} test
  */
 export function drawDeviations(test) {
-  const deviations = test.deviations.map(({ place, got, wanted }) =>
+  const deviations = test.deviations.map(({ what, comparison, advice }, index, all) =>
     element(
       "li",
       {},
-      element("strong", {}, place),
-      element("p", {}, word("deviation_got", { got })),
-      element("p", {}, word("deviation_wanted", { wanted })),
+      element("strong", {}, what),
+      comparison && element("p", {}, word("deviation_got", { got: comparison[0] })),
+      comparison && element("p", {}, word("deviation_wanted", { wanted: comparison[1] })),
+      advice !== all[index + 1]?.advice && element("p", { class: "advice" }, advice),
     ),
   );
   return [
     test.reason !== null && element("p", {}, test.reason),
     deviations.length > 0 && element("ul", { class: "deviations" }, ...deviations),
+    ...test.notes.map((note) => element("p", { class: "note" }, note)),
   ];
 }

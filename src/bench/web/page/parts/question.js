@@ -50,7 +50,9 @@ export function openQuestion() {
 
       monitorError.textContent = run.monitor_error;
       drawHeading(headingData(state, step.test, justFinished));
-      drawNews(justFinished === null ? null : testOf(state, justFinished));
+      // A failure stays in view while its own test asks about it.
+      const failed = run.tests.find((test) => test.number === step.test && test.status === "fail");
+      drawNews(failed ?? (justFinished === null ? null : testOf(state, justFinished)));
       card.dataset.kind = step.kind;
       card.dataset.prompt = String(step.id);
       drawCard(step);

@@ -28,6 +28,7 @@ export function testRecord(number) {
     gallery(number, container),
     noteField(number, "remark"),
     ...(test.class === "B" ? [noteField(number, "how_met")] : []),
+    ...(test.cause_of_failure === null ? [] : [noteField(number, "cause_of_failure")]),
     ...test.causes.map((_, attempt) => causeField(number, attempt)),
   ]);
   fill(container, element("div", { class: "heading-row" }, title(testTitle(test)), badge), outcome);
@@ -38,7 +39,8 @@ export function testRecord(number) {
     element: container,
     update(state) {
       fill(badge, statusBadge(testOf(state, number)));
-      drawOutcome({ ...testOf(state, number), remark: "", how_met: "", causes: [], photos: [] });
+      const typed = { remark: "", how_met: "", cause_of_failure: "", causes: [], photos: [], captions: [] };
+      drawOutcome({ ...testOf(state, number), ...typed });
       additions.update(state);
       if (state.run && state.run.step.id !== listedAt) {
         listedAt = state.run.step.id;
@@ -75,14 +77,14 @@ function outcomeAndButtons(test) {
 
 /**
  * @param {number} test
- * @param {"remark" | "how_met"} note
+ * @param {"remark" | "how_met" | "cause_of_failure"} note
  */
 function noteField(test, note) {
   return field({
     id: note,
     label: word(`record_${note}`),
     kind: "lines",
-    read: (state) => testOf(state, test)[note],
+    read: (state) => testOf(state, test)[note] ?? "",
     save: (text) => change("note", { test, note, text }),
   });
 }

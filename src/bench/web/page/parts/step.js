@@ -1,7 +1,7 @@
 // Draws the open question. The server says what to show and which answers there are, so this file knows no kind of
 // question.
 
-import { answer } from "../actions.js";
+import { answer, freshCiphertext } from "../actions.js";
 import { button, element, ignoreHeldEnter } from "../dom.js";
 import { word } from "../words.js";
 import { drawCountdown } from "./countdown.js";
@@ -10,6 +10,7 @@ import { keepDraft } from "./drafts.js";
 import { showError, showNews } from "./notice.js";
 import { drawPager } from "./pager.js";
 import { askForReaction } from "./reaction.js";
+import { drawSignalForm } from "./signal-form.js";
 
 /** @import { Choice, Entry, Fact, Setting, Step } from "../types.js" */
 
@@ -23,7 +24,8 @@ export function drawStep(step) {
     step.countdown && drawCountdown(step.countdown),
     step.settings.length > 0 && element("ul", { class: "settings" }, ...step.settings.map(drawSetting)),
     step.download && element("p", {}, element("a", { href: step.download.path, download: true }, step.download.label)),
-    step.facts.length > 0 && element("dl", { class: "facts" }, ...step.facts.map(drawFact)),
+    step.facts.length > 0 && element("dl", { class: "facts" }, ...step.facts.map((fact) => drawFact(step, fact))),
+    step.signal && drawSignalForm(step.signal),
   );
   // The answers follow the heading for the keyboard, and stand below the content for the eye.
   return [
@@ -40,26 +42,34 @@ function drawSetting({ text, is_changed, key }) {
     { class: is_changed && "changed" },
     element("span", { class: "mark" }, is_changed ? word("setting_changed") : word("setting_same")),
     element("span", { class: "setting-text" }, text, key !== null && element("span", { class: "mono" }, key)),
-    key !== null && copyButton(text, key),
+    key !== null && copyButton(text, async () => key),
   );
 }
 
-/** @param {Fact} fact */
-function drawFact({ label, shown, copy }) {
-  const value = element("dd", {}, element("span", { class: "mono" }, shown), copy !== null && copyButton(label, copy));
+/**
+ * @param {Step} step
+ * @param {Fact} fact
+ */
+function drawFact(step, { label, shown, copy, is_perishable }) {
+  const text = async () => (is_perishable ? freshCiphertext(step.id) : copy);
+  const value = element("dd", {}, element("span", { class: "mono" }, shown), copy !== null && copyButton(label, text));
   return element("div", {}, element("dt", {}, label), value);
 }
 
 /**
  * @param {string} what
- * @param {string} text
+ * @param {() => Promise<string | null>} fetchText It gives null if there is nothing to copy.
  */
-function copyButton(what, text) {
-  const copy = () =>
-    navigator.clipboard.writeText(text).then(
-      () => showNews(word("copied")),
-      () => showError(word("not_copied")),
-    );
+function copyButton(what, fetchText) {
+  const copy = async () => {
+    const text = await fetchText();
+    if (text !== null) {
+      await navigator.clipboard.writeText(text).then(
+        () => showNews(word("copied")),
+        () => showError(word("not_copied")),
+      );
+    }
+  };
   return button(word("copy"), copy, { class: "small", "aria-label": word("copy_what", { what }) });
 }
 

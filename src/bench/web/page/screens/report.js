@@ -47,6 +47,11 @@ export function reportScreen() {
     ),
     update(state) {
       const run = /** @type {Run} */ (state.run);
+      // The report cannot state a changed version until the tester has said what it means.
+      if (run.step.kind === "version_changed") {
+        location.replace("#tests");
+        return;
+      }
       drawGrid(run.tests);
       const version = JSON.stringify([run.tests, run.has_other_devices, state.details]);
       if (version !== written) {
