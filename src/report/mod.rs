@@ -4,8 +4,10 @@
 //! case step by step. The office reads `test_report` and `matrix`. These two make a view of the result, `templates`
 //! turns the view into markup, `typeset` breaks that into lines and pages, and `pdf` writes the file.
 //!
-//! Whatever is said in several places is worked out once: `subject` says what was tested and how, and `stated`
-//! completes the details that the maker gave.
+//! `sheet` alone reads a setup and no result. It tells a technician what to program.
+//!
+//! Whatever is said in several places is worked out once: `subject` says what was tested and how, `evidence` what was
+//! seen of it, and `stated` completes the details that the maker gave.
 
 mod blocks;
 pub(crate) mod build;
@@ -18,6 +20,7 @@ pub(crate) mod pace;
 pub(crate) mod pdf;
 pub(crate) mod picture;
 mod requirements;
+pub(crate) mod sheet;
 pub(crate) mod stated;
 pub(crate) mod story;
 pub(crate) mod subject;

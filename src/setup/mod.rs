@@ -1,9 +1,10 @@
 //! The one programming with which a finished product is tested.
 //!
 //! A [`Setup`] holds what `reset` would carry, but for the time. `sample` makes the default one, whose keys are public.
-//! `declared` compares a setup with what a product says of itself.
+//! `file` reads and writes one, and `declared` compares it with what a product says of itself.
 
 mod declared;
+pub(crate) mod file;
 mod sample;
 
 pub(crate) use sample::{Layout, beside, public_name};

@@ -21,6 +21,7 @@ mod own_suites;
 mod schemas;
 #[cfg(unix)]
 mod serial;
+mod setup_file;
 mod show;
 mod signal;
 mod stored_formats;

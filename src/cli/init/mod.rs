@@ -1,4 +1,9 @@
 //! `init`: files to start from.
+//!
+//! This file writes the details, a starter or the templates, and `setup` writes the programming of a finished product.
+//! Nothing is written if one of the files exists.
+
+mod setup;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -19,7 +24,11 @@ Examples:
   boskrypt-iop init                        write details.toml, to fill in for the test report
   boskrypt-iop init --adapter c            write a working adapter to put your code into
   boskrypt-iop init --adapter firmware     write the same for a microcontroller with a UART
+  boskrypt-iop init --adapter rig          write the same for a finished product
+  boskrypt-iop init --setup                write the programming for a finished product
+  boskrypt-iop init --setup --ric 3003-B --second-ric none --keys 4
   boskrypt-iop init --templates wording    write the test report's templates, to change them")]
+#[command(group = clap::ArgGroup::new("programming").conflicts_with_all(["adapter", "templates"]))]
 pub(super) struct Args {
     /// Write a starter: an adapter that works on sample code until you put yours in
     #[arg(long, value_name = "LANG", ignore_case = true)]
@@ -27,9 +36,20 @@ pub(super) struct Args {
     /// Write the built-in report templates into this folder
     #[arg(long, value_name = "DIR", conflicts_with_all = ["adapter", "out"])]
     templates: Option<PathBuf>,
-    /// The folder to write into, or the name of the details file
+    /// Write setup.toml, keys.xml and programmierblatt.pdf, to program a finished product once
+    #[arg(long, group = "programming")]
+    setup: bool,
+    /// Write programmierblatt.pdf for a setup that you have changed
+    #[arg(long, value_name = "SETUP", group = "programming")]
+    sheet: Option<PathBuf>,
+    /// The setup or the sheet is for a siren controller
+    #[arg(long, requires = "programming")]
+    siren: bool,
+    /// The folder to write into, or the name of the details file or of the sheet
     #[arg(long, value_name = "PATH", default_value = ".")]
     out: PathBuf,
+    #[command(flatten)]
+    layout: setup::Args,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -45,6 +65,8 @@ enum Language {
     Java,
     /// Python, with all three roles
     Python,
+    /// Python, for a finished sender or receiver that is reached from outside
+    Rig,
 }
 
 impl Language {
@@ -56,6 +78,7 @@ impl Language {
             Language::Firmware => &["c", "firmware"],
             Language::Java => &["java"],
             Language::Python => &["python"],
+            Language::Rig => &["python", "rig"],
         }
     }
 
@@ -82,6 +105,16 @@ impl Language {
                 "  pip install cryptography && boskrypt-iop run -- python3 adapter.py\n",
                 "Then put your code into adapter.py."
             ),
+            Language::Rig => concat!(
+                "  pip install cryptography && boskrypt-iop init --setup\n",
+                "To try a sender, start `python3 sample_encoder.py setup.toml`, which prints its HOST:PORT, and run:\n",
+                "  boskrypt-iop run --setup setup.toml --depth quick -- python3 adapter.py sender ",
+                "--encoder HOST:PORT --monitor-log monitor.log\n",
+                "To try a pager, start `python3 sample_pager.py setup.toml`, which needs multimon-ng, and run:\n",
+                "  boskrypt-iop run --setup setup.toml --depth quick -- python3 adapter.py receiver ",
+                "--cradle sample-cradle --play 'sh sample_play.sh' --skip-waits\n",
+                "Then put your code into adapter.py. Connect a transmitter by cable, or work in a shielded set-up."
+            ),
         }
     }
 }
@@ -92,12 +125,16 @@ pub(super) fn execute(args: &Args) -> Outcome {
         let files: Vec<_> = sources.iter().map(|(name, source)| (name.as_str(), source.as_bytes())).collect();
         return write(folder, &files, &format!("boskrypt-iop report iop-results --templates {}", folder.display()));
     }
+    if args.setup {
+        return setup::write_setup(&args.layout, args.siren, &args.out);
+    }
+    if let Some(setup_file) = &args.sheet {
+        return setup::write_sheet(setup_file, args.siren, &args.out);
+    }
     let Some(language) = args.adapter else {
-        let is_file = args.out.extension().is_some_and(|ending| ending == "toml");
-        let path = if is_file { args.out.clone() } else { args.out.join("details.toml") };
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let path = place_of("details.toml", &args.out);
         let next = format!("fill it in, then: boskrypt-iop run --details {} -- ./adapter", path.display());
-        return write(files::folder_of(&path), &[(&name, details::TEMPLATE.as_bytes())], &next);
+        return write_one(&path, details::TEMPLATE.as_bytes(), &next);
     };
     let mut files = BTreeMap::new();
     for folder in language.folders() {
@@ -108,6 +145,15 @@ pub(super) fn execute(args: &Args) -> Outcome {
         }
     }
     write(&args.out, &Vec::from_iter(files), &format!("in that folder:\n{}", language.next_steps()))
+}
+
+/// Where the file `name` goes. `out` is its folder, or its own path if it has the same ending.
+fn place_of(name: &str, out: &Path) -> PathBuf {
+    if out.extension() == Path::new(name).extension() { out.to_owned() } else { out.join(name) }
+}
+
+fn write_one(path: &Path, content: &[u8], next: &str) -> Outcome {
+    write(files::folder_of(path), &[(&path.file_name().unwrap_or_default().to_string_lossy(), content)], next)
 }
 
 fn write(folder: &Path, files: &[(&str, &[u8])], next: &str) -> Outcome {
