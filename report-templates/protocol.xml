@@ -40,7 +40,8 @@
     {% elif is_pair and is_one_product %}
       Geprüft wurde ein Produkt gegen sich selbst, nicht gegen das eines anderen Herstellers. Jeder Geheimtext wurde zusätzlich mit der Referenzimplementierung geprüft.
     {% elif is_pair %}
-      Geprüft wurden zwei Produkte gegeneinander. Der Empfänger erhielt, was der Sender erzeugt hat; in Test 10 auch die Geheimtexte aus Teil 3.
+      Geprüft wurden zwei Produkte gegeneinander. Der Empfänger erhielt, was der Sender erzeugt hat.
+      {% if tests_with_given_messages %}In Test {{ tests_with_given_messages | join(sep=", ") }} erhielt er Meldungen, die das Prüfprogramm erzeugt hat; sie sind dort gekennzeichnet.{% endif %}
     {% elif sender.kind or receiver.kind %}
       Geprüft wurde gegen die Referenzimplementierung von boskrypt-iop {{ version }}, nicht gegen das Produkt eines anderen Herstellers.
     {% else %}
@@ -49,8 +50,12 @@
     {% if not at_bench %}
       Die Prüfung lief über Software-Adapter und {{ pace }}. Funkstrecke, Tonsignal und die Anzeige eines Geräts hat das Prüfprogramm nicht beobachtet.
     {% else %}
-      {% if sender.kind == "manual" %}Der Sender war ein reales Gerät; seine Geheimtexte hat die prüfende Person aus der Funkauswertung übernommen.{% endif %}
-      {% if receiver.kind == "manual" %}Der Empfänger war ein reales Gerät; Alarm, Anzeige und Uhrzeit hat die prüfende Person beobachtet und eingegeben.{% endif %}
+      {% if sender.kind == "manual" %}Der Sender war ein reales Gerät; seine Geheimtexte stammen aus der Funkauswertung, die die prüfende Person aufgebaut hat.{% endif %}
+      {% if receiver.kind == "manual" %}
+        {% if is_siren %}Der Empfänger war ein realer Sirenensteuerempfänger. Die prüfende Person hat beobachtet und eingegeben, ob er die Sirene ansteuert. Den entschlüsselten Text hat sie nicht gesehen.
+        {% else %}Der Empfänger war ein reales Gerät; Alarm und Anzeige hat die prüfende Person beobachtet und eingegeben.{% endif %}
+        {% if clock_was_read %}Seine Uhr hat sie abgelesen.{% elif clock_was_probed %}Seine Uhr wurde nicht abgelesen, sondern mit Uhrproben bestimmt.{% endif %}
+      {% endif %}
       {% if sender.kind == "adapter" %}Der Sender war über einen Software-Adapter angebunden.{% endif %}
       {% if receiver.kind == "adapter" %}Der Empfänger war über einen Software-Adapter angebunden, {{ pace }}.{% endif %}
       {% if receiver.reference_only %}Der Empfänger war die Referenzimplementierung, mit simulierter Zeit.{% endif %}

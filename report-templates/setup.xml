@@ -9,6 +9,18 @@
   </table>
 </together>
 
+{% if details.partner %}
+<together>
+  <h2 bookmark="">Kontaktdaten des zweiten Herstellers</h2>
+  <table widths="28 72">
+    <tr><td>Firma</td><td><e>{{ details.partner.company or words.missing }}</e></td></tr>
+    <tr><td>Anschrift</td><td><e>{{ details.partner.address or words.missing }}</e></td></tr>
+    <tr><td>Telefon</td><td><e>{{ details.partner.phone or words.missing }}</e></td></tr>
+    <tr><td>E-Mail</td><td><e>{{ details.partner.email or words.missing }}</e></td></tr>
+  </table>
+</together>
+{% endif %}
+
 <together>
   <h2 bookmark="">Sender / Ort der Verschlüsselung</h2>
   {% if sender.reference_only %}
@@ -87,7 +99,7 @@
     {% if details.mode or not receiver.reference_only %}
     <tr><td>Empfänger laut Angabe</td><td><e>{% if details.mode %}{{ words.modes[details.mode] }}{% else %}{{ words.missing }}{% endif %}</e></td></tr>
     {% endif %}
-    <tr><td>In den Einzeltests</td><td>{% for used in modes_used %}<e>{{ words.modes[used.mode] }}{% if modes_used | length > 1 %} in Test {{ used.tests | join(sep=", ") }}{% endif %}</e>{% if not loop.last %}<br/>{% endif %}{% else %}<e>entfällt, da kein Empfänger programmiert wurde</e>{% endfor %}</td></tr>
+    <tr><td>{% if receiver.reference_only %}Referenzempfänger{% else %}In den Einzeltests{% endif %}</td><td>{% for used in modes_used %}<e>{{ words.modes[used.mode] }}{% if modes_used | length > 1 %} in Test {{ used.tests | join(sep=", ") }}{% endif %}</e>{% if not loop.last %}<br/>{% endif %}{% else %}<e>entfällt, da kein Empfänger programmiert wurde</e>{% endfor %}</td></tr>
   </table>
 </together>
 
@@ -98,5 +110,12 @@
     <tr><td>Test RIC</td><td><e>{{ details.ric or test_address }}</e></td></tr>
     {% if addresses %}<tr><td>Im Prüflauf angesprochen</td><td><e>{{ addresses | join(sep=", ") }}</e></td></tr>{% endif %}
     <tr><td>Testschlüssel aus Teil 3</td><td size="9"><e>{{ test_key }}</e></td></tr>
+    {% if routes %}<tr><td>Aussendung</td><td>{% for used in routes %}{% set route = used.route %}{% include "route.xml" %}{% if routes | length > 1 %} in Test {{ used.tests | join(sep=", ") }}{% endif %}{% if not loop.last %}<br/>{% endif %}{% endfor %}</td></tr>{% endif %}
+    {% if bench %}
+    <tr><td>Probe des Aufbaus</td><td>
+      {% for check in bench.checks %}{% set route = check.route %}{% include "route.xml" %}<br/>{% if check.messages > 1 %}Die letzte von {{ check.messages }} Meldungen{% else %}Die Meldung{% endif %} kam {% if not check.arrived %}nicht {% endif %}an. Die Probe ist nicht bewertet.{% if not loop.last %}<br/>{% endif %}
+      {% else %}nicht durchgeführt{% endfor %}
+    </td></tr>
+    {% endif %}
   </table>
 </together>

@@ -15,6 +15,8 @@
   <tr><td>Prüftiefe</td><td>{{ depth }}</td></tr>
   <tr><td>Tag des Prüflaufs</td><td>{{ date | day }}</td></tr>
   <tr><td>Abweichungen vom Prüfablauf</td><td>{% for departure in departures %}{{ departure }}{% if not loop.last %}<br/>{% endif %}{% else %}keine{% endfor %}</td></tr>
+  {% if missing_evidence %}<tr><td>Fehlende Nachweise</td><td>Dieses Protokoll enthält nicht: {{ missing_evidence | join(sep="; ") }}.</td></tr>{% endif %}
+  {% for change in software_changes %}<tr><td>Änderung der Version</td><td>{{ change }}</td></tr>{% endfor %}
 </table>
 <results/>
 <space height="6"/>

@@ -5,27 +5,38 @@
   <h2 bookmark="">Test {{ test.number }}: {{ about.title }}</h2>
   <table widths="20 80">
     <tr><td>Klassifizierung</td><td><e>{{ test.class or about.class }}</e></td></tr>
-    <tr><td>Prüfziel</td><td>{{ about.aim }}</td></tr>
-    {% if test.number == "10" and test.legs %}<tr><td>Schlüssel aus Teil 3</td><td><e>{{ test_10_key }}</e></td></tr>{% endif %}
+    <tr><td>Prüfziel</td><td>{% if is_siren and about.aim_of_siren %}{{ about.aim_of_siren }}{% else %}{{ about.aim }}{% endif %}</td></tr>
+    {% if test.number == "10" and test.has_printed_ciphertexts %}<tr><td>Schlüssel aus Teil 3</td><td><e>{{ test_10_key }}</e></td></tr>{% endif %}
     {% if test.number == "12" and test.legs %}
       {% if index_keys %}
       <tr><td>Schlüsselanzahl</td><td><e>{{ index_keys }}, laut Angabe zum Empfänger</e></td></tr>
       <tr><td>Zuordnung</td><td><e>{% if index_map %}laut Angabe {{ index_map }}{% elif index_keys == 256 %}vollständig, jeder Index hat seinen Schlüssel{% else %}verkürzt, Index modulo {{ index_keys }}{% endif %}</e></td></tr>
       {% else %}
-      <tr><td>Schlüsselanzahl</td><td><e>256 beim Referenzempfänger, ohne Projektion; der Sender erhielt je Meldung den Schlüssel zum Index</e></td></tr>
+      <tr><td>Schlüsselanzahl</td><td><e>256 beim Referenzempfänger, ohne Projektion{% if sender.kind != "manual" and not sender.is_programmed %}; der Sender erhielt je Meldung den Schlüssel zum Index{% endif %}</e></td></tr>
       {% endif %}
     {% endif %}
     <tr><td>Ergebnis</td><td {% if test.status == "fail" %}colour="red"{% endif %}>
       <b>{{ words.status[test.status] }}</b>{% if test.status == "filtered" %}: {{ words.reasons.filtered }}{% elif test.reason %}: {{ words.reasons[test.reason] }}{% endif %}
-      {% if test.legs and at_bench %}<br/>Von der prüfenden Person am Gerät beobachtet{% if receiver.kind != "manual" %}: die Geheimtexte des Senders{% endif %}.{% endif %}
+      {% if test.legs and receiver.kind == "manual" %}<br/>Von der prüfenden Person am Gerät beobachtet.{% elif test.legs and sender.kind == "manual" %}<br/>Von der prüfenden Person am Gerät beobachtet: die Geheimtexte des Senders.{% endif %}
     </td></tr>
+    {% if test.legs and not (display_observed and warnings_observed) %}
+    <tr><td>Nicht beobachtet</td><td>
+      {% if is_siren and not display_observed %}Der entschlüsselte Text. Bewertet ist nur, ob die Sirene angesteuert wurde.
+      {% elif warnings_observed %}Die Anzeige. Sie ist nicht bewertet.
+      {% elif display_observed %}Die Warnungen des Empfängers. Sie sind nicht bewertet.
+      {% else %}Anzeige und Warnungen. Bewertet ist nur der Alarm.{% endif %}
+    </td></tr>
+    {% endif %}
     {% if test.breakdown %}<tr><td>Ursache</td><td>{{ words.breakdowns[test.breakdown.kind] }}<br/><e>{{ test.breakdown.text }}</e></td></tr>{% endif %}
     {% if test.at_fault %}
     <tr><td>Fehler beim</td><td><e>{% for role in test.at_fault %}{{ words.roles[role] }}{% if not loop.last %} und beim {% endif %}{% endfor %}</e></td></tr>
     {% for diagnosis in test.diagnoses %}<tr><td>Diagnose</td><td>{% include "diagnosis.xml" %}</td></tr>
-    {% else %}<tr><td>Diagnose</td><td>Keine bekannte Fehldeutung des Nachrichtenformats erklärt den Fehler. Die Abweichung ist unten markiert.</td></tr>
+    {% else %}<tr><td>Diagnose</td><td>Das Prüfprogramm nennt keine Ursache. Die Abweichung ist unten markiert.</td></tr>
     {% endfor %}
     {% endif %}
+    {% if test.cause_of_failure %}<tr><td>Ursache laut Prüfer</td><td><e>{{ test.cause_of_failure }}</e></td></tr>{% endif %}
+    {% if test.lacks_radio_log %}<tr><td>Funkauswertung</td><td>Liegt nicht vor. Die Tabelle nennt die Geheimtexte so, wie {% if sender.kind %}der Adapter des Senders sie gemeldet{% else %}das Prüfprogramm sie erzeugt{% endif %} hat.</td></tr>{% endif %}
+    {% if test.lacks_photo %}<tr><td>Foto der Anzeige</td><td>Liegt nicht vor.</td></tr>{% endif %}
     {% for note in test.notes %}<tr><td>Hinweis</td><td>{{ words.notes[note] }}</td></tr>{% endfor %}
     {% if test.earlier_attempts %}
     <tr><td>Wiederholung</td><td>Gewertet ist Durchgang {{ (test.earlier_attempts | length) + 1 }}.{% if test.repeated_for_new_software %} Der Test wurde nach einer Änderung der Software wiederholt.{% endif %}
@@ -37,43 +48,44 @@
 {% if not loop.first %}</together><together>{% endif %}
 <table widths="44 21 35" grid="" size="8">
   <tr heading="">
-    <td>Gesendet ({% if not leg.sender_under_test %}Referenz{% else %}Prüfling{% endif %})</td>
+    <td>Gesendet ({% if not leg.sender_under_test %}Referenz{% elif leg.has_only_our_messages %}Prüfprogramm{% else %}Prüfling{% endif %})</td>
     <td>Erwartet</td>
     <td>Beobachtet ({% if not leg.receiver_under_test %}Referenz{% else %}Prüfling{% endif %})</td>
   </tr>
   {% for event in leg.events %}
     {% if event.event == "programmed" and test.number in ["4", "5", "9", "10", "11"] %}
     <tr><td span="3" colour="muted">
-      Empfängeruhr <e>{{ event.time | time }}</e>, Unterdrückung gleicher Meldungen <e>{{ event.duplicate_seconds | duration }}</e>
+      {% if receiver.kind != "manual" %}Empfängeruhr gestellt auf <e>{{ event.time | time }}</e>, {% endif %}Unterdrückung gleicher Meldungen <e>{{ event.duplicate_seconds | duration }}</e>
       {%- if test.number == "5" %}, Frist <e>{{ event.expiry_seconds | duration }}</e>, danach <e>{{ words.on_expired[event.on_expired] }}</e>{% endif %}
     </td></tr>
     {% elif event.event == "programmed" and event.lock_word %}
     <tr><td span="3" colour="muted">Sperrwort <e>{{ event.lock_word }}</e> programmiert</td></tr>
     {% elif event.event == "waited" %}
-    <tr><td span="3" colour="muted" size="7">Wartezeit {{ event.seconds | duration }}{% if event.skipped %}, übersprungen{% elif receiver.kind != "manual" and not (leg.receiver_under_test and in_real_time) %}, simuliert{% endif %}</td></tr>
+    <tr><td span="3" colour="muted" size="7">Wartezeit {{ event.seconds | duration }}{% if event.skipped %}, übersprungen; Teil 3 verlangt sie nicht{% elif receiver.kind != "manual" and not (leg.receiver_under_test and in_real_time) %}, simuliert{% endif %}</td></tr>
     {% elif event.event == "message" %}
-    {% set is_telegram = event.expect == "any" and test.number == "9" and not event.fault %}
     <tr>
-      <td {% if is_telegram %}span="3"{% elif event.fault and event.fault[0] == "sender" %}fill="fail"{% endif %}>
+      <td {% if event.fault and event.fault[0] == "sender" %}fill="fail"{% endif %}>
         <e>{{ event.text }}</e>
+        {% if event.is_ours and leg.sender_under_test and not leg.has_only_our_messages %}<br/>vom Prüfprogramm erzeugt{% endif %}
         {% if test.number == "12" %}<br/>Index <e>{{ event.key_index }}</e>{% endif %}
         {% if event.offset %}<br/>Zeitversatz <e>{% if event.offset > 0 %}+{% endif %}{{ event.offset | duration }}</e>{% endif %}
         {% if event.message and (test.number in ["4", "10", "11"] or event.fault) %}
-          <br/>Geheimtext{% if event.recomputed %} <b>neu berechnet</b> (in der vorliegenden Fassung von Teil 3 fehlerhaft){% elif event.given %} nach Teil 3{% endif %}, {{ event.message_length }} Zeichen{% if event.cut %}, um {{ event.cut }} gekürzt gesendet{% endif %}{% if event.attempts > 1 %}, nach {{ event.attempts }} Versuchen{% endif %}:
+          <br/>Geheimtext{% if event.recomputed %} <b>neu berechnet</b> (in der vorliegenden Fassung von Teil 3 fehlerhaft){% elif event.given %} nach Teil 3{% endif %}, {{ event.message_length }} Zeichen{% if event.cut %}, um {{ event.cut }} gekürzt gesendet{% endif %}{% if event.attempts > 1 and leg.sender_under_test %}, bei der {{ event.attempts }}. Auslösung des Senders entstanden{% endif %}:
           <br/><e>{{ event.message }}</e>
         {% endif %}
         {% if event.fault and event.fault[0] == "sender" %}<br/><b colour="red">Abweichung: {{ words.aspects[event.fault[1]] }}</b>{% endif %}
       </td>
-      {% if not is_telegram %}
-      <td>{{ words.expected[event.expect] }}{% if event.starts_with %} <e>{{ event.starts_with }}</e>{% endif %}</td>
+      <td>
+        {% if leg.is_siren %}{{ words.expected_of_siren[event.expect] }}
+        {% elif not leg.shows_text and event.expect in ["alarm", "start"] %}Alarm
+        {% else %}{{ words.expected[event.expect] }}{% if event.starts_with %} <e>{{ event.starts_with }}</e>{% endif %}{% endif %}
+      </td>
       <td {% if event.fault and event.fault[0] == "receiver" %}fill="fail"{% endif %}>
         {% if event.reaction %}
-          {% if event.reaction.alarm %}Alarm{% else %}kein Alarm{% endif %}{% for warning in event.reaction.warnings %}, {{ words.warnings[warning] }}{% endfor %}
-          {% if event.reaction.display %}<br/>{% if receiver.kind == "manual" and event.reaction.display == event.starts_with %}beginnt mit {% endif %}<e>{{ event.reaction.display | truncate(length=400) }}</e>{% endif %}
+          {% include "reaction.xml" %}
           {% if event.fault and event.fault[0] == "receiver" %}<br/><b colour="red">Abweichung: {{ words.aspects[event.fault[1]] }}</b>{% endif %}
-        {% else %}nichts empfangen{% endif %}
+        {% else %}entfällt, da keine Meldung entstand{% endif %}
       </td>
-      {% endif %}
     </tr>
     {% elif event.event == "clock_probed" %}
     <tr>
@@ -102,5 +114,6 @@
 <together>
   <p size="8" colour="muted">{% if test.photos | length > 1 %}Fotos{% else %}Foto{% endif %} zu Test {{ test.number }}</p>
   <photos>{% for photo in test.photos %}<photo name="{{ photo }}"/>{% endfor %}</photos>
+  {% for caption in test.captions %}<p size="8">{% if test.photos | length > 1 %}Foto {{ caption.photo }}: {% endif %}<e>{{ caption.text }}</e></p>{% endfor %}
 </together>
 {% endif %}

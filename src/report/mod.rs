@@ -11,6 +11,7 @@
 
 mod blocks;
 pub(crate) mod build;
+pub(crate) mod evidence;
 pub(crate) mod junit;
 pub(crate) mod local_paths;
 pub(crate) mod markdown;

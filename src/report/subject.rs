@@ -1,11 +1,10 @@
 //! What was tested, and how. The test report, the matrix and `verify` all say it in these words.
 
+use super::evidence;
 use super::pace::Pace;
 use super::stated::{receiving_product, test_id};
 use crate::result::details::Details;
-use crate::result::{
-    CaseResult, CaseVerdict, Depth, Event, IOP_TESTS, Level, Note, Product, ProductKind, Role, RunResult,
-};
+use crate::result::{CaseResult, CaseVerdict, Depth, IOP_TESTS, Level, Note, Product, ProductKind, Role, RunResult};
 use crate::support::phrase::Phrase;
 use crate::support::text;
 
@@ -119,9 +118,15 @@ pub(crate) fn failed_further_musts(result: &RunResult) -> Vec<&CaseResult> {
     further.filter(|case| case.level == Level::Must && case.verdict == CaseVerdict::Fail).collect()
 }
 
-/// Whether the run sent the first two ciphertexts of test 10, which are wrong in our copy of Part 3.
-fn used_recomputed_ciphertexts(test: &CaseResult) -> bool {
-    test.id == test_id(10) && test.transcripts.iter().flat_map(|one| one.messages()).any(|message| message.given)
+/// Whether a note on a test says that Part 3 was not followed.
+fn is_departure(test: &CaseResult, note: Note) -> bool {
+    match note {
+        // These are things that the product did.
+        Note::AtSign | Note::KeysErased | Note::NoTimeTelegrams => false,
+        // Part 3 has no waits in test 9.
+        Note::WaitLeftOut => test.id != test_id(9),
+        _ => true,
+    }
 }
 
 /// Each way in which the run departed from the procedure of Part 3.
@@ -136,23 +141,13 @@ pub(crate) fn departures(result: &RunResult) -> Vec<Phrase> {
     if Pace::of(result) == Pace::NotKept {
         departures.push(phrase!("report.never_waited"));
     }
-    let count = result.cases.iter().filter(|case| case.left_out_wait_seconds.is_some()).count();
-    if let Some(seconds) = result.longest_wait_seconds.filter(|_| count > 0) {
-        departures.push(phrase!("report.left_out_waits", seconds, count));
-    }
     for number in 1..=IOP_TESTS as u8 {
         let Some(test) = result.case(&test_id(number)) else {
             continue;
         };
-        // An @ in place of § is something that the product did, and no departure of the test.
-        let mut own: Vec<Phrase> =
-            test.notes.iter().filter(|&&note| note != Note::AtSign).map(|note| note.phrase()).collect();
-        let events = test.transcripts.iter().flat_map(|transcript| &transcript.events);
-        let count = events.filter(|event| matches!(event, Event::Waited { skipped: true, .. })).count();
-        if count > 0 {
-            own.push(phrase!("report.skipped_waits", count));
-        }
-        if used_recomputed_ciphertexts(test) {
+        let notes = test.notes.iter().filter(|&&note| is_departure(test, note));
+        let mut own: Vec<Phrase> = notes.map(|note| note.phrase()).collect();
+        if test.transcripts.iter().flat_map(|one| one.messages()).any(evidence::is_from_part_3) {
             own.push(phrase!("report.recomputed"));
         }
         if !test.earlier_attempts.is_empty() {

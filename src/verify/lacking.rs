@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::facts::day;
-use crate::report::stated;
-use crate::result::{CaseResult, IOP_TESTS, Role, RunResult};
-use crate::standards::boskrypt::receiver::Device;
+use crate::report::{evidence, stated};
+use crate::result::{Role, RunResult};
 use crate::support::phrase::Phrase;
 
 pub(super) fn of(result: &RunResult) -> Vec<Phrase> {
@@ -39,7 +38,7 @@ pub(super) fn of(result: &RunResult) -> Vec<Phrase> {
     if !unexplained.is_empty() {
         lacking.push(phrase!("verify.lacks_how_met", count = unexplained.len(), numbers = unexplained));
     }
-    let numbers = tests_without_photo(result);
+    let numbers = evidence::tests_without_photo(result);
     if !numbers.is_empty() {
         lacking.push(phrase!("verify.lacks_photos", count = numbers.len(), numbers));
     }
@@ -49,24 +48,6 @@ pub(super) fn of(result: &RunResult) -> Vec<Phrase> {
 /// The label of a field of the details, as the forms of the bench have it.
 fn label(name: &str) -> Phrase {
     Phrase::new(format!("form.{name}"))
-}
-
-/// Part 3 asks for a photo of each display ("Allgemeine Testparameter").
-fn tests_without_photo(result: &RunResult) -> Vec<u8> {
-    let hello = result.product(Role::Receiver).and_then(|product| product.hello.as_ref());
-    let has_shown_a_text = |test: &CaseResult| {
-        let transcripts = test.transcripts.iter().filter(|transcript| transcript.receiver_under_test);
-        let mut reactions =
-            transcripts.flat_map(|transcript| transcript.messages()).filter_map(|sent| sent.reaction.as_ref());
-        reactions.any(|reaction| reaction.display.is_some())
-    };
-    let mut numbers: Vec<u8> = (1..=IOP_TESTS as u8).collect();
-    numbers.retain(|&number| {
-        hello.is_some_and(|hello| hello.device() == Device::Pager)
-            && result.case(&stated::test_id(number)).is_some_and(has_shown_a_text)
-            && result.details.test(number).photos.is_empty()
-    });
-    numbers
 }
 
 /// A warning if the period that the report states leaves out a day of the run.

@@ -35,7 +35,7 @@ macro_rules! built_in {
     ($($name:literal),+) => { [$(($name, include_str!(concat!("../../../report-templates/", $name)))),+] };
 }
 
-const FILES: [(&str, &str); 12] = built_in!(
+const FILES: [(&str, &str); 14] = built_in!(
     "protocol.xml",
     "adapter.xml",
     "case.xml",
@@ -44,6 +44,8 @@ const FILES: [(&str, &str); 12] = built_in!(
     "limits.xml",
     "size.xml",
     "test.xml",
+    "reaction.xml",
+    "route.xml",
     "summary.xml",
     "annex.xml",
     "matrix.xml",

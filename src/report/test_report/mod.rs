@@ -1,5 +1,6 @@
 //! The test report (Prüfprotokoll) of Part 3: its pages, and the attachments from which they can be made again.
 
+mod bench_view;
 mod diagnosis_view;
 mod limits_view;
 pub(crate) mod manifest;

@@ -28,6 +28,12 @@ pub(crate) fn of(result: &RunResult) -> RunResult {
         let texts = [&mut hello.name, &mut hello.vendor, &mut hello.version].into_iter().flatten();
         texts.for_each(|text| *text = hide(text));
     }
+    if let Some(facts) = &mut copy.bench {
+        let changed = facts.software_changes.iter_mut().flat_map(|change| [&mut change.before, &mut change.after]);
+        for version in changed.chain([&mut facts.software.sender, &mut facts.software.receiver]) {
+            *version = redact::keys_in_details(version).into_owned();
+        }
+    }
     match &mut copy.stopped_data {
         Some(data) => {
             data.change_texts(&hide);
@@ -40,6 +46,7 @@ pub(crate) fn of(result: &RunResult) -> RunResult {
     let has_hidden_in_cases = parallel::map(copy.cases.iter_mut().collect(), |case| {
         case.repeat = None;
         case.tester.causes.iter_mut().for_each(|cause| *cause = hide(cause));
+        case.tester.cause_of_failure = hide(&case.tester.cause_of_failure);
         if let Some(reason) = &mut case.reason {
             reason.change_texts(&hide);
         }

@@ -6,9 +6,12 @@ use serde_json::{Value, json};
 
 use super::diagnosis_view;
 use super::photo_name;
+use crate::adapter::hello::Observable;
 use crate::report::blocks::Block;
+use crate::report::evidence;
 use crate::report::stated::test_id;
 use crate::result::{CaseResult, Event, MessageEvent, RunResult, Transcript};
+use crate::standards::boskrypt::control;
 use crate::support::text;
 use crate::support::wording::Language;
 
@@ -33,6 +36,10 @@ pub(super) fn of(result: &RunResult, mistakes: &[Block], number: u8) -> Value {
     for (position, verdict) in case.iter().flat_map(|case| &case.earlier_attempts).enumerate() {
         attempts.push(json!({"verdict": verdict, "cause": tester.causes.get(position)}));
     }
+    let mut captions = Vec::new();
+    for (text, photo) in stated.captions.iter().zip(1..=stated.photos.len()).filter(|(text, _)| !text.is_empty()) {
+        captions.push(json!({"photo": photo, "text": text}));
+    }
     json!({
         "number": number.to_string(),
         "class": case.and_then(|case| case.class),
@@ -41,13 +48,18 @@ pub(super) fn of(result: &RunResult, mistakes: &[Block], number: u8) -> Value {
         "breakdown": reason.and_then(|reason| {
             Some(json!({"kind": reason.error?, "text": reason.in_brief(Language::German)}))
         }),
-        "legs": transcripts.map(|transcript| transcript_view(transcript, number, &mut clock_readings)).collect::<Vec<_>>(),
+        "legs": transcripts.map(|transcript| transcript_view(result, transcript, &mut clock_readings)).collect::<Vec<_>>(),
         "notes": case.map(|case| case.notes.clone()).unwrap_or_default(),
         "at_fault": case.map(|case| case.at_fault.clone()).unwrap_or_default(),
         "diagnoses": case.map(|case| diagnoses_of(case, mistakes)).unwrap_or_default(),
         "earlier_attempts": case.map(|case| case.earlier_attempts.clone()).unwrap_or_default(),
         "attempts_with_causes": attempts,
         "repeated_for_new_software": tester.repeated_for_new_software,
+        "cause_of_failure": tester.cause_of_failure,
+        "has_printed_ciphertexts": case.iter().flat_map(|case| &case.transcripts).flat_map(Transcript::messages).any(evidence::is_from_part_3),
+        "lacks_photo": evidence::missing_photos(result).contains(&number),
+        "lacks_radio_log": number == evidence::TEST_WITH_RADIO_LOG && evidence::lacks_radio_log(result),
+        "captions": captions,
         "remark": stated.remark,
         "how_met": stated.how_met,
         "photos": (1..=stated.photos.len()).map(|position| photo_name(number, position)).collect::<Vec<_>>(),
@@ -68,14 +80,25 @@ fn diagnoses_of(case: &CaseResult, mistakes: &[Block]) -> Vec<Value> {
 }
 
 /// `clock_readings` are the times that the tester has read from the device, as they were typed.
-fn transcript_view(transcript: &Transcript, test: u8, clock_readings: &mut Iter<String>) -> Value {
+fn transcript_view(result: &RunResult, transcript: &Transcript, clock_readings: &mut Iter<String>) -> Value {
+    // Of the reference, which is a pager, everything is seen.
+    let is_siren = transcript.receiver_under_test && evidence::is_siren(result);
+    let shows = |what| !transcript.receiver_under_test || evidence::was_observed(result, what);
     let mut events = Vec::new();
-    let mut given_messages = 0;
+    let mut printed_messages = 0;
     for event in &transcript.events {
         events.push(match event {
             Event::Message(sent) => {
-                given_messages += usize::from(sent.given);
-                message_view(sent, test == 10 && sent.given && given_messages <= RECOMPUTED_CIPHERTEXTS)
+                let is_printed = evidence::is_from_part_3(sent);
+                printed_messages += usize::from(is_printed);
+                let mut view = message_view(sent);
+                // To a template, `given` means "as printed in Part 3".
+                view["given"] = (is_printed && printed_messages > RECOMPUTED_CIPHERTEXTS).into();
+                view["recomputed"] = (is_printed && printed_messages <= RECOMPUTED_CIPHERTEXTS).into();
+                view["is_ours"] = sent.given.into();
+                let is_telegram = sent.text.starts_with(control::TIME_PREFIX);
+                view["could_ask"] = (is_telegram && !is_siren && shows(Observable::Warnings)).into();
+                view
             }
             Event::Clock { .. } if transcript.receiver_under_test => {
                 let mut view = json!(event);
@@ -88,22 +111,22 @@ fn transcript_view(transcript: &Transcript, test: u8, clock_readings: &mut Iter<
     json!({
         "sender_under_test": transcript.sender_under_test,
         "receiver_under_test": transcript.receiver_under_test,
+        "has_only_our_messages": transcript.messages().all(|sent| sent.given),
+        "is_siren": is_siren,
+        "shows_text": shows(Observable::Display),
         "events": events,
     })
 }
 
-fn message_view(original: &MessageEvent, is_recomputed: bool) -> Value {
+fn message_view(original: &MessageEvent) -> Value {
     let mut sent = original.clone();
     sent.to = sent.to.on_air();
     sent.text = with_visible_controls(&sent.text);
-    // To a template, `given` means "as printed in Part 3".
-    sent.given &= !is_recomputed;
     sent.message = sent.message.map(|message| text::shorten(&message, LONGEST_PRINTED_MESSAGE_CHARACTERS));
     if let Some(display) = sent.reaction.as_mut().and_then(|reaction| reaction.display.as_mut()) {
         *display = with_visible_controls(display);
     }
     let mut view = json!(Event::Message(sent));
-    view["recomputed"] = is_recomputed.into();
     view["message_length"] = original.message.as_ref().map_or(0, |message| message.chars().count()).into();
     view
 }

@@ -6,9 +6,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
-use super::{diagnosis_view, limits_view, test_view};
-use crate::adapter::hello::Feature;
+use super::{bench_view, diagnosis_view, limits_view, test_view};
+use crate::adapter::hello::{Feature, Observable};
 use crate::report::blocks::blocks;
+use crate::report::evidence::{self, is_by_hand};
 use crate::report::not_tested;
 use crate::report::pace::Pace;
 use crate::report::stated::{self, is_reference_only, receiving_product, test_id, tests_where};
@@ -68,6 +69,11 @@ fn run_view(result: &RunResult) -> Value {
         "kind_of_test": german(subject::kind_of_test(result)),
         "depth": german(subject::depth(result)),
         "departures": all_in_german(subject::departures(result)),
+        "missing_evidence": all_in_german(evidence::missing(result)),
+        "software_changes": all_in_german(bench_view::software_changes(result)),
+        "routes": bench_view::routes(result),
+        "bench": bench_view::facts(result),
+        "tests_with_given_messages": tests_where(result, has_messages_of_ours),
         "mistimed": tests_where(result, |test| test.notes.contains(&Note::TimingDeviated)),
         "in_real_time": pace.is_real(),
         "pace": german(pace.phrase()),
@@ -88,11 +94,30 @@ fn products_view(result: &RunResult) -> Value {
         "stand_in_warnings": all_in_german(subject::stand_in_warnings(result)),
         "sender": side_view(result, result.product(Role::Sender)),
         "receiver": side_view(result, receiving_product(result)),
+        "is_siren": evidence::is_siren(result),
+        "display_observed": evidence::was_observed(result, Observable::Display),
+        "warnings_observed": evidence::was_observed(result, Observable::Warnings),
+        "clock_was_read": receivers_events(result).any(|event| matches!(event, Event::Clock { .. })),
+        "clock_was_probed": receivers_events(result).any(|event| matches!(event, Event::ClockProbed { .. })),
         "decoder_only": receiver.is_none() && result.product(Role::Decoder).is_some(),
         "index_keys": receiver.filter(|hello| hello.has(Feature::FastText)).map(|hello| hello.index_keys()),
         "index_map": receiver.and_then(limits_view::index_map),
         "sender_limits": limits_view::of_sender(result),
         "receiver_limits": limits_view::of_receiver(result, receiving_product(result)),
+    })
+}
+
+/// All that happened in the IOP tests to the receiver under test.
+fn receivers_events(result: &RunResult) -> impl Iterator<Item = &Event> {
+    let transcripts = result.cases.iter().flat_map(|case| &case.transcripts);
+    transcripts.filter(|transcript| transcript.receiver_under_test).flat_map(|transcript| &transcript.events)
+}
+
+/// Whether the receiver got a message that no sender has made.
+fn has_messages_of_ours(test: &CaseResult) -> bool {
+    test.transcripts.iter().flat_map(|transcript| &transcript.events).any(|event| match event {
+        Event::Message(sent) => sent.given,
+        other => matches!(other, Event::ClockProbed { .. }),
     })
 }
 
@@ -135,6 +160,7 @@ fn side_view(result: &RunResult, product: Option<&Product>) -> Value {
     json!({
         "kind": product.map(|product| product.kind),
         "reference_only": is_reference_only(result, product),
+        "is_programmed": hello.is_some_and(|hello| hello.is_programmed()),
         "device": hello.map(|hello| hello.device()),
         "adapter": hello.filter(|_| has_adapter).map(|hello| json!({"name": stated::declared_text(&hello.name), "version": stated::declared_text(&hello.version)})),
     })
@@ -180,7 +206,10 @@ fn readings_that_applied(result: &RunResult) -> BTreeSet<&str> {
         }
     }
     let receiver = result.product(Role::Receiver).and_then(|product| product.hello.as_ref());
-    let is_device = |role| result.product(role).is_some_and(|product| product.kind == ProductKind::Manual);
+    let is_device = |role| is_by_hand(result, role);
+    let tests_with_printed_vectors = tests_where(result, |test| {
+        test.transcripts.iter().flat_map(Transcript::messages).any(evidence::is_from_part_3)
+    });
 
     let ran = result.cases.iter().filter(|case| case.checks > 0 && case.is_boskrypt());
     let mut names = BTreeSet::new();
@@ -191,8 +220,10 @@ fn readings_that_applied(result: &RunResult) -> BTreeSet<&str> {
             "test-9-spacing" if !is_device(Role::Receiver) && !Pace::of(result).is_real() => {
                 "test-9-spacing (simuliert)"
             }
-            "test-9-zone" if is_device(Role::Receiver) => "test-9-zone (am Gerät)",
             "test-9-zone" if receiver.is_some_and(|hello| !hello.has_clock_readout()) => "test-9-zone (ohne Anzeige)",
+            "test-9-zone" if is_device(Role::Receiver) => "test-9-zone (am Gerät)",
+            "printed-vectors" if result.is_from_bench() && tests_with_printed_vectors.is_empty() => continue,
+            "cut-messages" if !evidence::was_observed(result, Observable::Display) => continue,
             "expiry-boundary" if result.is_from_bench() => "expiry-boundary (am Gerät)",
             "expiry-boundary" if receiver.is_some_and(|hello| hello.expiry_limits.is_some()) => {
                 "expiry-boundary (feste Fristen)"
