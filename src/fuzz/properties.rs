@@ -5,6 +5,8 @@ use serde_json::json;
 use super::generate::{self, Generator};
 use crate::adapter::protocol::{Encrypt, Receive, Reply, Request};
 use crate::adapter::reference::{Blueprint, Implementation};
+use crate::adapter::serial::frame::{self, Frame};
+use crate::adapter::serial::plain::{self, Line};
 use crate::adapter::{serve, wire};
 use crate::bench::saved::SavedRun;
 use crate::bench::typed;
@@ -275,6 +277,17 @@ pub fn submitted_pdf(data: &[u8]) {
     }
 }
 
+/// Whatever a device prints, a reply in it is a JSON object, and a frame in it reads back as it is written.
+pub fn serial_line(data: &[u8]) {
+    if let Line::Reply(reply) = plain::classify(data, 7) {
+        assert!(reply.starts_with(b"{") && reply.ends_with(b"}"));
+    }
+    let around_data = Frame { kind: frame::Kind::Reply, number: 7, content: data };
+    for frame in Frame::find(data).into_iter().chain([around_data]) {
+        assert_eq!(Frame::find(frame.to_line().trim_ascii_end()), Some(frame));
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use rand::rngs::ChaCha8Rng;
@@ -298,6 +311,7 @@ mod tests {
     #[rstest]
     #[case::decode_raw("decode_raw", decode_raw)]
     #[case::adapter_reply("adapter_reply", adapter_reply)]
+    #[case::serial_line("serial_line", serial_line)]
     #[case::user_files("user_files", user_files)]
     #[case::key_file("key_file", key_file)]
     #[case::monitor_log("monitor_log", monitor_log)]

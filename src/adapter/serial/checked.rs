@@ -12,6 +12,8 @@ use super::frame::{self, Frame, Kind};
 
 /// After so much silence, the device is asked what became of a frame. A slow device is asked less and less often.
 const FIRST_QUERY: Duration = Duration::from_millis(250);
+/// A key file has thousands of parts, and the device has little to do for each.
+const FIRST_QUERY_FOR_A_PART: Duration = Duration::from_millis(60);
 /// A device may not claim less room than this, or a character might not fit.
 const SMALLEST_PART_BYTES: usize = 16;
 
@@ -69,8 +71,9 @@ fn deliver(connection: &mut Connection, frame: &Frame, patience: Duration) -> Re
     } else {
         Frame { kind: Kind::Query, content: &[], ..*frame }.to_line()
     };
+    let shortest = if frame.kind == Kind::Part { FIRST_QUERY_FOR_A_PART } else { FIRST_QUERY };
     let arrived = connection.send(&whole)?;
-    let (mut deadline, mut interval) = (arrived + patience, FIRST_QUERY);
+    let (mut deadline, mut interval) = (arrived + patience, shortest);
     let (mut query_at, mut unended_bytes) = (arrived + interval, 0);
     while Instant::now() < deadline {
         match connection.receive(query_at.min(deadline))? {
@@ -80,7 +83,7 @@ fn deliver(connection: &mut Connection, frame: &Frame, patience: Duration) -> Re
                 }
                 Some(Frame { kind: Kind::Missing, .. }) => {
                     connection.heard.bad_frames += 1;
-                    interval = FIRST_QUERY;
+                    interval = shortest;
                     query_at = connection.send(&whole)? + interval;
                 }
                 Some(_) => return Ok(Outcome::Restarted),
@@ -92,11 +95,11 @@ fn deliver(connection: &mut Connection, frame: &Frame, patience: Duration) -> Re
                 let unended = connection.unended_line();
                 let has_grown = std::mem::replace(&mut unended_bytes, unended.len()) < unended.len();
                 if has_grown && frame::has_remains(unended) {
-                    query_at = Instant::now() + FIRST_QUERY;
+                    query_at = Instant::now() + shortest;
                 } else {
                     // Several queries must still fit into the time that is left.
                     let left = deadline.saturating_duration_since(Instant::now());
-                    interval = (interval * 2).min(left / 4).max(FIRST_QUERY);
+                    interval = (interval * 2).min(left / 4).max(shortest);
                     query_at = connection.send(&query)? + interval;
                 }
             }
