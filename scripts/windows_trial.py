@@ -15,9 +15,10 @@ import unittest
 import urllib.request
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from unittest import mock
 
 EXE = "boskrypt-iop.exe"
-# The trial uses a debug build, and Wine starts programs slowly.
+# The trial may use a debug build, and Wine starts programs slowly.
 PATIENCE_SECONDS = 300
 HEARTBEAT = Path("heartbeat")
 CTRL_C = b"\x03"
@@ -29,6 +30,10 @@ def wait_until(what: str, is_true: Callable[[], object]) -> None:
         if time.monotonic() > end:
             raise TimeoutError(f"waited in vain until {what}")
         time.sleep(0.1)
+
+
+def windows_path(name: str) -> str:
+    return "Z:" + str(Path(name).resolve()).replace("/", "\\")
 
 
 def read_result() -> dict[str, object]:
@@ -111,11 +116,10 @@ class WindowsTrial(unittest.TestCase):
     def test_a_whole_run_passes_and_writes_the_test_report(self) -> None:
         self.expect(0, "pass", "run", "--reference")
         self.assertEqual(read_result()["iop"], "pass")
-        self.assertTrue(Path("iop-results/pruefprotokoll.pdf").read_bytes().startswith(b"%PDF"))
+        self.expect(0, "", "verify", "iop-results/pruefprotokoll.pdf")
 
     def test_a_fault_is_named_behind_a_quoted_path(self) -> None:
-        path = "Z:" + str(Path(EXE).resolve()).replace("/", "\\")
-        sender = f'"{path}" adapter --fault counter-big-endian'
+        sender = f'"{windows_path(EXE)}" adapter --fault counter-big-endian'
         self.expect(1, "counter-big-endian]", "run", "--filter", "iop/*", "--sender", sender)
 
     def test_a_crash_is_no_pass(self) -> None:
@@ -142,6 +146,33 @@ class WindowsTrial(unittest.TestCase):
             self.assertEqual(console.press_ctrl_c(), 3, console.screen())
         self.assertNotEqual(read_result()["verdict"], "pass")
         self.assertFalse(hanging_adapter_runs())
+
+    def test_a_hung_adapter_ends_when_the_harness_is_killed(self) -> None:
+        adapter = ["cmd", "/c", "hang.exe"]
+        with contextlib.closing(Console("smoke", "--timeout", "600", "--", *adapter)) as console:
+            wait_until("the adapter starts", HEARTBEAT.exists)
+            self.assertTrue(hanging_adapter_runs())
+            console.process.kill()
+            console.process.wait(PATIENCE_SECONDS)
+            self.assertFalse(hanging_adapter_runs())
+
+    def test_the_monitor_s_children_end_with_the_run(self) -> None:
+        bench = ["run", "--sender", "manual", "--out", "bench", "--monitor", "cmd /c hang.exe"]
+        with contextlib.closing(Console(*bench)) as console:
+            wait_until("the monitor starts", HEARTBEAT.exists)
+            self.assertTrue(hanging_adapter_runs())
+            console.press_ctrl_c()
+            self.assertFalse(hanging_adapter_runs())
+
+    def test_a_batch_file_is_found_without_its_extension(self) -> None:
+        # Gradle and Maven also ship a shell script with the bare name.
+        Path("tools").mkdir()
+        for script in ["tools/gradle.bat", "tools/mvn.cmd", "gradlew.bat"]:
+            Path(script).write_text(f"@{EXE} %*\r\n")
+            Path(script).with_suffix("").write_text("#!/bin/sh\n")
+        with mock.patch.dict(os.environ, WINEPATH=windows_path("tools")):
+            for program in ["gradle", "mvn", ".\\gradlew", "./gradlew"]:
+                self.expect(0, "1 passed", "run", "--filter", "iop/01", "--", program, "adapter")
 
     def test_the_bench_page_is_served_until_ctrl_c(self) -> None:
         with socket.create_server(("127.0.0.1", 0)) as free:

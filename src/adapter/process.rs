@@ -3,12 +3,12 @@
 use std::collections::VecDeque;
 use std::ffi::OsString;
 use std::io::{self, Read};
-use std::process::{Command, ExitStatus};
+use std::process::ExitStatus;
 use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::platform::{Output, ProcessTree};
+use super::platform::{self, Output, ProcessTree};
 use super::protocol::{Reply, Request};
 use super::{Adapter, AdapterError, AdapterErrorKind, interrupt, wire};
 
@@ -167,7 +167,7 @@ struct Running {
 impl Running {
     fn start(command: &[OsString], zone: Option<String>) -> Result<Running, AdapterError> {
         let program = command.first().cloned().unwrap_or_default();
-        let mut process = Command::new(&program);
+        let mut process = platform::command(&program);
         process.args(command.iter().skip(1));
         if let Some(zone) = zone {
             process.env("TZ", zone);

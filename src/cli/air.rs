@@ -2,12 +2,13 @@
 
 use std::ffi::OsString;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use anyhow::{Context, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::target;
+use crate::adapter::platform;
 use crate::result::bench::Signal;
 use crate::standards::boskrypt::address::Address;
 use crate::standards::boskrypt::charset;
@@ -85,8 +86,12 @@ impl Args {
             std::path::absolute(path)?.into_os_string(),
         ];
         // Its output goes to stderr, so that ours stays fit for scripts.
-        let status =
-            Command::new(program).args(arguments).args(data).stdin(Stdio::null()).stdout(std::io::stderr()).status();
+        let status = platform::command(program)
+            .args(arguments)
+            .args(data)
+            .stdin(Stdio::null())
+            .stdout(std::io::stderr())
+            .status();
         let status = status
             .with_context(|| format!("cannot start the --transmit program {}; check its path", program.display()))?;
         if !status.success() {

@@ -16,6 +16,8 @@ mod iop;
 mod keys;
 mod limits;
 mod matrix;
+#[cfg(target_os = "linux")]
+mod monitor_prompt;
 mod output_folder;
 mod own_suites;
 mod schemas;

@@ -1,7 +1,11 @@
-//! Starting, serving and ending an adapter's processes, on Unix and on Windows.
+//! Starting, serving and ending other programs, on Unix and on Windows.
+//!
+//! [`command`] finds a program as the system's shell would. A [`ProcessGroup`] is a child with all that it starts, and
+//! dropping it ends them. A [`ProcessTree`] adds the pipes with deadlines through which an adapter is served.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
+use std::process::{ChildStderr, ChildStdin, ChildStdout, Command};
 
 #[cfg(any(windows, test))]
 mod threaded_pipes;
@@ -11,9 +15,9 @@ mod unix;
 mod windows;
 
 #[cfg(unix)]
-pub(crate) use unix::{ProcessTree, kill_orphans};
+pub(crate) use unix::{ProcessGroup, ProcessTree, kill_orphans};
 #[cfg(windows)]
-pub(crate) use windows::{ProcessTree, kill_orphans};
+pub(crate) use windows::{ProcessGroup, ProcessTree, kill_orphans};
 
 /// What one look at a child's stdout found.
 #[derive(Debug, PartialEq, Eq)]
@@ -21,6 +25,22 @@ pub(crate) enum Output {
     Data,
     Nothing,
     Closed,
+}
+
+/// Our ends of those streams of a child that its command asked to be piped.
+pub(crate) struct Pipes {
+    pub(crate) stdin: Option<ChildStdin>,
+    pub(crate) stdout: Option<ChildStdout>,
+    pub(crate) stderr: Option<ChildStderr>,
+}
+
+/// The command that starts a user's program.
+pub(crate) fn command(program: &OsStr) -> Command {
+    #[cfg(windows)]
+    if let Some(script) = windows::batch_file(program) {
+        return Command::new(script);
+    }
+    Command::new(program)
 }
 
 /// Splits a command into words, honouring quotes. `None` if it is empty or a quote is left open.

@@ -9,13 +9,50 @@ use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
-use rustix::process::{Pid, Signal};
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
 
-use super::Output;
+use super::{Output, Pipes};
 
 /// A child and all that it starts. Dropping it kills them.
-pub(crate) struct ProcessTree {
+pub(crate) struct ProcessGroup {
     child: Child,
+}
+
+impl ProcessGroup {
+    pub(crate) fn spawn(mut command: Command) -> io::Result<(ProcessGroup, Pipes)> {
+        let mut child = command.process_group(0).spawn()?;
+        let pipes = Pipes { stdin: child.stdin.take(), stdout: child.stdout.take(), stderr: child.stderr.take() };
+        Ok((ProcessGroup { child }, pipes))
+    }
+
+    /// The system stops the whole group when one of its processes asks on the terminal, because the terminal is ours.
+    /// If that happens, `react` is called in another thread, and the group is killed.
+    pub(crate) fn when_stopped(&self, react: impl FnOnce() + Send + 'static) {
+        let pid = Pid::from_child(&self.child);
+        let events = WaitIdOptions::STOPPED | WaitIdOptions::EXITED | WaitIdOptions::NOWAIT;
+        std::thread::spawn(move || {
+            let event = rustix::io::retry_on_intr(|| rustix::process::waitid(WaitId::Pid(pid), events));
+            if event.is_ok_and(|status| status.is_some_and(|status| status.stopped())) {
+                react();
+                let _ = rustix::process::kill_process_group(pid, Signal::KILL);
+            }
+        });
+    }
+}
+
+impl Drop for ProcessGroup {
+    fn drop(&mut self) {
+        let _ = rustix::process::kill_process_group(Pid::from_child(&self.child), Signal::KILL);
+        // We may not kill a child such as `sudo`, and would wait for it for ever.
+        if self.child.kill().is_ok() {
+            let _ = self.child.wait();
+        }
+    }
+}
+
+/// An adapter's processes, with its stdin and stdout.
+pub(crate) struct ProcessTree {
+    group: ProcessGroup,
     stdin: Option<ChildStdin>,
     stdout: ChildStdout,
     unsent: VecDeque<u8>,
@@ -33,15 +70,14 @@ impl ProcessTree {
         if std::env::var_os("TZ").is_none() && command.get_envs().all(|(name, _)| name != "TZ") {
             command.env("TZ", "Europe/Berlin");
         }
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
-        let mut child = command.spawn()?;
-        let (Some(stdin), Some(stdout), Some(stderr)) = (child.stdin.take(), child.stdout.take(), child.stderr.take())
-        else {
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let (group, pipes) = ProcessGroup::spawn(command)?;
+        let Pipes { stdin: Some(stdin), stdout: Some(stdout), stderr: Some(stderr) } = pipes else {
             return Err(ErrorKind::BrokenPipe.into());
         };
         rustix::io::ioctl_fionbio(&stdin, true)?;
         Ok((
-            ProcessTree { child, stdin: Some(stdin), stdout, unsent: VecDeque::new(), spinner: Spinner::default() },
+            ProcessTree { group, stdin: Some(stdin), stdout, unsent: VecDeque::new(), spinner: Spinner::default() },
             stderr,
         ))
     }
@@ -88,15 +124,7 @@ impl ProcessTree {
     }
 
     pub(crate) fn exit_status(&mut self) -> Option<ExitStatus> {
-        self.child.try_wait().ok().flatten()
-    }
-}
-
-impl Drop for ProcessTree {
-    fn drop(&mut self) {
-        let _ = rustix::process::kill_process_group(Pid::from_child(&self.child), Signal::KILL);
-        let _ = self.child.kill();
-        let _ = self.child.wait();
+        self.group.child.try_wait().ok().flatten()
     }
 }
 

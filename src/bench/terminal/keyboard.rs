@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use crate::adapter::interrupt;
-use crate::bench::{BenchError, typed};
+use crate::bench::{BenchError, listener, typed};
 use crate::support::input::encoding;
 use crate::support::output;
 use crate::support::phrase::Phrase;
@@ -91,6 +91,9 @@ impl Console {
         }
         if self.next.is_none() {
             match self.lines.recv_timeout(POLL_INTERVAL) {
+                Ok(_) if self.is_typed_live && listener::take_password_alert() => {
+                    self.show_prompt(&phrase!("monitor.line_dropped"));
+                }
                 Ok(line) => {
                     let line = encoding::decode_bytes(&line);
                     self.next = Some(line.trim_start_matches('\u{FEFF}').trim_end_matches('\r').to_owned());

@@ -32,6 +32,11 @@ impl Entry {
         Some(case).filter(|_| self.inspection.status != Status::NoKey)
     }
 
+    /// Some monitors give the RIC without the sub-address.
+    fn shown_address(&self) -> Option<String> {
+        self.address.map(|address| address.to_string()).or_else(|| Some(format!("{}-?", self.heard.ric?)))
+    }
+
     /// The message if its IV can be trusted.
     fn with_iv(&self) -> Option<&Opened> {
         self.heard.opened.as_ref().filter(|opened| opened.checks.crc && !self.heard.is_newer_cipher())
@@ -91,6 +96,7 @@ impl Entry {
         let checks = match self.heard.opened.as_ref().map(|opened| opened.checks) {
             _ if self.heard.content == Content::ToneOnly => "tone only".into(),
             _ if self.heard.is_newer_cipher() => "probably another cipher".into(),
+            _ if self.heard.remarks.contains(&Remark::OtherCipher) => "not BOSKRYPT".into(),
             _ if *status == Status::Plain => "not encrypted".into(),
             Some(checks) => {
                 format!("CRC {}, marker {}, hash {}", word(checks.crc), word(checks.marker), word(checks.hash))
@@ -102,8 +108,8 @@ impl Entry {
             "status",
             format!("{}, case {} of Part 1 B6.2.1: {checks}", name_of(status), self.case().unwrap_or(8)),
         )];
-        if let Some(address) = self.address {
-            lines.push(("address", address.to_string()));
+        if let Some(address) = self.shown_address() {
+            lines.push(("address", address));
         }
         if let Some(text) = text {
             lines.push(("text", text.clone()));
@@ -130,11 +136,7 @@ impl Entry {
     }
 
     pub(super) fn in_brief(&self) -> String {
-        let address = match (self.address, self.heard.ric) {
-            (Some(address), _) => address.to_string(),
-            (None, Some(ric)) => format!("{ric}-?"),
-            (None, None) => "?".into(),
-        };
+        let address = self.shown_address().unwrap_or_else(|| "?".into());
         let status = match (self.inspection.status, self.case()) {
             (Status::Plain, _) if self.heard.content == Content::ToneOnly => "tone only".into(),
             (Status::Plain, _) => "plain".into(),
@@ -158,6 +160,7 @@ impl Entry {
             "format": 1,
             "line": self.line,
             "address": self.address,
+            "ric": self.heard.ric.or(self.address.map(|address| address.ric)),
             "logged": self.logged,
             "message": self.heard.message,
             "status": self.inspection.status,

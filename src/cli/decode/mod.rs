@@ -74,14 +74,14 @@ pub(super) fn execute(args: &Args) -> Outcome {
         let unreadable = |error| FileError::unreadable(path, &error);
         let file = std::fs::File::open(path).map_err(unreadable)?;
         // The path may name a pipe that a running monitor writes to.
-        let log = if path.is_file() { Log::of_file(file) } else { Log::live(file) };
+        let log = if path.is_file() || path.is_dir() { Log::of_file(file) } else { Ok(Log::live(file)) };
         return decoder.stream(log.map_err(unreadable)?);
     }
     if args.message.is_empty() || pasted == "-" {
         if std::io::stdin().is_terminal() {
             output::note("Reading log lines from the terminal; end with Ctrl-D, or Ctrl-Z on Windows.");
         }
-        return decoder.stream(Log::live(std::io::stdin().lock()).context("cannot read the log")?);
+        return decoder.stream(Log::live(std::io::stdin()));
     }
     decoder.single(&pasted)
 }

@@ -37,6 +37,10 @@ impl Note {
             Remark::Skyper => {
                 ("skyper", "the monitor printed Skyper's shifted alphabet; start multimon-ng with `-f alpha`".into())
             }
+            Remark::OtherCipher => (
+                "other_cipher",
+                "this is neither BOSKRYPT nor a readable text; it looks like another cipher, or like noise".into(),
+            ),
             Remark::BadCharacters(bad) => ("bad_character", bad_characters(bad)),
             Remark::NewerCipher(NewerCipher { unix_seconds, key_index }) => (
                 "newer_cipher",
@@ -56,6 +60,7 @@ impl Note {
         let (kind, text) = match time {
             Err(Unsure::Zone) => ("time_unsure", not_used("its zone is not certain")),
             Err(Unsure::DateOrder) => ("time_unsure", not_used("the order of day, month and year is not certain")),
+            Err(Unsure::Month) => ("time_unsure", not_used("the name of its month is not known")),
             Ok(SureTime { is_local: true, .. }) if is_far_off => (
                 "local_time",
                 "the log's time was read in this computer's zone; set TZ if the monitor had another one".into(),
@@ -65,6 +70,9 @@ impl Note {
             }
             Ok(SureTime { order: DateOrder::YearMonthDay, .. }) => {
                 ("date_order", "the log's date was read as year-month-day".into())
+            }
+            Ok(SureTime { order: DateOrder::UnknownMonth, .. }) => {
+                ("date_order", "the name of the log's month is not known, so the timestamp's month was used".into())
             }
             Ok(_) => return None,
         };

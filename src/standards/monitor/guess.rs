@@ -1,5 +1,6 @@
 //! Finding ciphertext by its looks, where no key confirms it. A wrong sender's message must come through whole.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::search::{Found, SHORTEST_MESSAGE};
@@ -49,6 +50,14 @@ fn disorder(word: &str) -> f32 {
 
 pub(super) fn looks_random(word: &str) -> bool {
     disorder(word) >= 0.25
+}
+
+/// Whether a text looks like random codes of seven bits. One in four of those is a control character, while a text has
+/// only a few kinds of them.
+pub(super) fn is_other_cipher(text: &str) -> bool {
+    let is_odd = |c: &char| c.is_ascii_control() && !matches!(c, '\r' | '\n' | '\t') && !controls::is_filler(*c);
+    let odd: Vec<char> = text.chars().filter(is_odd).collect();
+    BTreeSet::from_iter(&odd).len() >= 3 && odd.len() * 10 >= text.chars().count()
 }
 
 fn is_hex(word: &str) -> bool {

@@ -115,7 +115,9 @@ impl Page {
         let has_words = |text: &str| text.contains(char::is_alphanumeric);
         match self.layout {
             Layout::Multimon => !before.chars().all(controls::is_filler) || has_words(same_line),
-            Layout::Pdw | Layout::Other => has_words(before) || after.starts_with(char::is_alphanumeric),
+            Layout::Pdw | Layout::Mayhem | Layout::Sdrangel | Layout::Other => {
+                has_words(before) || after.starts_with(char::is_alphanumeric)
+            }
             Layout::Unknown => false,
         }
     }
@@ -169,6 +171,9 @@ impl Page {
         let text = body.replace("<CR>", "\r").replace("<LF>", "\n").replace(LINE_BREAK, "\n");
         let mut heard = self.heard(if text.is_empty() { Content::ToneOnly } else { Content::Plain }, text);
         match self.alphabet {
+            Alphabet::Alpha if guess::is_other_cipher(&controls::from_names(body)) => {
+                heard.remarks.push(Remark::OtherCipher);
+            }
             Alphabet::Alpha => {}
             Alphabet::Skyper => heard.remarks.push(Remark::Skyper),
             Alphabet::Numeric => {

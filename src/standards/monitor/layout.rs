@@ -24,7 +24,11 @@ pub(super) enum Layout {
     Multimon,
     /// PDW may add a label to the text, and continues a text on indented lines.
     Pdw,
-    /// BOSWatch or SDRangel.
+    /// PortaPack Mayhem prints one line for each batch of a page.
+    Mayhem,
+    /// SDRangel puts the text in quotes, between which it may take several lines.
+    Sdrangel,
+    /// BOSWatch or PagerMon.
     Other,
     Unknown,
 }
@@ -48,6 +52,8 @@ impl Page {
             .or_else(|| multimon(line))
             .or_else(|| boswatch(line))
             .or_else(|| sdrangel(line))
+            .or_else(|| mayhem(line))
+            .or_else(|| pagermon(line))
             .unwrap_or_else(|| Page { time: LogTime::find(line), ..Page::new(Layout::Unknown, line) })
     }
 
@@ -65,9 +71,10 @@ impl Page {
     }
 }
 
-/// Whether this is one of the lines that multimon-ng prints when it starts, or with `-v` when it ends.
+/// Whether a monitor prints this line beside its pages: multimon-ng when it starts or ends, SDRangel as the head of its
+/// table, and Mayhem for the raw codewords.
 pub(super) fn is_banner(line: &str) -> bool {
-    const STARTS: [&str; 14] = [
+    const STARTS: [&str; 16] = [
         "multimon-ng 1.",
         "(C) 19",
         "(C) 20",
@@ -82,9 +89,12 @@ pub(super) fn is_banner(line: &str) -> bool {
         "Total bits processed:",
         "Bits processed while ",
         "Successfully decoded:",
+        "Date,Time,Address,",
+        "Date;Time;Address;",
     ];
     let line = line.trim_start();
     STARTS.iter().any(|start| line.starts_with(start))
+        || line.get(..20).is_some_and(|start| has_shape(start, "00000000000000 Raw: "))
 }
 
 pub(super) fn ric(digits: &str) -> Option<u32> {
@@ -215,11 +225,40 @@ fn boswatch(line: &str) -> Option<Page> {
 }
 
 /// `Wed Aug 5 2026,12:00:01,1234568,1,"text",digits,0,0`, where 1 is sub-address B.
+///
+/// A German spreadsheet saves it with semicolons and without the quotes.
 fn sdrangel(line: &str) -> Option<Page> {
-    let mut fields = line.splitn(5, ',');
-    let (date, time) = (fields.next()?, fields.next().filter(|time| has_shape(time, "00:00:00"))?);
-    let time = Some(LogTime::of_sdrangel(date, time)?);
+    let colon = line.find(':')?;
+    let (date, rest) = line.split_at_checked(colon.checked_sub(2)?)?;
+    let separator = date.chars().next_back().filter(|last| [',', ';'].contains(last))?;
+    let mut fields = rest.splitn(4, separator);
+    let time = Some(LogTime::of_sdrangel(date, fields.next().filter(|time| has_shape(time, "00:00:00"))?)?);
     let (ric, sub) = (Some(ric(fields.next()?)?), Some(sub(fields.next()?, 0)?));
-    let (text, _) = fields.next()?.strip_prefix('"')?.rsplit_once('"')?;
-    Some(Page { time, ric, sub, ..Page::new(Layout::Other, text) })
+    let rest = fields.next()?;
+    let text = match rest.strip_prefix('"') {
+        Some(quoted) => quoted.rsplit_once('"').map_or(quoted, |(text, _)| text),
+        None => match rest.split(separator).collect::<Vec<_>>()[..] {
+            [text, _digits, even_parity_errors, _bch_errors] if even_parity_errors.parse::<u16>().is_ok() => text,
+            _ => return None,
+        },
+    };
+    Some(Page { time, ric, sub, ..Page::new(Layout::Sdrangel, text) })
+}
+
+/// `20260805120001 1234568 F1 text`, where 1 is sub-address B.
+fn mayhem(line: &str) -> Option<Page> {
+    let (stamp, rest) = line.split_once(' ').filter(|(stamp, _)| has_shape(stamp, "00000000000000"))?;
+    let (address, rest) = word(rest);
+    // Any further blank belongs to the text, which a batch may cut anywhere.
+    let (function, text) = rest.split_once(' ').unwrap_or((rest, ""));
+    let (ric, sub) = (Some(ric(address)?), Some(sub(function.strip_prefix('F')?, 0)?));
+    let text = if text == "Address only" { "" } else { text };
+    Some(Page { time: Some(LogTime::of_mayhem(stamp)?), ric, sub, ..Page::new(Layout::Mayhem, text) })
+}
+
+/// `2026-08-05 12:00:01: 1234568: text`, which PagerMon's reader prints. It gives no sub-address.
+fn pagermon(line: &str) -> Option<Page> {
+    let (stamp, rest) = line.split_once(": ").filter(|(stamp, _)| has_shape(stamp, "0000-00-00 00:00:00"))?;
+    let (address, text) = rest.split_once(':').filter(|(address, _)| has_shape(address, "0000000"))?;
+    Some(Page { time: LogTime::find(stamp), ric: Some(ric(address)?), ..Page::new(Layout::Other, text.trim_start()) })
 }

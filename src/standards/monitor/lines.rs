@@ -1,6 +1,7 @@
 //! The lines of a log of any length and encoding, in bounded memory.
 
 use std::io::{self, BufRead, BufReader, Read};
+use std::sync::mpsc::{self, Receiver};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
@@ -19,6 +20,23 @@ pub(crate) struct LineReader<'a> {
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct TooLong;
 
+pub(super) type Line = Result<String, TooLong>;
+
+/// Reads the lines in a thread, so that the wait for the next one can have a deadline. An error is the last item.
+pub(super) fn in_background(input: impl Read + Send + 'static) -> Receiver<io::Result<Line>> {
+    const LINES_AHEAD: usize = 1024;
+    let (sender, lines) = mpsc::sync_channel(LINES_AHEAD);
+    std::thread::spawn(move || {
+        let pass_on = || {
+            let mut reader = LineReader::new(input)?;
+            while reader.next_line()?.is_some_and(|line| sender.send(Ok(line)).is_ok()) {}
+            Ok(())
+        };
+        pass_on().or_else(|error| sender.send(Err(error)))
+    });
+    lines
+}
+
 impl<'a> LineReader<'a> {
     pub(crate) fn new(input: impl Read + 'a) -> io::Result<LineReader<'a>> {
         let mut input = BufReader::new(input);
@@ -29,12 +47,7 @@ impl<'a> LineReader<'a> {
         Ok(LineReader { input: BufReader::with_capacity(1 << 16, input), follows_cr: false })
     }
 
-    /// Whether the next line may have to be waited for.
-    pub(crate) fn is_drained(&self) -> bool {
-        !self.input.buffer().iter().skip(1).any(|byte| matches!(byte, b'\n' | b'\r'))
-    }
-
-    pub(crate) fn next_line(&mut self) -> io::Result<Option<Result<String, TooLong>>> {
+    pub(crate) fn next_line(&mut self) -> io::Result<Option<Line>> {
         let mut line = Vec::new();
         loop {
             let buffer = self.input.fill_buf()?;

@@ -1,11 +1,17 @@
 //! Cutting a monitor's output into pages, some of which take several lines.
 
+use std::borrow::Cow;
 use std::io::{self, Read};
+use std::sync::mpsc::Receiver;
+use std::time::Duration;
 
 use super::layout::{self, Alphabet, Layout, Page};
-use super::lines::{LineReader, MAX_LINE_BYTES, TooLong};
-use super::{LINE_BREAK, controls, guess};
+use super::lines::{self, Line, LineReader, MAX_LINE_BYTES, TooLong};
+use super::{LINE_BREAK, batches, colours, controls, guess};
 use crate::standards::boskrypt::armor;
+
+/// A running monitor prints the lines of one page within this time, unless they follow the batches on air.
+const PAUSE_WITHIN_PAGE: Duration = Duration::from_millis(20);
 
 /// One page of a log, or a line that cannot be one.
 pub(crate) struct Record {
@@ -14,40 +20,38 @@ pub(crate) struct Record {
     pub(crate) page: Result<Page, TooLong>,
 }
 
-/// The pages of a log of any length and encoding. Empty lines and multimon-ng's banner are skipped.
+/// The pages of a log of any length and encoding. Empty lines, banners and colour codes are skipped.
 pub(crate) struct Log<'a> {
-    lines: LineReader<'a>,
-    is_live: bool,
+    source: Source<'a>,
     lines_read: u64,
     /// The last page and its printed text, while the next line may still continue it.
     held: Option<(Record, String)>,
 }
 
+enum Source<'a> {
+    File(LineReader<'a>),
+    Live(Receiver<io::Result<Line>>),
+}
+
 impl<'a> Log<'a> {
     /// Reads a finished log.
     pub(crate) fn of_file(input: impl Read + 'a) -> io::Result<Log<'a>> {
-        Ok(Log { lines: LineReader::new(input)?, is_live: false, lines_read: 0, held: None })
+        Ok(Log { source: Source::File(LineReader::new(input)?), lines_read: 0, held: None })
     }
 
-    /// Reads a running monitor. A page is given out at once, without waiting to see whether a line continues it.
-    pub(crate) fn live(input: impl Read + 'a) -> io::Result<Log<'a>> {
-        Ok(Log { is_live: true, ..Log::of_file(input)? })
+    /// Reads a running monitor. A page is given out as soon as it is too late for a line that continues it.
+    pub(crate) fn live(input: impl Read + Send + 'static) -> Log<'a> {
+        Log { source: Source::Live(lines::in_background(input)), lines_read: 0, held: None }
     }
 
     /// Whether the next page may have to be waited for, so that it is time to show what there is.
     pub(crate) fn may_wait(&self) -> bool {
-        self.is_live && self.held.is_none()
+        matches!(self.source, Source::Live(_)) && self.held.is_none()
     }
 
     /// The next page, or `None` at the end of the input.
     pub(crate) fn next_record(&mut self) -> io::Result<Option<Record>> {
-        loop {
-            if self.is_live && self.held.is_some() && self.lines.is_drained() {
-                return Ok(self.release());
-            }
-            let Some(line) = self.lines.next_line()? else {
-                return Ok(self.release());
-            };
+        while let Some(line) = self.next_line()? {
             self.lines_read += 1;
             let finished = match line {
                 Ok(line) => self.take_line(line),
@@ -57,22 +61,46 @@ impl<'a> Log<'a> {
                 return Ok(finished);
             }
         }
+        Ok(self.release())
+    }
+
+    /// Gives `None` at the end of the input, and when the held page has waited long enough.
+    fn next_line(&mut self) -> io::Result<Option<Line>> {
+        let received = match (&mut self.source, &self.held) {
+            (Source::File(lines), _) => return lines.next_line(),
+            (Source::Live(lines), None) => lines.recv().ok(),
+            (Source::Live(lines), Some((held, _))) => {
+                let awaits_batch = held.page.as_ref().is_ok_and(Page::may_go_on);
+                lines.recv_timeout(if awaits_batch { batches::LONGEST_PAUSE } else { PAUSE_WITHIN_PAGE }).ok()
+            }
+        };
+        received.transpose()
     }
 
     /// Returns the page before this line, if the line shows that it is complete.
-    fn take_line(&mut self, line: String) -> Option<Record> {
+    fn take_line(&mut self, mut line: String) -> Option<Record> {
+        if let Cow::Owned(plain) = colours::strip(&line) {
+            line = plain;
+        }
         // DOS editors end a file with Ctrl-Z.
-        if line.chars().all(|c| controls::is_blank(c) || c == '\u{1A}') || layout::is_banner(&line) {
+        if line.chars().all(|c| controls::is_blank(c) || c == '\u{1A}') {
             return self.release();
         }
+        if layout::is_banner(&line) {
+            return None;
+        }
         let page = Page::parse(&line);
-        if !page.has_known_layout()
-            && let Some((Record { page: Ok(held), .. }, printed)) = &mut self.held
+        if let Some((Record { page: Ok(held), .. }, printed)) = &mut self.held
             && printed.len() < MAX_LINE_BYTES
-            && continues(held, &line)
         {
-            printed.push(LINE_BREAK);
-            printed.push_str(if held.layout == Layout::Pdw { line.trim_start() } else { &line });
+            if let Some(rest) = held.rest_in(&page) {
+                printed.push_str(rest);
+            } else if !page.has_known_layout() && continues(held, printed, &line) {
+                printed.push(LINE_BREAK);
+                printed.push_str(if held.layout == Layout::Pdw { line.trim_start() } else { &line });
+            } else {
+                return self.hold(Ok(page), line);
+            }
             *held = Page::parse(printed);
             return None;
         }
@@ -91,8 +119,10 @@ impl<'a> Log<'a> {
 }
 
 /// Whether `line`, which has no known layout, belongs to the page before it.
-fn continues(page: &Page, line: &str) -> bool {
-    if page.layout == Layout::Pdw && (line.starts_with("  ") || line.starts_with('\t')) {
+fn continues(page: &Page, printed: &str, line: &str) -> bool {
+    let is_indented = page.layout == Layout::Pdw && (line.starts_with("  ") || line.starts_with('\t'));
+    let is_in_quotes = page.layout == Layout::Sdrangel && printed.matches('"').count() == 1;
+    if is_indented || is_in_quotes {
         return true;
     }
     // A terminal or a mail program may have wrapped a long line inside its message.

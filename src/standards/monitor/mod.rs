@@ -3,7 +3,10 @@
 //! Reading has two steps. [`Log`] cuts a stream into pages by the layout of its lines, and `Page::hear` finds the
 //! message in a page. [`Paste`] does both for text that a person has copied.
 
+mod batches;
+mod colours;
 mod controls;
+mod date;
 mod escapes;
 mod guess;
 mod hear;
@@ -88,6 +91,8 @@ pub(crate) enum Remark {
     BadCharacters(Vec<(usize, char)>),
     /// The message is probably not BOSKRYPT at all.
     NewerCipher(NewerCipher),
+    /// The page is no Base64, and has far more control characters than any text. It may be in a maker's own cipher.
+    OtherCipher,
 }
 
 impl Heard {

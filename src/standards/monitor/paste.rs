@@ -1,7 +1,7 @@
 //! Text that a person has copied from a monitor: one line or several, wrapped, and with anything around it.
 
 use super::layout::{self, Layout, Page};
-use super::{Content, Heard, Keys, LINE_BREAK, Remark, controls};
+use super::{Content, Heard, Keys, LINE_BREAK, Remark, colours, controls};
 use crate::standards::boskrypt::address::Address;
 
 /// So many messages are taken from one page of a paste. The limit keeps a huge paste cheap.
@@ -109,30 +109,32 @@ impl Heard {
 fn printed_pages(pasted: &str) -> Vec<String> {
     let mut pages: Vec<String> = Vec::new();
     for line in pasted.split(['\r', '\n']) {
+        let line = &*colours::strip(line);
         // A mail program marks quoted lines with `>`, but a wrapped `<NUL>` may put one at the start of a line too.
         let line =
             if line.starts_with("> ") || line.starts_with(">>") { line.trim_start_matches(['>', ' ']) } else { line };
         if line.chars().all(controls::is_blank) || layout::is_banner(line) {
             continue;
         }
+        let page = Page::parse(line);
         match pages.last_mut() {
-            Some(page) if !starts_page(page, line) => {
-                page.push(LINE_BREAK);
-                page.push_str(line);
+            Some(before) if !starts_page(before, &page) => {
+                before.push(LINE_BREAK);
+                before.push_str(line);
             }
+            Some(before) if let Some(rest) = Page::parse(before).rest_in(&page) => before.push_str(rest),
             _ => pages.push(line.to_owned()),
         }
     }
     pages
 }
 
-fn starts_page(page_before: &str, line: &str) -> bool {
+fn starts_page(page_before: &str, page: &Page) -> bool {
     // A narrow window may wrap PDW's line between two columns, and both halves then look like a page.
     let is_unfinished = || {
         let before = Page::parse(page_before);
         before.layout == Layout::Pdw && before.text.is_empty() && !page_before.contains("TONE")
     };
-    let page = Page::parse(line);
     page.has_known_layout() && (page.ric.is_some() || !is_unfinished())
 }
 

@@ -11,7 +11,7 @@ use crate::standards::boskrypt::{Key, armor};
 /// IV, hash and marker take this many characters.
 pub(super) const SHORTEST_MESSAGE: usize = 23;
 /// A text of 180 characters takes 236. The rest is room for a sender that exceeds the limit.
-const LONGEST_MESSAGE: usize = 1024;
+pub(super) const LONGEST_MESSAGE: usize = 1024;
 /// How many characters that stick to the end of a message are tried as not being part of it.
 const LONGEST_SUFFIX: usize = 16;
 const BASE64_DIGITS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";

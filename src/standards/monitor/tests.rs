@@ -1,3 +1,5 @@
+use std::io::Write;
+
 use rstest::rstest;
 
 use super::*;
@@ -146,13 +148,14 @@ fn plain_texts_stay_plain(
         "B3 A7 RTW1 NEF2 HLF20 DLK23 ELW1 TLF3000",
         "Karte https://example.org/e/aB3xK9qLm2Zt7RwP0vYc5NdE",
         "Address: Musterweg  5",
+        "<STX>B3<FS>Musterweg 5<FS>RTW<HT>1",
         "123456789012345678901234567890"
     )]
     text: &str,
 ) {
     for line in [format!("{HEAD}Alpha:   {text}<NUL>"), format!("1234568 12:00:01 POCSAG-1 ALPHA 1200 {text}")] {
         let heard = only(&line);
-        assert_eq!((heard.content, heard.message.as_str()), (Content::Plain, text));
+        assert_eq!((heard.content, heard.message.as_str(), heard.remarks), (Content::Plain, text, vec![]));
     }
 }
 
@@ -189,13 +192,91 @@ fn a_log_joins_a_wrapped_line_but_not_two_messages() {
 
 #[test]
 fn a_running_monitor_s_page_is_given_out_before_the_next_line_comes() {
-    struct Silent;
-    impl std::io::Read for Silent {
-        fn read(&mut self, _: &mut [u8]) -> std::io::Result<usize> {
-            Err(std::io::ErrorKind::WouldBlock.into())
+    let (output, mut monitor) = std::io::pipe().unwrap();
+    write!(monitor, "1234568 POCSAG-1 ALPHA 1200 {MESSAGE}\r\n").unwrap();
+    assert_eq!(Log::live(output).next_record().unwrap().unwrap().line, 1);
+}
+
+/// The messages of a log, which must read the same as a paste.
+fn messages(printed: &str) -> Vec<String> {
+    let mut log = Log::of_file(printed.as_bytes()).unwrap();
+    let records = std::iter::from_fn(|| log.next_record().unwrap());
+    let messages = Vec::from_iter(records.map(|record| record.page.unwrap().hear(&|_, _| Some(Key::TEST)).message));
+    assert_eq!(Vec::from_iter(read(printed).pages.into_iter().map(|heard| heard.message)), messages, "{printed}");
+    messages
+}
+
+/// The lines for a page whose address stands in codeword `place` of its batch.
+fn in_batches(place: usize, text: &str) -> String {
+    let (mut lines, mut start) = (String::new(), 0);
+    for batch in 0.. {
+        let end = text.len().min((15 - place + 16 * batch) * 20 / 7);
+        lines += &format!("2026080512000{batch} {} F1 {}\r\n", 1000 + place / 2, &text[start..end]);
+        lines += &format!("2026080512000{batch} Raw: F:173000000Hz 1200 Codewords: 7A89C197\r\n");
+        start = end;
+        if end == text.len() {
+            break;
         }
     }
-    let line = format!("1234568 POCSAG-1 ALPHA 1200 {MESSAGE}\r\n");
-    let mut log = Log::live(std::io::Read::chain(line.as_bytes(), Silent)).unwrap();
-    assert_eq!(log.next_record().unwrap().unwrap().line, 1);
+    lines
+}
+
+#[test]
+fn a_page_is_joined_wherever_the_batches_cut_it() {
+    let plain = "Brand in der Lagerhalle, Musterweg 5, Zufahrt von der Nordseite, Tor 3, zwei Personen vermisst";
+    for place in 0..16 {
+        for length in 1..plain.len() {
+            let first = encrypt(&Key::TEST, Iv { random: [length as u8, place as u8], ..IV }, &plain[..length], 0);
+            let first = first.unwrap();
+            assert_eq!(messages(&in_batches(place, &first)), [first.as_str()]);
+            // The second message is known by its IV, for which its first line must be long enough.
+            if place < 12 {
+                let both = in_batches(place, &first) + &in_batches(place, MESSAGE);
+                assert_eq!(messages(&both), [first.as_str(), MESSAGE]);
+            }
+        }
+        assert_eq!(messages(&in_batches(place, plain)), [plain]);
+        assert_eq!(messages(&(in_batches(place, "Test") + &in_batches(place, "Probe"))), ["Test", "Probe"]);
+    }
+}
+
+#[rstest]
+#[case::another_address("20260805120001 1008 F1")]
+#[case::a_minute_later("20260805120101 1000 F1")]
+fn the_batches_of_two_pages_stay_apart(#[case] second: &str) {
+    let (start, rest) = MESSAGE.split_at(42);
+    assert_eq!(messages(&format!("20260805120001 1000 F1 {start}\n{second} {rest}\n")), [start, rest]);
+}
+
+#[test]
+fn a_running_monitor_s_next_batch_is_waited_for() {
+    let (output, mut monitor) = std::io::pipe().unwrap();
+    std::thread::spawn(move || {
+        for line in in_batches(0, MESSAGE).lines().filter(|line| !line.contains("Raw")) {
+            writeln!(monitor, "{line}").unwrap();
+            std::thread::sleep(std::time::Duration::from_millis(100));
+        }
+    });
+    let page = Log::live(output).next_record().unwrap().unwrap().page.unwrap();
+    assert_eq!(page.hear(&|_, _| Some(Key::TEST)).message, MESSAGE);
+}
+
+#[rstest]
+fn colour_codes_may_stand_anywhere(
+    #[values("\u{1b}[1;38;5;9m", "\u{1b}(B\u{1b}[m", "\u{1b}[2K", "\u{1b}]0;title\u{7}", "^[[31m", "#033[0m")]
+    code: &str,
+) {
+    for line in [format!("{HEAD}Alpha:   {MESSAGE}<NUL>"), format!("1234568 12:00:01 POCSAG-1 ALPHA 1200 {MESSAGE}")] {
+        let coloured: String = line.chars().map(|character| format!("{code}{character}")).collect();
+        assert_eq!((only(&coloured).address, only(&coloured).remarks), (Some(Address::TEST), vec![]));
+        assert_eq!(messages(&coloured), [MESSAGE]);
+    }
+}
+
+#[rstest]
+#[case("Mi. Aug. 5 2026;12:00:01;1234568;0;@;123;0;0", MESSAGE)]
+#[case("Wed Aug 5 2026,12:00:01,1234568,0,\"Brand 2\nMusterweg 5\",123,0,0", "Brand 2\nMusterweg 5")]
+fn a_table_may_be_saved_again_or_hold_a_line_break(#[case] row: &str, #[case] wanted: &str) {
+    let row = row.replace('@', MESSAGE);
+    assert_eq!((messages(&row), only(&row).address), (vec![wanted.to_owned()], Some(Address::TEST)));
 }

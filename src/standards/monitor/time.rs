@@ -1,7 +1,9 @@
 //! The time in a log line. Its zone and the order of its date are often not stated, and are never guessed.
 
-use jiff::civil::{Date, DateTime, Time};
+use jiff::civil::{DateTime, Time};
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+
+use super::date;
 
 /// A message's timestamp this close to one reading of a log time confirms that reading. It is the shortest expiry
 /// limit of Part 1 B7, and well below the hour by which two zones differ.
@@ -25,6 +27,8 @@ pub(crate) enum DateOrder {
     DayMonthYear,
     MonthDayYear,
     YearMonthDay,
+    /// The month is named in a language that we do not know, so it may be any.
+    UnknownMonth,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +56,7 @@ pub(crate) struct SureTime {
 pub(crate) enum Unsure {
     Zone,
     DateOrder,
+    Month,
 }
 
 impl LogTime {
@@ -75,7 +80,7 @@ impl LogTime {
         }
         let first = *moments.first().ok_or(Unsure::DateOrder)?;
         if moments.iter().any(|moment| moment.clock != first.clock) {
-            Err(Unsure::DateOrder)
+            Err(if first.order == DateOrder::UnknownMonth { Unsure::Month } else { Unsure::DateOrder })
         } else if self.zone == Zone::Unknown || moments.iter().any(|other| other.unix_seconds != first.unix_seconds) {
             Err(Unsure::Zone)
         } else {
@@ -118,34 +123,58 @@ impl LogTime {
 
     /// PDW's local time, with a date of three numbers in one of three orders.
     pub(super) fn of_pdw(date: &str, time: &str) -> Option<LogTime> {
+        LogTime::of_date(date, time, Zone::Local)
+    }
+
+    /// SDRangel's `Wed Aug 5 2026` and `12:00:01`. The date follows the language of the system.
+    pub(super) fn of_sdrangel(date: &str, time: &str) -> Option<LogTime> {
+        LogTime::of_date(date, time, Zone::Unknown)
+    }
+
+    /// PortaPack Mayhem's `20260805120001`.
+    pub(super) fn of_mayhem(stamp: &str) -> Option<LogTime> {
+        Some(LogTime::evident(DateTime::strptime("%Y%m%d%H%M%S", stamp).ok()?, Zone::Unknown))
+    }
+
+    fn of_date(date: &str, time: &str, zone: Zone) -> Option<LogTime> {
         let time: Time = time.parse().ok()?;
-        let mut numbers = date.split(['-', '.', '/']).map(|number| number.parse::<i16>().ok());
-        let (a, b, c) = (numbers.next()??, numbers.next()??, numbers.next()??);
-        let orders = [
-            (DateOrder::DayMonthYear, c, b, a),
-            (DateOrder::MonthDayYear, c, a, b),
-            (DateOrder::YearMonthDay, a, b, c),
-        ];
-        let mut readings = Vec::new();
-        for (order, year, month, day) in orders {
-            let year = if year < 100 { 2000 + year } else { year };
-            if let (Ok(month), Ok(day)) = (month.try_into(), day.try_into())
-                && let Ok(date) = Date::new(year, month, day)
-            {
-                readings.push((order, date.to_datetime(time)));
+        let readings = Vec::from_iter(date::readings(date).iter().map(|&(order, day)| (order, day.to_datetime(time))));
+        (!readings.is_empty()).then_some(LogTime { readings, zone })
+    }
+
+    /// The first date with a time in the line of a program that we do not know.
+    pub(super) fn find(text: &str) -> Option<LogTime> {
+        LogTime::find_iso_or_german(text).or_else(|| LogTime::find_in_words(text))
+    }
+
+    /// A date in the words before the first time. The command `date` puts the year after the time and the zone.
+    fn find_in_words(text: &str) -> Option<LogTime> {
+        const LENGTH: usize = "00:00:00".len();
+        let time_at = |at: usize| {
+            let time = text.get(at..at + LENGTH).filter(|time| has_shape(time, "00:00:00"))?;
+            (!text[..at].ends_with(|c: char| c.is_ascii_digit())).then_some((at, time))
+        };
+        let (at, time) = text.match_indices(':').find_map(|(colon, _)| time_at(colon.checked_sub(2)?))?;
+        let (before, after) = text.split_at(at);
+        let zone = stated_offset(&after[LENGTH..]).map_or(Zone::Unknown, Zone::Stated);
+        let mut following = after.split([' ', ']']).skip(1).take(2).map(|word| word.trim_end_matches(':'));
+        let late_year = following.find(|word| has_shape(word, "0000") && word.starts_with("20")).unwrap_or_default();
+        let mut words = String::new();
+        for word in before.split_whitespace().rev().take(5) {
+            words = format!("{word} {words}");
+            // Any word may stand beside two numbers, so here a month counts only if we know its name.
+            let is_date = |found: &LogTime| found.readings[0].0 != DateOrder::UnknownMonth;
+            let read = |date: &str| LogTime::of_date(date, time, zone).filter(is_date);
+            let with_late_year =
+                || words.contains(char::is_alphabetic).then(|| read(&format!("{words}{late_year}")))?;
+            if let Some(found) = read(&words).or_else(with_late_year) {
+                return Some(found);
             }
         }
-        (!readings.is_empty()).then_some(LogTime { readings, zone: Zone::Local })
+        None
     }
 
-    /// SDRangel's `Wed Aug 5 2026` and `12:00:01`.
-    pub(super) fn of_sdrangel(date: &str, time: &str) -> Option<LogTime> {
-        let date = Date::strptime("%a %b %d %Y", date).ok()?;
-        Some(LogTime::evident(date.to_datetime(time.parse().ok()?), Zone::Unknown))
-    }
-
-    /// The first ISO or German date with a time in the line of a program that we do not know.
-    pub(super) fn find(text: &str) -> Option<LogTime> {
+    fn find_iso_or_german(text: &str) -> Option<LogTime> {
         const LENGTH: usize = "0000-00-00 00:00:00".len();
         for (at, _) in text.match_indices(|c: char| c.is_ascii_digit()) {
             let Some(stamp) = text.get(at..at + LENGTH) else {
@@ -226,6 +255,41 @@ mod tests {
     #[rstest]
     fn the_timestamp_confirms_a_zone(#[values("05.08.2026 12:00:01 - poc", "[2026-08-05 10:00:01]")] line: &str) {
         assert_eq!(settle(LogTime::find(line), "2026-08-05T10:00:00Z"), Ok("2026-08-05T10:00:01Z".into()));
+    }
+
+    #[rstest]
+    fn a_date_may_be_in_any_language(
+        #[values(
+            "Sat Dec 19 2026",
+            "Sa. Dez. 19 2026",
+            "sam. déc. 19 2026",
+            "mar. 19 de diciembre de 2026",
+            "sob. gru 19 2026",
+            "Сб дек. 19 2026",
+            "周六 12月 19 2026",
+            "19.12.2026",
+            "12/19/26",
+            "2026-12-19"
+        )]
+        date: &str,
+    ) {
+        let time = LogTime::of_sdrangel(date, "12:00:01");
+        assert_eq!(settle(time, "2026-12-19T11:00:00Z"), Ok("2026-12-19T11:00:01Z".into()));
+    }
+
+    #[rstest]
+    fn a_month_that_we_know_is_not_taken_from_the_timestamp(#[values("Mär", "mars", "mrt.", "Mar")] month: &str) {
+        let time = LogTime::of_sdrangel(&format!("mar. {month} 17 2026"), "12:00:01");
+        assert_eq!(time.as_ref().unwrap().clock().unwrap().to_string(), "2026-03-17T12:00:01");
+        assert_eq!(settle(time, "2026-02-17T11:00:00Z"), Err(Unsure::Zone));
+    }
+
+    #[rstest]
+    fn a_date_in_words_is_found_in_any_line(
+        #[values("Sa 19. Dez 12:00:01 CET 2026: x", "[7] Sat, 19 Dec 2026 12:00:01 +0100", "19/Dec/2026:12:00:01 x")]
+        line: &str,
+    ) {
+        assert_eq!(settle(LogTime::find(line), "2026-12-19T11:00:00Z"), Ok("2026-12-19T11:00:01Z".into()));
     }
 
     #[rstest]

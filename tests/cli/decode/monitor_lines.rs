@@ -133,3 +133,30 @@ fn a_key_file_serves_a_line_of_unknown_layout_and_no_key_is_shown() {
     let ran = folder.run_with_input("decode --key-file keys.xml", log).says("ok (case 1)  Brand").says("ric=3003");
     assert_no_secret(&ran.all());
 }
+
+/// These samples hold a message to 1234568-B that was stamped 2026-12-19 11:00:00 UTC.
+#[rstest]
+#[case("sdrangel-german", json!("1234568-B"), &["4711-D"])]
+#[case("pagermon-colours", Value::Null, &[])]
+#[case("mayhem-batches", json!("1234568-B"), &[])]
+fn other_monitors_give_the_ric_and_the_time(#[case] name: &str, #[case] address: Value, #[case] plain_to: &[&str]) {
+    let decoded = decode_log(sample(name));
+    let wanted = [json!("ok"), address, json!(1_234_568), json!(1), json!([])];
+    assert_eq!(["status", "address", "ric", "age_seconds", "notes"].map(|field| decoded[0][field].clone()), wanted);
+    assert!(decoded[1..].iter().all(|entry| entry["status"] == "plain"));
+    assert_eq!(Vec::from_iter(decoded[1..].iter().map(|entry| entry["address"].clone())), plain_to);
+}
+
+#[test]
+fn a_key_file_serves_a_coloured_line_that_has_only_the_ric() {
+    let folder = Folder::new();
+    folder.run("keys generate --ric 3003 --out keys.xml").exits(0);
+    let message = folder.run("encode --key-file keys.xml --ric 3003-B Brand").exits(0).stdout;
+    let line = format!("\u{1b}[31m2026-12-19 12:00:01: \u{1b}[33m0003003: \u{1b}[37m{message}");
+    folder.run_with_input("decode --key-file keys.xml", line).says("3003-?  ok (case 1)  Brand");
+}
+
+#[test]
+fn a_maker_s_own_cipher_is_not_passed_off_as_a_text() {
+    assert!(notes(&decode_log(sample("other-cipher"))[0]).contains("looks like another cipher"));
+}

@@ -1,14 +1,22 @@
 //! Listening to a running monitor for the messages of a real sender. What it hears stays in memory.
+//!
+//! The monitor's output comes from a `program` that we start, or from a `growing_file`. A thread cuts it into pages,
+//! and the [`Listener`] picks the page that belongs to the alarm which the bench has asked for.
+
+mod growing_file;
+mod program;
 
 use std::collections::VecDeque;
 use std::ffi::OsString;
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::Read;
 use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SyncSender, TryRecvError};
-use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
+
+use growing_file::GrowingFile;
+use program::Program;
+pub(super) use program::take_password_alert;
 
 use super::Alarm;
 use super::questions::pasted::{self, Candidate};
@@ -18,10 +26,9 @@ use crate::support::phrase::Phrase;
 /// A busy channel carries a few pages a second, so this is several minutes of it.
 const MOST_PAGES: usize = 2000;
 /// multimon-ng can print one page three times in a row. After this pause, all of them have come in.
-const SETTLING_TIME: Duration = Duration::from_millis(100);
+const SETTLING_TIME: Duration = Duration::from_millis(150);
 /// A tester who knows the test may trigger an alarm so long before the bench asks for it.
 const HEAD_START: Duration = Duration::from_secs(60);
-const FILE_POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// Where the monitor's output comes from.
 pub(crate) enum MonitorSource {
@@ -38,7 +45,7 @@ pub(super) struct Listener {
     asked_at: Instant,
     /// The reader of a log stops when this is dropped.
     _alive: Arc<()>,
-    program: Option<Child>,
+    program: Option<Program>,
 }
 
 impl Listener {
@@ -48,14 +55,14 @@ impl Listener {
         let mut program = None;
         match source {
             MonitorSource::Command(words) => {
-                let child = program.insert(spawn(&words)?);
-                if let Some(output) = child.stdout.take() {
-                    std::thread::spawn(move || read_pages(output, &outgoing));
-                }
+                let (started, output) = Program::start(&words)?;
+                program = Some(started);
+                std::thread::spawn(move || read_pages(output, &outgoing));
             }
             MonitorSource::Log(path) => {
-                let log = GrowingFile::open(path, Arc::downgrade(&alive))?;
-                std::thread::spawn(move || read_pages(log, &outgoing));
+                let first = GrowingFile::open_at_end(path, Arc::downgrade(&alive))?;
+                let logs = std::iter::successors(Some(first), GrowingFile::successor);
+                std::thread::spawn(move || logs.for_each(|log| read_pages(log, &outgoing)));
             }
         }
         Ok(Listener { incoming, pages: VecDeque::new(), has_ended: false, asked_at, _alive: alive, program })
@@ -96,7 +103,8 @@ impl Listener {
         // Other traffic may go to the same address, so a page with the right text comes first.
         let Some((heard_at, heard)) = fitting.iter().find(|(_, heard)| has_text(alarm, heard)).or(fitting.first())
         else {
-            return if self.has_ended { Err(phrase!("bench.monitor_ended")) } else { Ok(None) };
+            let has_ended = self.has_ended || self.program.as_ref().is_some_and(Program::has_asked);
+            return if has_ended { Err(phrase!("bench.monitor_ended")) } else { Ok(None) };
         };
         if heard_at.elapsed() < SETTLING_TIME {
             return Ok(None);
@@ -122,85 +130,11 @@ fn may_be(alarm: &Alarm, heard: &Heard, came_after_question: bool) -> bool {
     heard.may_be_for(alarm.address) && is_attributable && (came_after_question || has_text(alarm, heard))
 }
 
-fn read_pages(input: impl Read, outgoing: &SyncSender<(Instant, Record)>) {
-    let Ok(mut log) = Log::live(input) else {
-        return;
-    };
+fn read_pages(input: impl Read + Send + 'static, outgoing: &SyncSender<(Instant, Record)>) {
+    let mut log = Log::live(input);
     while let Ok(Some(record)) = log.next_record() {
         if outgoing.send((Instant::now(), record)).is_err() {
             return;
         }
-    }
-}
-
-fn spawn(words: &[OsString]) -> Result<Child, Phrase> {
-    let program = words.first().cloned().unwrap_or_default();
-    let mut command = Command::new(&program);
-    command.args(words.iter().skip(1)).stdin(Stdio::null()).stdout(Stdio::piped());
-    // A monitor is often a script with a pipeline, and its own group lets us end all of that.
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(&mut command, 0);
-    command.spawn().map_err(|error| {
-        phrase!("bench.monitor_not_started", program = program.display().to_string(), why = error.to_string())
-    })
-}
-
-impl Drop for Listener {
-    fn drop(&mut self) {
-        if let Some(program) = &mut self.program {
-            // These fail only if the program has ended already.
-            #[cfg(unix)]
-            let _ = rustix::process::kill_process_group(
-                rustix::process::Pid::from_child(program),
-                rustix::process::Signal::KILL,
-            );
-            let _ = program.kill();
-            let _ = program.wait();
-        }
-    }
-}
-
-/// Reads what is appended to a file, and waits at its end. It follows a log that is emptied or replaced.
-struct GrowingFile {
-    path: PathBuf,
-    position: u64,
-    listener: Weak<()>,
-}
-
-impl GrowingFile {
-    fn open(path: PathBuf, listener: Weak<()>) -> Result<GrowingFile, Phrase> {
-        let file = path.display().to_string();
-        match path.metadata() {
-            Ok(metadata) if !metadata.is_file() => Err(phrase!("bench.monitor_log_no_file", file)),
-            metadata => match File::open(&path).and(metadata) {
-                Ok(metadata) => Ok(GrowingFile { path, position: metadata.len(), listener }),
-                Err(error) => Err(phrase!("bench.monitor_log_unreadable", file, why = error.to_string())),
-            },
-        }
-    }
-
-    /// The file is opened for each read, so that the monitor stays free to rename it.
-    fn read_what_is_there(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut file = File::open(&self.path)?;
-        if file.metadata()?.len() < self.position {
-            self.position = 0;
-        }
-        file.seek(SeekFrom::Start(self.position))?;
-        let count = file.read(buffer)?;
-        self.position += count as u64;
-        Ok(count)
-    }
-}
-
-impl Read for GrowingFile {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while self.listener.strong_count() > 0 && !buffer.is_empty() {
-            match self.read_what_is_there(buffer) {
-                Ok(count @ 1..) => return Ok(count),
-                // While the log is being replaced, it is missing or locked for a moment.
-                Ok(0) | Err(_) => std::thread::sleep(FILE_POLL_INTERVAL),
-            }
-        }
-        Ok(0)
     }
 }
