@@ -66,6 +66,8 @@ public final class Adapter {
         // Windows would use a code page.
         var input = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
         var output = new PrintWriter(System.out, false, StandardCharsets.UTF_8);
+        // Whatever the product prints goes to the log, since stdout is for replies only.
+        System.setOut(System.err);
         var adapter = new Adapter();
         for (String line = input.readLine(); line != null; line = input.readLine()) {
             Map<String, Object> request = Json.parseObject(line);

@@ -124,6 +124,8 @@ class Adapter:
 
 
 def main() -> None:
+    # Whatever the product prints goes to the log, since stdout is for replies only.
+    replies, sys.stdout = sys.stdout.buffer, sys.stderr
     adapter = Adapter()
     # The lines are read and written as bytes, since Windows would use a code page for text.
     for line in sys.stdin.buffer:
@@ -133,8 +135,8 @@ def main() -> None:
         except Exception as error:  # Never turn an exception into "undecodable".
             traceback.print_exc()
             reply = {"error": type(error).__name__}
-        sys.stdout.buffer.write(json.dumps({"id": request["id"], **reply}).encode() + b"\n")
-        sys.stdout.buffer.flush()
+        replies.write(json.dumps({"id": request["id"], **reply}).encode() + b"\n")
+        replies.flush()
 
 
 if __name__ == "__main__":
