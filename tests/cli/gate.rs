@@ -98,6 +98,28 @@ fn options_decide_the_exit_code(
         .says(message);
 }
 
+#[rstest]
+#[case(
+    "--require sender",
+    "--variant receiver-only",
+    "--require asks for sender, which the product does not declare (it was tested as receiver"
+)]
+#[case("--baseline baseline.toml", "", "cases differ from the baseline.")]
+#[case("--require receiver", "--fault expiry-never", "cases have failed.")]
+#[case(
+    "--strict --filter sender/padding/can-be-off",
+    "--variant always-pads",
+    "--strict counts a missed \"should\" in"
+)]
+#[case("--require sender --filter sender/padding/can-be-off", "--variant sender-only", "")]
+fn the_last_line_says_why_the_gate_is_red(#[case] options: &str, #[case] adapter: &str, #[case] reason: &str) {
+    let folder = with_known_failure();
+    let ran =
+        folder.run(&format!("run {CASES} {options} -- IOP adapter {adapter}")).exits(i32::from(!reason.is_empty()));
+    let said = ran.stdout.lines().last().unwrap().strip_prefix("The gate is red: ");
+    assert!(said.map_or(reason.is_empty(), |said| !reason.is_empty() && said.contains(reason)), "{}", ran.stdout);
+}
+
 #[test]
 fn the_printed_command_repeats_just_that_failure() {
     let folder = Folder::new();

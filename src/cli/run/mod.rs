@@ -183,6 +183,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
         output::print(terminal::missing_photos(bench, &result, language))?;
     }
     baseline_update.transpose()?;
+    gate::say_why_red(&result, gate.as_ref())?;
     Ok(match verdict::status(&result, gate.as_ref()) {
         RunStatus::Passed => Exit::Pass,
         RunStatus::Failed => Exit::Fail,
