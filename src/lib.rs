@@ -29,7 +29,6 @@ mod run;
 #[cfg(feature = "cli")]
 mod selftest;
 #[cfg(feature = "cli")]
-#[allow(dead_code, unused_imports, reason = "the runner does not use the setup yet")]
 mod setup;
 mod standards;
 #[cfg(feature = "cli")]

@@ -112,10 +112,12 @@ impl Hello {
     }
 
     /// A programmed product gets no time, no IV and no key file, so those features are of no use in it.
+    pub(crate) fn is_barred(&self, feature: Feature) -> bool {
+        self.is_programmed() && matches!(feature, Feature::SetTime | Feature::FixedIv | Feature::KeyFile)
+    }
+
     pub(crate) fn has(&self, feature: Feature) -> bool {
-        let is_barred =
-            self.is_programmed() && matches!(feature, Feature::SetTime | Feature::FixedIv | Feature::KeyFile);
-        !is_barred && self.features.iter().any(|name| name == feature.name())
+        !self.is_barred(feature) && self.features.iter().any(|name| name == feature.name())
     }
 
     pub(crate) fn device(&self) -> Device {

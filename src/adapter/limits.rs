@@ -6,7 +6,7 @@ use super::declarations::{Hello, default_of_flag};
 use super::hello::Observable;
 use crate::standards::alert2::node::NonceMode;
 use crate::standards::boskrypt::address::Sub;
-use crate::standards::boskrypt::receiver::Device;
+use crate::standards::boskrypt::receiver::{Device, OnExpired};
 
 /// Part 1 B7 forbids a shorter expiry limit.
 pub(crate) const SHORTEST_EXPIRY_SECONDS: u32 = 600;
@@ -52,6 +52,14 @@ impl Hello {
         mapped.unwrap_or((usize::from(index) % self.index_keys()) as u8)
     }
 
+    /// Test 12 wants one index outside a short key store. Its example takes 145 for 128 keys.
+    pub(crate) fn index_beyond_store(&self, index: u8) -> u8 {
+        match u8::try_from(self.index_keys()) {
+            Ok(held) if index < held => held.saturating_add(17),
+            _ => index,
+        }
+    }
+
     /// Whether a product with a lock obeys ENTSPERR.
     pub(crate) fn can_unlock(&self) -> bool {
         self.unlock.unwrap_or(const { default_of_flag("unlock") })
@@ -79,13 +87,16 @@ impl Hello {
         self.programmed.unwrap_or(const { default_of_flag("programmed") })
     }
 
-    #[allow(dead_code, reason = "the runner does not use it yet")]
     pub(crate) fn observes(&self, what: Observable) -> bool {
         self.observes.as_ref().is_none_or(|observed| observed.contains(&what))
     }
 
+    /// Whether the rig can tell an expired message from a fresh one, if the receiver has this reaction.
+    pub(crate) fn shows_expiry(&self, reaction: OnExpired) -> bool {
+        self.device() == Device::Siren || reaction != OnExpired::Warn || self.observes(Observable::Warnings)
+    }
+
     /// Whether a request for confirmation can be answered. A siren controller makes none.
-    #[allow(dead_code, reason = "the runner does not use it yet")]
     pub(crate) fn can_confirm(&self) -> bool {
         self.device() == Device::Siren || self.wearer.unwrap_or(const { default_of_flag("wearer") })
     }

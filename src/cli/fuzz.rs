@@ -6,13 +6,16 @@ use std::time::{Duration, Instant};
 use anyhow::bail;
 use sha2::{Digest, Sha256};
 
+use super::run::DEFAULT_MAX_WAIT_SECONDS;
 use super::target::{self, Target};
 use super::{Exit, Outcome};
 use crate::adapter::{AdapterError, AdapterErrorKind, interrupt};
 use crate::fuzz::campaign::Campaign;
 use crate::fuzz::finding::{Finding, Replay};
 use crate::fuzz::generate::Generator;
+use crate::fuzz::programmed;
 use crate::fuzz::schedule::{Recipe, Schedule};
+use crate::run::RunOptions;
 use crate::run::participants::Participants;
 use crate::support::files;
 use crate::support::input::{self, FileError};
@@ -56,7 +59,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: &Args) -> Outcome {
-    let mut participants = Participants::unattended(vec![args.target.party()?]);
+    let mut participants = args.target.participants()?;
     let mut corpus = args.corpus.as_deref().map(corpus_files).transpose()?.unwrap_or_default();
     files::prepare_folder(&args.out)?;
     target::catch_interrupts();
@@ -64,30 +67,77 @@ pub(super) fn execute(args: &Args) -> Outcome {
         output::error(&error.cause.english());
         return Ok(Exit::NoVerdict);
     }
-    let mut campaign = Campaign::new(participants);
-    campaign.shrink_time = Some(SHRINK_TIME);
-    corpus.retain(|(generator, _)| generator.suits(campaign.hello()));
+    target::check_declarations(&participants)?;
+    let has_setup = participants.programming.is_some();
+    let suits = |generator: Generator| {
+        generator.suits(&participants.parties[0].hello) && (!has_setup || programmed::can_get(generator))
+    };
+    corpus.retain(|(generator, _)| suits(*generator));
     if args.corpus.is_some() && corpus.is_empty() {
         bail!("the corpus holds no input for the adapter's roles; check the path given with --corpus");
     }
-
-    let mut counter = Counter { started: Instant::now(), shown: Instant::now(), progress: output::Progress::new() };
+    let schedule = Schedule::of(suits, args.seed);
     let duration = args.seconds.unwrap_or(if args.corpus.is_some() { Duration::ZERO } else { DEFAULT_SECONDS });
-    let outcome = replay(&mut campaign, &corpus, &mut counter)?
-        .and_then(|()| generate(&mut campaign, args.seed, duration, &mut counter));
-    let totals = counter.totals(&campaign);
+    let mut counter = Counter { started: Instant::now(), shown: Instant::now(), progress: output::Progress::new() };
+    let Found { inputs, findings, outcome } = if has_setup {
+        with_setup(participants, &corpus, schedule, duration, &mut counter)?
+    } else {
+        let mut campaign = Campaign::new(participants);
+        campaign.shrink_time = Some(SHRINK_TIME);
+        let outcome = replay(&mut campaign, &corpus, &mut counter)?
+            .and_then(|()| generate(&mut campaign, schedule, duration, &mut counter));
+        Found { inputs: campaign.inputs, findings: campaign.findings, outcome }
+    };
+    let totals = counter.totals(inputs, &findings);
     drop(counter);
 
-    campaign.findings.iter().try_for_each(|finding| save(finding, args))?;
-    let style = if campaign.findings.is_empty() { GOOD } else { BAD };
+    findings.iter().try_for_each(|finding| save(finding, args))?;
+    let style = if findings.is_empty() { GOOD } else { BAD };
     output::line(format_args!("{style}{totals}{style:#} (seed {})", args.seed))?;
     let error = outcome.err().filter(|error| error.kind != AdapterErrorKind::Interrupted);
     error.iter().for_each(|error| output::error(&error.cause.english()));
-    Ok(match campaign.findings.len() {
+    Ok(match findings.len() {
         1.. => Exit::Fail,
-        0 if error.is_some() || interrupt::is_requested() || campaign.inputs == 0 => Exit::NoVerdict,
+        0 if error.is_some() || interrupt::is_requested() || inputs == 0 => Exit::NoVerdict,
         0 => Exit::Pass,
     })
+}
+
+/// What a campaign has tried and found, and the error that ended it if there was one.
+struct Found {
+    inputs: u64,
+    findings: Vec<Finding>,
+    outcome: Result<(), AdapterError>,
+}
+
+fn with_setup(
+    participants: Participants,
+    corpus: &[(Generator, PathBuf)],
+    mut schedule: Schedule,
+    duration: Duration,
+    counter: &mut Counter,
+) -> anyhow::Result<Found> {
+    let mut recipes = corpus.iter().map(recipe_of).collect::<Result<Vec<_>, _>>()?;
+    let options = RunOptions { longest_wait_seconds: Some(DEFAULT_MAX_WAIT_SECONDS), ..RunOptions::default() };
+    let mut campaign = match programmed::Campaign::new(participants, options) {
+        Ok(campaign) => campaign,
+        Err(error) => return Ok(Found { inputs: 0, findings: Vec::new(), outcome: Err(error) }),
+    };
+    let (mut outcome, mut started) = (Ok(()), None);
+    loop {
+        outcome = outcome.and_then(|()| recipes.iter().try_for_each(|recipe| campaign.try_input(recipe)));
+        counter.show(campaign.inputs, &campaign.findings);
+        if outcome.is_err() || started.get_or_insert_with(Instant::now).elapsed() >= duration {
+            break;
+        }
+        recipes = schedule.batch(1);
+    }
+    target::say_what_is_left(campaign.participants());
+    Ok(Found { inputs: campaign.inputs, findings: campaign.findings, outcome })
+}
+
+fn recipe_of((generator, path): &(Generator, PathBuf)) -> Result<Recipe, FileError> {
+    Ok(Recipe::Given(*generator, std::fs::read(path).map_err(|error| FileError::unreadable(path, &error))?))
 }
 
 fn replay(
@@ -96,21 +146,21 @@ fn replay(
     counter: &mut Counter,
 ) -> anyhow::Result<Result<(), AdapterError>> {
     for files in corpus.chunks(CORPUS_FILES_IN_A_BATCH) {
-        let mut batch = Vec::new();
-        for (generator, path) in files {
-            let bytes = std::fs::read(path).map_err(|error| FileError::unreadable(path, &error))?;
-            batch.push(Recipe::Given(*generator, bytes));
-        }
+        let batch = files.iter().map(recipe_of).collect::<Result<_, _>>()?;
         if let Err(error) = campaign.try_batch(batch) {
             return Ok(Err(error));
         }
-        counter.show(campaign);
+        counter.show(campaign.inputs, &campaign.findings);
     }
     Ok(Ok(()))
 }
 
-fn generate(campaign: &mut Campaign, seed: u64, duration: Duration, counter: &mut Counter) -> Result<(), AdapterError> {
-    let mut schedule = Schedule::new(campaign.hello(), seed);
+fn generate(
+    campaign: &mut Campaign,
+    mut schedule: Schedule,
+    duration: Duration,
+    counter: &mut Counter,
+) -> Result<(), AdapterError> {
     let (started, mut requests) = (Instant::now(), 1);
     campaign.deadline = started.checked_add(duration);
     while started.elapsed() < duration && !interrupt::is_requested() {
@@ -118,7 +168,7 @@ fn generate(campaign: &mut Campaign, seed: u64, duration: Duration, counter: &mu
         campaign.try_batch(schedule.batch(requests))?;
         let is_quick = batch_started.elapsed() < QUICK_BATCH;
         requests = if is_quick { requests * 2 } else { requests / 2 }.clamp(1, LARGEST_BATCH);
-        counter.show(campaign);
+        counter.show(campaign.inputs, &campaign.findings);
     }
     Ok(())
 }
@@ -196,17 +246,16 @@ struct Counter {
 }
 
 impl Counter {
-    fn totals(&self, campaign: &Campaign) -> String {
+    fn totals(&self, inputs: u64, findings: &[Finding]) -> String {
         let seconds = self.started.elapsed().as_secs_f64();
-        let (inputs, findings) =
-            (counted(campaign.inputs as usize, "input"), counted(campaign.findings.len(), "finding"));
-        format!("{inputs} in {seconds:.1} s, {:.0} a second, {findings}", campaign.inputs as f64 / seconds)
+        let (counted_inputs, findings) = (counted(inputs as usize, "input"), counted(findings.len(), "finding"));
+        format!("{counted_inputs} in {seconds:.1} s, {:.0} a second, {findings}", inputs as f64 / seconds)
     }
 
-    fn show(&mut self, campaign: &Campaign) {
+    fn show(&mut self, inputs: u64, findings: &[Finding]) {
         if self.shown.elapsed() > Duration::from_millis(200) {
             self.shown = Instant::now();
-            self.progress.show(&self.totals(campaign));
+            self.progress.show(&self.totals(inputs, findings));
         }
     }
 }

@@ -21,6 +21,7 @@ mod report;
 mod run;
 mod selftest;
 mod selftest_coverage;
+mod selftest_programmed;
 mod serial;
 mod show;
 mod smoke;

@@ -40,6 +40,9 @@ pub(super) struct Args {
     /// Only put the faults on top of each product with declared limits
     #[arg(long, conflicts_with = "list")]
     limited: bool,
+    /// Try the faults and variants as products that are programmed once and keep their own clock
+    #[arg(long, conflicts_with_all = ["list", "limited"])]
+    setup: bool,
     /// Decides the generated texts and IVs
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
@@ -47,6 +50,9 @@ pub(super) struct Args {
 
 pub(super) fn execute(args: &Args) -> Outcome {
     let names = Filter::new(&args.names).map_err(|why| anyhow!(why))?;
+    if args.setup {
+        return super::selftest_programmed::execute(args.depth.unwrap_or_default(), &names, &args.filter, args.seed);
+    }
     if let Some(depth) = args.depth {
         return super::selftest_coverage::at_depth(depth, &names, &args.filter, args.seed);
     }

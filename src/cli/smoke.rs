@@ -1,15 +1,16 @@
 //! `smoke`: is the adapter broken, or is the implementation behind it wrong?
 
+use std::slice::from_ref;
+
 use serde_json::value::RawValue;
 
 use super::target::{self, Target};
 use super::{Exit, Outcome};
 use crate::adapter::hello::Role;
-use crate::result::CaseResult;
 use crate::result::recording::Exchange;
-use crate::run::RunOptions;
-use crate::run::case_run::run_case;
-use crate::run::participants::Participants;
+use crate::result::{CaseResult, CaseVerdict};
+use crate::run::programmed::order::{self, Check};
+use crate::run::{CaseResults, RunOptions, run_cases};
 use crate::suite::case::{self, Origin};
 use crate::support::output;
 use crate::support::output::{BAD, BOLD, GOOD};
@@ -17,6 +18,8 @@ use crate::support::text::{shorten, visible};
 
 /// One small case for each op.
 const CASES: &str = include_str!("smoke.toml");
+/// The search for a clock or for a mistake can take hundreds of messages, and the first ones show enough.
+const EXCHANGES_OF_A_CHECK: usize = 6;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -30,7 +33,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: &Args) -> Outcome {
-    let mut participants = Participants::unattended(vec![args.target.party()?]);
+    let mut participants = args.target.participants()?;
     target::catch_interrupts();
     let greeting = participants.greet(0);
     if let Some((sent, printed)) = participants.parties[0].adapter.last_lines() {
@@ -39,15 +42,33 @@ pub(super) fn execute(args: &Args) -> Outcome {
     if let Err(error) = greeting {
         return broken(&error.cause.english());
     }
-    target::warn_of_unknown_names(&participants);
+    target::check_declarations(&participants)?;
+    let mut cases = case::parse("smoke.toml", CASES, Origin::BuiltIn)?;
+    if participants.programming.is_some() {
+        // A receiver's own cases would first wait for it to forget the texts of an earlier run.
+        cases.retain(|case| !case.roles().contains(&Role::Receiver));
+        cases.splice(..0, order::checks(&participants));
+    }
     let mut wrong = Vec::new();
-    for case in case::parse("smoke.toml", CASES, Origin::BuiltIn)? {
-        let result = run_case(&mut participants, &case, RunOptions::default());
-        result.exchanges.iter().try_for_each(|exchange| show_recorded(exchange))?;
+    for case in cases {
+        let CaseResults { cases: mut results, stopped } =
+            run_cases(&mut participants, from_ref(&case), RunOptions::default(), |_, _| {});
+        let result = results.remove(0);
+        let shown = if Check::of(&case).is_some() { EXCHANGES_OF_A_CHECK } else { usize::MAX };
+        result.exchanges.iter().take(shown).try_for_each(|exchange| show_recorded(exchange))?;
+        if let Some(why) = stopped.filter(|_| Check::of(&case).is_some()) {
+            output::line(format_args!("\n{BAD}{}{BAD:#}", why.english()))?;
+            return Ok(Exit::NoVerdict);
+        }
         if let Some(reason) = result.reason.as_ref().filter(|_| result.is_unfinished()) {
             return broken(&reason.text);
         }
-        if result.failed_checks > 0 {
+        if result.verdict == CaseVerdict::Warn {
+            result
+                .failures
+                .iter()
+                .for_each(|failure| output::warning(&format!("the {} has {}", failure.role.name(), failure.got)));
+        } else if result.failed_checks > 0 {
             wrong.push(result);
         }
     }

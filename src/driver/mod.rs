@@ -7,15 +7,19 @@
 pub(crate) mod playback;
 pub(crate) mod secrets;
 
+use std::collections::HashMap;
+
 use crate::adapter::hello::{Feature, Profile, Role};
 use crate::diagnosis::causes;
+use crate::diagnosis::probes::examination;
 use crate::report::build;
 use crate::result::details::Details;
 use crate::result::recording::Recording;
+use crate::result::setup::SetupRecord;
 use crate::result::{self, RunResult, Verdict, verdict};
 use crate::run::participants::{Participants, Side};
 use crate::run::recorder::Keep;
-use crate::run::{CaseResults, RunOptions};
+use crate::run::{CaseResults, RunOptions, programmed};
 use crate::suite::case::Case;
 use crate::suite::depth::Depth;
 use crate::suite::release::Release;
@@ -43,13 +47,13 @@ pub(crate) fn test(
     conduct: impl FnOnce(&mut Participants, &[Case]) -> CaseResults,
 ) -> RunResult {
     participants.recorder.start(Keep::Everything);
-    let greeted = greet(participants);
+    let greeted = greet(participants).and_then(|()| programmed::check_declarations(participants));
     let greeting = participants.recorder.finish();
     keep_declared_profiles(cases, participants);
     if let Err(why) = greeted {
         return RunResult { greeting, ..conclude(participants, CaseResults::stop(Vec::new(), cases, why), request) };
     }
-    let results = conduct(participants, cases);
+    let results = conduct_in_order(participants, cases, conduct);
     let mut result = RunResult { greeting, ..conclude(participants, results, request) };
     // The probes of an earlier release are not kept, so its diagnosis cannot be played back.
     if request.options.rules != Release::current() {
@@ -58,7 +62,34 @@ pub(crate) fn test(
     participants.recorder.start(Keep::RepliesOnly);
     causes::add_diagnoses(participants, cases.iter(), &mut result, request.options);
     result.probes = participants.recorder.finish();
+    note_what_is_left(participants, &mut result);
     result
+}
+
+/// With a setup, `cases` gets the checks of the first alarm and the clock, and they are played in another order.
+fn conduct_in_order(
+    participants: &mut Participants,
+    cases: &mut Vec<Case>,
+    conduct: impl FnOnce(&mut Participants, &[Case]) -> CaseResults,
+) -> CaseResults {
+    let is_at_bench = participants.parties.iter().any(|party| party.conditions.is_real_time());
+    let Some(programming) = participants.programming.as_mut().filter(|_| !is_at_bench) else {
+        return conduct(participants, cases);
+    };
+    programming.explainer = Some(examination::explains_first_alarm);
+    let in_order = programmed::order::arrange(participants, cases);
+    let mut results = conduct(participants, &in_order);
+    let places: HashMap<&str, usize> = cases.iter().map(|case| case.id.as_str()).zip(0..).collect();
+    results.cases.sort_by_key(|case| places.get(case.id.as_str()).copied());
+    results
+}
+
+/// At the bench, the tester has the device in hand.
+fn note_what_is_left(participants: &Participants, result: &mut RunResult) {
+    let (is_cut_short, is_at_bench) = (result.stopped.is_some(), result.is_from_bench());
+    if let (Some(programming), Some(record), false) = (&participants.programming, &mut result.setup, is_at_bench) {
+        record.left = programming.left(is_cut_short);
+    }
 }
 
 /// Puts the results of the cases together and gives the verdicts. It makes no diagnosis.
@@ -91,6 +122,7 @@ pub(crate) fn conclude(participants: &Participants, results: CaseResults, reques
         longest_wait_seconds: request.options.longest_wait_seconds.filter(|_| really_waits),
         filters: request.filters.clone(),
         products,
+        setup: participants.programming.as_ref().map(|programming| SetupRecord::of(&programming.setup)),
         required: request.required.clone(),
         unmet_requirements: unmet.cloned().collect(),
         stopped: stopped.as_ref().map(Phrase::english),

@@ -11,9 +11,12 @@ use super::RunRequest;
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterError, AdapterErrorKind, wire};
 use crate::result::recording::{Exchange, Occurrence, REFERENCE, Recording};
-use crate::result::{CaseResult, Note, ProductKind, RunResult};
+use crate::result::setup::SetupRecord;
+use crate::result::standing::Standing;
+use crate::result::{CaseResult, Depth, Note, ProductKind, RunResult};
 use crate::run::environment::{Decision, Environment};
 use crate::run::participants::{Participants, Party, Side};
+use crate::run::programmed::Programming;
 use crate::run::{self, CaseResults, RunOptions, case_run};
 use crate::suite::case::Case;
 use crate::suite::release::Release;
@@ -24,13 +27,14 @@ use crate::suite::release::Release;
 /// tester's corrections, earlier attempts and reason to stop. `cases` must be selected as they were for the run.
 /// A user's own case can be played back only if no key had to be hidden in it.
 pub(crate) fn play_back(stored: &RunResult, mut cases: Vec<Case>) -> RunResult {
-    if let Some(address) = stored.details.ric {
+    if let Some(address) = stored.details.ric.filter(|_| stored.setup.is_none()) {
         cases.iter_mut().for_each(|case| case.readdress(address));
     }
     let options = RunOptions {
         seed: stored.seed,
         strict: stored.strict,
         longest_wait_seconds: stored.longest_wait_seconds,
+        is_quick: stored.depth == Depth::Quick,
         verdict_only: false,
         rules: Release::parse(&stored.tool_version).unwrap_or_default(),
     };
@@ -43,6 +47,7 @@ pub(crate) fn play_back(stored: &RunResult, mut cases: Vec<Case>) -> RunResult {
     let tape = Tape::default();
     tape.load(&stored.greeting);
     let mut participants = Participants::new(parties(stored, &tape), tape.clone());
+    participants.programming = stored.setup.as_ref().and_then(SetupRecord::setup).map(Programming::new);
     let load_case = |case: &Case| tape.load(&stored.case(&case.id).map(CaseResult::recording).unwrap_or_default());
 
     let mut result = super::test(&mut participants, &mut cases, &request, |participants, cases| {
@@ -70,6 +75,9 @@ pub(crate) fn play_back(stored: &RunResult, mut cases: Vec<Case>) -> RunResult {
     (result.format, result.tool_version, result.build) =
         (stored.format, stored.tool_version.clone(), stored.build.clone());
     result.details = stored.details.clone();
+    if let Some((played, stored)) = result.setup.as_mut().zip(stored.setup.as_ref()) {
+        played.left = stored.left.clone();
+    }
     result.bench = stored.bench.clone().filter(|_| stored.is_from_bench());
     for case in &mut result.cases {
         let Some(original) = stored.case(&case.id) else { continue };
@@ -111,6 +119,7 @@ struct Remaining {
     exchanges: VecDeque<Exchange>,
     clock_readings: VecDeque<i64>,
     decisions: VecDeque<bool>,
+    standings: VecDeque<Standing>,
 }
 
 impl Tape {
@@ -126,6 +135,7 @@ impl Tape {
                 // A reading that no clock can have given would overflow the runner's arithmetic.
                 Occurrence::Clock(time) => remaining.clock_readings.push_back(time.clamp(0, u32::MAX.into())),
                 Occurrence::Decision(answer) => remaining.decisions.push_back(answer),
+                Occurrence::Standing(ref standing) => remaining.standings.push_back(standing.within_reason()),
                 // The runner decides on restarts itself, and records them again.
                 Occurrence::Restart { .. } => {}
             }
@@ -145,6 +155,10 @@ impl Environment for Tape {
     }
 
     fn sleep(&mut self, _: Duration) {}
+
+    fn standing(&mut self) -> Option<Standing> {
+        self.0.borrow_mut().standings.pop_front()
+    }
 
     fn decide(&mut self, _: Decision) -> Result<bool, AdapterError> {
         self.0.borrow_mut().decisions.pop_front().ok_or_else(AdapterError::interrupted)

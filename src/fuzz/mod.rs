@@ -7,6 +7,8 @@
 //! `campaign` drives all this. It asks `known` whether a failure has a cause that was found already. If not, the
 //! shrinker of the diagnosis makes the input small, and it becomes a `finding`, which `suite_file` writes as a case.
 //!
+//! A product that holds a setup cannot be reset between inputs, so `programmed` is a campaign of its own for it.
+//!
 //! The same generators feed `properties`, which the cargo-fuzz targets and the property tests check on our own code.
 
 pub(crate) mod campaign;
@@ -14,6 +16,7 @@ pub(crate) mod finding;
 pub(crate) mod generate;
 mod known;
 mod pipeline;
+pub(crate) mod programmed;
 #[cfg(any(test, feature = "fuzzing"))]
 pub mod properties;
 pub(crate) mod schedule;

@@ -116,11 +116,12 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
+    #[cfg(test)]
     pub(crate) fn new(hello: &Hello, seed: u64) -> Schedule {
         Schedule::of(|generator| generator.suits(hello), seed)
     }
 
-    pub(super) fn of(is_wanted: impl Fn(Generator) -> bool, seed: u64) -> Schedule {
+    pub(crate) fn of(is_wanted: impl Fn(Generator) -> bool, seed: u64) -> Schedule {
         let wanted = SHARES.into_iter().filter(|(generator, _)| is_wanted(*generator));
         let lanes = wanted.map(|(generator, share)| Lane { generator, share, inputs: 0 });
         Schedule { lanes: lanes.map(|lane| (lane.due(), lane)).collect(), rng: ChaCha8Rng::seed_from_u64(seed) }

@@ -38,6 +38,9 @@ impl fmt::Display for Summary<'_> {
         if let Some(notice) = words::profile_notice(result) {
             writeln!(f, "- {}", notice.english())?;
         }
+        for line in words::setup_lines(result) {
+            writeln!(f, "- {}", escape(&line.english()))?;
+        }
         writeln!(f, "- Cases: {}", words::counts(result).english())?;
         if result.concerns_boskrypt() {
             writeln!(f, "- IOP: **{}**", name_of(&result.iop))?;

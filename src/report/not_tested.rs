@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::stated::test_id;
-use crate::adapter::hello::{self, Feature};
+use crate::adapter::hello::{self, Feature, Observable};
 use crate::result::{CaseResult, CaseVerdict, Depth, IOP_TESTS, Note, ReasonKind, Role, RunResult};
 use crate::standards::boskrypt::receiver::Device;
 use crate::support::phrase::Phrase;
@@ -30,7 +30,18 @@ pub(crate) fn of(result: &RunResult) -> Vec<Phrase> {
     }
     gaps.extend(left_out_waits(result));
     let further = || result.cases.iter().filter(|case| case.class.is_none() && case.is_boskrypt());
-    let count = further().filter(|case| case.verdict == CaseVerdict::NotApplicable).count();
+    let with_reason =
+        |kind| further().filter(|case| case.reason.as_ref().is_some_and(|reason| reason.kind == kind)).count();
+    let (other_setup, unobserved) = (with_reason(ReasonKind::Setup), with_reason(ReasonKind::NotObserved));
+    gaps.extend(unobserved_parts(result));
+    gaps.extend((unobserved > 0).then(|| phrase!("programmed.gap_unobserved", count = unobserved)));
+    gaps.extend((other_setup > 0).then(|| phrase!("programmed.gap_other_setup", count = other_setup)));
+    let count = further().filter(|case| case.notes.contains(&Note::InputsLeftOut) && case.reason.is_none()).count();
+    gaps.extend((count > 0).then(|| phrase!("programmed.gap_inputs", count)));
+    let count = further()
+        .filter(|case| case.verdict == CaseVerdict::NotApplicable)
+        .count()
+        .saturating_sub(other_setup + unobserved);
     if count > 0 {
         gaps.push(phrase!("report.gap_not_applicable", count, all = further().count()));
     }
@@ -68,8 +79,23 @@ pub(crate) fn in_brief(result: &RunResult, roles: &[Role]) -> Vec<Phrase> {
     if !features.is_empty() {
         gaps.push(Phrase::list(features));
     }
+    gaps.extend(unobserved_parts(result).into_iter().filter(|_| roles.contains(&Role::Receiver)));
     gaps.extend(left_out_waits(result).filter(|_| roles.contains(&Role::Receiver)));
     gaps
+}
+
+/// What the rig declares that it cannot see or do.
+pub(crate) fn unobserved_parts(result: &RunResult) -> Vec<Phrase> {
+    let Some(hello) = result.product(Role::Receiver).and_then(|product| product.hello.as_ref()) else {
+        return Vec::new();
+    };
+    let parts = [
+        (hello.observes(Observable::Display), phrase!("programmed.gap_display")),
+        (hello.observes(Observable::Warnings), phrase!("programmed.gap_warnings")),
+        (hello.can_confirm(), phrase!("programmed.gap_wearer")),
+    ];
+    // A siren controller has none of them.
+    parts.into_iter().filter(|(is_there, _)| !is_there && hello.device() == Device::Pager).map(|(_, gap)| gap).collect()
 }
 
 fn tests(numbers: Vec<u8>) -> Phrase {
@@ -104,6 +130,7 @@ fn why_left_out(test: Option<&CaseResult>) -> Option<Phrase> {
     Some(match test.reason.as_ref().map(|reason| reason.kind) {
         _ if test.notes.contains(&Note::NoTimeTelegrams) => phrase!("report.why_time_menu"),
         Some(ReasonKind::Device) => phrase!("report.why_siren"),
+        Some(ReasonKind::Setup | ReasonKind::NotObserved) => test.reason.as_ref()?.data.clone()?,
         Some(ReasonKind::Role) => phrase!("report.why_role"),
         Some(ReasonKind::Feature) | None => phrase!("report.why_feature"),
         Some(ReasonKind::AdapterError) => phrase!("verdict.aborted"),
@@ -119,7 +146,9 @@ fn undeclared_features(result: &RunResult, role: Role) -> Vec<Feature> {
     };
     let declaring_role = if role.sends() { hello::Role::Sender } else { hello::Role::Receiver };
     let could_have = |feature: Feature| {
-        feature.concerns(declaring_role) && (feature != Feature::Password || hello.device() == Device::Siren)
+        feature.concerns(declaring_role)
+            && !hello.is_barred(feature)
+            && (feature != Feature::Password || hello.device() == Device::Siren)
     };
     TESTED_FEATURES.into_iter().filter(|&feature| could_have(feature) && !hello.has(feature)).collect()
 }

@@ -45,7 +45,7 @@ impl fmt::Display for Summary<'_> {
         for line in words::run_problems(result, self.language).iter().flat_map(|problem| problem.lines()) {
             writeln!(f, "{BAD}{}{BAD:#}", visible(line))?;
         }
-        if let Some(notice) = words::profile_notice(result) {
+        for notice in words::profile_notice(result).into_iter().chain(words::setup_lines(result)) {
             writeln!(f, "{}", self.say(&notice))?;
         }
         writeln!(f, "{:<9} {}", self.say(&phrase!("summary.cases")), self.say(&words::counts(result)))?;

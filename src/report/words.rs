@@ -2,6 +2,7 @@
 
 use super::story::difference;
 use crate::result::baseline::Gate;
+use crate::result::setup::SetupRecord;
 use crate::result::{CaseResult, CaseVerdict, Failure, Product, ProductKind, Profile, Role, RunResult};
 use crate::support::phrase::Phrase;
 use crate::support::wording::Language;
@@ -129,6 +130,16 @@ pub(super) fn run_problems(result: &RunResult, language: Language) -> Vec<String
         problems.push(phrase!("summary.nothing_applies").in_words(language));
     }
     problems
+}
+
+/// That the products were tested with one programming, what the rig could not observe, and how they are left.
+pub(super) fn setup_lines(result: &RunResult) -> Vec<Phrase> {
+    let with_address = |setup: &SetupRecord| phrase!("programmed.summary", address = setup.first_address.to_string());
+    let mut lines = Vec::from_iter(result.setup.as_ref().map(with_address));
+    let parts = super::not_tested::unobserved_parts(result);
+    lines.extend((!parts.is_empty()).then(|| phrase!("programmed.summary_unobserved", parts)));
+    lines.extend(result.setup.iter().flat_map(|setup| setup.left.clone()));
+    lines
 }
 
 /// The counts, and then a line for each change.

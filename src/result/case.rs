@@ -10,7 +10,7 @@ use super::bench::Route;
 use super::recording::{Occurrence, Recording};
 use super::{Aspect, CaseVerdict, Class, ErrorKind, Level, Note, Profile, ReasonKind, Role, Transcript, is_default};
 use crate::adapter::AdapterError;
-use crate::support::phrase::Phrase;
+use crate::support::phrase::{Phrase, Value};
 use crate::support::wording::Language;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -75,6 +75,11 @@ impl CaseResult {
     /// Whether the case is one of the generated sequences.
     pub(crate) fn is_generated(&self) -> bool {
         self.id.contains("/sequences/")
+    }
+
+    /// Whether the case checks the first alarm or the clock of a product that holds a setup.
+    pub(crate) fn is_check_of_setup(&self) -> bool {
+        self.id.starts_with("sender/setup/") || self.id.starts_with("receiver/setup/")
     }
 
     pub(crate) fn is_boskrypt(&self) -> bool {
@@ -181,6 +186,14 @@ pub(crate) struct FailureData {
 impl Failure {
     pub(crate) fn new(role: Role, aspect: Aspect, data: FailureData) -> Failure {
         Failure::worded(role, aspect, data, Language::English)
+    }
+
+    /// The place of the failed step in its trial, from 1. A failure from format 1 does not tell it.
+    pub(crate) fn step_number(&self) -> Option<usize> {
+        match self.data.as_ref()?.place.find("input.step")?.values.get("number")? {
+            Value::Number(number) => usize::try_from(*number).ok(),
+            _ => None,
+        }
     }
 
     /// The same failure with its texts in `language`. A failure from format 1 stays in English.

@@ -15,6 +15,8 @@ pub(crate) mod details;
 mod diagnosis;
 mod names;
 pub(crate) mod recording;
+pub(crate) mod setup;
+pub(crate) mod standing;
 mod texts;
 mod transcript;
 pub(crate) mod verdict;
@@ -27,7 +29,7 @@ use jiff::civil::Date;
 pub(crate) use names::*;
 use recording::Recording;
 use serde::{Deserialize, Serialize};
-pub(crate) use transcript::{Event, MessageEvent, Transcript};
+pub(crate) use transcript::{Event, MessageEvent, ProbeEvent, Transcript};
 
 use crate::adapter::hello::Hello;
 use crate::adapter::reference;
@@ -67,6 +69,9 @@ pub(crate) struct RunResult {
     pub(crate) longest_wait_seconds: Option<u32>,
     pub(crate) filters: Vec<String>,
     pub(crate) products: Vec<Product>,
+    /// The one programming of the products, if they were tested as they are programmed.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) setup: Option<setup::SetupRecord>,
     /// The roles and features that `--require` asked for.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) required: Vec<String>,

@@ -80,6 +80,10 @@ stored_enum! {
         Role = "role",
         Feature = "feature",
         Device = "device",
+        /// The case needs another programming than the setup.
+        Setup = "setup",
+        /// The rig cannot see what the case is about.
+        NotObserved = "not_observed",
         /// The adapter gave no usable reply. `ErrorKind` says why.
         AdapterError = "breakdown",
         NotRun = "not_run",
@@ -135,6 +139,25 @@ stored_enum! {
         ExpiryAdapted = "expiry_adapted",
         /// Inputs or optional waits were left out, because the product would really have had to wait too long.
         WaitLeftOut = "wait_left_out",
+        /// Some inputs need another programming than the setup, or more than the rig can see.
+        InputsLeftOut = "inputs_left_out",
+        /// The harness changed the timestamp of a sender's message, because neither clock of a pair can be set.
+        Restamped = "restamped",
+    }
+}
+
+stored_enum! {
+    /// Why a message went to a receiver outside the steps of a case.
+    Purpose {
+        FirstAlarm = "first_alarm",
+        /// It shows by ringing or expiring where the clock is.
+        Clock = "clock",
+        Unlock = "unlock",
+        SetClockBack = "set_clock_back",
+        /// It shows whether a lock command is obeyed twice within the duplicate period.
+        LockCopies = "lock_check",
+        /// It shows whether telegrams are ignored for an hour after a correction.
+        LockOut = "lock_out",
     }
 }
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::ErrorKind;
+use super::standing::Standing;
 use crate::support::phrase::Phrase;
 
 /// The party in an exchange with the built-in counterpart.
@@ -71,4 +72,7 @@ pub(crate) enum Occurrence {
     /// The process of this party was ended, so its next request went to a new process.
     #[serde(rename = "restart")]
     Restart { party: String, after_exchanges: usize },
+    /// With a setup, each case starts from what the earlier ones have left.
+    #[serde(rename = "standing")]
+    Standing(Box<Standing>),
 }

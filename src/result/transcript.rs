@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Aspect, Expectation, Mode, OnExpired, Role, Warning};
+use super::standing::ClockMethod;
+use super::{Aspect, Expectation, Mode, OnExpired, Purpose, Role, Warning};
 use crate::standards::boskrypt::address::Address;
 use crate::standards::boskrypt::receiver;
 
@@ -43,6 +44,30 @@ pub(crate) enum Event {
     /// `found` is the time at which both were fresh, or `None` if that held for no time that was tried.
     #[serde(rename = "clock_probed")]
     ClockProbed { wanted: Option<i64>, found: Option<i64>, unchanged: bool, passed: bool },
+    /// This and the events after it occur only in a run with a setup.
+    #[serde(rename = "probe")]
+    Probe(ProbeEvent),
+    /// A wait that is no step of the test, such as one for the receiver to forget a text.
+    #[serde(rename = "paused")]
+    Paused { seconds: u32 },
+    /// The wearer was told to confirm a change of the clock.
+    #[serde(rename = "confirmed")]
+    Confirmed,
+    /// The product's clock was so far ahead of ours, give or take the margin.
+    #[serde(rename = "clock_measured")]
+    ClockMeasured { role: Role, offset_seconds: i64, margin_seconds: i64, method: ClockMethod },
+}
+
+/// A message outside the steps of the test. Its reaction is not judged.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ProbeEvent {
+    pub(crate) purpose: Purpose,
+    pub(crate) to: Address,
+    pub(crate) text: String,
+    /// The timestamp, or `None` for an unencrypted text.
+    pub(crate) time: Option<i64>,
+    pub(crate) message: String,
+    pub(crate) reaction: Reaction,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -54,6 +79,9 @@ pub(crate) struct MessageEvent {
     /// The timestamp was so far ahead of the receiver's clock.
     #[serde(rename = "offset")]
     pub(crate) offset_seconds: i64,
+    /// With a setup: how far the timestamp in the IV really was ahead of the receiver's clock on arrival.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) stamp_offset: Option<i64>,
     /// The time that the sender's clock should have shown.
     pub(crate) time: Option<i64>,
     /// `None` if the sender produced none.

@@ -50,7 +50,12 @@ pub(crate) fn iop(result: &RunResult) -> Verdict {
 /// The IOP verdict for one side of a product. A failed test counts only if `is_at_fault` holds for it.
 pub(crate) fn iop_counting(result: &RunResult, is_at_fault: impl Fn(&CaseResult) -> bool) -> Verdict {
     let tests: Vec<&CaseResult> = result.cases.iter().filter(|case| case.class.is_some()).collect();
-    let mut is_complete = result.is_whole() && tests.len() == IOP_TESTS;
+    // The tests follow a product's clock, however wrong it is. Another maker's device would not.
+    let has_wrong_clock = result
+        .cases
+        .iter()
+        .any(|case| case.is_check_of_setup() && of_case(case, false) == CaseVerdict::Fail && is_at_fault(case));
+    let mut is_complete = result.is_whole() && tests.len() == IOP_TESTS && !has_wrong_clock;
     for test in tests.iter().filter(|test| test.class.is_some_and(Class::counts)) {
         // Test 3 is about a display, which a siren controller does not have.
         let is_for_other_devices = test.reason.as_ref().is_some_and(|reason| reason.kind == ReasonKind::Device);

@@ -1,5 +1,6 @@
 //! Whether the declarations of the products cover a trial. Its steps say what it needs.
 
+use super::programmed::traffic::Message;
 use crate::adapter::hello::{Feature, Hello, Role};
 use crate::result::{Reason, ReasonKind};
 use crate::standards::boskrypt::address::{Address, Sub};
@@ -49,6 +50,10 @@ pub(super) fn check_need(need: Need, receiver: &Hello) -> Covered {
 pub(super) fn check_step(step: &Step, sender: &Hello, receiver: &Hello) -> Covered {
     let is_fast_text = |to: &Address| to.sub == Sub::E;
     let holder = |role: Holder| if role == Holder::Sender { sender } else { receiver };
+    // A pager may ask before it sets its clock, and nothing would then show what it makes of the telegram.
+    if !receiver.can_confirm() && Message::of(step).is_some_and(|message| message.is_about_the_clock()) {
+        return Err(Reason::new(ReasonKind::NotObserved, phrase!("programmed.no_wearer")));
+    }
     match step {
         Step::ImportKeys(step) => {
             feature(Feature::KeyFile, holder(step.role))?;
@@ -111,8 +116,14 @@ fn check_program(program: &Program, receiver: &Hello) -> Covered {
     }
 }
 
-fn feature(feature: Feature, hello: &Hello) -> Covered {
-    if hello.has(feature) { Ok(()) } else { undeclared(phrase!("reason.feature", feature = feature.name())) }
+pub(super) fn feature(feature: Feature, hello: &Hello) -> Covered {
+    match hello.has(feature) {
+        true => Ok(()),
+        false if hello.is_barred(feature) => {
+            Err(Reason::new(ReasonKind::Setup, phrase!("programmed.barred_feature", feature = feature.name())))
+        }
+        false => undeclared(phrase!("reason.feature", feature = feature.name())),
+    }
 }
 
 fn feature_if(is_needed: bool, needed: Feature, hello: &Hello) -> Covered {

@@ -2,16 +2,16 @@
 
 use sha2::{Digest, Sha256};
 
-use super::adapt;
 use super::participants::{Pairing, Participants};
 use super::play::{self, TrialParties};
+use super::programmed::order::Check;
 use super::recorder::Keep;
 use super::tally::Tally;
 use super::trial_state::START;
 use super::{RunOptions, applicability, sequences};
 use crate::adapter::AdapterError;
 use crate::adapter::hello::{Feature, Role};
-use crate::result::{self, CaseResult, CaseVerdict, Class, Note, Reason, ReasonKind, Transcript, verdict};
+use crate::result::{self, CaseResult, CaseVerdict, Class, Level, Note, Reason, ReasonKind, Transcript, verdict};
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::control;
 use crate::suite::case::{Case, Need, Origin, Trial};
@@ -21,17 +21,18 @@ use crate::suite::transmission::Transmission;
 use crate::suite::values::Text;
 
 pub(crate) fn run_case(participants: &mut Participants, case: &Case, options: RunOptions) -> CaseResult {
-    let is_users_case = case.origin == Origin::User;
-    participants.recorder.start(match (options.verdict_only, is_users_case) {
+    let hides_keys = case.origin == Origin::User || participants.has_own_keys();
+    participants.recorder.start(match (options.verdict_only, hides_keys) {
         (true, _) => Keep::Nothing,
         (false, true) => Keep::EverythingButKeys,
         (false, false) if case.depth == Depth::Endurance => Keep::RepliesOnly,
         (false, false) => Keep::Everything,
     });
+    participants.note_standing();
     let mut run = CaseRun {
         case,
         options,
-        tally: Tally::new(is_users_case),
+        tally: Tally::new(hides_keys),
         transcripts: Vec::new(),
         left_out: None,
         left_out_wait_seconds: None,
@@ -61,8 +62,12 @@ pub(crate) fn run_case(participants: &mut Participants, case: &Case, options: Ru
     if case.class.is_some() && may_ignore_time_telegrams(participants, case) {
         result.class = Some(Class::C);
     }
+    if tally.is_only_a_should && result.failed_checks > 0 {
+        result.level = Level::Should;
+    }
     result.verdict = verdict::of_case(&result, options.strict);
-    if result.verdict != CaseVerdict::NotApplicable {
+    let was_played = tally.unobserved.is_some() && result.reason == tally.unobserved;
+    if result.verdict != CaseVerdict::NotApplicable || was_played {
         result.transcripts = transcripts;
     }
     result
@@ -144,6 +149,9 @@ impl CaseRun<'_> {
             self.tally = Tally::default();
             return Ok(Some(Reason::new(ReasonKind::Feature, phrase!("reason.keys_lost_at_refusal"))));
         }
+        if self.tally.failed_checks == 0 && self.tally.unobserved.is_some() {
+            return Ok(self.tally.unobserved.clone());
+        }
         // A pager without a lock must not pass test 7 just because its sender can send the command.
         let misses_a_side = self.case.class.is_some() && self.transcripts.len() != pairings.len();
         let applies = self.tally.failed_checks > 0 || (self.tally.checks > 0 && !misses_a_side);
@@ -158,21 +166,24 @@ impl CaseRun<'_> {
     fn run_trials(&mut self, participants: &mut Participants, pairing: Pairing) -> Result<(), AdapterError> {
         let (case, seed) = (self.case, self.options.seed);
         let case_seed = seed_of(case, seed);
-        let mut parties = TrialParties::new(participants, pairing, case_seed);
-        let plan = adapt::plan(case, parties.hello(Role::Sender), parties.hello(Role::Receiver), self.options);
+        let mut parties = TrialParties::new(participants, pairing, case_seed).for_case(case, self.options);
+        if let Some(check) = Check::of(case) {
+            let role = if pairing.sending.is_some() { Role::Sender } else { Role::Receiver };
+            let outcome = parties.check_setup(check, role, &mut self.tally);
+            self.keep_transcript(pairing);
+            return outcome;
+        }
+        parties.try_out_for(case, &mut self.tally)?;
+        let plan = parties.plan(case, self.options);
         self.left_out = self.left_out.take().or(plan.left_out);
         self.left_out_wait_seconds = self.left_out_wait_seconds.max(plan.left_out_wait_seconds);
         self.tally.notes.extend(plan.notes);
         for (number, trial) in &plan.trials {
             let outcome = play::play(&mut parties, trial, &mut self.tally, seed, case_seed.wrapping_add(*number));
-            let events = std::mem::take(&mut self.tally.events);
             if case.class.is_some() {
-                self.transcripts.push(Transcript {
-                    sender_under_test: pairing.sending.is_some(),
-                    receiver_under_test: pairing.receiving.is_some(),
-                    events,
-                });
+                self.keep_transcript(pairing);
             }
+            self.tally.events.clear();
             if let Err(mut error) = outcome {
                 if !trial.label.is_empty() {
                     error.cause = phrase!("reason.at_input", cause = error.cause, input = &trial.label);
@@ -185,6 +196,14 @@ impl CaseRun<'_> {
         }
         Ok(())
     }
+
+    fn keep_transcript(&mut self, pairing: Pairing) {
+        self.transcripts.push(Transcript {
+            sender_under_test: pairing.sending.is_some(),
+            receiver_under_test: pairing.receiving.is_some(),
+            events: std::mem::take(&mut self.tally.events),
+        });
+    }
 }
 
 /// Whether the case relies on keys that outlast a refused file, and the product's keys work before one and stay
@@ -195,7 +214,9 @@ fn loses_keys_at_a_refusal(
     pairings: &[Pairing],
 ) -> Result<bool, AdapterError> {
     let wanted = case.trials.first().and_then(Trial::sequences);
-    let Some(wanted) = wanted.filter(|_| case.needs.contains(&Need::KeysKeptAfterRefusal)) else {
+    let Some(wanted) =
+        wanted.filter(|_| case.needs.contains(&Need::KeysKeptAfterRefusal) && participants.programming.is_none())
+    else {
         return Ok(false);
     };
     let mut parties = TrialParties::new(participants, pairings[0], 0);
@@ -222,8 +243,9 @@ fn may_ignore_time_telegrams(participants: &Participants, case: &Case) -> bool {
 fn ignores_time_telegrams(participants: &mut Participants) -> Result<bool, AdapterError> {
     const CORRECTIONS_SECONDS: [i64; 8] = [150, -150, 1500, -1500, 86_400, -86_400, 300_000_000, -300_000_000];
     let pairing = Pairing { sending: None, receiving: participants.find(Role::Receiver) };
+    let has_setup = participants.programming.is_some();
     let mut parties = TrialParties::new(participants, pairing, 0);
-    if !parties.conditions(Role::Receiver).takes_probes {
+    if has_setup || !parties.conditions(Role::Receiver).takes_probes {
         // What the case itself has shown must do.
         return Ok(true);
     }

@@ -4,6 +4,8 @@ use std::time::{Duration, Instant};
 
 use super::compose::Composed;
 use crate::adapter::AdapterError;
+use crate::result::Purpose;
+use crate::result::standing::Standing;
 use crate::standards::boskrypt::address::Address;
 use crate::suite::step::Outcome;
 
@@ -23,6 +25,9 @@ pub(crate) struct Delivery<'a> {
     pub(crate) to: Address,
     pub(crate) sent: &'a Composed,
     pub(crate) expect: Outcome,
+    /// Why it is sent, if it is no step of the test.
+    #[allow(dead_code, reason = "the bench does not use it yet")]
+    pub(crate) purpose: Option<Purpose>,
     /// Whether the sender has made a wrong message, so that the receiver's reaction is not judged.
     pub(crate) follows_senders_fault: bool,
     /// The first and the last moment at which the step allows it to arrive, in Unix seconds.
@@ -53,6 +58,11 @@ pub(crate) trait Environment {
     /// Returns when the message is on its way. The next reading of the clock is the time of its arrival.
     fn await_delivery(&mut self, _delivery: &Delivery) -> Result<(), AdapterError> {
         Ok(())
+    }
+
+    /// What the next case of a run with a setup starts from, if that is not what the last case has left.
+    fn standing(&mut self) -> Option<Standing> {
+        None
     }
 
     fn decide(&mut self, decision: Decision) -> Result<bool, AdapterError> {

@@ -4,6 +4,7 @@ use std::ops::Add;
 use std::time::Duration;
 
 use super::participants::Participants;
+use super::programmed::fit::Fit;
 use super::{RunOptions, adapt, sequences};
 use crate::adapter::hello::{Hello, Role};
 use crate::adapter::reference::Blueprint;
@@ -56,7 +57,9 @@ pub(crate) fn estimate(participants: &Participants, case: &Case, options: RunOpt
                 wanted.map(|it| sequences::about_requests(it, &case.needs, product) as u64).sum::<u64>();
             continue;
         }
-        let plan = adapt::plan(case, hello(pairing.sending), receiver, options);
+        let fit = Fit::of(participants, pairing, &reference, options);
+        let plan =
+            fit.map_or_else(|| adapt::plan(case, hello(pairing.sending), receiver, options), |fit| fit.plan(case));
         if plan.left_out_wait_seconds.is_some() {
             estimate.shortened_cases = 1;
         }
@@ -76,7 +79,11 @@ pub(crate) fn estimate(participants: &Participants, case: &Case, options: RunOpt
                 };
             }
             if receiver.waits_in_real_time() {
-                let waits = adapt::waits(trial, receiver);
+                let mut waits = adapt::waits(trial, receiver);
+                // With a setup, an optional wait is played only for the few receivers that need it.
+                waits.retain(|&(at, _)| {
+                    fit.is_none() || !matches!(trial.steps[at].step, Step::Wait { optional: true, .. })
+                });
                 estimate.waiting += Duration::from_secs(waits.iter().map(|(_, seconds)| u64::from(*seconds)).sum());
             }
         }

@@ -9,6 +9,8 @@
 //! A written step says itself what it expects. Other trials are generated: `sequences` makes them from tables of
 //! events and states while a case is fitted, and the `oracle` works out what their steps must yield.
 //!
+//! A product that is programmed once gets no programming with each trial. For it, `programmed` does the fitting.
+//!
 //! The runner knows the outside world only through `participants`. They hold the products, the `conditions` under which
 //! each is tested, and the `environment` with the real clock. All that comes in this way goes to the `recorder`, so
 //! that a run can be played back, and so a tester at the bench is just another adapter. `estimate` tells beforehand how
@@ -25,6 +27,7 @@ pub(crate) mod judge;
 pub(crate) mod oracle;
 pub(crate) mod participants;
 pub(crate) mod play;
+pub(crate) mod programmed;
 pub(crate) mod recorder;
 pub(crate) mod sequences;
 pub(crate) mod tally;
@@ -49,6 +52,8 @@ pub(crate) struct RunOptions {
     pub(crate) strict: bool,
     /// A product that really waits gets no longer wait than this.
     pub(crate) longest_wait_seconds: Option<u32>,
+    /// The run has the quick depth, which must not take long with a setup either.
+    pub(crate) is_quick: bool,
     /// Only the verdict matters, so nothing is recorded and a case stops after its first failed trial.
     pub(crate) verdict_only: bool,
     /// The release whose rules apply. It is an earlier one only when its run is played back, so code that changes a
@@ -92,6 +97,9 @@ pub(crate) fn run_cases(
         done.push(result);
         if error == Some(ErrorKind::Interrupted) {
             return CaseResults::stop(done, cases, phrase!("reason.interrupted"));
+        }
+        if let Some(why) = participants.programming.as_mut().and_then(|programming| programming.stopped.take()) {
+            return CaseResults::stop(done, cases, why);
         }
         if errors_in_a_row == ERRORS_IN_A_ROW {
             return CaseResults::stop(done, cases, phrase!("reason.gave_up", count = ERRORS_IN_A_ROW));

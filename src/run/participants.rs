@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 
 use super::conditions::{Conditions, Pace};
 use super::environment::{Decision, Delivery, Environment, Unattended};
+use super::programmed::Programming;
 use super::recorder::Recorder;
 use crate::adapter::hello::{Hello, Role};
-use crate::adapter::protocol::{Reply, Request};
+use crate::adapter::protocol::{Encrypt, Reply, Request};
 use crate::adapter::reference::Blueprint;
 use crate::adapter::{Adapter, AdapterError, AdapterErrorKind, interrupt};
 use crate::result::recording::Occurrence;
@@ -101,6 +102,8 @@ pub(crate) struct Pairing {
 pub(crate) struct Participants {
     pub(crate) parties: Vec<Party>,
     pub(crate) recorder: Recorder,
+    /// This is there if the products are tested as they are programmed.
+    pub(crate) programming: Option<Programming>,
     environment: Box<dyn Environment>,
     /// The clocks of built-in parties have jumped by so much, in place of a real wait.
     skipped_seconds: i64,
@@ -108,7 +111,8 @@ pub(crate) struct Participants {
 
 impl Participants {
     pub(crate) fn new(parties: Vec<Party>, environment: impl Environment + 'static) -> Participants {
-        Participants { parties, recorder: Recorder::default(), environment: Box::new(environment), skipped_seconds: 0 }
+        let environment = Box::new(environment);
+        Participants { parties, recorder: Recorder::default(), programming: None, environment, skipped_seconds: 0 }
     }
 
     pub(crate) fn unattended(parties: Vec<Party>) -> Participants {
@@ -158,7 +162,12 @@ impl Participants {
 
     /// Sends a request to the party at position `at`, which answers it in `role`.
     pub(crate) fn call(&mut self, at: usize, role: Role, request: &Request) -> Result<Reply, AdapterError> {
-        self.call_as(at, role.name(), request)
+        match request {
+            Request::Encrypt(encrypt) if self.parties[at].hello.is_programmed() => {
+                self.call_as(at, role.name(), &Request::Encrypt(Encrypt { key: None, ..encrypt.clone() }))
+            }
+            _ => self.call_as(at, role.name(), request),
+        }
     }
 
     fn call_as(&mut self, at: usize, name: &str, request: &Request) -> Result<Reply, AdapterError> {
@@ -173,9 +182,30 @@ impl Participants {
         // After these errors the adapter has ended its process, and starts a new one for the next request.
         let ends_the_process = [AdapterErrorKind::Crash, AdapterErrorKind::Timeout, AdapterErrorKind::InvalidReply];
         if reply.as_ref().is_err_and(|error| ends_the_process.contains(&error.kind)) {
-            self.recorder.note_restart(name);
+            self.note_restart(at, name);
         }
         reply
+    }
+
+    fn note_restart(&mut self, at: usize, name: &str) {
+        self.recorder.note_restart(name);
+        if let Some(programming) = self.programming.as_mut().filter(|_| self.parties[at].is_tested_as(Role::Receiver)) {
+            programming.standing.receiver.was_reset = false;
+        }
+    }
+
+    /// Takes up and records what the next case starts from, if the run has a setup.
+    pub(super) fn note_standing(&mut self) {
+        let Some(programming) = &mut self.programming else { return };
+        if let Some(standing) = self.environment.standing() {
+            programming.standing = standing;
+        }
+        self.recorder.note(Occurrence::Standing(Box::new(programming.standing.clone())));
+    }
+
+    /// Whether the run has a setup with keys that are not public.
+    pub(crate) fn has_own_keys(&self) -> bool {
+        self.programming.as_ref().is_some_and(|programming| programming.has_own_keys)
     }
 
     /// Ends the process of the party at position `at`. Its next request goes to a new process.
@@ -186,7 +216,7 @@ impl Participants {
     /// Like `restart`, and the new process runs under the POSIX `TZ` rule `zone`.
     pub(crate) fn restart_in_zone(&mut self, at: usize, role: Role, zone: Option<&str>) {
         self.parties[at].adapter.restart(zone);
-        self.recorder.note_restart(role.name());
+        self.note_restart(at, role.name());
     }
 
     /// The real time in Unix seconds.

@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 
 use super::judge::Mismatch;
 use crate::adapter::hello::Role;
-use crate::result::{self, Aspect, Event, Failure, FailureData, FailureKind, Note, Signature};
+use crate::result::{self, Aspect, Event, Failure, FailureData, FailureKind, Note, Reason, ReasonKind, Signature};
 use crate::support::phrase::Phrase;
 use crate::support::{redact, text};
 
@@ -29,6 +29,10 @@ pub(crate) struct Tally {
     pub(crate) events: Vec<Event>,
     /// Whether a reading has shown that the receiver set its clock.
     pub(crate) has_clock_moved: bool,
+    /// Why the case cannot pass, although no check has failed.
+    pub(crate) unobserved: Option<Reason>,
+    /// Whether what was missed does not bind the product, whatever the level of the case.
+    pub(crate) is_only_a_should: bool,
     /// Whether the keys of the case may be real ones.
     hides_keys: bool,
     wrong_replies: Option<Sha256>,
@@ -52,6 +56,10 @@ impl Tally {
     pub(crate) fn count_pass(&mut self, note: Option<Note>) {
         self.checks += 1;
         self.notes.extend(note);
+    }
+
+    pub(crate) fn leave_unobserved(&mut self, why: Phrase) {
+        self.unobserved.get_or_insert_with(|| Reason::new(ReasonKind::NotObserved, why));
     }
 
     pub(crate) fn count_failure(&mut self, check: FailedCheck) -> Blame {

@@ -1,12 +1,15 @@
 //! The state of one trial: the time, the receiver's programming and the seeded randomness.
 //! It turns steps into requests and expectations, and talks to no adapter.
 
+use std::rc::Rc;
+
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
 use super::compose::{self, Composed};
 use crate::adapter::hello::{Feature, Hello};
 use crate::adapter::protocol::{Encrypt, RandomBits};
+use crate::setup::{self, Setup};
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::key_store::{KeyEntry, KeyStore};
 use crate::standards::boskrypt::receiver::Settings;
@@ -31,6 +34,8 @@ pub(crate) struct TrialState {
     pub(crate) skew_seconds: i64,
     pub(crate) settings: Settings,
     keys: KeyStore,
+    /// With a setup, its keys take the place of the usual ones.
+    setup: Option<Rc<Setup>>,
     /// Whether `keys` come from a key file.
     is_rekeyed: bool,
     /// For each key index, the slot whose key the receiver uses.
@@ -58,6 +63,7 @@ impl TrialState {
             skew_seconds: 0,
             settings: Settings::default(),
             keys: KeyStore::default(),
+            setup: None,
             is_rekeyed: false,
             slots: std::array::from_fn(|index| index as u8),
             text_seed,
@@ -69,12 +75,31 @@ impl TrialState {
         self.now.saturating_add(self.skew_seconds)
     }
 
+    /// Takes the keys of the setup, and all of its settings if `receiver` holds it.
+    pub(crate) fn hold(&mut self, setup: Rc<Setup>, receiver: Option<&Hello>) {
+        self.keys = KeyStore::new(&setup.keys);
+        if let Some(receiver) = receiver {
+            self.slots = std::array::from_fn(|index| receiver.slot_of(index as u8));
+            self.settings = setup.settings(receiver, self.now);
+        }
+        self.setup = Some(setup);
+    }
+
+    /// The address for a message that may go anywhere.
+    pub(crate) fn first_address(&self) -> Address {
+        self.setup.as_ref().map_or(Address::TEST, |setup| setup.first_address())
+    }
+
     /// Takes a programming, and returns it in full for a `reset`.
     pub(crate) fn program(&mut self, program: &Program, receiver: &Hello) -> Settings {
         self.skew_seconds = program.time.map_or(0, |time| time.0 - self.now);
         self.slots = std::array::from_fn(|index| receiver.slot_of(index as u8));
         let listed = program.keys.as_deref().unwrap_or(&[ProgrammedKey::Usual(Address::TEST)]);
-        let keys: Vec<KeyEntry> = listed.iter().flat_map(|listed| key_entries(listed, receiver.index_keys())).collect();
+        let is_listed = |entry: &&KeyEntry| listed.iter().any(|key| key.address() == setup::address_of(entry));
+        let keys: Vec<KeyEntry> = match &self.setup {
+            Some(setup) => setup.keys.iter().filter(is_listed).copied().collect(),
+            None => listed.iter().flat_map(|listed| key_entries(listed, receiver.index_keys())).collect(),
+        };
         (self.keys, self.is_rekeyed) = (KeyStore::new(&keys), false);
         self.settings = Settings {
             time: self.receiver_clock(),

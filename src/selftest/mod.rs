@@ -4,6 +4,7 @@
 pub(crate) mod coverage;
 pub(crate) mod naming;
 pub(crate) mod pairs;
+pub(crate) mod programmed;
 
 use naming::Naming;
 

@@ -54,6 +54,12 @@ impl Setup {
         self.alarm_addresses().first().copied().unwrap_or(Address::TEST)
     }
 
+    /// The next RIC for ordinary alarms after that of the first address.
+    pub(crate) fn second_ric(&self) -> Option<u32> {
+        let addresses = self.alarm_addresses();
+        addresses.iter().map(|to| to.ric).find(|&ric| ric != addresses[0].ric)
+    }
+
     /// Where time telegrams go, if there is a key for them.
     pub(crate) fn time_address(&self) -> Option<Address> {
         self.time_ric.map(|ric| Address { ric, sub: Sub::D }).filter(|&to| self.key(to, 0).is_some())

@@ -144,6 +144,8 @@ impl Case {
 pub(crate) struct Trial {
     pub(crate) label: String,
     pub(crate) steps: Vec<PlannedStep>,
+    /// Whether the oracle wrote its expectations, for the very times that its steps have.
+    pub(crate) is_generated: bool,
     /// In a generated trial, one wrong reply leaves the product in a state that the later steps do not expect.
     pub(crate) ends_at_failure: bool,
 }

@@ -32,6 +32,9 @@ struct Unplayed {
 }
 
 pub(super) fn check(stored: &RunResult, release: Release, verification: &mut Verification) {
+    if stored.setup.as_ref().is_some_and(|record| record.setup().is_none()) {
+        return verification.skip_step(phrase!("programmed.verify_own_keys"));
+    }
     let Some(cases) = selected_cases(stored, release) else {
         verification.contradictions.push(phrase!("verify.wrong_filters"));
         return;

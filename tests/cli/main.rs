@@ -3,6 +3,7 @@
 #[cfg(unix)]
 mod adapter_errors;
 mod alert2;
+mod as_programmed;
 mod bench;
 mod command_line;
 mod decode;

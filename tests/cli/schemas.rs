@@ -11,6 +11,11 @@ fn validator(schema: Value) -> impl Fn(&Value) -> Result<(), String> {
     move |value| schemas.validate(value, index).map_err(|error| format!("{error:#}"))
 }
 
+#[track_caller]
+pub(crate) fn assert_is_result(result: &Value) {
+    assert_eq!(validator(project_json("schemas/result.json"))(result), Ok(()));
+}
+
 #[test]
 fn the_protocol_schema_covers_every_op_of_real_traffic() {
     let (folder, schema) = (Folder::new(), project_json("schemas/adapter-protocol.json"));

@@ -33,10 +33,12 @@ impl Declaration {
             return Err(not_allowed(self.name));
         }
         match self.condition {
-            Condition::Needs(needed) if value != false && !hello.has(needed) => Err(match self.kind {
-                Kind::Feature => phrase!("hello.needs_feature", feature = self.name, needed = needed.name()),
-                _ => phrase!("hello.field_needs_feature", field = self.name, feature = needed.name()),
-            }),
+            Condition::Needs(needed) if value != false && !hello.has(needed) && !hello.is_barred(needed) => {
+                Err(match self.kind {
+                    Kind::Feature => phrase!("hello.needs_feature", feature = self.name, needed = needed.name()),
+                    _ => phrase!("hello.field_needs_feature", field = self.name, feature = needed.name()),
+                })
+            }
             _ => Ok(()),
         }
     }

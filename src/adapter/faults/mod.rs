@@ -79,6 +79,10 @@ impl Fault {
         Fault::all().chain(Fault::of_endurance()).chain(lenient).find(|fault| fault.name() == name)
     }
 
+    pub(crate) fn is_of_sender_or_receiver(self) -> bool {
+        !matches!(self, Fault::Alert2(_)) && !self.name().starts_with("decoder-")
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Fault::Codec(misreading) => misreading.name,

@@ -28,7 +28,8 @@ use crate::result::bench::Way;
 use crate::result::verdict::{self, RunStatus};
 use crate::result::{Role, RunResult};
 use crate::run::participants::{Participants, Party, Side};
-use crate::run::{self, RunOptions};
+use crate::run::{self, RunOptions, programmed};
+use crate::setup::Setup;
 use crate::standards::boskrypt::address::Address;
 use crate::suite::depth::Depth;
 use crate::suite::{self, case::Case};
@@ -37,7 +38,7 @@ use crate::support::wording::Language;
 use crate::support::{parallel, text};
 
 /// This is enough for the four minutes of IOP test 5, and for a duplicate period of two minutes.
-const DEFAULT_MAX_WAIT_SECONDS: u32 = 300;
+pub(super) const DEFAULT_MAX_WAIT_SECONDS: u32 = 300;
 pub(super) const DEFAULT_SEED: u64 = 1;
 
 #[derive(clap::Args)]
@@ -46,6 +47,7 @@ Examples:
   boskrypt-iop run -- ./adapter                         one product against the reference
   boskrypt-iop run --sender ./els --receiver ./pager    two products against each other
   boskrypt-iop run --receiver manual                    a real pager, with a tester at the bench
+  boskrypt-iop run --setup setup.toml -- ./rig          a finished product, programmed once
   boskrypt-iop run --baseline baseline.toml -- ./adapter
   boskrypt-iop run --filter 'iop/*' --details details.toml -- ./adapter")]
 pub(super) struct Args {
@@ -103,6 +105,7 @@ pub(super) struct Args {
 struct Inputs<'a> {
     store: Store<'a>,
     parties: Vec<Party>,
+    setup: Option<Setup>,
     cases: Vec<Case>,
     gate_file: Option<GateFile<'a>>,
 }
@@ -123,12 +126,14 @@ impl Inputs<'_> {
         let parties = args.parties()?;
         check_requirement_names(&args.require)?;
         let mut cases = cases?;
-        if let Some(address) = store.details.ric {
+        let setup = args.target.read_setup()?;
+        if let Some(address) = store.details.ric.filter(|_| setup.is_none()) {
             cases.iter_mut().for_each(|case| case.readdress(address));
         }
         Ok(Inputs {
             store,
             parties: shown_keys::hide_in_replies(parties, &cases),
+            setup,
             cases,
             gate_file: GateFile::open(args)?,
         })
@@ -137,7 +142,7 @@ impl Inputs<'_> {
 
 pub(super) fn execute(args: &Args) -> Outcome {
     bench::refuse_folder_in_use(&args.out)?;
-    let Inputs { mut store, parties, mut cases, gate_file } =
+    let Inputs { mut store, parties, setup, mut cases, gate_file } =
         Inputs::read(args).inspect_err(|_| earlier_runs::withdraw_finished_run(&args.out))?;
     let _lock = FolderLock::take(&args.out)?;
     store.clear_folder(args.is_at_bench() && args.out.join(crate::bench::SAVED_RUN).exists())?;
@@ -151,7 +156,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
         store.add_observations(bench)?;
         bench.result()
     } else {
-        test(parties, &mut cases, &args.request())
+        test(target::with_setup(parties, setup), &mut cases, &args.request())
     };
     for case in
         result.cases.iter_mut().filter(|case| case.was_reached() && (case.failed_checks > 0 || case.is_unfinished()))
@@ -187,15 +192,16 @@ pub(super) fn execute(args: &Args) -> Outcome {
     Ok(match verdict::status(&result, gate.as_ref()) {
         RunStatus::Passed => Exit::Pass,
         RunStatus::Failed => Exit::Fail,
+        RunStatus::Unfinished if result.stopped_data.as_ref().is_some_and(programmed::is_bad_input) => Exit::Usage,
         RunStatus::Unfinished => Exit::NoVerdict,
         RunStatus::NothingTested => Exit::Usage,
     })
 }
 
-fn test(parties: Vec<Party>, cases: &mut Vec<Case>, request: &RunRequest) -> RunResult {
+fn test(mut participants: Participants, cases: &mut Vec<Case>, request: &RunRequest) -> RunResult {
     let mut shown_progress = None;
-    driver::test(&mut Participants::unattended(parties), cases, request, |participants, cases| {
-        target::warn_of_unknown_names(participants);
+    driver::test(&mut participants, cases, request, |participants, cases| {
+        target::warn_of_declarations(participants);
         // The line of progress stays on the screen until the diagnosis is done.
         let progress = shown_progress.insert(RunProgress::announce(participants, cases, request));
         let results = run::run_cases(participants, cases, request.options, |done, _| progress.before_case(done, cases));
@@ -218,6 +224,7 @@ impl Args {
             seed: self.seed,
             strict: self.strict,
             longest_wait_seconds: Some(self.max_wait),
+            is_quick: self.depth == Depth::Quick && !self.is_at_bench(),
             ..RunOptions::default()
         };
         // A bench run has the twelve IOP tests only, which are the same at every depth.

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use crate::driver::RunRequest;
 use crate::run::estimate::{Estimate, estimate};
 use crate::run::participants::Participants;
+use crate::run::programmed::order;
 use crate::suite::case::Case;
 use crate::suite::depth::Depth;
 use crate::support::output;
@@ -44,6 +45,9 @@ impl RunProgress {
             work_before,
             may_suggest_quick: request.depth != Depth::Quick,
         };
+        if order::ends_with_final_lock(participants, cases) {
+            output::warning(&phrase!("programmed.final_lock_ahead").english());
+        }
         if participants.parties.iter().any(|party| party.hello.waits_in_real_time()) {
             output::note(format_args!(
                 "The adapter really waits. This run will take about {} for its waits, plus the time for about {} requests.",

@@ -25,7 +25,7 @@ pub(super) fn repeat(participants: &mut Participants, failed: &[(&Case, &CaseRes
     let mut repeats = Repeats::default();
     let can_repeat =
         participants.parties.iter().all(|party| party.conditions.takes_probes && !party.hello.waits_in_real_time());
-    if !can_repeat {
+    if !can_repeat || participants.programming.is_some() {
         return repeats;
     }
     let deadline = Instant::now() + TIME_LIMIT;

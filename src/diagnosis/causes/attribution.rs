@@ -1,12 +1,16 @@
 //! Which failed cases follow from which mistakes. The cases are run against the model, not against the product.
 
-use crate::adapter::hello::Hello;
+use std::rc::Rc;
+
+use crate::adapter::hello::{Feature, Hello};
 use crate::diagnosis::mistakes::Mistake;
 use crate::diagnosis::model::{Model, WallClock};
 use crate::result::{CaseResult, ProductKind, Role};
 use crate::run::RunOptions;
 use crate::run::case_run::run_case;
 use crate::run::participants::{Participants, Party, Side};
+use crate::run::programmed::Programming;
+use crate::setup::Setup;
 use crate::suite::case::Case;
 
 /// Whether a sender fails can depend on its random bits. Each try then fails with a chance of a half or more, so
@@ -17,6 +21,7 @@ const TRIES_FOR_A_SENDER: u64 = 16;
 pub(crate) struct Models {
     products: Vec<(Hello, Side)>,
     options: RunOptions,
+    setup: Option<Rc<Setup>>,
 }
 
 /// Why one case failed.
@@ -36,8 +41,9 @@ impl Models {
     /// `options` are those that the cases were run with.
     pub(crate) fn of(participants: &Participants, options: RunOptions) -> Models {
         Models {
-            products: participants.parties.iter().map(|party| (party.hello.clone(), party.side)).collect(),
+            products: participants.parties.iter().map(|party| (of_model(&party.hello), party.side)).collect(),
             options,
+            setup: participants.programming.as_ref().map(|programming| Rc::clone(&programming.setup)),
         }
     }
 
@@ -55,7 +61,13 @@ impl Models {
             model.wall_clock = wall_clock.clone();
             parties.push(Party { hello: hello.clone(), ..Party::new(model, ProductKind::Reference, *side) });
         }
-        run_case(&mut Participants::new(parties, wall_clock), case, RunOptions { verdict_only, ..self.options })
+        let mut participants = Participants::new(parties, wall_clock);
+        participants.programming = self.setup.as_deref().cloned().map(Programming::new);
+        if let Some(programming) = &mut participants.programming {
+            // Whatever the model does wrong, it does because of its mistakes.
+            programming.explainer = Some(|_, _, _| true);
+        }
+        run_case(&mut participants, case, RunOptions { verdict_only, ..self.options })
     }
 
     /// Whether the mistake would fail clearly more of the `passed` cases than the `following` ones that it does fail.
@@ -128,6 +140,14 @@ impl Models {
             mistakes: causes.into_iter().flatten().copied().collect(),
         }
     }
+}
+
+/// A model holds no setup until it is given one.
+fn of_model(product: &Hello) -> Hello {
+    let is_barred =
+        |name: &String| Feature::ALL.into_iter().any(|feature| feature.name() == name && product.is_barred(feature));
+    let features = product.features.iter().filter(|name| !is_barred(name)).cloned().collect();
+    Hello { programmed: None, features, ..product.clone() }
 }
 
 fn shares_a_place(modelled: &CaseResult, outcome: &CaseResult) -> bool {

@@ -25,7 +25,8 @@ use crate::diagnosis::shortest::start::Trials;
 use crate::diagnosis::shortest::symptom;
 use crate::result::{Aspect, CaseResult, CaseVerdict, Diagnosis, DiagnosisData, Example, RunResult};
 use crate::run::RunOptions;
-use crate::run::participants::Participants;
+use crate::run::participants::{Pairing, Participants};
+use crate::run::play::TrialParties;
 use crate::suite::case::{Case, Origin};
 use crate::suite::step::Step;
 
@@ -65,12 +66,22 @@ pub(crate) fn add_diagnoses<'a>(
     let outcomes = result.cases_by_id();
     for case in cases {
         let Some(&outcome) = outcomes.get(case.id.as_str()) else { continue };
+        // A clock that is a few minutes off needs no diagnosis.
+        if outcome.is_check_of_setup() && outcome.verdict != CaseVerdict::Fail {
+            continue;
+        }
         if !outcome.at_fault.is_empty() || symptom::role_in_error(outcome).is_some() {
             let attribution = Attribution::default();
             failed.push(Failed { case, outcome, attribution, passes_alone: false, rests_on: Vec::new() });
         } else if outcome.verdict == CaseVerdict::Pass {
             passed.push(case);
         }
+    }
+    let has_setup = participants.programming.is_some();
+    // On air, the probes take minutes, which a missed "should" alone is not worth.
+    let really_waits = participants.parties.iter().any(|party| party.hello.waits_in_real_time());
+    if has_setup && really_waits && failed.iter().all(|one| one.outcome.verdict != CaseVerdict::Fail) {
+        return;
     }
     let models = Models::of(participants, options);
     let mut examinations = examine_roles(participants, &failed, result);
@@ -88,6 +99,10 @@ pub(crate) fn add_diagnoses<'a>(
             mistakes = attribute(&models, &examinations, &mut failed, &passed);
         }
     }
+    if let Some(at) = participants.find(Role::Receiver).filter(|_| has_setup && !examinations.is_empty()) {
+        // If this fails, the standing says how the receiver is left.
+        _ = TrialParties::new(participants, Pairing { sending: None, receiving: Some(at) }, 0).tidy_up();
+    }
     for (at, mistake) in mistakes.iter().enumerate() {
         diagnoses.extend(diagnosis_of(&models, at, mistake, &failed));
     }
@@ -102,7 +117,8 @@ pub(crate) fn add_diagnoses<'a>(
         let mut rest: Vec<&Failed> = failed.iter().filter(|one| one.is_open_in(role)).collect();
         let left_over: Vec<_> = rest.extract_if(.., |one| repeats.left_over.contains(&one.case.id)).collect();
         diagnoses.extend(unnamed::not_repeated(role, &Vec::from_iter(left_over.iter().map(|one| one.outcome))));
-        if result.stopped.is_none() {
+        // A shortest sequence starts from a programming of its own.
+        if result.stopped.is_none() && !has_setup {
             let ends_in_error = |one: &&Failed| !one.blames(role) && symptom::role_in_error(one.outcome) == Some(role);
             rest.extend(failed.iter().filter(ends_in_error));
             let is_sound = examinations.iter().all(|examination| examination.role != role || examination.is_sound);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::adapter::hello::{Feature, Hello};
+use crate::adapter::hello::{Feature, Hello, Observable};
 use crate::adapter::limits::StoreSize;
 use crate::adapter::protocol::{Receive, Reply, Request};
 use crate::diagnosis::lab::Lab;
@@ -10,10 +10,11 @@ use crate::diagnosis::lab::message::Message;
 use crate::diagnosis::mistakes::Condition;
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::search::require;
+use crate::run::programmed::traffic::is_like_a_telegram;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::key_store::KeyEntry;
-use crate::standards::boskrypt::receiver::{Mode, Reaction, Settings, Warning};
+use crate::standards::boskrypt::receiver::{self, Mode, Reaction, Settings, Warning};
 use crate::suite::values::usual_key;
 
 pub(in crate::diagnosis) const TEXT_RIC: Address = Address { ric: 5000, sub: Sub::E };
@@ -43,13 +44,21 @@ impl<'l, 'p> Device<'l, 'p> {
     /// Programs the receiver for the lab's setup, with a change. `None` if the result is beyond what it declares.
     pub(in crate::diagnosis) fn with(lab: &'l mut Lab<'p>, change: impl FnOnce(&mut Settings)) -> Option<Self> {
         let (mut settings, to) = setup(&lab.hello, lab.condition);
+        if let Some(held) = lab.setup.as_ref().filter(|_| lab.condition != Some(Condition::InCryptoOnlyMode)) {
+            settings.mode = held.mode;
+            settings.expiry_seconds = settings.expiry_seconds.and(held.expiry_seconds);
+        }
         change(&mut settings);
-        require(is_declared(&settings, &lab.hello))?;
+        require(is_declared(&settings, &lab.hello) && lab.is_as_held(&settings))?;
         // The programming lies so far back that the clock shows the wanted time after the wait.
         let uptime_seconds = if let Some(Condition::AfterUptime(seconds)) = lab.condition { seconds } else { 0 };
         settings.time -= uptime_seconds;
-        lab.call(&Request::Reset(settings.clone()))?;
-        let mut device = Device { now: settings.time, lab, settings, to };
+        require(uptime_seconds == 0 || !lab.has_setup())?;
+        let now = match lab.start_afresh(settings.time_ric.is_some())? {
+            Some(clock) => clock,
+            None => lab.call(&Request::Reset(settings.clone())).map(|_| settings.time)?,
+        };
+        let mut device = Device { now, lab, settings, to };
         device.wait(uptime_seconds)?;
         if device.lab.condition == Some(Condition::AfterPowerCycle) {
             device.power_cycle()?;
@@ -82,6 +91,12 @@ impl<'l, 'p> Device<'l, 'p> {
     }
 
     pub(in crate::diagnosis) fn deliver(&mut self, message: &Message) -> Option<Reaction> {
+        // Where the request for a confirmation cannot be seen or answered, a telegram would seem to be ignored.
+        let hello = &self.lab.hello;
+        let can_answer =
+            hello.can_confirm() && (hello.observes(Observable::Warnings) || hello.device() == receiver::Device::Siren);
+        require(can_answer || !is_like_a_telegram(&message.text))?;
+        let message = self.lab.as_held(message, &self.settings)?;
         let Address { ric, sub } = message.to.on_air();
         let on_air = message.on_air(&self.lab.codec, self.now);
         let request = Request::Receive(Receive { ric, sub, message: on_air, bad: message.bad.clone() });
@@ -130,7 +145,9 @@ impl<'l, 'p> Device<'l, 'p> {
     pub(in crate::diagnosis) fn wait(&mut self, seconds: i64) -> Option<()> {
         if seconds > 0 {
             require(!self.lab.hello.waits_in_real_time())?;
-            self.lab.call(&Request::Advance { seconds: seconds.try_into().ok()? })?;
+            if self.lab.wait_as_held(seconds.try_into().ok()?)?.is_none() {
+                self.lab.call(&Request::Advance { seconds: seconds.try_into().ok()? })?;
+            }
             self.now += seconds;
         }
         Some(())

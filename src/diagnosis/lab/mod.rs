@@ -7,28 +7,35 @@
 //! it is chance, or left over from an earlier probe.
 //!
 //! A probe builds a `message`, gives it to a programmed `device`, and looks at the `reading`. It need not know in
-//! which of the `setups` it runs, because the [`Lab`] holds that.
+//! which of the `setups` it runs, because the [`Lab`] holds that. Nor need it know whether the product can be
+//! programmed at all, which is the job of `held`.
 
 pub(super) mod device;
+mod held;
 pub(super) mod message;
 pub(super) mod reading;
 pub(super) mod setups;
 
+use std::collections::HashSet;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use crate::adapter::hello::{Hello, Role};
+use crate::adapter::hello::{Hello, Observable, Role};
 use crate::adapter::protocol::{Reply, Request};
-use crate::adapter::{Adapter, AdapterErrorKind};
+use crate::adapter::{Adapter, AdapterError, AdapterErrorKind};
 use crate::diagnosis::mistakes::misbehaviour::Misbehaviour;
 use crate::diagnosis::mistakes::rule::Rule;
 use crate::diagnosis::mistakes::{self, Cause, Condition, Mistake};
 use crate::diagnosis::model::Model;
 use crate::diagnosis::search::{first_where, require};
 use crate::run::participants::Participants;
+use crate::setup::Setup;
 use crate::standards::boskrypt::message::Codec;
 
 /// An adapter in front of slow hardware must not be probed for hours.
 const TIME_LIMIT: Duration = Duration::from_secs(20);
+/// A product that holds a setup is reached over the air, where each message takes seconds.
+const TIME_LIMIT_ON_AIR: Duration = Duration::from_secs(180);
 /// Each reading of the clock is stored in the result, so it is not read for every request.
 const REQUESTS_PER_CLOCK_READING: usize = 16;
 /// Each crash or time-out can cost a whole time-out, so the probing ends after so many.
@@ -69,6 +76,10 @@ pub(in crate::diagnosis) struct Lab<'a> {
     pub(in crate::diagnosis) condition: Option<Condition>,
     /// While it is set, the requests go to it and not to the product.
     model: Option<Model>,
+    /// This is there if the product holds a setup.
+    pub(in crate::diagnosis) setup: Option<Rc<Setup>>,
+    /// With a setup, the texts that were sent since the last `Device` began.
+    texts_of_device: HashSet<String>,
     deadline: Instant,
     requests: usize,
     errors: usize,
@@ -83,10 +94,19 @@ impl<'a> Lab<'a> {
         role: Role,
         mistakes: Vec<Mistake>,
     ) -> Lab<'a> {
-        // What the cases have left behind must not look like a mistake of its own.
-        participants.restart(at, role);
-        Lab {
-            hello: participants.parties[at].hello.clone(),
+        let programming = participants.programming.as_mut().filter(|_| matches!(role, Role::Sender | Role::Receiver));
+        let (setup, serial) = programming.map_or((None, 0), |programming| {
+            // The texts of each lab differ from those of the last.
+            let serial = &mut programming.standing.receiver.serial;
+            *serial = serial.wrapping_add(20_011);
+            (Some(Rc::clone(&programming.setup)), *serial as u16)
+        });
+        let mut lab = Lab {
+            hello: if setup.is_some() {
+                held::probed_hello(participants, at, role)
+            } else {
+                participants.parties[at].hello.clone()
+            },
             codec: mistakes::codec_of(&mistakes, role),
             participants,
             at,
@@ -95,12 +115,17 @@ impl<'a> Lab<'a> {
             pass: Pass::First,
             condition: None,
             model: None,
-            deadline: Instant::now() + TIME_LIMIT,
+            deadline: Instant::now() + if setup.is_some() { TIME_LIMIT_ON_AIR } else { TIME_LIMIT },
+            setup,
+            texts_of_device: HashSet::new(),
             requests: 0,
             errors: 0,
             is_out_of_time: false,
-            serial: 0,
-        }
+            serial,
+        };
+        // What the cases have left behind must not look like a mistake of its own.
+        lab.restart();
+        lab
     }
 
     /// After the time limit or several adapter errors, nothing more is asked. What was found still holds.
@@ -110,23 +135,37 @@ impl<'a> Lab<'a> {
 
     /// `None` if there is no usable reply.
     pub(in crate::diagnosis) fn call(&mut self, request: &Request) -> Option<Reply> {
-        if let Some(model) = &mut self.model {
-            return Some(model.answer(request));
+        let mut reply = match &mut self.model {
+            Some(model) => model.answer(request),
+            None => {
+                require(self.may_go_on())?;
+                let reply = self.participants.call(self.at, self.role, request);
+                self.usable(reply)?
+            }
+        };
+        if let Reply::Reaction(reaction) = &mut reply {
+            // The model must not show more than the rig can.
+            reaction.warnings.retain(|_| self.hello.observes(Observable::Warnings));
         }
+        Some(reply)
+    }
+
+    /// Counts a request, and gives whether there is time for it.
+    fn may_go_on(&mut self) -> bool {
         self.requests += 1;
         if !self.gave_up() && self.requests.is_multiple_of(REQUESTS_PER_CLOCK_READING) {
             self.is_out_of_time = self.participants.is_past(self.deadline);
         }
-        if self.gave_up() {
-            return None;
-        }
-        match self.participants.call(self.at, self.role, request) {
-            Ok(reply) => return Some(reply),
-            Err(error) if error.kind == AdapterErrorKind::Declined => {}
-            Err(error) if error.kind == AdapterErrorKind::Interrupted => self.errors = MOST_ERRORS,
+        !self.gave_up()
+    }
+
+    fn usable<T>(&mut self, outcome: Result<T, AdapterError>) -> Option<T> {
+        match outcome.as_ref().map_err(|error| error.kind) {
+            Ok(_) | Err(AdapterErrorKind::Declined) => {}
+            Err(AdapterErrorKind::Interrupted) => self.errors = MOST_ERRORS,
             Err(_) => self.errors += 1,
         }
-        None
+        outcome.ok()
     }
 
     /// The next request goes to a new process.
@@ -137,6 +176,8 @@ impl<'a> Lab<'a> {
     /// The same, and the new process runs under the POSIX `TZ` rule `zone`.
     pub(in crate::diagnosis) fn restart_in_zone(&mut self, zone: Option<&str>) {
         match &mut self.model {
+            // A new process of the adapter is no new start of a product that holds a setup.
+            _ if self.setup.is_some() => {}
             Some(model) => model.restart(zone),
             None => self.participants.restart_in_zone(self.at, self.role, zone),
         }
@@ -182,7 +223,7 @@ impl<'a> Lab<'a> {
 
     /// Runs a short probe in the basic setup.
     pub(in crate::diagnosis) fn probe(&mut self, rule: Rule, probe: impl Fn(&mut Lab) -> Option<Misbehaviour>) {
-        if self.pass == Pass::First {
+        if self.pass == Pass::First && (rule != Rule::AdapterReset || !self.has_setup()) {
             self.probe_once(rule, &probe);
         }
     }

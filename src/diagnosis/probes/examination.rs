@@ -3,7 +3,7 @@
 use super::foundations::{self, Broken, Flaw, Footing};
 use super::read_codec::Prober;
 use super::{display, sent_codec, texts};
-use crate::adapter::hello::Role;
+use crate::adapter::hello::{Observable, Role};
 use crate::diagnosis::codec::{Check, Explanation, Witness, explain, sample};
 use crate::diagnosis::lab::{Lab, OpenFailures, Pass};
 use crate::diagnosis::mistakes::rule::Rule;
@@ -40,6 +40,9 @@ impl Examination {
 
 /// Runs the short probes on the party at position `at`. It gets a new process first, and after each mistake.
 pub(crate) fn examine(participants: &mut Participants, at: usize, role: Role) -> Examination {
+    if !can_be_probed(participants, at, role) {
+        return Examination { role, mistakes: Vec::new(), is_sound: false, broken: None };
+    }
     let mut lab = Lab::new(participants, at, role, Vec::new());
     let mut footing = foundations::footing(&mut lab);
     if footing == Footing::Broken(Flaw::Expired)
@@ -70,6 +73,20 @@ pub(crate) fn examine(participants: &mut Participants, at: usize, role: Role) ->
         Footing::Broken(flaw) => foundations::describe(&mut lab, flaw),
     };
     Examination { role, mistakes: lab.mistakes, is_sound: footing == Footing::Sound, broken }
+}
+
+/// Nearly every probe of a receiver looks at its display.
+fn can_be_probed(participants: &Participants, at: usize, role: Role) -> bool {
+    role != Role::Receiver || participants.parties[at].hello.observes(Observable::Display)
+}
+
+/// Whether a misreading of the message format is the reason why a first alarm has not come through.
+pub(crate) fn explains_first_alarm(participants: &mut Participants, at: usize, role: Role) -> bool {
+    can_be_probed(participants, at, role) && {
+        let mut lab = Lab::new(participants, at, role, Vec::new());
+        find_codec(&mut lab, Footing::Broken(Flaw::NotDecrypted));
+        !lab.mistakes.is_empty()
+    }
 }
 
 fn find_codec(lab: &mut Lab, footing: Footing) {

@@ -7,6 +7,7 @@ use crate::diagnosis::lab::setups::WRAPS_SECONDS;
 use crate::diagnosis::mistakes::misbehaviour::{Misbehaviour, Scale, Signals};
 use crate::diagnosis::mistakes::rule::Rule;
 use crate::diagnosis::search::{bisect, first_where, require};
+use crate::run::programmed::whole_minutes;
 use crate::standards::boskrypt::receiver::{self, OnExpired, Settings, Warning};
 use crate::support::phrase::Phrase;
 use crate::support::text::name_of;
@@ -74,7 +75,9 @@ fn measure(lab: &mut Lab, limit: Option<u32>, direction: Direction) -> Option<i6
     }
     require(is_fresh(lab, 0)?)?;
     let expired = an_expired_age(lab, limit, direction)??;
-    Some(rounded(bisect(0, expired, |age| is_fresh(lab, age))?))
+    let last_seconds = bisect(0, expired, |age| is_fresh(lab, age))?;
+    // A product that holds a setup has a clock of its own, which is not known to the second.
+    Some(if lab.has_setup() { whole_minutes(last_seconds) } else { rounded(last_seconds) })
 }
 
 /// Whether a product compares with `>` or `>=` is no part of the mistake.

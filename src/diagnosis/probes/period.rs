@@ -21,16 +21,21 @@ const LEAD_SECONDS: i64 = 10;
 pub(super) const CLOCK_TOLERANCE_SECONDS: u64 = 59;
 
 pub(super) fn examine(lab: &mut Lab) {
-    lab.probe(Rule::Clock, uptime);
+    lab.probe(Rule::Clock, from_programming(uptime));
     lab.probe(Rule::Clock, alarm_sets_clock);
-    lab.probe_at_length(Rule::Clock, jumps);
-    lab.probe(Rule::Duplicates, flushed);
+    lab.probe_at_length(Rule::Clock, from_programming(jumps));
+    lab.probe(Rule::Duplicates, from_programming(flushed));
     lab.probe(Rule::Duplicates, length);
     lab.probe(Rule::Duplicates, from_timestamp);
     lab.probe(Rule::Duplicates, shared);
     lab.probe(Rule::Duplicates, midnight);
-    lab.probe_at_length(Rule::Duplicates, returning);
-    lab.probe_at_length(Rule::Duplicates, across_wraps);
+    lab.probe_at_length(Rule::Duplicates, from_programming(returning));
+    lab.probe_at_length(Rule::Duplicates, from_programming(across_wraps));
+}
+
+/// For a probe that counts the time since the programming. With a setup, that is not known.
+fn from_programming(probe: fn(&mut Lab) -> Option<Misbehaviour>) -> impl Fn(&mut Lab) -> Option<Misbehaviour> {
+    move |lab| require(!lab.has_setup()).and_then(|()| probe(lab))
 }
 
 /// Sends an alarm, waits and sends a copy. The alarm must ring.

@@ -9,6 +9,7 @@ use crate::diagnosis::codec::sample::PLAIN_TEXT;
 use crate::diagnosis::codec::{Check, Witness};
 use crate::diagnosis::lab::Lab;
 use crate::diagnosis::lab::device::keys_of;
+use crate::diagnosis::lab::message::new_text;
 use crate::run::trial_state::START;
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::key_store::KeyEntry;
@@ -20,28 +21,47 @@ use crate::suite::values::sample_key;
 const KEY_INDEX: u8 = 77;
 /// The characters are sent in pieces of this length, so that a display that cuts long texts does not matter.
 const PIECE_LENGTH: usize = 24;
+const NEW_LETTERS: usize = 4;
 
 pub(super) struct Prober<'l, 'p> {
     lab: &'l mut Lab<'p>,
     role: Role,
+    /// Where the next message goes, its key, and the time of the product's clock.
+    to: Address,
     key: Key,
+    now: i64,
 }
 
 impl<'l, 'p> Prober<'l, 'p> {
     pub(super) fn new(lab: &'l mut Lab<'p>) -> Self {
-        Prober { role: lab.role, lab, key: sample_key("diagnosis") }
+        Prober { role: lab.role, lab, to: Address::TEST, key: sample_key("diagnosis"), now: START }
+    }
+
+    /// Gets ready for the next message. A product that holds a setup has its own address, key and time.
+    fn aim(&mut self, check: Check) -> Option<()> {
+        if self.lab.has_setup() {
+            let slot = self.shows_index(check).then(|| self.lab.hello.slot_of(KEY_INDEX));
+            (self.to, self.key) = self.lab.telling_address(slot)?;
+            self.now = self.lab.start_afresh(false)??;
+        }
+        Some(())
+    }
+
+    /// With a setup the duplicate check stays on, so each text begins with letters of its own.
+    fn new_start(&mut self) -> String {
+        if self.lab.has_setup() { new_text(self.lab, NEW_LETTERS) } else { String::new() }
+    }
+
+    fn short_plaintext(&mut self, codec: &Codec) -> Plaintext {
+        let start = self.new_start();
+        codec.plaintext(&(start.clone() + &"Brand"[start.len()..]), 0)
     }
 
     fn shows_index(&self, check: Check) -> bool {
         self.role == Role::Decoder || (check == Check::KeyIndex && self.lab.hello.has(Feature::FastText))
     }
 
-    /// What the product makes of a message. A receiver's reaction is put in a decoder's terms.
-    fn read(&mut self, message: String, check: Check) -> Option<Decoded> {
-        if self.role == Role::Decoder {
-            let reply = self.lab.call(&Request::Decrypt { key: self.key, message })?;
-            return if let Reply::Decoded(decoded) = reply { Some(decoded) } else { None };
-        }
+    fn program(&mut self, check: Check) -> Option<()> {
         let Address { ric, sub } = Address::TEST;
         let mut keys = vec![KeyEntry { ric, sub, index: None, key: self.key }];
         if self.shows_index(check) {
@@ -57,6 +77,19 @@ impl<'l, 'p> Prober<'l, 'p> {
             keys,
             ..Settings::default()
         }))?;
+        Some(())
+    }
+
+    /// What the product makes of a message. A receiver's reaction is put in a decoder's terms.
+    fn read(&mut self, message: String, check: Check) -> Option<Decoded> {
+        if self.role == Role::Decoder {
+            let reply = self.lab.call(&Request::Decrypt { key: self.key, message })?;
+            return if let Reply::Decoded(decoded) = reply { Some(decoded) } else { None };
+        }
+        let Address { ric, sub } = self.to.on_air();
+        if !self.lab.has_setup() {
+            self.program(check)?;
+        }
         let Reply::Reaction(reaction) =
             self.lab.call(&Request::Receive(Receive { ric, sub, message: message.clone(), bad: Vec::new() }))?
         else {
@@ -66,8 +99,10 @@ impl<'l, 'p> Prober<'l, 'p> {
             let start: String = message.chars().take(12).collect();
             text.is_empty() || text.to_ascii_uppercase().contains(&start.to_ascii_uppercase())
         };
+        // With a setup the expiry check stays on too, and only one check is about the timestamp.
+        let is_expired = reaction.warns(Warning::Expired) && (check == Check::Timestamp || !self.lab.has_setup());
         let status = match &reaction.display {
-            Some(text) if reaction.alarm && !is_as_received(text) && !reaction.warns(Warning::Expired) => {
+            Some(text) if reaction.alarm && !is_as_received(text) && !is_expired => {
                 if reaction.warns(Warning::Damaged) { Status::Damaged } else { Status::Ok }
             }
             _ => Status::Undecodable,
@@ -77,10 +112,11 @@ impl<'l, 'p> Prober<'l, 'p> {
 
     /// Sends `plaintext` as `codec` would, and returns the reading unless it is "undecodable".
     fn probe(&mut self, codec: &Codec, plaintext: &Plaintext, check: Check) -> Option<Decoded> {
+        self.aim(check)?;
         // A receiver might apply an index where it should not, which is no misreading of the codec.
         let key_index = if self.shows_index(check) { KEY_INDEX } else { 0 };
         let bytes_with = |random| {
-            let iv = codec.iv_bytes(Iv { time: START, key_index, random: u16::to_le_bytes(random) });
+            let iv = codec.iv_bytes(Iv { time: self.now, key_index, random: u16::to_le_bytes(random) });
             codec.seal_bytes(&self.key, &iv, plaintext)
         };
         // Only the Base64 check has the digits that alphabets disagree on; the first block's has none.
@@ -100,24 +136,34 @@ impl<'l, 'p> Prober<'l, 'p> {
     ///
     /// A display may show capitals only, wrap lines and add words of its own. None of that is a matter of the codec.
     fn read_both(&mut self, codec: &Codec, codes: &[u8], padding: usize, check: Check) -> Option<(Decoded, String)> {
-        let plaintext = Plaintext { text: (codec.decode_text)(codes), codes: codes.to_vec(), padding };
+        // The new letters take the place of the first ones if they can, so that the text stays as long as it is.
+        let start = self.new_start();
+        let replaced =
+            Some(&codes[..start.len()]).filter(|old| old.iter().all(u8::is_ascii_alphabetic)).unwrap_or_default();
+        let sent = [start.as_bytes(), &codes[replaced.len()..]].concat();
+        let plaintext = Plaintext { text: (codec.decode_text)(&sent), codes: sent, padding };
         let comparable = |text: &str| text.replace('@', "§").replace(['\r', '\n'], "").to_ascii_uppercase();
         let reading = self.probe(codec, &plaintext, check)?;
-        let text = Some(comparable(reading.text.as_deref().unwrap_or_default()));
-        Some((Decoded { text, ..reading }, comparable(&plaintext.text)))
+        let as_asked = |text: &str| comparable(&text.replacen(&start, &String::from_utf8_lossy(replaced), 1));
+        let text = Some(as_asked(reading.text.as_deref().unwrap_or_default()));
+        Some((Decoded { text, ..reading }, as_asked(&plaintext.text)))
     }
 
     /// That a message with another CRC is read proves nothing if one with a third CRC is read too.
     fn tells_the_crc(&mut self, codec: &Codec) -> bool {
         // There are several, since a message can be unreadable for its Base64 alone.
         (0..8).all(|random| {
-            let mut iv = codec.iv_bytes(Iv { time: START, key_index: 0, random: [random, 0] });
+            if self.aim(Check::FirstBlock).is_none() {
+                return false;
+            }
+            let mut iv = codec.iv_bytes(Iv { time: self.now, key_index: 0, random: [random, 0] });
             let right = (Codec::STANDARD.crc)(&iv[..7]);
             if iv[7] == right {
                 return true;
             }
             iv[7] ^= if iv[7] ^ 1 == right { 2 } else { 1 };
-            let message = (codec.armor)(&codec.seal_bytes(&self.key, &iv, &codec.plaintext("Brand", 0)));
+            let plaintext = self.short_plaintext(codec);
+            let message = (codec.armor)(&codec.seal_bytes(&self.key, &iv, &plaintext));
             self.read(message, Check::FirstBlock).is_none_or(|reading| reading.status == Status::Undecodable)
         })
     }
@@ -130,9 +176,9 @@ impl<'l, 'p> Prober<'l, 'p> {
         if self.role == Role::Decoder || bytes_at(codec, START)[..4] == bytes_at(&Codec::STANDARD, START)[..4] {
             return true;
         }
-        [START - DAY_SECONDS, START + DAY_SECONDS].into_iter().any(|time| {
-            let message =
-                codec.seal(&self.key, Iv { time, key_index: 0, random: [0; 2] }, &codec.plaintext("Brand", 0));
+        [self.now - DAY_SECONDS, self.now + DAY_SECONDS].into_iter().any(|time| {
+            let plaintext = self.short_plaintext(codec);
+            let message = codec.seal(&self.key, Iv { time, key_index: 0, random: [0; 2] }, &plaintext);
             self.read(message, Check::Timestamp).is_some_and(|reading| reading.status == Status::Undecodable)
         })
     }

@@ -17,6 +17,10 @@ const FEWEST: usize = 8;
 const LONGEST_SLOW_ROW: usize = 300;
 
 pub(super) fn examine(lab: &mut Lab) {
+    if lab.has_setup() {
+        // The rows count from a new start, which such a product does not get.
+        return;
+    }
     lab.probe_at_length(Rule::EveryMessage, messages);
     if lab.role == Role::Receiver {
         lab.probe_at_length(Rule::Duplicates, copies);

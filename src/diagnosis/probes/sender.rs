@@ -56,6 +56,11 @@ pub(super) fn examine(lab: &mut Lab) {
 
 /// Asks for a message in the lab's setup, with a change. `None` inside is a refusal.
 pub(super) fn ask(lab: &mut Lab, change: impl FnOnce(&mut Encrypt)) -> Option<Option<String>> {
+    Some(ask_with_key(lab, change)?.map(|(_, message)| message))
+}
+
+/// The message comes with the key that it should have.
+fn ask_with_key(lab: &mut Lab, change: impl FnOnce(&mut Encrypt)) -> Option<Option<(Key, String)>> {
     let mut request = Encrypt {
         time: lab.hello.has(Feature::SetTime).then_some(START),
         pad: lab.condition == Some(Condition::WithPadding),
@@ -65,6 +70,8 @@ pub(super) fn ask(lab: &mut Lab, change: impl FnOnce(&mut Encrypt)) -> Option<Op
         (request.sub, request.key_index) = (Sub::E, 77);
     }
     change(&mut request);
+    lab.fit_request(&mut request)?;
+    let key = request.key.unwrap_or(Key::TEST);
     let Reply::Message { mut message } = lab.call(&Request::Encrypt(request))? else { return Some(None) };
     for mistake in lab.misbehaviours() {
         if let Misbehaviour::FramingInMessage { before, after } = mistake {
@@ -72,17 +79,12 @@ pub(super) fn ask(lab: &mut Lab, change: impl FnOnce(&mut Encrypt)) -> Option<Op
             message = message.chars().skip(before.chars().count()).take(inside).collect();
         }
     }
-    Some(Some(message))
+    Some(Some((key, message)))
 }
 
 /// `None` inside if the sender refuses, or if its message cannot be read with the key of the request.
 pub(super) fn send(lab: &mut Lab, change: impl FnOnce(&mut Encrypt)) -> Option<Option<Opened>> {
-    let mut key = Key::TEST;
-    let message = ask(lab, |request| {
-        change(request);
-        key = request.key.unwrap_or(key);
-    })?;
-    Some(message.and_then(|message| open(lab, key, &message)))
+    Some(ask_with_key(lab, change)?.and_then(|(key, message)| open(lab, key, &message)))
 }
 
 pub(super) fn open(lab: &Lab, key: Key, message: &str) -> Option<Opened> {
@@ -110,7 +112,7 @@ fn old_key(lab: &mut Lab) -> Option<Misbehaviour> {
 
 fn timestamp(lab: &mut Lab) -> Option<Misbehaviour> {
     if !lab.hello.has(Feature::SetTime) {
-        let now = lab.wall_clock();
+        let now = lab.senders_time();
         let error = send(lab, |_| {})??.iv.time - now;
         require(error.abs() > OWN_CLOCK_TOLERANCE_SECONDS)?;
         // The request takes a moment, so the seconds say nothing.

@@ -20,7 +20,7 @@ pub(super) fn collect_samples(lab: &mut Lab) -> Vec<Sample> {
     let mut samples = Vec::new();
     // The padded texts repeat so that a sender's own padding is all but sure to show.
     for (number, (text, pad)) in texts.into_iter().chain([("Test", true); 12]).enumerate() {
-        let key = sample_key(&format!("diagnosis {number}"));
+        let mut key = sample_key(&format!("diagnosis {number}"));
         let mut request =
             Encrypt { pad, time: hello.has(Feature::SetTime).then_some(START), ..Encrypt::new(key, text) };
         // A sender may keep one key for each address.
@@ -28,10 +28,18 @@ pub(super) fn collect_samples(lab: &mut Lab) -> Vec<Sample> {
         if pad && hello.has(Feature::FastText) {
             (request.sub, request.key_index) = (Sub::E, 77);
         }
-        let earliest = request.time.unwrap_or_else(|| lab.wall_clock() - OWN_CLOCK_TOLERANCE_SECONDS);
+        if lab.has_setup() {
+            let index =
+                Some(request.key_index).filter(|&index| index != 0 && lab.telling_address(Some(index)).is_some());
+            let Some((to, held)) = lab.telling_address(index) else { break };
+            key = held;
+            (request.ric, request.sub, request.key, request.key_index) =
+                (to.ric, to.sub, Some(key), index.unwrap_or(0));
+        }
+        let earliest = request.time.unwrap_or_else(|| lab.senders_time() - OWN_CLOCK_TOLERANCE_SECONDS);
         match lab.call(&Request::Encrypt(request.clone())) {
             Some(Reply::Message { message }) => {
-                let latest = request.time.unwrap_or_else(|| lab.wall_clock() + OWN_CLOCK_TOLERANCE_SECONDS);
+                let latest = request.time.unwrap_or_else(|| lab.senders_time() + OWN_CLOCK_TOLERANCE_SECONDS);
                 let times = earliest..=latest;
                 samples.push(Sample {
                     key,

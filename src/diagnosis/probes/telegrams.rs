@@ -93,6 +93,14 @@ fn stays(lab: &mut Lab, clock: i64, target: i64) -> Option<bool> {
 
 fn moves_clock(lab: &mut Lab, make: impl FnOnce(&Message) -> Message) -> Option<bool> {
     let telegram = make(&telegram(lab, &control::time_telegram(TARGET)));
+    if lab.has_setup() {
+        // Its clock is where it is, which is not near the time of the telegram.
+        let keys = keys_of(telegram.to, &lab.hello);
+        let mut device = Device::with(lab, |settings| (settings.time_ric, settings.keys) = (Some(TIME_RIC.ric), keys))?;
+        let before = device.clock().filter(|before| before.abs_diff(TARGET) > 86_400)?;
+        device.deliver(&telegram)?;
+        return Some(device.clock()?.abs_diff(before) > 3600);
+    }
     Some(!is_near(clock_after(lab, CLOCK, TIME_RIC.ric, &telegram)?, CLOCK))
 }
 

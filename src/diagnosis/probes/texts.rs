@@ -174,6 +174,8 @@ pub(super) fn partial_code(lab: &mut Lab) -> Option<Misbehaviour> {
 
 /// A message that is cut within its text. Two or three characters after a whole group have some spare bits.
 fn cut_message(lab: &mut Lab, remainder: usize, has_spare_bits_set: bool) -> Option<Message> {
+    // The bits follow from the time, and a product that holds a setup has its own.
+    require(!lab.has_setup())?;
     // About one in sixteen has spare bits of zero.
     for _ in 0..500 {
         let message = Message { keep: 40 + remainder, ..Message::of_length(lab, 30) };

@@ -234,7 +234,7 @@ fn play_on(
 
 fn misses_in(tally: &Tally) -> Vec<Miss> {
     let miss = |failure: &Failure| {
-        let at = symptom::step_number(failure)?.checked_sub(1)?;
+        let at = failure.step_number()?.checked_sub(1)?;
         Some(Miss { at, symptom: symptom::of(failure), reply: Ok(failure.clone()) })
     };
     tally.failures.iter().filter_map(miss).collect()

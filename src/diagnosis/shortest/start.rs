@@ -70,7 +70,7 @@ impl<'a> Trials<'a> {
     }
 
     fn up_to(&self, failure: &Failure) -> Option<Start> {
-        let (number, labels) = (symptom::step_number(failure)?, symptom::labels(failure));
+        let (number, labels) = (failure.step_number()?, symptom::labels(failure));
         self.plan.trials.iter().enumerate().find_map(|(at, (_, trial))| {
             let is_there = |planned: &PlannedStep| {
                 let own = [trial.label.as_str(), &planned.label].into_iter().filter(|label| !label.is_empty());

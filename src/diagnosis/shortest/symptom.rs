@@ -102,13 +102,6 @@ pub(in crate::diagnosis) fn subject(failure: &Failure) -> Phrase {
     }
 }
 
-pub(super) fn step_number(failure: &Failure) -> Option<usize> {
-    match failure.data.as_ref()?.place.find("input.step")?.values.get("number")? {
-        Value::Number(number) => usize::try_from(*number).ok(),
-        _ => None,
-    }
-}
-
 /// The values of the sweeps at the place of a failure.
 pub(super) fn labels(failure: &Failure) -> Vec<&str> {
     let labels = failure.data.iter().flat_map(|data| data.place.all("common.verbatim"));

@@ -3,10 +3,10 @@
 use crate::adapter::hello::Hello;
 use crate::result::Reason;
 use crate::run::applicability::undeclared;
-use crate::standards::boskrypt::control::{self, LockCommand};
+use crate::run::programmed::traffic::Message;
+use crate::standards::boskrypt::control::LockCommand;
 use crate::suite::case::Trial;
 use crate::suite::step::{Outcome, Step};
-use crate::suite::transmission::{Damage, Source};
 use crate::suite::values::Text;
 
 /// Ends the trial at the first valid ENTSPERR that it relies on. What must not unlock is still tried.
@@ -17,24 +17,14 @@ pub(super) fn end_before_unlock(trial: &mut Trial, receiver: &Hello) -> Result<(
     let mut word = String::new();
     let mut unlocks_at = None;
     for (at, planned) in trial.steps.iter().enumerate() {
-        let (text, expect, is_intact) = match &planned.step {
-            Step::Program(program) => {
-                (word, unlocks_at) = (program.lock_word.clone().unwrap_or_default(), None);
-                continue;
-            }
-            Step::Send(send) => (&send.text, send.expect, send.cut_characters == 0),
-            Step::Receive(step) => {
-                let is_spoilt = step.has_wrong_crc() || !step.flipped_bits().is_empty() || step.key.is_some();
-                let is_intact =
-                    matches!(step.source, Source::Encrypted(_)) && !is_spoilt && step.damage == Damage::default();
-                (&step.text, step.expect, is_intact)
-            }
-            _ => continue,
-        };
-        if is_intact && !word.is_empty() && control::lock_command(text.written(), &word) == Some(LockCommand::Unlock) {
+        if let Step::Program(program) = &planned.step {
+            (word, unlocks_at) = (program.lock_word.clone().unwrap_or_default(), None);
+        }
+        let Some(message) = Message::of(&planned.step) else { continue };
+        if !word.is_empty() && message.lock_command(&word) == Some(LockCommand::Unlock) {
             unlocks_at.get_or_insert(at);
         } else if let Some(end) = unlocks_at
-            && !matches!(expect, Outcome::Any | Outcome::NoAlarm)
+            && !matches!(message.expect, Outcome::Any | Outcome::NoAlarm)
             && was_locked_before(trial, end)
         {
             trial.steps.truncate(end);

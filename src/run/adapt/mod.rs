@@ -15,7 +15,7 @@ mod timing;
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-pub(crate) use timing::waits;
+pub(crate) use timing::{fit as fit_timing, waits};
 
 use super::{RunOptions, applicability, play, sequences};
 use crate::adapter::hello::{Hello, Profile, Role};
@@ -44,7 +44,7 @@ pub(crate) fn plan<'a>(case: &'a Case, sender: &Hello, receiver: &Hello, options
             let product = if wanted.tables.role.sends() { sender } else { receiver };
             match sequences::generate(wanted, &case.needs, product, options.seed) {
                 Ok(trials) => plan.add_generated(trials),
-                Err(reason) => _ = plan.left_out.get_or_insert(reason),
+                Err(reason) => plan.leave_out(reason),
             }
             continue;
         }
@@ -58,13 +58,30 @@ pub(crate) fn plan<'a>(case: &'a Case, sender: &Hello, receiver: &Hello, options
         });
         match fitted {
             Ok(trials) => trials.into_iter().for_each(|trial| plan.add(number, trial, wait_limit, receiver)),
-            Err(reason) => _ = plan.left_out.get_or_insert(reason),
+            Err(reason) => plan.leave_out(reason),
         }
     }
     plan
 }
 
 impl<'a> Plan<'a> {
+    pub(super) fn leave_out(&mut self, reason: Reason) {
+        if matches!(reason.kind, ReasonKind::Setup | ReasonKind::NotObserved) {
+            self.notes.insert(Note::InputsLeftOut);
+        }
+        self.left_out.get_or_insert(reason);
+    }
+
+    fn note_long_wait(&mut self, seconds: u32) {
+        self.left_out_wait_seconds = self.left_out_wait_seconds.max(Some(seconds));
+        self.notes.insert(Note::WaitLeftOut);
+    }
+
+    pub(super) fn leave_out_wait(&mut self, seconds: u32, limit: u32) {
+        self.note_long_wait(seconds);
+        self.leave_out(Reason::new(ReasonKind::Feature, phrase!("reason.long_wait", seconds, limit)));
+    }
+
     /// A generated trial is made for the product, so there is nothing to fit.
     fn add_generated(&mut self, trials: Vec<Trial>) {
         let numbers = self.trials.len() as u64..;
@@ -77,13 +94,10 @@ impl<'a> Plan<'a> {
         };
         let waits = timing::waits(&trial, receiver);
         for (at, seconds) in waits.into_iter().filter(|(_, seconds)| *seconds > limit) {
-            self.left_out_wait_seconds = self.left_out_wait_seconds.max(Some(seconds));
-            self.notes.insert(Note::WaitLeftOut);
             if !matches!(trial.steps[at].step, Step::Wait { optional: true, .. }) {
-                self.left_out
-                    .get_or_insert(Reason::new(ReasonKind::Feature, phrase!("reason.long_wait", seconds, limit)));
-                return;
+                return self.leave_out_wait(seconds, limit);
             }
+            self.note_long_wait(seconds);
             trial.to_mut().steps[at].step = Step::SkippedWait { seconds };
         }
         self.trials.push((number, trial));

@@ -56,7 +56,7 @@ impl Change {
 /// Returns whether the time offsets of an IOP test had to depart from Part 3.
 ///
 /// An IOP test keeps its printed waits, and also its offsets as long as they are beyond the limit.
-pub(super) fn fit(trial: &mut Trial, receiver: &Hello, is_iop_test: bool) -> Result<bool, Reason> {
+pub(crate) fn fit(trial: &mut Trial, receiver: &Hello, is_iop_test: bool) -> Result<bool, Reason> {
     let fits_waits = !is_iop_test && repeats_a_text(trial);
     let (mut limit, mut period) = (Change::default(), Change::default());
     let mut has_departed = false;

@@ -2,7 +2,7 @@
 
 use super::wanted_text::WantedText;
 use super::{Judgement, Mismatch};
-use crate::adapter::hello::{Feature, Hello};
+use crate::adapter::hello::{Feature, Hello, Observable};
 use crate::result::{Aspect, Note};
 use crate::run::compose::{Composed, Extent};
 use crate::standards::boskrypt::receiver::{Device, OnExpired, Reaction, Warning};
@@ -36,11 +36,18 @@ pub(crate) fn judge(
     let display = got.display.as_deref().unwrap_or_default();
     let mut wanted = wanted_reaction(expect, sent, receiver, on_expired);
     let shows_whole_text = || WantedText::Exactly(&sent.text).fit(display, as_displayed).is_some();
-    if sent.may_heal && wanted.required == Some(Warning::Damaged) && shows_whole_text() {
+    let sees_display = receiver.observes(Observable::Display);
+    if sent.may_heal && wanted.required == Some(Warning::Damaged) && (!sees_display || shows_whole_text()) {
         // The repair has restored the text by luck, so there is no damage to warn of.
         wanted.required = None;
     }
-    let mismatch = |aspect| Mismatch::new(aspect, describe(got), wanted.phrase());
+    if !sees_display {
+        wanted.display = WantedText::Anything;
+    }
+    if !receiver.observes(Observable::Warnings) {
+        (wanted.required, wanted.forbidden) = (None, &[]);
+    }
+    let mismatch = |aspect| Mismatch::new(aspect, describe(got, sees_display), wanted.phrase());
     if wanted.alarm.is_some_and(|alarm| alarm != got.alarm) {
         return Err(mismatch(Aspect::Alarm));
     }
@@ -48,10 +55,41 @@ pub(crate) fn judge(
     if wanted.required.is_some_and(|warning| !got.warns(warning)) || wanted.forbidden.iter().any(|&w| got.warns(w)) {
         return Err(mismatch(Aspect::Warning));
     }
-    if expect == Outcome::Unlocked && !shows_whole_text() {
+    if expect == Outcome::Unlocked && sees_display && !shows_whole_text() {
         return Ok(Some(Note::KeysErased));
     }
     Ok(fit.note())
+}
+
+/// What a step is there for, if it expects an ordinary alarm.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Point {
+    /// It only shows that the receiver rings, beside a step that expects something else.
+    Ringing,
+    Text,
+    /// Its timestamp is off, and still within the limit.
+    Freshness,
+}
+
+/// What the step is about, if the rig cannot see it. The step can then fail by what is seen, but it cannot pass.
+pub(crate) fn unobserved(
+    expect: Outcome,
+    point: Point,
+    sent: &Composed,
+    receiver: &Hello,
+    on_expired: OnExpired,
+) -> Option<Observable> {
+    let wanted = wanted_reaction(expect, sent, receiver, on_expired);
+    let is_ordinary = matches!(expect, Outcome::Alarm | Outcome::Unlocked);
+    // A siren has no display, so its alarm is all that there is to see.
+    let goes_by_alarm =
+        (is_ordinary && point != Point::Text) || (receiver.device() == Device::Siren && wanted.alarm.is_some());
+    let needs_display = !matches!(wanted.display, WantedText::Anything) && !goes_by_alarm;
+    let needs_warnings = wanted.required.is_some()
+        || (wanted.alarm.is_none() && !wanted.forbidden.is_empty())
+        || (is_ordinary && point == Point::Freshness && on_expired == OnExpired::Warn);
+    let needs = [(needs_display, Observable::Display), (needs_warnings, Observable::Warnings)];
+    needs.into_iter().find(|&(is_needed, what)| is_needed && !receiver.observes(what)).map(|(_, what)| what)
 }
 
 /// For a device of which only the alarm can be observed.
@@ -150,9 +188,10 @@ pub(crate) fn judge_clock(got: i64, wanted: i64, tolerance_seconds: u64) -> Judg
     Ok(None)
 }
 
-fn describe(got: &Reaction) -> Phrase {
+fn describe(got: &Reaction, sees_display: bool) -> Phrase {
     let display = got.display.as_deref().map_or(WantedText::Nothing, WantedText::Exactly);
-    let mut parts = vec![describe_alarm(got.alarm), display.phrase()];
+    let mut parts = vec![describe_alarm(got.alarm)];
+    parts.extend(sees_display.then(|| display.phrase()));
     for &warning in &got.warnings {
         parts.push(match warning {
             Warning::Other => warning_name(warning),

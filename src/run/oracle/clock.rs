@@ -36,6 +36,11 @@ impl Clock {
         Clock { earliest: time, latest: time, waiting: None, corrected_seconds: 0, lock_out_seconds: 0 }
     }
 
+    /// Corrections from before the trial may count towards a lock-out.
+    pub(super) fn with_a_past(time: i64) -> Clock {
+        Clock { corrected_seconds: HARMLESS_CORRECTION_SECONDS + 1, ..Clock::new(time) }
+    }
+
     pub(super) fn middle(&self) -> i64 {
         self.earliest.midpoint(self.latest)
     }

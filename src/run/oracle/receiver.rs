@@ -52,7 +52,7 @@ impl<'a> ReceiverModel<'a> {
         ReceiverModel {
             hello,
             settings: Settings { keys: Vec::new(), ..settings.clone() },
-            clock: Clock::new(settings.time),
+            clock: if hello.is_programmed() { Clock::with_a_past(settings.time) } else { Clock::new(settings.time) },
             drift_seconds: 0,
             has_lost_seconds: false,
             has_left_a_change: false,

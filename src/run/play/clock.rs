@@ -43,7 +43,7 @@ impl TrialRunner<'_, '_> {
             return Err(AdapterError::reply_of_other_kind());
         };
         self.follow_real_time();
-        let tolerance_seconds = self.parties.conditions(Role::Receiver).clock_reading_tolerance_seconds;
+        let tolerance_seconds = self.clock_tolerance_seconds();
         let wanted = self.wanted_time(expect);
         let mut passed = true;
         if let Some(wanted) = wanted {
@@ -79,6 +79,11 @@ impl TrialRunner<'_, '_> {
             // With the check switched off, nothing shows the clock.
             return Ok(());
         };
+        let hello = self.parties.hello(Role::Receiver);
+        if !hello.shows_expiry(self.state.settings.on_expired) {
+            self.tally.leave_unobserved(phrase!("programmed.receiver_clock_unseen"));
+            return Ok(());
+        }
         self.follow_real_time();
         let wanted = self.wanted_time(expect);
         let (asked_at, old_skew) = (self.state.now, self.state.skew_seconds);
@@ -116,8 +121,8 @@ impl TrialRunner<'_, '_> {
     }
 
     /// Only a clock near that time takes a message for fresh both just after and just before its limit allows.
-    fn clock_is_off_by(&mut self, skew_seconds: i64, limit_seconds: i64) -> Result<bool, AdapterError> {
-        let margin_seconds = self.parties.conditions(Role::Receiver).clock_reading_tolerance_seconds as i64 + 1;
+    pub(super) fn clock_is_off_by(&mut self, skew_seconds: i64, limit_seconds: i64) -> Result<bool, AdapterError> {
+        let margin_seconds = self.clock_tolerance_seconds() as i64 + 1;
         let inside_seconds = limit_seconds - margin_seconds;
         if !self.is_fresh(skew_seconds - inside_seconds)? || !self.is_fresh(skew_seconds + inside_seconds)? {
             return Ok(false);
@@ -130,6 +135,9 @@ impl TrialRunner<'_, '_> {
 
     /// Whether an alarm rings without a warning of expiry if it is stamped so far from the true time.
     fn is_fresh(&mut self, offset_seconds: i64) -> Result<bool, AdapterError> {
+        if self.held.is_some() {
+            return self.is_alarm_fresh(offset_seconds);
+        }
         self.clock_search.probes += 1;
         let settings = &self.state.settings;
         let ordinary = settings.keys.iter().find(|entry| entry.sub != Sub::E && Some(entry.ric) != settings.time_ric);
@@ -147,7 +155,7 @@ impl TrialRunner<'_, '_> {
         let mut step = Transmission { to, ..Transmission::new(Text::Literal(text), Outcome::Any) };
         step.change_encoding(|encoding| encoding.time = Some(Time(time)));
         let sent = self.state.compose(&step);
-        self.await_delivery(to, Outcome::Any, &sent)?;
+        self.await_delivery(to, Outcome::Any, &sent, None)?;
         match self.call(Role::Receiver, &receive_request(to, &sent))? {
             Reply::Reaction(reaction) => Ok(reaction.alarm && !reaction.warns(Warning::Expired)),
             _ => Err(AdapterError::reply_of_other_kind()),

@@ -5,11 +5,12 @@
 //!
 //! The methods of the runner are shared out by the kind of step: `sending` and `restarts` for a sender, `receiving` and
 //! `clock` for a decoder or a receiver, and `key_files` and `alert2` for their own steps. `waiting` lets time pass, and
-//! is the only part that must tell a simulated clock from a real one.
+//! tells a simulated clock from a real one. `programmed` takes the place of `reset` if the run has a setup.
 
 mod alert2;
 mod clock;
 mod key_files;
+mod programmed;
 mod receiving;
 mod restarts;
 mod sending;
@@ -19,9 +20,14 @@ pub(crate) use key_files::programming_for;
 pub(crate) use receiving::receive_request;
 pub(crate) use waiting::LONGEST_SHORT_GAP_SECONDS;
 
+use std::rc::Rc;
+
+use super::RunOptions;
+use super::adapt::{self, Plan};
 use super::conditions::{Conditions, Link};
 use super::judge::{Judgement, declaration};
 use super::participants::{Pairing, Participants, Party, Side};
+use super::programmed::fit::Fit;
 use super::tally::{Blame, FailedCheck, Tally};
 use super::trial_state::{self, TrialState};
 use crate::adapter::hello::{Feature, Hello, Role};
@@ -29,8 +35,9 @@ use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::reference::Blueprint;
 use crate::adapter::{AdapterError, AdapterErrorKind};
 use crate::result::recording::REFERENCE;
+use crate::result::standing::Standing;
 use crate::standards::boskrypt::{Iv, Key};
-use crate::suite::case::{Condition, PlannedStep, Trial};
+use crate::suite::case::{Case, Condition, PlannedStep, Trial};
 use crate::suite::step::Step;
 use crate::support::phrase::Phrase;
 
@@ -40,12 +47,44 @@ pub(crate) struct TrialParties<'a> {
     pairing: Pairing,
     /// The reference, which plays the side that is not under test.
     counterpart: Party,
+    /// The number of the IOP test that is played, and 0 for any other case.
+    test_number: u8,
 }
 
 impl<'a> TrialParties<'a> {
     /// `seed` decides the random choices of the reference.
     pub(crate) fn new(participants: &'a mut Participants, pairing: Pairing, seed: u64) -> TrialParties<'a> {
-        TrialParties { participants, pairing, counterpart: Party::built_in(Blueprint::reference(), Side::Both, seed) }
+        let counterpart = Party::built_in(Blueprint::reference(), Side::Both, seed);
+        TrialParties { participants, pairing, counterpart, test_number: 0 }
+    }
+
+    pub(crate) fn for_case(self, case: &Case, options: RunOptions) -> TrialParties<'a> {
+        if let Some(programming) = &mut self.participants.programming {
+            programming.options = options;
+        }
+        TrialParties { test_number: case.number(), ..self }
+    }
+
+    /// The trials that these parties get of `case`.
+    pub(crate) fn plan<'c>(&self, case: &'c Case, options: RunOptions) -> Plan<'c> {
+        match self.fit() {
+            Some(fit) => fit.plan(case),
+            None => adapt::plan(case, self.hello(Role::Sender), self.hello(Role::Receiver), options),
+        }
+    }
+
+    /// `None` in a run without a setup.
+    pub(crate) fn fit(&self) -> Option<Fit<'_>> {
+        Fit::of(
+            self.participants,
+            self.pairing,
+            &self.counterpart.hello,
+            self.participants.programming.as_ref()?.options,
+        )
+    }
+
+    fn has_setup(&self) -> bool {
+        self.participants.programming.is_some()
     }
 
     pub(crate) fn hello(&self, role: Role) -> &Hello {
@@ -124,6 +163,8 @@ struct TrialRunner<'a, 'b> {
     has_asked: bool,
     /// The settings of the ALERT2 node, once it has some.
     node: Option<crate::standards::alert2::node::Settings>,
+    /// This is there if the trial goes to a receiver under test that holds a setup.
+    held: Option<programmed::Held>,
 }
 
 /// True times in Unix seconds.
@@ -141,49 +182,80 @@ pub(crate) fn play(
     text_seed: u64,
     trial_seed: u64,
 ) -> Result<(), AdapterError> {
-    let Some(planned) = trial.steps.first() else {
-        return Ok(());
-    };
-    let has_send_step = trial.steps.iter().any(|planned| matches!(planned.step, Step::Send(_)));
-    let follows_senders_clock = has_send_step && !parties.hello(Role::Sender).has(Feature::SetTime);
-    let now = if follows_senders_clock || parties.is_real_time(Role::Receiver) {
-        parties.participants.wall_clock()
-    } else {
-        trial_state::START
-    };
-    let failed_before = tally.failed_checks;
-    let mut runner = TrialRunner {
-        parties,
-        tally,
-        state: TrialState::new(now, text_seed, trial_seed),
-        trial,
-        planned,
-        is_programmed: false,
-        is_over: false,
-        was_misled: false,
-        sent: Vec::new(),
-        chosen_ivs: Vec::new(),
-        attempts: 0,
-        deliveries: None,
-        open_gap: None,
-        drift: None,
-        clock_search: clock::Search::default(),
-        has_asked: false,
-        node: None,
-    };
-    for planned in &trial.steps {
-        if planned.only_if.is_none_or(|condition| runner.parties.meets(condition)) {
-            runner.planned = planned;
-            runner.step(&planned.step)?;
-        }
-        if runner.is_over || (trial.ends_at_failure && runner.tally.failed_checks > failed_before) {
-            break;
-        }
+    match trial.steps.is_empty() {
+        true => Ok(()),
+        false if parties.has_setup() => programmed::play(parties, trial, tally, text_seed, trial_seed),
+        false => TrialRunner::new(parties, trial, tally, text_seed, trial_seed).play_steps(),
     }
-    Ok(())
 }
 
-impl TrialRunner<'_, '_> {
+impl<'a, 'b> TrialRunner<'a, 'b> {
+    /// `trial` must have a step.
+    fn new(
+        parties: &'a mut TrialParties<'b>,
+        trial: &'a Trial,
+        tally: &'a mut Tally,
+        text_seed: u64,
+        trial_seed: u64,
+    ) -> Self {
+        let has_send_step = trial.steps.iter().any(|planned| matches!(planned.step, Step::Send(_)));
+        let follows_senders_clock = has_send_step && !parties.hello(Role::Sender).has(Feature::SetTime);
+        let is_held =
+            parties.has_setup() && parties.pairing.receiving.is_some() && trial.roles().contains(&Role::Receiver);
+        let is_at_bench =
+            parties.is_real_time(Role::Receiver) || (parties.has_setup() && parties.is_real_time(Role::Sender));
+        let start = if follows_senders_clock || is_held || is_at_bench {
+            parties.participants.wall_clock()
+        } else {
+            trial_state::START
+        };
+        let (mut state, mut held) = (TrialState::new(start, text_seed, trial_seed), None);
+        if let Some(programming) = &parties.participants.programming {
+            let Standing { sender, receiver } = &programming.standing;
+            held = is_held.then(|| programmed::Held::new(programming, start));
+            // The reference follows the clock of the sender under test.
+            state.now += match &held {
+                Some(held) => receiver.lived_seconds + held.offset_seconds(),
+                None => sender.offset_seconds.filter(|_| has_send_step).unwrap_or(0),
+            };
+            state.hold(Rc::clone(&programming.setup), is_held.then(|| parties.hello(Role::Receiver)));
+        }
+        TrialRunner {
+            parties,
+            tally,
+            state,
+            trial,
+            planned: &trial.steps[0],
+            is_programmed: false,
+            is_over: false,
+            was_misled: false,
+            sent: Vec::new(),
+            chosen_ivs: Vec::new(),
+            attempts: 0,
+            deliveries: None,
+            open_gap: None,
+            drift: None,
+            clock_search: clock::Search::default(),
+            has_asked: false,
+            node: None,
+            held,
+        }
+    }
+
+    fn play_steps(&mut self) -> Result<(), AdapterError> {
+        let failed_before = self.tally.failed_checks;
+        for planned in &self.trial.steps {
+            if planned.only_if.is_none_or(|condition| self.parties.meets(condition)) {
+                self.planned = planned;
+                self.step(&planned.step)?;
+            }
+            if self.is_over || (self.trial.ends_at_failure && self.tally.failed_checks > failed_before) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
     fn step(&mut self, step: &Step) -> Result<(), AdapterError> {
         let needs_programming =
             step.roles().contains(&Role::Receiver) && !matches!(step, Step::Program(_) | Step::Restart { .. });
@@ -232,6 +304,10 @@ impl TrialRunner<'_, '_> {
         self.parties.call(role, request)
     }
 
+    fn is_at_bench(&self) -> bool {
+        self.parties.is_real_time(Role::Sender) || self.parties.is_real_time(Role::Receiver)
+    }
+
     /// Counts a check of `role`, and returns the blame if it failed. `input` describes what the role was given.
     fn check(&mut self, role: Role, judgement: Judgement, input: impl FnOnce() -> Phrase) -> Option<Blame> {
         match judgement {
@@ -240,7 +316,8 @@ impl TrialRunner<'_, '_> {
                 None
             }
             Err(mismatch) => {
-                let is_repeatable = self.parties.pairing.sending.is_none();
+                // With a setup, texts and times differ from run to run.
+                let is_repeatable = self.parties.pairing.sending.is_none() && !self.parties.has_setup();
                 let check = FailedCheck { role, place: self.place(), input: input(), mismatch, is_repeatable };
                 Some(self.tally.count_failure(check))
             }

@@ -1,13 +1,17 @@
 //! The steps in which a receiver or a decoder works.
 
+use std::borrow::Cow;
+
 use super::sending::{Produced, composed_from};
 use super::{Deliveries, TrialRunner};
-use crate::adapter::hello::{Feature, Role};
+use crate::adapter::hello::{Feature, Observable, Role};
 use crate::adapter::protocol::{Receive, Reply, Request};
 use crate::adapter::{AdapterError, AdapterErrorKind};
 use crate::result::{Event, MessageEvent, Note};
 use crate::run::compose::{Composed, Extent};
-use crate::run::judge::{decoder, receiver};
+use crate::run::judge::decoder;
+use crate::run::judge::receiver::{self, Point};
+use crate::run::programmed::traffic::{Message, is_like_a_telegram};
 use crate::run::tally::Blame;
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::address::Address;
@@ -15,10 +19,14 @@ use crate::standards::boskrypt::receiver::{Device, Mode, Reaction, Settings, War
 use crate::suite::step::{Decoding, Encryption, Outcome, Program, Step};
 use crate::suite::transmission::{Source, Transmission};
 use crate::support::phrase::Phrase;
+use crate::support::text::name_of;
 
 impl TrialRunner<'_, '_> {
     pub(super) fn program(&mut self, program: &Program) -> Result<(), AdapterError> {
         self.follow_real_time();
+        if self.held.is_some() {
+            return self.keep_programming(program.mode);
+        }
         let mode = if self.stays_crypto_only() { Mode::CryptoOnly } else { program.mode };
         let settings = self.state.program(&Program { mode, ..program.clone() }, self.parties.hello(Role::Receiver));
         self.reset(settings)
@@ -68,6 +76,7 @@ impl TrialRunner<'_, '_> {
     pub(super) fn power_cycle(&mut self, off_seconds: u32) -> Result<(), AdapterError> {
         self.follow_real_time();
         self.state.now += i64::from(off_seconds);
+        self.note_clock_in_doubt();
         self.call(Role::Receiver, &Request::PowerCycle { time: self.state.receiver_clock() })?;
         self.has_asked = false;
         Ok(())
@@ -77,17 +86,52 @@ impl TrialRunner<'_, '_> {
         if !std::mem::take(&mut self.has_asked) {
             return Ok(());
         }
-        match self.call(Role::Receiver, &Request::Confirm) {
+        match self.confirm() {
             // The change may have ended in the meantime, and then an adapter has no button to press.
             Err(error) if error.kind == AdapterErrorKind::Declined => Ok(()),
-            reply => reply.map(drop),
+            outcome => outcome,
+        }
+    }
+
+    fn confirm(&mut self) -> Result<(), AdapterError> {
+        self.call(Role::Receiver, &Request::Confirm)?;
+        self.tally.events.extend(self.held.is_some().then_some(Event::Confirmed));
+        Ok(())
+    }
+
+    /// Lets the wearer confirm a change of the clock, if the receiver asks for that or if its question cannot be seen.
+    pub(super) fn answer_question(
+        &mut self,
+        text: &str,
+        reaction: &Reaction,
+        leaves_it_open: bool,
+    ) -> Result<(), AdapterError> {
+        let hello = self.parties.hello(Role::Receiver);
+        let asks = reaction.warns(Warning::ConfirmTime);
+        let may_ask_unseen =
+            hello.device() == Device::Pager && !hello.observes(Observable::Warnings) && is_like_a_telegram(text);
+        if !(asks || may_ask_unseen) || !hello.can_confirm() {
+            return Ok(());
+        }
+        self.has_asked = leaves_it_open || !asks;
+        match (leaves_it_open, asks) {
+            (true, _) => Ok(()),
+            (false, true) => self.confirm(),
+            (false, false) => self.confirm_late(),
         }
     }
 
     pub(super) fn receive(&mut self, step: &Transmission<Outcome>) -> Result<(), AdapterError> {
         self.await_ready()?;
+        let mut step = Cow::Borrowed(step);
+        let offset_seconds = self.clear_of_the_limit(step.offset_seconds(), step.expect);
+        if offset_seconds != step.offset_seconds() {
+            step.to_mut().change_encoding(|encoding| encoding.offset_seconds = offset_seconds);
+        }
+        let step = &*step;
         let sent = self.state.compose(step);
         let (reaction, fault) = self.deliver(step, &sent)?;
+        let stamp_offset = self.stamp_offset(&sent);
         // The report prints a given message whole, and says beside it how much was cut off.
         let message = if let Source::Given { message, .. } = &step.source { message.clone() } else { sent.message };
         self.tally.events.push(Event::Message(MessageEvent {
@@ -96,6 +140,7 @@ impl TrialRunner<'_, '_> {
             to: step.to,
             key_index: sent.key_index.unwrap_or(0),
             offset_seconds: step.offset_seconds(),
+            stamp_offset,
             time: sent.time,
             given: true,
             cut_characters: step.damage.cut_characters,
@@ -108,27 +153,49 @@ impl TrialRunner<'_, '_> {
         Ok(())
     }
 
+    /// How far the timestamp of the last message was ahead of the receiver's clock. Only a run with a setup states it.
+    pub(super) fn stamp_offset(&self, sent: &Composed) -> Option<i64> {
+        let arrival = self.deliveries.filter(|_| self.parties.has_setup())?.last;
+        Some(sent.time? - arrival - self.state.skew_seconds)
+    }
+
+    /// What a step that expects an ordinary alarm is there for.
+    fn point_of(&self, step: &Transmission<Outcome>) -> Point {
+        let is_padded = step.padding() > 0 || matches!(&self.planned.step, Step::Send(send) if send.pad);
+        let is_about_more = |other: &Step| match Message::of(other) {
+            Some(message) => {
+                matches!(message.expect, Outcome::Duplicate | Outcome::NoAlarm | Outcome::Expired | Outcome::Any)
+            }
+            None => matches!(other, Step::Wait { .. } | Step::Clock { .. }),
+        };
+        if step.offset_seconds() != 0 {
+            Point::Freshness
+        } else if !is_padded && self.trial.steps.iter().any(|planned| is_about_more(&planned.step)) {
+            Point::Ringing
+        } else {
+            Point::Text
+        }
+    }
+
     /// Hands a message to the receiver, and returns its reaction and what was wrong with it.
     pub(super) fn deliver(
         &mut self,
         step: &Transmission<Outcome>,
         sent: &Composed,
     ) -> Result<(Reaction, Option<Blame>), AdapterError> {
-        self.await_delivery(step.to, step.expect, sent)?;
+        self.await_delivery(step.to, step.expect, sent, None)?;
         self.follow_real_time();
         self.close_gap();
         let now = self.state.now;
         self.deliveries = Some(Deliveries { first: self.deliveries.map_or(now, |earlier| earlier.first), last: now });
+        self.note_message(&sent.text, step.expect);
         let Reply::Reaction(reaction) = self.call(Role::Receiver, &receive_request(step.to, sent))? else {
             return Err(AdapterError::reply_of_other_kind());
         };
         self.clock_search.note_message(&sent.text, now);
-        if reaction.warns(Warning::ConfirmTime) {
-            self.has_asked = step.unconfirmed;
-            if !step.unconfirmed {
-                self.call(Role::Receiver, &Request::Confirm)?;
-            }
-        }
+        self.answer_question(&sent.text, &reaction, step.unconfirmed)?;
+        let is_missed = self.held.is_some() && !self.is_at_bench() && self.has_missed_its_period(step.expect, sent);
+        self.note_reaction(step, sent, &reaction);
         if self.was_misled {
             // After a wrong message, the receiver is in a state that no step expects.
             return Ok((reaction, None));
@@ -145,7 +212,19 @@ impl TrialRunner<'_, '_> {
         } else {
             receiver::judge_alarm(step.expect, sent, hello, on_expired, reaction.alarm)
         };
-        if judgement.is_err() {
+        let unobserved = hello
+            .observes
+            .as_ref()
+            .and_then(|_| receiver::unobserved(step.expect, self.point_of(step), sent, hello, on_expired));
+        if let Some(what) = unobserved {
+            self.tally.leave_unobserved(Phrase::new(format!("programmed.{}_unobserved", name_of(&what))));
+        }
+        if judgement.is_err() && is_missed {
+            self.tally.leave_unobserved(phrase!("programmed.missed_period"));
+            self.is_over = true;
+            return Ok((reaction, None));
+        }
+        if judgement.is_err() && (self.held.is_none() || self.is_at_bench()) {
             self.rule_out_missed_period(step.expect, sent)?;
         }
         let time = self.state.receiver_clock();

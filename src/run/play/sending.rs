@@ -14,6 +14,7 @@ use crate::run::judge::{Mismatch, ivs};
 use crate::run::tally::Blame;
 use crate::standards::boskrypt::message::Codec;
 use crate::standards::boskrypt::{Iv, Key};
+use crate::suite::case::Condition;
 use crate::suite::step::{Burst, Encryption, Novelty, Send, Step};
 use crate::suite::transmission::{Damage, Transmission};
 use crate::suite::values::{NamedKey, Text, Time};
@@ -66,10 +67,16 @@ impl TrialRunner<'_, '_> {
             Some(_) => conditions.clock_setting_tolerance_seconds,
             None => OWN_CLOCK_TOLERANCE_SECONDS,
         };
+        let has_measured_clock = self.parties.has_setup() && (request.time.is_none() || conditions.is_real_time());
+        let times = if has_measured_clock {
+            self.times_on_its_clock(earliest..=latest, &reply)
+        } else {
+            earliest - tolerance_seconds..=latest + tolerance_seconds
+        };
         let order = Order {
             request: &request,
             key: request.key.unwrap_or(Key::TEST),
-            times: earliest - tolerance_seconds..=latest + tolerance_seconds,
+            times,
             expect: step.expect,
             message: step.message.as_deref(),
         };
@@ -109,7 +116,7 @@ impl TrialRunner<'_, '_> {
 
     /// Checks that the sender's clock moves. The tolerance for its own clock would hide that it stands still.
     pub(super) fn tick(&mut self) -> Result<(), AdapterError> {
-        let step = Encryption::new(Text::Literal("Brand 1".into()));
+        let step = Encryption { to: self.state.first_address(), ..Encryption::new(Text::Literal("Brand 1".into())) };
         let Some(first) = self.iv_of_new_message(&step)? else {
             return Ok(());
         };
@@ -162,10 +169,12 @@ impl TrialRunner<'_, '_> {
             offset_seconds -= i64::from(seconds_on_air);
             seconds_on_air = 0;
         }
+        let offset_seconds = self.clear_of_the_limit(offset_seconds, send.expect);
+        let receiver = self.parties.hello(Role::Receiver);
         let step = Encryption {
             to: send.to,
-            index: self.index_of(send),
-            time: Some(Time(self.state.now + offset_seconds)),
+            index: if send.beyond_store { receiver.index_beyond_store(send.index) } else { send.index },
+            time: Some(Time(self.time_to_stamp(offset_seconds)?)),
             pad: send.pad,
             ..Encryption::new(Text::Literal(self.text_within_limits(&send.text)))
         };
@@ -176,6 +185,7 @@ impl TrialRunner<'_, '_> {
             to: send.to,
             key_index: step.index,
             offset_seconds,
+            stamp_offset: None,
             time: Some(produced.time),
             message: produced.message.clone(),
             given: false,
@@ -195,19 +205,29 @@ impl TrialRunner<'_, '_> {
                 starts_with: send.starts_with.clone(),
                 ..Transmission::new(step.text, send.expect)
             };
-            let sent = composed_from(&produced.request, message, &on_air);
-            if let Some(stamp) = sent.time
-                && offset_seconds != 0
-                && produced.blame.is_none()
-                && self.sender_has_own_clock()
-            {
-                self.shift_receiver_clock(stamp - offset_seconds)?;
+            let mut sent = composed_from(&produced.request, message, &on_air);
+            match sent.time.filter(|_| produced.blame.is_none()) {
+                Some(_)
+                    if self.sender_has_own_clock()
+                        && self.held.is_some()
+                        && self.parties.meets(Condition::SenderIntercepted) =>
+                {
+                    if let Some(message) = self.restamped(sent.key, message, offset_seconds) {
+                        sent = composed_from(&produced.request, &message, &on_air);
+                        event.message = Some(message);
+                    }
+                }
+                Some(stamp) if offset_seconds == 0 => self.follow_senders_clock(stamp, produced.time),
+                Some(stamp) if self.sender_has_own_clock() && self.held.is_none() => {
+                    self.shift_receiver_clock(stamp - offset_seconds)?
+                }
+                _ => {}
             }
             if seconds_on_air > 0 {
                 self.advance(seconds_on_air)?;
             }
             let (reaction, blame) = self.deliver(&on_air, &sent)?;
-            event.reaction = Some(reaction.into());
+            (event.reaction, event.stamp_offset) = (Some(reaction.into()), self.stamp_offset(&sent));
             event.fault = produced.blame.or(blame);
         }
         self.tally.events.push(Event::Message(event));
@@ -265,14 +285,6 @@ impl TrialRunner<'_, '_> {
             self.parties.participants.decide(Decision::TryAgain)
         } else {
             Ok(true)
-        }
-    }
-
-    /// Test 12 wants one index outside a short key store. Its example takes 145 for 128 keys.
-    fn index_of(&self, send: &Send) -> u8 {
-        match u8::try_from(self.parties.hello(Role::Receiver).index_keys()) {
-            Ok(held) if send.beyond_store && send.index < held => held.saturating_add(17),
-            _ => send.index,
         }
     }
 

@@ -3,10 +3,11 @@
 use std::ops::RangeInclusive;
 
 use super::TrialRunner;
+use super::programmed::Held;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::Request;
 use crate::adapter::{AdapterError, AdapterErrorKind};
-use crate::result::{Event, Note};
+use crate::result::{Event, Note, Purpose};
 use crate::run::compose::Composed;
 use crate::run::conditions::Pace;
 use crate::run::environment::{Decision, Delivery};
@@ -51,6 +52,9 @@ impl TrialRunner<'_, '_> {
     }
 
     pub(super) fn wait(&mut self, seconds: u32, is_optional: bool) -> Result<(), AdapterError> {
+        if is_optional && self.skips_lock_out(seconds)? {
+            return Ok(());
+        }
         if !self.parties.is_real_time(Role::Receiver) {
             self.advance(seconds)?;
             self.tally.events.push(Event::Waited { seconds, skipped: false });
@@ -100,6 +104,9 @@ impl TrialRunner<'_, '_> {
     }
 
     pub(super) fn advance(&mut self, seconds: u32) -> Result<(), AdapterError> {
+        if self.held.is_some() {
+            return self.advance_held(seconds);
+        }
         self.call(Role::Receiver, &Request::Advance { seconds })?;
         self.state.now += i64::from(seconds);
         if let Some(drift) = &mut self.drift {
@@ -111,6 +118,7 @@ impl TrialRunner<'_, '_> {
     /// A real device's clock moves whether or not a step waits.
     pub(super) fn follow_real_time(&mut self) {
         match self.parties.conditions(Role::Receiver).pace {
+            _ if self.held.is_some() => self.follow_run_time(),
             Pace::Simulated => {}
             Pace::RealTime => self.state.now = self.parties.participants.wall_clock(),
             Pace::Running => {
@@ -134,7 +142,13 @@ impl TrialRunner<'_, '_> {
     }
 
     /// Tells the environment of the next message, and of the period in which it must arrive.
-    pub(super) fn await_delivery(&mut self, to: Address, expect: Outcome, sent: &Composed) -> Result<(), AdapterError> {
+    pub(super) fn await_delivery(
+        &mut self,
+        to: Address,
+        expect: Outcome,
+        sent: &Composed,
+        purpose: Option<Purpose>,
+    ) -> Result<(), AdapterError> {
         if !self.parties.is_real_time(Role::Receiver) {
             return Ok(());
         }
@@ -155,8 +169,10 @@ impl TrialRunner<'_, '_> {
         {
             deadlines.push(stamp.saturating_sub(self.state.skew_seconds).saturating_sub(i64::from(limit) + 1));
         }
-        let latest = deadlines.into_iter().min();
-        let delivery = Delivery { to, sent, expect, follows_senders_fault: self.was_misled, earliest, latest };
+        // The runner's time is that of the receiver's clock if it holds a setup.
+        let real_time = |time: i64| time - self.held.as_ref().map_or(0, Held::offset_seconds);
+        let (earliest, latest) = (earliest.map(real_time), deadlines.into_iter().min().map(real_time));
+        let delivery = Delivery { to, sent, expect, purpose, follows_senders_fault: self.was_misled, earliest, latest };
         self.parties.participants.await_delivery(&delivery)
     }
 
@@ -164,7 +180,7 @@ impl TrialRunner<'_, '_> {
     /// The receiver is then right to react differently, so the test ends without a verdict.
     pub(super) fn rule_out_missed_period(&self, expect: Outcome, sent: &Composed) -> Result<(), AdapterError> {
         let has_drifted = self.drift.is_some_and(|drift| drift.seconds > HARMLESS_DRIFT_SECONDS);
-        if !has_drifted && !self.parties.is_real_time(Role::Sender) && !self.parties.is_real_time(Role::Receiver) {
+        if !has_drifted && !self.is_at_bench() {
             return Ok(());
         }
         let Settings { expiry_seconds, duplicate_seconds, .. } = self.state.settings;

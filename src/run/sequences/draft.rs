@@ -186,7 +186,7 @@ impl<'a> Draft<'a> {
             let plan = |step| PlannedStep { number, label: label.clone(), only_if: None, step };
             steps.extend(played.steps.into_iter().map(plan));
         }
-        Trial { label, steps, ends_at_failure: true }
+        Trial { label, steps, is_generated: true, ends_at_failure: true }
     }
 }
 

@@ -146,7 +146,8 @@ impl<'a> Walk<'a> {
 
     /// Adds sequences to the draft until it is full, or until the others need a new start.
     fn fill(&mut self, draft: &mut Draft<'a>) {
-        let most_events = if self.stage.hello.waits_in_real_time() { MOST_EVENTS_IN_REAL_TIME } else { MOST_EVENTS };
+        let has_running_clock = self.stage.hello.waits_in_real_time() || self.stage.hello.is_programmed();
+        let most_events = if has_running_clock { MOST_EVENTS_IN_REAL_TIME } else { MOST_EVENTS };
         let mut misfits = Vec::new();
         while !self.stage.state.is_fleeting && draft.played.len() < most_events && draft.can_go_on() {
             if self.add_overlapping(draft) {
