@@ -8,8 +8,9 @@ use super::questions::pasted::{self, Candidate};
 use super::questions::{explain, settings};
 use super::replay::journal::Attempt;
 use super::replay::{OpenQuestion, Reach};
-use super::{Alarm, Answer, Bench, BenchError, Concern, Question, Tested, Topic, now, typed};
+use super::{Alarm, Answer, Bench, BenchError, Concern, Question, Topic, now, typed};
 use crate::result::bench::{ChangeReason, Way};
+use crate::run::programmed::TOLERATED_CLOCK_ERROR_SECONDS;
 use crate::standards::boskrypt::receiver::Reaction;
 use crate::suite::case::Case;
 use crate::support::wording::Language;
@@ -60,7 +61,15 @@ impl Bench {
                 bench.state.run.draft.clear();
                 Ok(())
             }),
-            (Question::Send(_), Answer::Send) => self.send(),
+            (Question::Program { settings }, Answer::Done) if self.state.open.is_none() => self.change(|bench| {
+                bench.note_programming(&settings);
+                Ok(())
+            }),
+            (Question::Send(_) | Question::CheckSend(_), Answer::Send) => self.send(),
+            (Question::CheckTrigger(alarm), Answer::Text(text)) => {
+                let candidate = pasted::read(&text, &alarm).map_err(BenchError::Refused)?;
+                self.answer_check(Answer::Text(candidate.message))
+            }
             (Question::MissedInterval { .. }, Answer::Yes) => self.change(Bench::repeat_for_missed_interval),
             (Question::Trigger(alarm), Answer::Text(text)) => self.take_paste(&alarm, &text),
             (Question::Observe(_), Answer::Several(answers)) => self.answer_in_turn(answers),
@@ -79,8 +88,10 @@ impl Bench {
             (Question::Trigger(_), answer @ Answer::NothingSent) | (Question::SendAgain, answer @ Answer::No) => {
                 self.consider(answer, Vec::new())
             }
-            // Any other answer that the question offers goes into the journal as it is.
-            (question, answer) if self.describe(&question, Language::English).offers(&answer) => self.accept(answer),
+            // Any other answer that the question offers counts as it is. Outside a test, it belongs to the check.
+            (question, answer) if self.describe(&question, Language::English).offers(&answer) => {
+                if self.state.open.is_some() { self.accept(answer) } else { self.answer_check(answer) }
+            }
             _ => Err(misfit()),
         }
     }
@@ -94,7 +105,10 @@ impl Bench {
             }
             match (&self.state.prompt.question, answer) {
                 _ if self.state.prompt.test != test => break,
-                (Question::Observe(_), answer @ Answer::Reaction(_)) => self.answer(self.state.prompt.id, answer)?,
+                (Question::Observe(_), answer @ Answer::Reaction(_))
+                | (Question::ReadClock { .. }, answer @ Answer::Text(_)) => {
+                    self.answer(self.state.prompt.id, answer)?
+                }
                 (Question::Trigger(_), answer @ Answer::Text(_)) => self.consider(answer, Vec::new())?,
                 _ => break,
             }
@@ -112,6 +126,9 @@ impl Bench {
 
     /// Whether the open question shows a message whose timestamp is too old for it to be sent now.
     pub(crate) fn has_stale_message(&self) -> bool {
+        if let Question::CheckSend(message) = &self.state.prompt.question {
+            return now() - message.made > super::course::FRESH_SECONDS;
+        }
         let asked = self.state.run.unfinished.clone().zip(self.state.open.as_ref());
         asked.is_some_and(|(mut attempt, open)| super::course::drop_stale_message(&mut attempt, open))
     }
@@ -124,7 +141,8 @@ impl Bench {
     /// Whether the lines of a whole series may stand in one paste.
     pub(super) fn takes_lines_at_once(&self) -> bool {
         let is_series = self.state.prompt.test.as_ref().is_some_and(|test| test.series.is_some());
-        is_series && self.tested() == Tested::Sender
+        // Without a setup, the tests of a pair go by the time of each paste.
+        is_series && self.tested().has_sender() && (self.state.run.has_setup || !self.tested().has_receiver())
     }
 
     /// Answers an open [`Question::Trigger`] if its message has come from the monitor. Returns whether it did.
@@ -135,11 +153,14 @@ impl Bench {
             return Ok(false);
         };
         listener.collect();
-        let Question::Trigger(alarm) = &self.state.prompt.question else {
+        let (Question::Trigger(alarm) | Question::CheckTrigger(alarm)) = &self.state.prompt.question else {
             return Ok(false);
         };
         match listener.message_for(alarm) {
             Ok(None) => Ok(false),
+            Ok(Some(candidate)) if self.state.open.is_none() => {
+                self.answer_check(Answer::Text(candidate.message)).map(|()| true)
+            }
             Ok(Some(mut candidate)) => {
                 self.doubt_if_seen(&mut candidate);
                 let concerns = candidate.doubts.into_iter().map(|why| Concern::Doubtful { why }).collect();
@@ -192,9 +213,16 @@ impl Bench {
         let (after, _) = self.play(&test, &attempt, Reach::UpTo(position));
         if after.failed_checks > before.failed_checks {
             concerns.push(match after.failures.get(before.failures.len()) {
-                Some(failure) => Concern::Fails(explain::failure(test.number(), failure)),
+                Some(failure) => Concern::Fails(explain::failure(test.number(), failure, self.state.run.has_setup)),
                 None => Concern::FailsAgain,
             });
+        }
+        if let Some((_, ahead_seconds)) =
+            explain::measured_clocks(&after).nth(explain::measured_clocks(&before).count())
+            && matches!(self.state.prompt.question, Question::ReadClock { .. })
+            && ahead_seconds.abs() > TOLERATED_CLOCK_ERROR_SECONDS
+        {
+            concerns.push(Concern::OddClock { ahead_seconds });
         }
         if concerns.is_empty() {
             return self.accept(answer);
@@ -216,19 +244,27 @@ impl Bench {
             let id = bench.attempt_mut()?.id.clone();
             match &open.question {
                 Question::Program { settings } => {
-                    let receiver = &mut bench.state.run.receiver_state;
-                    receiver.settings = settings.iter().map(|line| line.setting.clone()).collect();
-                    receiver.used_by = Some(id);
+                    bench.note_programming(settings);
+                    bench.state.run.receiver_state.used_by = Some(id);
                 }
                 Question::Send(sending) => {
                     let way = if answer == Answer::Send { bench.transmitter.way() } else { Way::ByHand };
                     bench.note_message(&sending.text, open.position, way)?;
-                    bench.state.last_sent = Some(sending.clone());
                 }
-                Question::Trigger(alarm) => bench.note_message(&alarm.text, open.position, Way::Sender)?,
+                Question::Trigger(alarm) => {
+                    bench.note_message(&alarm.text, open.position, Way::Sender)?;
+                    bench.state.run.is_senders_clock_turned = alarm.clock_offset_minutes != 0;
+                }
+                // A test may begin by measuring the clock.
+                Question::ReadClock { .. } if !bench.attempt_mut()?.has_sent => {
+                    bench.state.run.receiver_state.used_by = Some(id);
+                }
                 _ => {}
             }
-            bench.attempt_mut()?.fill(open.position, answer);
+            let attempt = bench.attempt_mut()?;
+            attempt.sent_too_soon.retain(|&position| position != open.position);
+            attempt.sent_too_soon.extend(open.question.is_too_soon().then_some(open.position));
+            attempt.fill(open.position, answer);
             let (run, today) = (&mut bench.state.run, jiff::ZonedDateTime::now().date());
             run.days = Some((run.days.map_or(today, |(first, _)| first), today));
             run.draft.clear();
@@ -248,8 +284,11 @@ impl Bench {
             run.test_mut(&id).set_aside();
             run.test_mut(&id).add_cause(&cause.unwrap_or_default());
         }
+        run.standing_of = Some(id.clone());
         if run.receiver.is_some() {
-            settings::forget_after_message(&mut run.receiver_state.settings);
+            if !run.has_setup {
+                settings::forget_after_message(&mut run.receiver_state.settings);
+            }
             run.receiver_state.texts.insert(text.to_owned(), now());
             run.receiver_state.used_by = Some(id);
         }
@@ -259,18 +298,20 @@ impl Bench {
     /// The sending is saved before it happens, so that not even a crash can make it happen twice.
     fn send(&mut self) -> Result<(), BenchError> {
         self.freshen_message()?;
-        // If the sender has failed at the new message, the test has gone on to something else.
-        let Question::Send(sending) = self.state.prompt.question.clone() else {
-            return Ok(());
-        };
         let before = self.state.clone();
-        self.accept(Answer::Send)?;
+        let (address, message) = match before.prompt.question.clone() {
+            Question::Send(sent) => self.accept(Answer::Send).map(|()| (sent.address, sent.message))?,
+            Question::CheckSend(sent) => self.answer_check(Answer::Send).map(|()| (sent.address, sent.message))?,
+            // The sender has failed at the new message, and the test has gone on to something else.
+            _ => return Ok(()),
+        };
         let (signal, wav) = (self.signal(), self.folder.signal());
-        if let Err(why) = self.transmitter.send(sending.address, &sending.message, signal, &wav) {
+        if let Err(why) = self.transmitter.send(address, &message, signal, &wav) {
             self.state = before;
             self.folder.save(&self.state.run)?;
             return Err(BenchError::Failed(why));
         }
+        self.state.last_sent = Some((address, message));
         Ok(())
     }
 

@@ -20,12 +20,12 @@ impl Bench {
                 run.draft.clear();
             }
             let attempt = run.take_attempt(&test.id).unwrap_or_else(|| Attempt::new(&test.id));
-            if !attempt.has_begun() && run.test(&test.id).lacks_cause() {
-                // A wrong setting may be the reason for the repeat, so the tester sees all of them again.
-                run.receiver_state.settings.clear();
-            }
+            let is_repeat = !attempt.has_begun() && run.test(&test.id).lacks_cause();
             run.just_ended = None;
             run.switch_to(attempt);
+            if is_repeat {
+                bench.prepare_repeat();
+            }
             Ok(())
         })
     }
@@ -93,16 +93,18 @@ impl Bench {
     /// Declares what the real devices can do. A test that would go another way with that must be made again.
     pub(crate) fn set_devices(&mut self, devices: Devices) -> Result<(), BenchError> {
         devices.check().map_err(BenchError::Refused)?;
-        let Devices { sender, receiver } = devices;
+        let Devices { sender, receiver, rics } = devices;
+        receiver.iter().try_for_each(|hello| self.check_given_setup(hello)).map_err(BenchError::Refused)?;
+        let rics = if self.takes_rics() { rics } else { self.state.run.rics };
         let outcome = self.change(|bench| {
             let run = &bench.state.run;
-            if (&run.sender, &run.receiver) == (&sender, &receiver) {
+            if (&run.sender, &run.receiver, run.rics) == (&sender, &receiver, rics) {
                 return Ok(());
             }
             let courses_before: Vec<_> = bench.tests.clone().iter().map(|test| bench.course_of(test)).collect();
             let run = &mut bench.state.run;
             let is_only_renamed = run.is_same_but_for_names(&sender, &receiver);
-            (run.sender, run.receiver) = (sender, receiver);
+            (run.sender, run.receiver, run.rics, run.arrangement.ric) = (sender, receiver, rics, rics.first);
             run.draft.clear();
             bench.greet();
             if !is_only_renamed {

@@ -1,25 +1,28 @@
 //! The course of a bench run: which question comes next, and what happens when a test ends or is given up.
 
+use super::looking_ahead::{first_of_series, judged_clocks};
 use super::questions::{counting, settings};
 use super::replay::journal::Attempt;
 use super::replay::manual_receiver::{ManualReceiver, ReceiverMemory};
 use super::replay::manual_sender::ManualSender;
 use super::replay::{OpenQuestion, Reach, Replay};
 use super::saved::first_release::OldAnswers;
-use super::{Answer, Bench, BenchError, ExpectedClock, Prompt, Question, Series, Topic, Turn};
+use super::{Bench, BenchError, Prompt, Question, Series};
 use crate::adapter::declarations::entry::Stated;
 use crate::adapter::hello::{Hello, Role};
 use crate::driver;
-use crate::result::{CaseResult, CaseVerdict, ErrorKind, Event, Note, ProductKind};
+use crate::result::{CaseResult, CaseVerdict, ErrorKind, Note, ProductKind};
 use crate::run::participants::{Party, Side};
+use crate::run::programmed::Programming;
 use crate::run::{CaseResults, case_run};
+use crate::setup::Setup;
 use crate::suite::case::Case;
 use crate::suite::step::Step;
 use crate::support::phrase::Phrase;
 
 /// A message that has waited longer for its sending is made again, so that its timestamp is right.
 /// The smallest margin in Part 3 is the two minutes of test 5.
-const FRESH_SECONDS: i64 = 60;
+pub(super) const FRESH_SECONDS: i64 = 60;
 
 impl Bench {
     /// Makes the parties for the real devices as they are declared now, and greets all parties.
@@ -32,15 +35,26 @@ impl Bench {
         }
         if run.arrangement.has_real_receiver() {
             let hello = run.receiver.clone().unwrap_or_else(|| Hello::stated(Role::Receiver, &Stated::new()));
+            let hello = Hello { programmed: run.has_setup.then_some(true), ..hello };
             parties.push(Party::by_hand(ManualReceiver { replay: self.replay.clone(), hello }, Side::Receiving));
         }
+        let setup = self.setup();
+        self.greet_with(setup.clone());
+        // The default setup is fitted to what an adapter has declared just now.
+        if self.setup() != setup {
+            self.greet_with(self.setup());
+        }
+        if self.state.halted.is_none() && !self.state.run.has_tested() {
+            self.state.run.adapter = self.adapters_hello().cloned();
+        }
+    }
+
+    fn greet_with(&mut self, setup: Option<Setup>) {
+        self.participants.programming = setup.map(Programming::new);
         // A run of no cases consists of the greeting alone.
         let no_results = CaseResults { cases: Vec::new(), stopped: None };
         self.state.halted =
             driver::test(&mut self.participants, &mut Vec::new(), &self.request, |_, _| no_results).stopped_data;
-        if self.state.halted.is_none() && !self.state.run.has_tested() {
-            self.state.run.adapter = self.adapters_hello().cloned();
-        }
     }
 
     /// What the side that is a program has declared, if there is such a side.
@@ -109,6 +123,12 @@ impl Bench {
             let Some((test, attempt)) = self.next_attempt() else {
                 return Ok((None, Question::Overview));
             };
+            let is_unplayed = !attempt.has_answer_from(0) && self.question_before_repeat(&test, &attempt).is_none();
+            if is_unplayed && let Some(question) = self.programming_question(&test).or_else(|| self.checking_question())
+            {
+                self.state.run.switch_to(Attempt { journal: Vec::new(), ..attempt });
+                return Ok((None, question));
+            }
             if let Some(question) = self.go_on(&test, attempt)? {
                 return Ok((Some(test), question));
             }
@@ -124,7 +144,8 @@ impl Bench {
         let run = &self.state.run;
         let begun = run.unfinished.iter().chain(run.paused.iter().rev()).find_map(|begun| self.test_with_id(&begun.id));
         let is_open = |test: &&Case| run.tests.get(&test.id).is_none_or(|saved| saved.result.is_none());
-        let test = begun.or_else(|| self.tests.iter().find(is_open).cloned())?;
+        let test = begun
+            .or_else(|| self.tests.iter().filter(is_open).min_by_key(|test| self.locks_for_good(test)).cloned())?;
         let attempt = self.state.run.take_attempt(&test.id).unwrap_or_else(|| Attempt::new(&test.id));
         Some((test, attempt))
     }
@@ -144,6 +165,7 @@ impl Bench {
                 self.state.run.switch_to(attempt);
                 return Ok(Some(Question::Halted { reason: phrase!("reason.bench_interrupted") }));
             }
+            result.tester.clock_readings = judged_readings(&result, replay.clock_readings);
             self.finish(test, attempt, result);
             return Ok(None);
         };
@@ -151,14 +173,12 @@ impl Bench {
             self.give_up(test, attempt);
             return Ok(None);
         }
-        match &mut open.question {
-            Question::ReadClock { expected, .. } => *expected = self.expected_clock(test, &attempt, open.position),
-            Question::Program { .. } => {
-                if let Some(xml) = replay.receiver.and_then(|receiver| settings::key_file(&receiver.settings)) {
-                    self.folder.write_key_file(&xml)?;
-                }
-            }
-            _ => {}
+        self.add_expected_clock(test, &attempt, &mut open);
+        if matches!(open.question, Question::Program { .. })
+            && let Some(receiver) = replay.receiver.filter(|_| replay.setup.is_none())
+            && let Some(xml) = settings::key_file(&receiver.settings)
+        {
+            self.folder.write_key_file(&xml)?;
         }
         self.state.run.switch_to(attempt);
         self.state.open = Some(open.clone());
@@ -189,6 +209,7 @@ impl Bench {
         let (result, mut replay) = self.play(test, attempt, Reach::Live);
         attempt.journal = std::mem::take(&mut replay.journal);
         attempt.old_journal.clear();
+        self.keep_standing(attempt);
         if let Some(old) = replay.old_answers.take() {
             self.state.run.draft = old.into_draft();
         }
@@ -199,43 +220,30 @@ impl Bench {
     pub(super) fn play(&mut self, test: &Case, attempt: &Attempt, reach: Reach) -> (CaseResult, Replay) {
         let run = &self.state.run;
         let messages = counting::messages(test, &run.arrangement);
+        let setup = self.participants.programming.as_ref().map(|programming| programming.setup.clone());
         *self.replay.get() = Replay {
             reach,
             journal: attempt.journal.clone(),
+            sent_too_soon: attempt.sent_too_soon.clone(),
             old_answers: OldAnswers::of(&attempt.old_journal),
             observes_afterwards: Series::of(test).is_some(),
             planned_messages: messages.len(),
             planned_alarms: messages.iter().filter(|planned| matches!(planned.step, Step::Send(_))).count(),
             receiver_state: run.receiver_state.clone(),
             key_file_path: self.folder.key_file(),
-            receiver: run.receiver.clone().map(ReceiverMemory::new),
+            receiver: run.receiver.clone().map(|hello| ReceiverMemory::new(hello, setup.as_deref())),
+            setup,
+            standing: self.standing_at_start(),
             ..Replay::default()
         };
         let result = case_run::run_case(&mut self.participants, test, self.request.options);
         (result, std::mem::take(&mut *self.replay.get()))
     }
 
-    /// Only the runner knows what the clock should show, and it says so when it has judged any reading.
-    fn expected_clock(&mut self, test: &Case, attempt: &Attempt, position: usize) -> Option<ExpectedClock> {
-        let mut trial = attempt.clone();
-        trial.fill(position, Answer::Text("01.01.2020 00:00 UTC".into()));
-        let (result, replay) = self.play(test, &trial, Reach::UpTo(position));
-        let mut events = result.transcripts.iter().flat_map(|transcript| &transcript.events).rev();
-        let wanted =
-            events.find_map(|event| if let Event::Clock { wanted, .. } = event { Some(*wanted) } else { None })??;
-        let was_read_before = attempt.journal.len() > position + 1;
-        Some(if was_read_before {
-            ExpectedClock::Stood(wanted)
-        } else {
-            ExpectedClock::AheadBy(wanted - replay.last_clock)
-        })
-    }
-
     fn finish(&mut self, test: &Case, attempt: Attempt, mut result: CaseResult) {
         if attempt.is_corrected {
             result.notes.push(Note::AnswerCorrected);
         }
-        result.tester.clock_readings = attempt.texts(Topic::ReadClock).cloned().collect();
         result.tester.routes = attempt.routes_used();
         let saved = self.state.run.test_mut(&test.id);
         // An adapter's error can end an attempt before its first message.
@@ -257,8 +265,7 @@ impl Bench {
         } else {
             (next.cause, next.is_same_software) = (attempt.cause, attempt.is_same_software);
         }
-        // A wrong setting may be the reason, so the tester sees all of them again.
-        self.state.run.receiver_state.settings.clear();
+        self.prepare_repeat();
         self.state.run.draft.clear();
         self.state.run.switch_to(next);
     }
@@ -271,20 +278,10 @@ impl Bench {
     }
 }
 
-/// The first observation that was put off. If that is the whole series, it learns what is usual for the others.
-fn first_of_series(put_off: Vec<OpenQuestion>) -> Option<OpenQuestion> {
-    let mut put_off = put_off.into_iter();
-    let mut first = put_off.next()?;
-    let usual = |open: OpenQuestion| match open.question {
-        Question::Observe(observing) if !observing.expected.is_open => Some(observing.expected.usual),
-        _ => None,
-    };
-    if let Question::Observe(observing) = &mut first.question
-        && observing.turn == (Turn::Step { number: 1, count: put_off.len() + 1 })
-    {
-        observing.usual_for_the_rest = put_off.map(usual).collect::<Option<_>>().unwrap_or_default();
-    }
-    Some(first)
+/// The readings as they were typed, but for those that only measured the clock.
+fn judged_readings(result: &CaseResult, typed: Vec<(String, i64)>) -> Vec<String> {
+    let mut typed = typed.into_iter();
+    judged_clocks(result).filter_map(|(_, got)| Some(typed.find(|(_, time)| *time == got)?.0)).collect()
 }
 
 /// Takes the making of the question's message out of the journal if that was too long ago. Returns whether it did.

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::Rics;
 use crate::adapter::declarations::entry::{Entry, IndexMapping, Stated};
 use crate::adapter::hello::{Feature, Hello, Role};
 use crate::support::phrase::Phrase;
@@ -26,10 +27,11 @@ impl Tested {
 }
 
 /// A side that is not a real device is `None`.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Devices {
     pub(crate) sender: Option<Hello>,
     pub(crate) receiver: Option<Hello>,
+    pub(crate) rics: Rics,
 }
 
 impl Devices {
@@ -40,12 +42,12 @@ impl Devices {
         if let (Some(sender), Some(_)) = (&mut sender, &receiver) {
             sender.features.push(Feature::SetTime.name().into());
         }
-        Devices { sender, receiver }
+        Devices { sender, receiver, rics: Rics::new(stated) }
     }
 
     /// The text of every entry. Those of a side that is no real device show the defaults.
     pub(crate) fn stated(&self) -> Stated {
-        let mut stated = Stated::new();
+        let mut stated = self.rics.stated();
         for (role, hello) in [(Role::Sender, &self.sender), (Role::Receiver, &self.receiver)] {
             let hello = hello.clone().unwrap_or_default();
             stated.extend(Entry::all_of(role).map(|entry| (entry.name.as_str(), entry.text(&hello))));
@@ -61,7 +63,7 @@ impl Devices {
             }
             hello.validate()?;
         }
-        Ok(())
+        self.rics.check()
     }
 }
 

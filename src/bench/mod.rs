@@ -1,14 +1,20 @@
 //! The guided run with real devices. To the runner, a tester is one more adapter.
 //!
-//! Three ideas carry the module.
+//! Four ideas carry the module.
 //!
 //! **Nothing waits for a person.** A [`Bench`] always has one open [`Prompt`]. A front end shows it, and hands the reply
 //! to [`Bench::answer`] (`answering`). `changing` has what a tester can do at any other time, such as correcting an
-//! answer. Each change is on the disk before it returns (`saved`), so the run can stop anywhere.
+//! answer. Each change is on the disk before it returns (`saved`), so the run can stop anywhere, and `outcome` says how
+//! it stands.
 //!
 //! **The next question is found by replay.** Each test has a journal of all that came from outside: answers, readings
 //! of the clock and an adapter's replies. `course` lets the ordinary runner play the test again with that journal, until
-//! an answer is missing (`replay`). Resuming and correcting are the same thing with an older or a changed journal.
+//! an answer is missing (`replay`). Resuming and correcting are the same thing with an older or a changed journal, and
+//! `looking_ahead` is the same with a made-up answer.
+//!
+//! **The devices are programmed once.** `programming` makes the setup from what they can do and from the tester's `rics`,
+//! and `checking` tries the way to them with the bench's own `signal`. `standing` carries from test to test what the
+//! runner has learnt of them, and `software` sees to it that all results belong to one version.
 //!
 //! **Everything is described once.** `questions` says what each question shows and which answers it offers. What the
 //! devices can do comes from the table of declarations, and becomes a `hello` (`devices`). The two front ends,
@@ -16,14 +22,20 @@
 
 mod answering;
 mod changing;
+mod checking;
 mod course;
 mod devices;
 mod listener;
+mod looking_ahead;
+mod outcome;
+mod programming;
 mod questions;
 mod replay;
+mod rics;
 pub(crate) mod saved;
 mod signal;
 mod software;
+mod standing;
 pub(crate) mod terminal;
 #[cfg(test)]
 mod tests;
@@ -38,6 +50,7 @@ pub(crate) use questions::settings::{Setting, SettingLine};
 pub(crate) use questions::*;
 use replay::journalled::Journalled;
 use replay::{OpenQuestion, SharedReplay};
+pub(crate) use rics::Rics;
 use saved::SavedRun;
 use saved::folder::{self, Folder};
 pub(crate) use saved::folder::{KEY_FILE, PHOTOS, RUN_OF_OLD_SOFTWARE, SAVED_RUN};
@@ -45,18 +58,13 @@ pub(crate) use saved::{Arrangement, MANUAL, TypedLine};
 pub(crate) use signal::Knob;
 use signal::SavedSignal;
 
-use crate::adapter::hello::Feature;
-use crate::adapter::interrupt;
-use crate::driver::{self, RunRequest};
+use crate::driver::RunRequest;
 use crate::result::bench::{Signal, Software, Way};
-use crate::result::details::Details;
-use crate::result::{CaseResult, CaseVerdict, Class, Failure, RunResult};
 use crate::run::participants::{Participants, Party};
-use crate::run::{CaseResults, case_run};
+use crate::setup::Setup;
 use crate::standards::boskrypt::address::Address;
-use crate::standards::boskrypt::receiver::{Device, Mode};
 use crate::suite::case::Case;
-use crate::support::phrase::{Phrase, Value};
+use crate::support::phrase::Phrase;
 
 /// The way onto the air.
 pub(crate) trait Transmitter {
@@ -74,6 +82,8 @@ pub(crate) struct Provisions {
     /// The side that is a program, if there is one.
     pub(crate) adapters: Vec<Party>,
     pub(crate) tests: Vec<Case>,
+    /// Without one, the bench takes the default setup.
+    pub(crate) setup: Option<Setup>,
     pub(crate) request: RunRequest,
     pub(crate) transmitter: Box<dyn Transmitter>,
     pub(crate) signal: Signal,
@@ -105,6 +115,7 @@ pub(crate) struct Bench {
     state: State,
     folder: Folder,
     tests: Vec<Case>,
+    given_setup: Option<Setup>,
     request: RunRequest,
     participants: Participants,
     replay: SharedReplay,
@@ -129,7 +140,7 @@ struct State {
     stated_software: Software,
     /// The tests that have ended since the front end last asked.
     finished: Vec<u8>,
-    last_sent: Option<Sending>,
+    last_sent: Option<(Address, String)>,
     /// Why the run cannot go on.
     halted: Option<Phrase>,
 }
@@ -146,7 +157,15 @@ pub(crate) fn check_is_free(folder: &Path) -> Result<(), Phrase> {
 
 impl Bench {
     /// Starts a run, or resumes the one that is saved in the folder.
-    pub(crate) fn open(provisions: Provisions) -> Result<Bench, Phrase> {
+    pub(crate) fn open(mut provisions: Provisions) -> Result<Bench, Phrase> {
+        if let Some(setup) = &provisions.setup {
+            let (arrangement, first) = (&mut provisions.arrangement, setup.first_address());
+            if let Some(stated) = arrangement.ric.filter(|&stated| stated != first) {
+                return Err(phrase!("preparing.other_ric", stated = stated.to_string(), first = first.to_string()));
+            }
+            arrangement.ric = Some(first).filter(|&first| first != Address::TEST);
+            arrangement.setup = Some(programming::digest(setup));
+        }
         let folder = Folder::lock(provisions.folder)?;
         let mut run = folder::load(folder.path())?.unwrap_or_else(|| SavedRun::new(provisions.arrangement.clone()));
         if let Some(option) = run.arrangement.difference_from(&provisions.arrangement) {
@@ -157,6 +176,10 @@ impl Bench {
             attempt.journal.clear();
         }
         run.unfinished.take_if(|attempt| !attempt.has_begun());
+        run.rics.first = run.arrangement.ric;
+        if let Some(address) = run.arrangement.ric.filter(|_| !run.has_setup) {
+            provisions.tests.iter_mut().for_each(|test| test.readdress(address));
+        }
         run.signal = Some(SavedSignal::at_start(run.signal, provisions.signal));
 
         let replay = SharedReplay::default();
@@ -180,6 +203,7 @@ impl Bench {
             },
             folder,
             tests: provisions.tests,
+            given_setup: provisions.setup,
             request: provisions.request,
             participants: Participants::new(parties, replay.clone()),
             replay,
@@ -222,7 +246,7 @@ impl Bench {
     }
 
     /// The last message that went out. It differs from the question's if that had to be made afresh.
-    pub(crate) fn last_sent(&self) -> Option<&Sending> {
+    pub(crate) fn last_sent(&self) -> Option<&(Address, String)> {
         self.state.last_sent.as_ref()
     }
 
@@ -237,8 +261,9 @@ impl Bench {
     }
 
     pub(crate) fn devices(&self) -> Option<Devices> {
-        let SavedRun { sender, receiver, .. } = &self.state.run;
-        (sender.is_some() || receiver.is_some()).then(|| Devices { sender: sender.clone(), receiver: receiver.clone() })
+        let SavedRun { sender, receiver, rics, .. } = &self.state.run;
+        let devices = Devices { sender: sender.clone(), receiver: receiver.clone(), rics: *rics };
+        (sender.is_some() || receiver.is_some()).then_some(devices)
     }
 
     pub(crate) fn tested(&self) -> Tested {
@@ -250,114 +275,8 @@ impl Bench {
         }
     }
 
-    /// Puts into the details what the run knows better than they do.
-    pub(crate) fn complete(&self, details: &mut Details) {
-        if self.state.run.receiver.as_ref().is_some_and(|hello| hello.has(Feature::CryptoOnly)) {
-            details.mode.get_or_insert(Mode::CryptoOnly);
-        }
-        let Software { sender, receiver } = self.tested_software();
-        for (stated, tested) in [(&mut details.sender.software, sender), (&mut details.receiver.software, receiver)] {
-            if !tested.is_empty() {
-                *stated = tested;
-            }
-        }
-    }
-
     pub(crate) fn cases(&self) -> &[Case] {
         &self.tests
-    }
-
-    pub(crate) fn tests(&self) -> Vec<TestState> {
-        self.tests.iter().map(|test| self.state_of(test)).collect()
-    }
-
-    fn state_of(&self, test: &Case) -> TestState {
-        let run = &self.state.run;
-        let saved = run.test(&test.id);
-        let progress = if run.attempt(&test.id).is_some_and(|attempt| attempt.has_begun()) {
-            Progress::Started
-        } else if saved.result.is_some() {
-            Progress::Finished
-        } else {
-            Progress::Open
-        };
-        let verdict = saved.result.as_ref().map(|result| result.verdict);
-        let has_display = run.receiver.as_ref().is_some_and(|hello| hello.device() == Device::Pager);
-        let name = self.name_of(test);
-        TestState {
-            progress,
-            // Part 3 wants a photo of each display ("Allgemeine Testparameter").
-            lacks_photo: has_display
-                && saved.photos.is_empty()
-                && verdict.is_some_and(|verdict| verdict != CaseVerdict::NotApplicable),
-            lacks_how_met: name.class == Class::B && verdict == Some(CaseVerdict::Pass) && saved.how_met.is_empty(),
-            failures: saved
-                .result
-                .iter()
-                .flat_map(|result| &result.failures)
-                .map(|one| self.explain(test, one))
-                .collect(),
-            cause_of_failure: (name.is_binding() && verdict == Some(CaseVerdict::Fail))
-                .then(|| saved.cause_of_failure.unwrap_or_default()),
-            test: name,
-            result: saved.result,
-            earlier_attempts: saved.earlier_attempts,
-            causes: saved.causes,
-            remark: saved.remark,
-            how_met: saved.how_met,
-            photos: saved.photos,
-        }
-    }
-
-    /// The failure with the message at which it happened.
-    fn explain(&self, test: &Case, failure: &Failure) -> explain::Explanation {
-        let mut explanation = explain::failure(test.number(), failure);
-        let step = failure.data.as_ref().and_then(|data| data.place.find("input.step")?.values.get("number"));
-        if let Some(&Value::Number(step)) = step
-            && let Some(turn) = counting::turn_of_step(test, &self.state.run.arrangement, step as usize)
-        {
-            explanation.what = phrase!("explain.at", message = turn.name(), what = explanation.what);
-        }
-        explanation
-    }
-
-    fn name_of(&self, test: &Case) -> TestName {
-        let has_time_menu = self.participants.parties.iter().any(|party| party.hello.has(Feature::TimeMenu));
-        let class = match test.class {
-            Some(class) if !(test.optional_with_time_menu && has_time_menu) => class.into(),
-            _ => Class::C,
-        };
-        TestName { number: test.number(), name: words::test_name(test.number()), class, series: Series::of(test) }
-    }
-
-    /// The result of the run as it stands. It asks the tester nothing.
-    pub(crate) fn result(&mut self) -> RunResult {
-        // Ctrl-C ends the questions, but the result still needs the greeting and the probes of a diagnosis.
-        interrupt::clear();
-        // A version that a report has stated is on record. If that cannot be saved, neither can the report.
-        if self.devices().is_some() && self.tested_software() != self.state.run.facts.software {
-            let stated = self.state.stated_software.clone();
-            let _ = self.annotate(|run| run.adopt_versions(&stated));
-        }
-        let run = &self.state.run;
-        // What another product has passed must not stand under this one's name.
-        let is_other_product = self.declared_change().is_some();
-        let mut cases = Vec::new();
-        for test in &self.tests {
-            cases.push(if is_other_product { case_run::not_run(test) } else { run.test(&test.id).case_result(test) });
-        }
-        let is_whole = cases.iter().all(CaseResult::was_reached);
-        let results = CaseResults { cases, stopped: (!is_whole).then(|| phrase!("reason.bench_interrupted")) };
-        let mut result = if self.devices().is_some() || self.state.halted.is_some() {
-            driver::test(&mut self.participants, &mut self.tests.clone(), &self.request, |_, _| results)
-        } else {
-            driver::conclude(&Participants::unattended(Vec::new()), results, &self.request)
-        };
-        result.bench = result.is_from_bench().then(|| run.facts.clone());
-        if let Some((first, last)) = run.days {
-            (result.first_date, result.date) = (Some(first).filter(|&first| first != last), last);
-        }
-        result
     }
 
     /// Does `work`, finds the next question and saves the run. If any of that fails, nothing has changed.

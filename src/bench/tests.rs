@@ -6,9 +6,11 @@ use tempfile::TempDir;
 use super::replay::journal::Entry;
 use super::*;
 use crate::report::picture::Picture;
-use crate::result::{Note, Verdict};
+use crate::result::{CaseVerdict, Note, Verdict};
+use crate::standards::boskrypt::message::Codec;
 use crate::standards::boskrypt::receiver::Reaction;
 use crate::suite;
+use crate::support::wording::Language;
 
 /// It keeps what has gone on air, and fails while `is_broken`.
 #[derive(Clone, Default)]
@@ -41,9 +43,10 @@ struct Page {
 pub(super) fn open(folder: &Path, air: &Air) -> Result<Bench, Phrase> {
     Bench::open(Provisions {
         folder: folder.to_owned(),
-        arrangement: Arrangement { sender: None, receiver: Some(MANUAL.into()), seed: 1, ric: None },
+        arrangement: Arrangement { sender: None, receiver: Some(MANUAL.into()), seed: 1, ric: None, setup: None },
         adapters: Vec::new(),
         tests: suite::load_selected(&[], &["iop/*".into()]).unwrap(),
+        setup: None,
         request: RunRequest::default(),
         transmitter: Box::new(air.clone()),
         signal: Signal { baud: 1200, inverted: false, level_percent: 50, lead_in_ms: 1500 },
@@ -60,11 +63,18 @@ pub(super) fn pager() -> Devices {
     receiver(&["fast_text", "lock"])
 }
 
+fn reading(time: i64) -> Answer {
+    Answer::Text(jiff::Timestamp::from_second(time).unwrap().strftime("%d.%m.%Y %H:%M UTC").to_string())
+}
+
 impl Page {
+    /// It stands at the first message of test 1.
     fn new(devices: Devices) -> Page {
         let (folder, air) = (TempDir::new().unwrap(), Air::default());
         let mut page = Page { bench: open(folder.path(), &air).unwrap(), air, folder };
         page.bench.set_devices(devices).unwrap();
+        page.go_to_test(1);
+        page.air.sent.take();
         page
     }
 
@@ -86,11 +96,36 @@ impl Page {
     /// Moves the journal of the test in progress into the past.
     fn let_pass(&mut self, seconds: i64) {
         for entry in &mut self.bench.state.run.unfinished.as_mut().unwrap().journal {
+            match entry {
+                Entry::Clock(time) => *time -= seconds,
+                Entry::Question { topic: Topic::ReadClock, answer: Some(answer), .. } => {
+                    *answer = reading(now() - seconds)
+                }
+                _ => {}
+            }
+        }
+        self.bench.advance().unwrap();
+    }
+
+    /// The open question stays on the screen for so long.
+    fn take_a_break(&mut self, seconds: i64) {
+        let mut attempt = self.bench.state.run.unfinished.clone().unwrap();
+        for entry in &mut attempt.journal {
             if let Entry::Clock(time) = entry {
                 *time -= seconds;
             }
         }
-        self.bench.advance().unwrap();
+        let open =
+            self.bench.play(&self.bench.test(1).unwrap(), &attempt, replay::Reach::UpTo(usize::MAX)).1.stopped_at;
+        self.bench.state.prompt.question = open.clone().unwrap().question;
+        (self.bench.state.run.unfinished, self.bench.state.open) = (Some(attempt), open);
+        assert!(self.bench.has_stale_message());
+    }
+
+    /// The answers that the open question suggests, the first one last.
+    fn green_answers(&self) -> Vec<Answer> {
+        let choices = self.bench.describe(&self.question(), Language::German).choices;
+        choices.into_iter().filter(|choice| choice.is_usual).map(|choice| choice.answer).rev().collect()
     }
 
     /// Gives the usual answers until `is_there` holds, and returns how many that took.
@@ -98,18 +133,16 @@ impl Page {
         let mut count = 0;
         while !is_there(self.bench.prompt()) {
             let answer = match self.question() {
-                Question::Send(_) => Answer::Send,
-                Question::Observe(observing) => Answer::Reaction(observing.expected.usual),
-                Question::ReadClock { expected, .. } => {
-                    let time =
-                        jiff::Timestamp::from_second(expected.map_or(1_388_534_400, ExpectedClock::time)).unwrap();
-                    Answer::Text(time.strftime("%d.%m.%Y %H:%M UTC").to_string())
+                Question::Send(_) | Question::CheckSend(_) => Answer::Send,
+                Question::Observe(observing) => {
+                    self.green_answers().pop().unwrap_or(Answer::Reaction(observing.expected.usual))
                 }
+                Question::ReadClock { .. } => self.green_answers().pop().unwrap_or(reading(now())),
                 Question::Wait { seconds, .. } => {
                     self.let_pass(seconds.into());
                     Answer::Done
                 }
-                Question::SkipWaits { .. } => Answer::Yes,
+                Question::SkipWaits { .. } | Question::CheckArrival { .. } => Answer::Yes,
                 Question::HowMet | Question::Cause => Answer::Text("Muster".into()),
                 Question::Program { .. } => Answer::Done,
                 other => panic!("a clean run does not ask {other:?}"),
@@ -148,20 +181,45 @@ impl Page {
 }
 
 #[test]
-fn a_clean_run_of_a_receiver_takes_at_most_100_answers() {
+fn a_pager_that_is_programmed_once_passes_with_the_suggested_answers() {
     let mut page = Page::new(pager());
     let count = page.go_on_until(|prompt| prompt.question == Question::Overview);
-    assert!(count <= 100, "{count}");
+    // The forms, the programming, the check and the PDF take ten more, and the aim is 90.
+    assert!(count <= 80, "{count}");
     let result = page.bench.result();
-    assert_eq!((result.iop, result.count(CaseVerdict::Pass), page.messages_sent()), (Verdict::Pass, 12, 36));
+    // One telegram beyond the 36 messages of the tests sets the clock back.
+    assert_eq!((result.iop, result.count(CaseVerdict::Pass), page.messages_sent()), (Verdict::Pass, 12, 37));
     assert!(result.cases.iter().all(|case| case.notes.is_empty()));
-    assert_eq!(result.cases[8].tester.clock_readings[1], "03.04.2016 01:02 UTC");
+    assert_eq!(result.bench.unwrap().programmings, 1);
+    // The readings that measure the clock are not among those of the test.
+    assert_eq!([4, 8].map(|at| result.cases[at].tester.clock_readings.len()), [0, 7]);
+}
+
+#[rstest::rstest]
+fn no_reaction_to_a_clock_probe_is_suggested(#[values("yes", "no")] is_siren: &str) {
+    let stated = [("siren", is_siren.into()), ("clock_readout", "no".into())].into();
+    let mut page = Page::new(Devices::new(Tested::Receiver, &stated));
+    page.bench.start_test(9).unwrap();
+    page.go_to_observation();
+    let step = page.bench.describe(&page.question(), Language::German);
+    assert!(step.heading.contains("Uhrprobe") && step.hints[0].contains("Eine Uhrprobe ist"));
+    assert_eq!((step.choices.len(), page.green_answers(), step.pager.is_none()), (2, vec![], true));
+}
+
+#[test]
+fn a_corrected_measurement_drops_the_messages_that_were_stamped_by_it() {
+    let mut page = Page::new(pager());
+    page.bench.start_test(5).unwrap();
+    page.go_on_until(|prompt| matches!(prompt.question, Question::Wait { .. }));
+    let measurement = page.bench.answers(5)[0].position;
+    page.bench.correct(5, measurement).unwrap();
+    page.answer(reading(now() - 300));
+    assert!(matches!(page.question(), Question::Send(Sending { turn: Turn::Step { number: 1, .. }, .. })));
 }
 
 #[test]
 fn neither_a_double_click_nor_a_restart_sends_twice() {
     let mut page = Page::new(pager());
-    page.answer(Answer::Done);
     let id = page.bench.prompt().id;
     assert_eq!([(); 2].map(|()| page.bench.answer(id, Answer::Send)), [Ok(()), Err(BenchError::Stale)]);
     let asked = page.question();
@@ -174,7 +232,6 @@ fn neither_a_double_click_nor_a_restart_sends_twice() {
 #[test]
 fn a_message_that_the_transmitter_failed_at_is_not_on_record() {
     let mut page = Page::new(pager());
-    page.answer(Answer::Done);
     page.air.is_broken.replace(true);
     assert!(matches!(page.bench.answer(page.bench.prompt().id, Answer::Send), Err(BenchError::Failed(_))));
     assert!(matches!(page.restarted().question(), Question::Send(_)));
@@ -183,11 +240,14 @@ fn a_message_that_the_transmitter_failed_at_is_not_on_record() {
 #[test]
 fn a_message_that_has_waited_too_long_gets_a_new_timestamp() {
     let mut page = Page::new(pager());
-    page.answer(Answer::Done);
-    page.let_pass(3600);
+    let age = |message: &str| now() - Codec::STANDARD.peek_iv(message).unwrap().time;
+    page.take_a_break(3600);
+    page.bench.freshen_message().unwrap();
+    let Question::Send(to_copy) = page.question() else { panic!("{:?}", page.question()) };
+    assert!(age(&to_copy.message) < 1800 && !page.bench.has_stale_message());
+    page.take_a_break(3600);
     page.answer(Answer::Send);
-    let stamp = crate::standards::boskrypt::message::Codec::STANDARD.peek_iv(&page.air.sent.borrow()[0]).unwrap().time;
-    assert!(now() - stamp < 1800);
+    assert!(age(&page.air.sent.borrow()[0]) < 1800);
 }
 
 #[test]
@@ -197,6 +257,8 @@ fn an_observation_in_a_finished_test_is_corrected_without_sending_again() {
     page.go_to_observation();
     page.fail_observation();
     page.go_to_test(1);
+    // Test 1 begins by ending the lock.
+    assert!(matches!(page.question(), Question::Send(sending) if sending.text.starts_with("ENTSPERR=")));
     page.go_to_observation();
     assert_eq!((page.verdict(7), page.messages_sent()), (Some(CaseVerdict::Fail), 4));
 
@@ -235,6 +297,10 @@ fn a_repeat_leaves_the_result_in_force_until_it_sends_and_warns_of_the_duplicate
     let case = page.bench.result().cases.swap_remove(0);
     assert!(!case.was_reached());
     assert_eq!((case.earlier_attempts, case.tester.causes), (vec![CaseVerdict::Pass], vec!["Muster".to_owned()]));
+    // The text went out in spite of the warning, so silence is neither suggested against nor held against the device.
+    assert_eq!(page.green_answers(), []);
+    page.answer(Answer::Reaction(Reaction::default()));
+    assert_eq!(page.verdict(1), Some(CaseVerdict::Error));
 }
 
 #[test]
@@ -257,21 +323,20 @@ fn a_missed_interval_is_said_at_once_and_the_test_can_start_again() {
 }
 
 #[test]
-fn only_changed_settings_are_marked_and_a_time_telegram_changes_the_clock() {
-    let changed = |page: &Page| match page.question() {
-        Question::Program { settings } => {
-            settings.into_iter().filter(|line| line.is_changed).map(|line| line.setting).collect()
-        }
-        _ => Vec::new(),
-    };
-    let mut page = Page::new(pager());
-    page.go_to_test(2);
-    assert_eq!(changed(&page), []);
-    page.bench.start_test(11).unwrap();
-    assert_eq!(changed(&page), [Setting::Duplicates { seconds: 600 }]);
-    page.bench.start_test(9).unwrap();
-    page.go_to_test(2);
-    assert!(changed(&page).contains(&Setting::RightTime));
+fn a_lock_that_erases_the_keys_comes_last_and_a_repeat_after_it_asks_for_them() {
+    let mut page = Page::new(receiver(&["lock", "lock_erases_keys"]));
+    page.go_to_test(7);
+    assert_eq!(page.verdict(11), Some(CaseVerdict::Pass));
+    page.go_on_until(|prompt| prompt.question == Question::Overview);
+    assert_eq!((page.verdict(8), page.bench.state.run.facts.programmings), (Some(CaseVerdict::Pass), 1));
+
+    page.bench.start_test(1).unwrap();
+    page.answer(Answer::Text("Muster".into()));
+    let Question::Program { settings } = page.question() else { panic!("{:?}", page.question()) };
+    let is_lost = |setting: &Setting| matches!(setting, Setting::Unlocked | Setting::Key { .. });
+    assert!(settings.iter().all(|line| line.is_changed == is_lost(&line.setting)));
+    page.answer(Answer::Done);
+    assert!(matches!(page.question(), Question::Send(sending) if sending.text.starts_with("abc")));
 }
 
 #[test]

@@ -15,6 +15,7 @@ use crate::report::templates::Templates;
 use crate::result::RunResult;
 use crate::result::bench::Way;
 use crate::run::RunOptions;
+use crate::setup::Setup;
 use crate::standards::boskrypt::address::Address;
 use crate::suite;
 use crate::support::files;
@@ -48,6 +49,9 @@ pub(super) struct Args {
     /// The file that the forms read and write [default: details.toml in the run's folder, or in the current one]
     #[arg(long, value_name = "FILE")]
     details: Option<PathBuf>,
+    /// The programming that the devices have or get, as `init --setup` writes it [default: one with sample keys]
+    #[arg(long, value_name = "FILE")]
+    setup: Option<PathBuf>,
     /// Your own wording and logo for the test report
     #[arg(long, value_name = "DIR")]
     templates: Option<PathBuf>,
@@ -64,7 +68,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: &Args) -> Outcome {
-    let workplace = CommandLine { args, can_be_tested: args.can_be_tested()?, details_file: args.details_file() };
+    let setup = args.setup.as_deref().map(Setup::read).transpose().map_err(bench_run::in_users_words)?;
+    let workplace =
+        CommandLine { args, setup, can_be_tested: args.can_be_tested()?, details_file: args.details_file() };
     // A slip in an option must show now, and not after hours of testing.
     Templates::load(args.templates.as_deref())?;
     files::prepare_folder(&args.out)?;
@@ -124,6 +130,7 @@ impl Args {
 
 struct CommandLine<'a> {
     args: &'a Args,
+    setup: Option<Setup>,
     can_be_tested: Vec<Tested>,
     details_file: PathBuf,
 }
@@ -131,16 +138,14 @@ struct CommandLine<'a> {
 impl CommandLine<'_> {
     fn open(&self, tested: Tested, ric: Option<Address>, seed: u64) -> anyhow::Result<Bench> {
         let args = self.args;
-        let mut tests = suite::load_selected(&[], &["iop/*".into()])?;
-        if let Some(address) = ric {
-            tests.iter_mut().for_each(|test| test.readdress(address));
-        }
+        let tests = suite::load_selected(&[], &["iop/*".into()])?;
         let options = Options {
             out: &args.out,
             sender: if tested.has_sender() { Some(MANUAL) } else { adapter(&args.sender) },
             receiver: if tested.has_receiver() { Some(MANUAL) } else { adapter(&args.receiver) },
             request: RunRequest { options: RunOptions { seed, ..RunOptions::default() }, ..RunRequest::default() },
             ric,
+            setup: self.setup.clone(),
             timeout: args.timeout,
             air: &args.air,
             monitor: &args.monitor,
@@ -156,7 +161,7 @@ impl CommandLine<'_> {
 
     fn stated_ric(&self) -> anyhow::Result<Option<Address>> {
         let details = self.existing_details().map(report::read_details).transpose()?;
-        Ok(details.and_then(|details| details.ric).filter(|&ric| ric != Address::TEST))
+        Ok(details.and_then(|details| details.ric))
     }
 }
 
@@ -167,6 +172,10 @@ impl Workplace for CommandLine<'_> {
 
     fn details_file(&self) -> &Path {
         &self.details_file
+    }
+
+    fn has_setup(&self) -> bool {
+        self.setup.is_some()
     }
 
     fn can_be_tested(&self) -> Vec<Tested> {
@@ -186,10 +195,9 @@ impl Workplace for CommandLine<'_> {
             saved.as_ref().map(sides) == Some((tested.has_sender(), tested.has_receiver()))
         };
         let tested = *self.can_be_tested.iter().find(fits).unwrap_or(&self.can_be_tested[0]);
-        // The page shows a slip in the details, so it need not keep the run from opening.
-        let ric = self.stated_ric().unwrap_or(saved.as_ref().and_then(|saved| saved.ric));
         let seed = self.args.seed.or(saved.map(|saved| saved.seed)).unwrap_or(DEFAULT_SEED);
-        self.open(tested, ric, seed).map(Some)
+        // The page shows a RIC in the details that is not the run's, so that need not keep the run from opening.
+        self.open(tested, None, seed).map(Some)
     }
 
     fn begin(&self, tested: Tested, ric: Option<Address>) -> anyhow::Result<Bench> {
@@ -202,8 +210,11 @@ impl Workplace for CommandLine<'_> {
 
     fn write_reports(&self, bench: &mut Bench) -> anyhow::Result<RunResult> {
         let stated = self.stated_ric()?;
-        if let Some(saved) = bench::saved_arrangement(&self.args.out).filter(|saved| saved.ric != stated) {
-            let (file, used) = (self.details_file.display(), saved.ric.unwrap_or(Address::TEST));
+        if let Some(saved) = bench::saved_arrangement(&self.args.out)
+            && let used = saved.ric.unwrap_or(Address::TEST)
+            && stated.is_some_and(|stated| stated != used)
+        {
+            let file = self.details_file.display();
             bail!("the tests used the RIC {used}; correct `ric` in {file}");
         }
         bench_run::write_reports(bench, self.existing_details(), self.args.templates.as_deref())

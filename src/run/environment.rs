@@ -26,13 +26,14 @@ pub(crate) struct Delivery<'a> {
     pub(crate) sent: &'a Composed,
     pub(crate) expect: Outcome,
     /// Why it is sent, if it is no step of the test.
-    #[allow(dead_code, reason = "the bench does not use it yet")]
     pub(crate) purpose: Option<Purpose>,
     /// Whether the sender has made a wrong message, so that the receiver's reaction is not judged.
     pub(crate) follows_senders_fault: bool,
     /// The first and the last moment at which the step allows it to arrive, in Unix seconds.
     pub(crate) earliest: Option<i64>,
     pub(crate) latest: Option<i64>,
+    /// When a real sender's message has arrived, if its IV tells that better than the time of the paste.
+    pub(crate) arrived: Option<i64>,
 }
 
 /// The runner reaches it only through `Participants`, which records each answer.

@@ -8,7 +8,7 @@ import { Bench, inspect } from "./bench.js";
 import { Pager } from "./pager.js";
 import { Tester, recordSound } from "./tester.js";
 
-const MOST_ACTIONS = 100;
+const MOST_ACTIONS = 90;
 const MARKUP = '<img src="x" onerror="throw 1">';
 const ALL_ABILITIES = ["Er lässt sich über Funk sperren.", "Er empfängt die schnelle Textalarmierung mit Index."];
 
@@ -74,6 +74,7 @@ async function arrangePhotos(page, picture) {
 
   await thumbnail(5).click();
   await inspect(page, "photo");
+  await page.getByLabel("Bildunterschrift").fill("Musteranzeige");
   await page.getByLabel("Das Foto gehört zu").selectOption("6");
   await button(page, "Verschieben").click();
   await thumbnail(6).waitFor();
@@ -94,10 +95,20 @@ test("a run with a failure, a correction, photos, a reload and a restart gives a
   const tester = new Tester(page, new Pager(t));
   await fillInForms(bench, page);
 
+  // The check of the set-up gives advice, and takes another bit rate, which also makes each signal shorter.
+  await tester.workUntil(({ kind }) => kind === "check_arrival");
+  await tester.click("Nein, oder nicht so");
+  await page.getByLabel("Baudrate").selectOption("2400 Baud");
+  await page.getByLabel("Vorlauf").selectOption("0,0 s");
+  tester.pager.baud = 2400;
+  await inspect(page, "check-failed");
+  await tester.click("Noch einmal versuchen");
+
   // A double click sends once, and its second half does not answer the next question.
   await tester.workUntil(({ kind }) => kind === "send");
   await inspect(page, "step-send");
   await button(page, "Kopieren: Geheimtext").click();
+  await page.getByText("In die Zwischenablage kopiert").waitFor();
   const copied = await page.evaluate(() => navigator.clipboard.readText());
   assert.equal(copied, await page.locator(".facts .mono").last().textContent());
   await tester.send(() => page.locator("#choice-0").dblclick({ delay: 60 }));
@@ -142,9 +153,6 @@ test("a run with a failure, a correction, photos, a reload and a restart gives a
   await page.getByText("Das Programm läuft nicht mehr").waitFor();
   await inspect(page, "disconnected");
   await page.close();
-  // The rest of the run has another bit rate, which also makes each signal shorter.
-  bench.options = ["--baud", "2400"];
-  tester.pager.baud = 2400;
   page = tester.page = await bench.launch();
   await page.getByText("5 von 12 Tests abgeschlossen").waitFor();
   await inspect(page, "start-resumed");
@@ -165,6 +173,7 @@ test("a run with a failure, a correction, photos, a reload and a restart gives a
   const { cases, details } = result(bench);
   const notPassed = cases.filter(({ verdict }) => verdict !== "pass").map(({ id, verdict }) => [id, verdict]);
   assert.deepEqual(notPassed, [["iop/03", "fail"]]);
+  assert.deepEqual([cases[2].tester.cause_of_failure, details.tests[6].captions], ["Mustertext", ["Musteranzeige"]]);
   assert.ok(cases[0].notes.includes("answer_corrected"));
   assert.deepEqual([details.place, details.tests[1].remark], [MARKUP, "Musterbemerkung"]);
   assert.deepEqual(
@@ -193,7 +202,7 @@ test("a clean run of a receiver with every feature stays within the clicks allow
   await page.getByText("Die IOP-Prüfung ist bestanden.").waitFor();
   await inspect(page, "report-passed");
   assert.equal(result(bench).cases.filter(({ verdict }) => verdict === "pass").length, 12);
-  // Saving the PDF is one more click. The two that cut the waits short are counted, although a patient tester has none.
+  // Saving the PDF is one more click. The two that cut the wait short are counted, although a patient tester has none.
   t.diagnostic(`${tester.actions + 1} clicks or entries for ${tester.sent} messages`);
   assert.ok(tester.actions + 1 <= MOST_ACTIONS, `${tester.actions + 1} clicks or entries`);
 
@@ -236,6 +245,11 @@ test("a real sender is tested in English by keyboard alone, with a paste and wit
   await page.getByText("The sender", { exact: true }).waitFor();
   await inspect(page, "devices-english");
   await press(button(page, "On to the tests"));
+  await press(button(page, "The sender is set up"));
+  await page.getByText("Check of the set-up").waitFor();
+  await inspect(page, "check-trigger");
+  appendFileSync(bench.path("monitor.log"), await alarmOnAir());
+  await page.getByRole("heading", { name: "Test 1" }).waitFor();
   await tabTo(page.getByLabel("Paste the monitor's line here"));
   await inspect(page, "step-trigger");
   const line = await alarmOnAir();

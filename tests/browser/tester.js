@@ -29,7 +29,7 @@ export function recordSound() {
 export class Tester {
   actions = 0;
   sent = 0;
-  #test = 0;
+  #programming = [];
 
   /** `transmitted` gives the last page of a transmit program. Without it, the pager listens to the sound card. */
   constructor(page, pager, transmitted) {
@@ -76,14 +76,18 @@ export class Tester {
   }
 
   async answer({ kind, test }) {
-    if (test !== this.#test && kind !== "software_changed") {
-      [this.#test, this.pager.reactions] = [test, []];
+    // A repeated test sends its text again. Programming the pager anew clears its memory.
+    if (kind === "send" && test !== 9 && (await this.page.getByText("Speicher löschen").count()) > 0) {
+      await this.pager.program(...this.#programming);
     }
     switch (kind) {
       case "program":
         return this.#program();
+      case "check_send":
       case "send":
         return this.send();
+      case "check_arrival":
+        return this.click(this.pager.reactions.at(-1).alarm ? "Ja, die Meldung ist angekommen" : "Nein, oder nicht so");
       case "observe":
         return this.#observe();
       case "read_clock":
@@ -92,7 +96,7 @@ export class Tester {
         assert.match(await this.page.getByRole("timer").innerText(), /^[34]:\d\d$/);
         return this.click("Wartezeit abkürzen");
       case "confirm":
-        // Only the waits of test 5 are cut short. Any other question of this kind means that the pager fails.
+        // Only the wait of test 5 is cut short. Any other question of this kind means that the pager fails.
         assert.match(await this.page.locator(".step").innerText(), /Vorzeitig/);
         return this.click("Ja, vorzeitig weiter");
       case "skip_waits":
@@ -112,10 +116,12 @@ export class Tester {
 
   async #program() {
     const text = await this.page.locator(".settings").innerText();
-    const link = this.page.getByRole("link", { name: "Schlüsseldatei speichern" });
-    const keyFile = (await link.count()) > 0 && (await link.evaluate(async ({ href }) => (await fetch(href)).text()));
-    this.actions += keyFile ? 1 : 0;
-    await this.pager.program(text, keyFile || undefined);
+    const link = this.page.getByRole("link", { name: "Schlüsseldatei zum Einlesen" });
+    const keyFile = await link.evaluate(async ({ href }) => (await fetch(href)).text());
+    // One click saves the key file, and one opens the sheet.
+    this.actions += 2;
+    this.#programming = [text, keyFile.match(/SubRic="E".*/g)?.join()];
+    await this.pager.program(...this.#programming);
     await this.click("Der Empfänger ist eingestellt");
   }
 
@@ -136,19 +142,28 @@ export class Tester {
   }
 
   async #observe() {
+    if ((await this.page.getByRole("button", { name: "die Uhr zeigt" }).count()) > 0) {
+      return this.#observeTelegram();
+    }
+    // Where a right device may do either of two things, the page draws none.
+    if ((await this.page.locator(".pager").count()) === 0) {
+      return this.describe(this.pager.reactions.at(-1));
+    }
     const shown = await this.page.evaluate(() => ({
-      number: Number(document.querySelector("#question").textContent.match(/\d+/)[0]),
+      turn: document.querySelector("#question").textContent.match(/\d+/g).map(Number),
+      isAfterwards: document.querySelector(".step").textContent.includes("Alle Meldungen sind gesendet"),
       alarm: document.querySelector(".lamp.on") !== null,
       text: document.querySelector(".display-text")?.textContent ?? null,
       warnings: [...document.querySelectorAll(".display-warning")].map((warning) => warning.textContent).join(),
       isStartOnly: document.querySelector(".display").textContent.includes("weitere Zeichen"),
     }));
-    const real = this.pager.reactions[shown.number - 1];
+    const [number, count] = shown.turn;
+    const [real, ...later] = this.pager.reactions.slice(shown.isAfterwards ? number - count - 1 : -1);
     const text = real.display?.replaceAll("\r\n", "\n").trimEnd() ?? null;
     const isAsDrawn =
       real.alarm === shown.alarm && (shown.isStartOnly ? text?.startsWith(shown.text) : text === shown.text);
     const warnings = real.warnings.map((name) => WARNINGS[name]).join();
-    const isOnlyAlarm = this.pager.reactions.slice(1).every(({ alarm, display }) => !alarm && display === null);
+    const isOnlyAlarm = later.every(({ alarm, display }) => !alarm && display === null);
     if (isAsDrawn && warnings === shown.warnings) {
       const isSeries = isOnlyAlarm && (await this.page.getByRole("button", { name: "Nur bei Meldung 1" }).count()) > 0;
       await this.click(isSeries ? "Nur bei Meldung 1" : /^(Einzeln, Meldung 1: )?(Kein )?Alarm, /);
@@ -158,6 +173,27 @@ export class Tester {
       await this.click("Nur Rückfrage zur Uhrzeit");
     } else {
       await this.describe(real);
+    }
+  }
+
+  /** The buttons say both what the pager did and what its clock shows. */
+  async #observeTelegram() {
+    const asks = this.pager.reactions.at(-1).warnings.includes("confirm_time");
+    if (asks) {
+      await this.#confirmTime();
+    }
+    const reaction = asks ? "Nur Rückfrage, bestätigt" : "Kein Alarm, keine Rückfrage";
+    const both = `${reaction}; die Uhr zeigt ${await this.pager.clock()}`;
+    const isOffered = (await this.page.getByRole("button", { name: both }).count()) > 0;
+    await this.click(isOffered ? both : `${reaction}; andere Uhrzeit`);
+  }
+
+  /** The pager takes one confirmation for each question. */
+  async #confirmTime() {
+    const reaction = this.pager.reactions.at(-1);
+    if (!reaction.isConfirmed) {
+      reaction.isConfirmed = true;
+      await this.pager.confirmTime();
     }
   }
 
@@ -179,7 +215,7 @@ export class Tester {
 
   async #readClock() {
     if ((await this.page.locator(".step").innerText()).includes("neue Zeit am Gerät bestätigen")) {
-      await this.pager.confirmTime();
+      await this.#confirmTime();
     }
     const reading = await this.pager.clock();
     const isOffered = (await this.page.getByRole("button", { name: `Er zeigt ${reading}` }).count()) > 0;

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::bench::Arrangement;
+use crate::result::Purpose;
 use crate::run::play::LONGEST_SHORT_GAP_SECONDS;
 use crate::suite::case::{Case, Condition, PlannedStep};
 use crate::suite::step::{Outcome, Step};
@@ -16,6 +17,8 @@ pub(crate) enum Turn {
     Step { number: usize, count: usize },
     /// An alarm that shows the time of a clock which cannot be read.
     ClockProbe { number: usize },
+    /// A message that undoes what a test has done to the receiver.
+    Extra { number: usize, purpose: Purpose },
 }
 
 impl Turn {
@@ -24,6 +27,7 @@ impl Turn {
             Turn::Step { number, count: ..=1 } => phrase!("question.only_message", number),
             Turn::Step { number, count } => phrase!("question.message", number, count),
             Turn::ClockProbe { number } => phrase!("question.clock_probe", number),
+            Turn::Extra { number, .. } => phrase!("question.extra_message", number),
         }
     }
 }

@@ -1,12 +1,11 @@
 //! The one description of each question: its words, what it shows, and the answers that it offers.
 
 use jiff::Timestamp;
-use jiff::tz::TimeZone;
 
 use super::explain::Explanation;
-use super::step::{Countdown, Download, Input, Pager, SettingRow, Step};
-use super::{Answer, Concern, Question, words};
-use crate::bench::{Bench, KEY_FILE, Setting, SettingLine};
+use super::step::{Countdown, Input, Pager, Step};
+use super::{Answer, Concern, ExpectedClock, Question, words};
+use crate::bench::Bench;
 use crate::result::Role;
 use crate::standards::boskrypt::receiver::Reaction;
 use crate::support::phrase::Phrase;
@@ -32,6 +31,7 @@ impl Step {
             Question::FailureCause => {
                 self.heading(phrase!("question.failure_cause_heading"));
                 self.hint(phrase!("question.failure_cause_hint"));
+                self.offer_sheet(bench);
                 self.entry(Input::Remark, phrase!("question.cause"), phrase!("question.go_on"));
             }
             Question::RepeatNow => {
@@ -50,7 +50,11 @@ impl Step {
                 self.hint(phrase!("question.how_met_hint"));
                 self.entry(Input::Remark, phrase!("question.how_met"), phrase!("question.go_on"));
             }
-            Question::Program { settings } => self.program(settings),
+            Question::Program { settings } => self.program(settings, bench),
+            Question::CheckSend(message) => self.check_send(message, bench),
+            Question::CheckTrigger(alarm) => self.check_trigger(alarm, bench),
+            Question::CheckArrival { text, is_siren } => self.check_arrival(text, *is_siren),
+            Question::CheckFailed { trouble } => self.check_failed(*trouble, bench),
             Question::Send(sending) => self.send(sending, bench),
             Question::Trigger(alarm) => self.trigger(alarm, bench),
             Question::Observe(observing) => self.observe(observing),
@@ -59,9 +63,8 @@ impl Step {
                 self.usual_choice(phrase!("question.send_again"), Answer::Yes);
                 self.choice(phrase!("question.do_not_send_again"), Answer::No);
             }
-            Question::ReadClock { accept_new_time, expected, last } => {
-                let readings = expected.map(|clock| last.ways_to_show(clock.time(), &TimeZone::system()));
-                self.read_clock(*accept_new_time, readings.unwrap_or_default());
+            Question::ReadClock { accept_new_time, expected } => {
+                self.read_clock(*accept_new_time, expected.map(ExpectedClock::readings).unwrap_or_default());
             }
             Question::SkipWaits { seconds } => {
                 self.heading(phrase!("question.skip_heading"));
@@ -99,6 +102,9 @@ impl Step {
                 self.input = Input::Nothing;
             }
         }
+        if question.is_too_soon() {
+            self.choices.iter_mut().for_each(|choice| choice.is_usual = false);
+        }
     }
 
     /// `declared` says how an adapter's `hello` has changed, and then it cannot be the same software.
@@ -116,7 +122,7 @@ impl Step {
 
     /// Neither answer is suggested, because the convenient one would keep results that do not hold.
     fn version_changed(&mut self, role: Role, before: &str, now: &str) {
-        let side = if role.sends() { phrase!("question.of_sender") } else { phrase!("question.of_receiver") };
+        let side = words::side(role);
         self.heading(phrase!("question.version_heading"));
         self.warning(phrase!("question.version_changed", side, before, now));
         self.hint(phrase!("question.version_hint"));
@@ -130,18 +136,6 @@ impl Step {
         (changed.consequence, changed.restart) = (Some(consequence), Some(phrase!("question.started_over")));
     }
 
-    fn program(&mut self, settings: &[SettingLine]) {
-        self.heading(phrase!("question.program"));
-        for SettingLine { setting, is_changed } in settings {
-            if let Setting::TextKeys { .. } = setting {
-                self.download = Some(Download { label: self.words(phrase!("question.key_file")), path: KEY_FILE });
-            }
-            let key = if let Setting::Key { key, .. } = setting { Some(key.clone()) } else { None };
-            self.settings.push(SettingRow { text: self.words(setting.phrase()), is_changed: *is_changed, key });
-        }
-        self.usual_choice(phrase!("question.programmed"), Answer::Done);
-    }
-
     /// `readings` are the ways in which a right clock may show its time now.
     fn read_clock(&mut self, must_accept_time: bool, readings: Vec<String>) {
         self.heading(phrase!("question.clock_heading"));
@@ -150,19 +144,23 @@ impl Step {
         }
         self.hint(phrase!("question.clock_form"));
         if readings.is_empty() {
+            self.hint(phrase!("question.clock_unjudged"));
             return self.entry(Input::Line, phrase!("question.clock"), phrase!("question.go_on"));
         }
         if readings.len() > 1 {
             self.hint(phrase!("question.winter_or_summer"));
         }
-        let either = phrase!("common.one_of", items = readings.clone());
-        let reaction = Reaction { display: Some(self.words(either)), ..Reaction::default() };
-        let caption = self.words(phrase!("question.expected"));
-        self.pager = Some(Pager { caption, reaction, is_start_only: false, is_siren: false });
+        self.clock_display(self.words(phrase!("common.one_of", items = readings.clone())));
         for reading in readings {
             self.usual_choice(phrase!("question.clock_shows", reading = &reading), Answer::Text(reading));
         }
         self.entry(Input::Line, phrase!("question.clock_other"), phrase!("question.take"));
+    }
+
+    pub(super) fn clock_display(&mut self, shown: String) {
+        let reaction = Reaction { display: Some(shown), ..Reaction::default() };
+        let caption = self.words(phrase!("question.expected_clock"));
+        self.pager = Some(Pager { caption, reaction, is_start_only: false, is_siren: false });
     }
 
     /// The safe answer comes first, where the button of the question before stood.
@@ -180,6 +178,9 @@ impl Step {
                 }
                 Concern::FailsAgain => phrase!("question.would_fail_again"),
                 Concern::Doubtful { why } => phrase!("question.doubtful", why),
+                Concern::OddClock { ahead_seconds } => {
+                    phrase!("question.odd_clock", clock = words::wrong_clock(Role::Receiver, ahead_seconds))
+                }
                 Concern::WaitNotOver { seconds_left } => phrase!("question.wait_not_over", seconds = seconds_left),
             };
             self.warning(warning);

@@ -3,8 +3,9 @@
 use serde::Serialize;
 
 use super::words;
-use crate::result::{Aspect, Failure, Reason};
+use crate::result::{Aspect, CaseResult, Event, Failure, Reason, Role};
 use crate::run::judge::sender::OWN_CLOCK_TOLERANCE_SECONDS;
+use crate::run::programmed::TOLERATED_CLOCK_ERROR_SECONDS;
 use crate::support::phrase::{Phrase, Value};
 use crate::support::wording::Language;
 
@@ -17,14 +18,18 @@ pub(crate) struct Explanation {
     pub(crate) advice: Phrase,
 }
 
+/// A smaller error of a clock may be that of reading it, or the time that a paste has taken.
+const NOTABLE_CLOCK_ERROR_SECONDS: i64 = 100;
+
 /// `test` is the number of the IOP test.
-pub(crate) fn failure(test: u8, failure: &Failure) -> Explanation {
+pub(crate) fn failure(test: u8, failure: &Failure, has_setup: bool) -> Explanation {
     let (got, wanted) = match failure.data.clone() {
         Some(data) => (data.got, data.wanted),
         None => (Phrase::verbatim(&failure.got), Phrase::verbatim(&failure.wanted)),
     };
     if failure.role.sends() {
-        of_sender(test, failure.aspect, got, wanted)
+        let tolerance_seconds = if has_setup { TOLERATED_CLOCK_ERROR_SECONDS } else { OWN_CLOCK_TOLERANCE_SECONDS };
+        of_sender(test, failure.aspect, got, wanted, tolerance_seconds)
     } else {
         of_receiver(test, failure.aspect, got, wanted)
     }
@@ -34,7 +39,7 @@ fn number_in(phrase: &Phrase, kind: &str, name: &str) -> Option<i64> {
     if let Value::Number(number) = phrase.find(kind)?.values.get(name)? { Some(*number) } else { None }
 }
 
-fn of_sender(test: u8, aspect: Aspect, got: Phrase, wanted: Phrase) -> Explanation {
+fn of_sender(test: u8, aspect: Aspect, got: Phrase, wanted: Phrase, tolerance_seconds: i64) -> Explanation {
     let of_maker = phrase!("explain.check_monitor_then_maker");
     let (what, advice) = match aspect {
         Aspect::Refusal => (phrase!("explain.nothing_sent"), phrase!("explain.check_sending")),
@@ -47,7 +52,8 @@ fn of_sender(test: u8, aspect: Aspect, got: Phrase, wanted: Phrase) -> Explanati
         Aspect::IvReuse => (phrase!("explain.same_ciphertext"), phrase!("explain.check_new_alarm")),
         Aspect::Padding if test == 11 => (phrase!("explain.too_few_lengths"), phrase!("explain.check_padding")),
         Aspect::Timestamp | Aspect::Clock => {
-            let what = clock_error_seconds(&got, &wanted).map(words::senders_clock);
+            let what =
+                clock_error_seconds(&got, &wanted, tolerance_seconds).map(|by| words::wrong_clock(Role::Sender, by));
             let advice = if test == 5 { phrase!("explain.check_turned_clock") } else { phrase!("explain.check_clock") };
             (what.unwrap_or(phrase!("explain.wrong_senders_clock")), advice)
         }
@@ -63,12 +69,12 @@ fn of_sender(test: u8, aspect: Aspect, got: Phrase, wanted: Phrase) -> Explanati
 }
 
 /// The wanted period is the time in which the alarm was triggered, and a tolerance at each end.
-fn clock_error_seconds(got: &Phrase, wanted: &Phrase) -> Option<i64> {
+fn clock_error_seconds(got: &Phrase, wanted: &Phrase, tolerance_seconds: i64) -> Option<i64> {
     let stamp = number_in(got, "seen.time", "time")?;
     let [first, last] = ["first", "last"].map(|end| number_in(wanted, "seen.time_between", end));
     Some(match first.zip(last) {
-        Some((first, _)) if stamp < first => stamp - first - OWN_CLOCK_TOLERANCE_SECONDS,
-        Some((_, last)) => stamp - last + OWN_CLOCK_TOLERANCE_SECONDS,
+        Some((first, _)) if stamp < first => stamp - first - tolerance_seconds,
+        Some((_, last)) => stamp - last + tolerance_seconds,
         None => stamp - number_in(wanted, "seen.time", "time")?,
     })
 }
@@ -99,6 +105,23 @@ fn of_receiver(test: u8, aspect: Aspect, got: Phrase, wanted: Phrase) -> Explana
         _ => words::with_line_ends(phrase, words::drawn_line_ends),
     };
     Explanation { what, comparison: Some((readable(got), readable(wanted))), advice }
+}
+
+/// The notes of a result, and each wrong clock that its test has measured.
+pub(crate) fn notes(result: &CaseResult) -> Vec<Phrase> {
+    let mut notes: Vec<Phrase> = result.notes.iter().map(|note| note.phrase()).collect();
+    for (role, seconds) in measured_clocks(result).filter(|(_, seconds)| seconds.abs() >= NOTABLE_CLOCK_ERROR_SECONDS) {
+        notes.push(phrase!("explain.measured", clock = words::wrong_clock(role, seconds)));
+    }
+    notes
+}
+
+/// Each clock that the test has measured, with the seconds by which it is ahead.
+pub(crate) fn measured_clocks(result: &CaseResult) -> impl Iterator<Item = (Role, i64)> {
+    result.transcripts.iter().flat_map(|transcript| &transcript.events).filter_map(|event| match *event {
+        Event::ClockMeasured { role, offset_seconds, .. } => Some((role, offset_seconds)),
+        _ => None,
+    })
 }
 
 /// Why a test has no verdict. The runner would name a missing feature as the adapter protocol does.

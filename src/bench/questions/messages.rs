@@ -2,8 +2,9 @@
 
 use super::step::{Choice, Countdown, Input, Pager, Step};
 use super::words::{self, time_of_day};
-use super::{Alarm, Answer, Expected, Observing, Sending, Series, Turn};
+use super::{Alarm, Answer, Expected, ExpectedClock, Observing, Sending, Series, Turn};
 use crate::bench::Bench;
+use crate::result::Purpose;
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::receiver::{Reaction, Warning};
 use crate::support::phrase::Phrase;
@@ -11,7 +12,7 @@ use crate::support::phrase::Phrase;
 impl Step {
     pub(super) fn send(&mut self, sending: &Sending, bench: &Bench) {
         self.heading(phrase!("question.send_heading", message = sending.turn.name()));
-        self.series_hints(bench);
+        self.hints_of_test(bench);
         self.purpose_hint(sending.turn);
         if sending.accept_new_time {
             self.warning(phrase!("question.accept_time"));
@@ -36,8 +37,12 @@ impl Step {
         self.choice(phrase!("question.sent_by_hand"), Answer::Done);
     }
 
-    fn series_hints(&mut self, bench: &Bench) {
-        let Some(series) = bench.prompt().test.as_ref().and_then(|test| test.series) else {
+    fn hints_of_test(&mut self, bench: &Bench) {
+        let test = bench.prompt().test.as_ref();
+        if test.is_some_and(|test| test.locks_for_good) {
+            self.warning(phrase!("question.locks_for_good"));
+        }
+        let Some(series) = test.and_then(|test| test.series) else {
             return;
         };
         if bench.tested().has_receiver() {
@@ -59,6 +64,8 @@ impl Step {
         match turn {
             Turn::Step { .. } => {}
             Turn::ClockProbe { .. } => self.hint(phrase!("question.clock_probe_hint")),
+            Turn::Extra { purpose: Purpose::Unlock, .. } => self.hint(phrase!("question.unlock_hint")),
+            Turn::Extra { .. } => self.hint(phrase!("question.clock_back_hint")),
         }
     }
 
@@ -69,12 +76,14 @@ impl Step {
         });
         self.in_brief =
             Some(self.words(phrase!("question.trigger_in_brief", text = words::named_line_ends(&alarm.text))));
-        self.series_hints(bench);
+        self.hints_of_test(bench);
         self.timing(alarm.suppressed_until, alarm.latest);
+        let time = words::date_and_time(crate::bench::now() + 60 * alarm.clock_offset_minutes);
         match alarm.clock_offset_minutes {
+            0 if bench.is_senders_clock_turned() => self.warning(phrase!("question.clock_right_again")),
             0 => {}
-            minutes @ ..0 => self.warning(phrase!("question.clock_back", minutes = -minutes)),
-            minutes => self.warning(phrase!("question.clock_ahead", minutes)),
+            minutes @ ..0 => self.warning(phrase!("question.clock_back", minutes = -minutes, time)),
+            minutes => self.warning(phrase!("question.clock_ahead", minutes, time)),
         }
         let mut address = match alarm.address.sub {
             Sub::E => phrase!("question.text_ric", ric = alarm.address.ric),
@@ -85,7 +94,9 @@ impl Step {
         }
         self.fact(phrase!("question.address"), address);
         self.fact_to_copy(phrase!("question.text"), &alarm.text);
-        self.fact_to_copy(phrase!("question.key"), &alarm.key);
+        if !bench.has_own_keys() {
+            self.fact_to_copy(phrase!("question.key"), &alarm.key);
+        }
         self.fact(
             phrase!("question.padding"),
             if alarm.pad { phrase!("question.on") } else { phrase!("question.off") },
@@ -124,6 +135,28 @@ impl Step {
         if !observing.usual_for_the_rest.is_empty() {
             self.whole_series(observing);
         }
+        if let Some([reading]) = observing.clock_afterwards.map(ExpectedClock::readings).as_deref() {
+            self.with_clock(expected, reading);
+        }
+    }
+
+    /// After a time telegram, one click says both what the receiver did and that its clock is right.
+    fn with_clock(&mut self, expected: &Expected, reading: &str) {
+        let asks = Reaction { warnings: vec![Warning::ConfirmTime], ..Reaction::default() };
+        let quiet = if expected.is_siren { phrase!("question.siren_quiet") } else { phrase!("question.quiet") };
+        let reactions = [(quiet, Reaction::default()), (phrase!("question.asked_and_confirmed"), asks)];
+        let reactions = &reactions[..if expected.is_siren { 1 } else { 2 }];
+        self.choices.retain(|choice| reactions.iter().all(|(_, it)| choice.answer != Answer::Reaction(it.clone())));
+        let others = std::mem::take(&mut self.choices);
+        for (label, reaction) in reactions.iter().cloned() {
+            let both = Answer::Several(vec![Answer::Reaction(reaction), Answer::Text(reading.to_owned())]);
+            self.usual_choice(phrase!("question.and_clock_shows", label, reading), both);
+        }
+        for (label, reaction) in reactions.iter().cloned() {
+            self.choice(phrase!("question.and_other_time", label), Answer::Reaction(reaction));
+        }
+        self.choices.extend(others);
+        self.clock_display(reading.to_owned());
     }
 
     /// One button for what Part 3 expects of the whole series. The others then concern its first message only.
@@ -155,7 +188,9 @@ impl Step {
             }
             return;
         }
-        if expected.is_open {
+        if text.starts_with("#ZEIT") {
+            self.hint(phrase!("question.confirm_if_asked"));
+        } else if expected.is_open {
             self.hint(phrase!("question.any_reaction"));
         }
         self.usual_choice(label_of(&expected.usual, expected.is_start_only), Answer::Reaction(expected.usual.clone()));

@@ -10,6 +10,7 @@ mod describe;
 pub(crate) mod explain;
 mod messages;
 pub(super) mod pasted;
+mod preparing;
 pub(super) mod settings;
 pub(crate) mod step;
 pub(crate) mod typed;
@@ -43,6 +44,8 @@ pub(crate) struct TestName {
     pub(crate) class: Class,
     /// All messages of a series are sent before the tester is asked about the first.
     pub(crate) series: Option<Series>,
+    /// Whether the real receiver must be programmed again after it.
+    pub(crate) locks_for_good: bool,
 }
 
 impl TestName {
@@ -69,15 +72,23 @@ pub(crate) enum Question {
     RepeatNow,
     /// Why is this test of class A or B repeated? `Text`, which may be empty.
     Cause,
-    /// Program the receiver. `Done`.
+    /// Program the real devices. `Done`.
     Program { settings: Vec<SettingLine> },
+    /// Send a message that only checks the set-up. `Send` or `Done`.
+    CheckSend(CheckMessage),
+    /// The same for a real sender. `Text` or `NothingSent`.
+    CheckTrigger(Alarm),
+    /// Has the real receiver signalled that message? `Yes` or `No`.
+    CheckArrival { text: String, is_siren: bool },
+    /// Shall the check be tried again? `Yes` or `No`.
+    CheckFailed { trouble: Trouble },
     /// Send a message to the real receiver. `Send`, or `Done` if the tester has sent this very ciphertext.
     Send(Sending),
     /// Trigger an alarm on the real sender. `Text` with the monitor's output, or `NothingSent`.
     Trigger(Alarm),
     /// A message of this length was seen already. Shall the sender try once more? `Yes` or `No`.
     SendAgain,
-    /// What did the receiver do? `Reaction`, or `Several` of them for a whole series.
+    /// What did the receiver do? `Reaction`, or `Several` for a whole series, or with the reading of the clock.
     Observe(Observing),
     /// What does the receiver's clock show? `Text`.
     ReadClock {
@@ -85,9 +96,6 @@ pub(crate) enum Question {
         accept_new_time: bool,
         /// What it should show, if the test demands anything.
         expected: Option<ExpectedClock>,
-        /// The reading before, which decides how the next one is understood.
-        #[serde(skip)]
-        last: typed::Clock,
     },
     /// Shall the waits be left out that only some devices need? `Yes` or `No`.
     SkipWaits { seconds: u32 },
@@ -103,6 +111,17 @@ pub(crate) enum Question {
     Overview,
     /// The run cannot go on.
     Halted { reason: Phrase },
+}
+
+impl Question {
+    /// Whether it is for a message that the receiver could take for a duplicate if it went out now.
+    pub(crate) fn is_too_soon(&self) -> bool {
+        matches!(
+            self,
+            Question::Send(Sending { suppressed_until: Some(until), .. })
+            | Question::Trigger(Alarm { suppressed_until: Some(until), .. }) if super::now() < *until
+        )
+    }
 }
 
 /// The kinds of question that a journal holds.
@@ -156,20 +175,20 @@ pub(crate) enum Answer {
 
 /// What a right clock shows.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum ExpectedClock {
-    /// It is to be read now, and is so many seconds ahead of the true time.
-    AheadBy(i64),
-    /// An earlier reading is corrected, so the clock does not run on.
-    Stood(i64),
+pub(crate) struct ExpectedClock {
+    pub(crate) time: i64,
+    /// When it shows that. It is `None` if an earlier reading is corrected, for which the clock does not run on.
+    pub(crate) at: Option<i64>,
+    /// The reading before, which decides how this one is understood.
+    #[serde(skip)]
+    pub(crate) last: typed::Clock,
 }
 
 impl ExpectedClock {
-    pub(crate) fn time(self) -> i64 {
-        match self {
-            ExpectedClock::AheadBy(seconds) => super::now() + seconds,
-            ExpectedClock::Stood(time) => time,
-        }
+    /// The ways in which a right device may show it now.
+    pub(crate) fn readings(self) -> Vec<String> {
+        let time = self.time + self.at.map_or(0, |at| super::now() - at);
+        self.last.ways_to_show(time, &jiff::tz::TimeZone::system())
     }
 }
 
@@ -191,12 +210,40 @@ pub(crate) struct Sending {
     pub(crate) suppressed_until: Option<i64>,
 }
 
+/// The bench's own message in the check of the set-up.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct CheckMessage {
+    pub(crate) address: Address,
+    pub(crate) text: String,
+    pub(crate) message: String,
+    pub(crate) made: i64,
+}
+
+/// Where a message of that check got lost.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Trouble {
+    /// The receiver has missed the bench's signal.
+    Signal,
+    /// It has missed a ciphertext that the tester put into an encoder.
+    Encoder,
+    /// The monitor has not heard the real sender.
+    NotHeard,
+    NotDecrypted,
+    /// The sender's clock is so wrong that every test would fail.
+    SendersClock {
+        ahead_seconds: i64,
+    },
+    /// The monitor has heard a right message, and the receiver has missed it.
+    BetweenDevices,
+}
+
 /// An alarm for the real sender.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Alarm {
     pub(crate) turn: Turn,
     pub(crate) address: Address,
-    /// In hex digits. The IOP tests use public keys only.
+    /// In hex digits. It is shown only if it is a public one.
     pub(crate) key: String,
     pub(crate) key_index: u8,
     pub(crate) text: String,
@@ -216,6 +263,8 @@ pub(crate) struct Observing {
     pub(crate) is_afterwards: bool,
     /// At the first message of a series, what a right device does with the others.
     pub(crate) usual_for_the_rest: Vec<Reaction>,
+    /// What the clock must show, if reading it is the next question.
+    pub(crate) clock_afterwards: Option<ExpectedClock>,
     pub(crate) address: Address,
     pub(crate) text: String,
     pub(crate) message: String,
@@ -249,6 +298,10 @@ pub(crate) enum Concern {
     Doubtful {
         why: Phrase,
     },
+    /// The reading puts the receiver's clock so far off that a slip or another time zone is more likely.
+    OddClock {
+        ahead_seconds: i64,
+    },
     WaitNotOver {
         seconds_left: i64,
     },
@@ -270,6 +323,8 @@ pub(crate) struct TestState {
     pub(crate) result: Option<CaseResult>,
     /// The failures of that result.
     pub(crate) failures: Vec<Explanation>,
+    /// What else the tester should know of it.
+    pub(crate) notes: Vec<Phrase>,
     /// It is `None` unless the result is a failure of class A or B.
     pub(crate) cause_of_failure: Option<String>,
     pub(crate) earlier_attempts: Vec<CaseVerdict>,

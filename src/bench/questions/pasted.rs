@@ -47,6 +47,8 @@ pub(crate) fn read_series(pasted: &str, alarm: &Alarm) -> Option<Vec<String>> {
     if pages.iter().any(has_text) {
         pages.retain(|heard| has_text(heard) || heard.content != Content::Verified);
     }
+    // Some monitors list the newest page first.
+    pages.sort_by_key(|heard| heard.opened.as_ref().map(|opened| opened.iv.time));
     pages.into_iter().map(|heard| heard.doubts().is_empty().then_some(heard.message)).collect()
 }
 

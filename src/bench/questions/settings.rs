@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::adapter::declarations::entry::IndexMapping;
 use crate::adapter::hello::{Feature, Hello};
+use crate::bench::KEY_FILE;
+use crate::setup::Setup;
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::key_file::{self, Definition, Frame, Group, Keys};
 use crate::standards::boskrypt::key_store::KeyEntry;
@@ -34,6 +36,11 @@ pub(crate) enum Setting {
         address: Address,
         key: String,
     },
+    /// A key of the user's, which is neither shown nor saved.
+    OwnKey {
+        address: Address,
+    },
+    /// `file` is empty if the keys are the user's.
     TextKeys {
         ric: u32,
         count: usize,
@@ -58,6 +65,30 @@ pub(crate) enum Setting {
     LockWord {
         word: String,
     },
+    Password {
+        word: String,
+    },
+}
+
+impl Setting {
+    pub(crate) fn concerns_sender(&self) -> bool {
+        matches!(self, Setting::Key { .. } | Setting::OwnKey { .. } | Setting::TextKeys { .. } | Setting::RightTime)
+    }
+}
+
+/// What a device with this declaration gets of a setup. Of a user's own keys, only those that the tests use are listed.
+pub(crate) fn of_setup(setup: &Setup, device: &Hello) -> Vec<Setting> {
+    let file = if setup.has_own_keys() { "" } else { KEY_FILE };
+    let mut all = list(&setup.settings(device, 0), device, 0, Path::new(file));
+    if setup.has_own_keys() {
+        let used: Vec<Address> = setup.alarm_addresses().into_iter().take(2).chain(setup.time_address()).collect();
+        let without_key = |setting| match setting {
+            Setting::Key { address, .. } => used.contains(&address).then_some(Setting::OwnKey { address }),
+            other => Some(other),
+        };
+        all = all.into_iter().filter_map(without_key).collect();
+    }
+    all
 }
 
 /// `now` is the real time in Unix seconds, and `key_file` the place for the keys of a text RIC.
@@ -90,6 +121,7 @@ pub(crate) fn list(settings: &Settings, receiver: &Hello, now: i64, key_file: &P
     if let Some(word) = &settings.lock_word {
         list.push(Setting::LockWord { word: word.clone() });
     }
+    list.extend(settings.password.clone().map(|word| Setting::Password { word }));
     list
 }
 

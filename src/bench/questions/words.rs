@@ -5,7 +5,7 @@ use jiff::tz::TimeZone;
 
 use crate::adapter::declarations::entry::IndexMapping;
 use crate::bench::{Answer, Setting};
-use crate::result::CaseVerdict;
+use crate::result::{CaseVerdict, Role};
 use crate::standards::boskrypt::receiver::{Mode, Reaction, Warning};
 use crate::support::phrase::Phrase;
 use crate::support::text::name_of;
@@ -35,8 +35,8 @@ pub(crate) fn verdict(verdict: Option<CaseVerdict>) -> Phrase {
     }
 }
 
-/// How far the sender's clock is ahead, in the largest unit that a person would use.
-pub(crate) fn senders_clock(ahead_seconds: i64) -> Phrase {
+/// How far a device's clock is ahead, in the largest unit that a person would use.
+pub(crate) fn wrong_clock(role: Role, ahead_seconds: i64) -> Phrase {
     let minutes = (ahead_seconds.abs() + 30) / 60;
     let hours = (minutes + 30) / 60;
     let by = match hours {
@@ -44,7 +44,13 @@ pub(crate) fn senders_clock(ahead_seconds: i64) -> Phrase {
         1.. if hours > 2 || (minutes - 60 * hours).abs() <= 5 => phrase!("explain.hours", count = hours),
         _ => phrase!("explain.minutes", count = minutes),
     };
-    if ahead_seconds < 0 { phrase!("explain.sender_slow", by) } else { phrase!("explain.sender_fast", by) }
+    let side = side(role);
+    if ahead_seconds < 0 { phrase!("explain.slow", side, by) } else { phrase!("explain.fast", side, by) }
+}
+
+/// The device as an owner, which in German is the genitive.
+pub(crate) fn side(role: Role) -> Phrase {
+    if role.sends() { phrase!("question.of_sender") } else { phrase!("question.of_receiver") }
 }
 
 /// For a text that a sender must get exactly.
@@ -104,7 +110,9 @@ impl Setting {
             Setting::Mode { mode: Mode::CryptoOnly } => phrase!("bench.set_crypto_only"),
             Setting::MixedModeForThisTest => phrase!("bench.set_mixed_for_test"),
             Setting::Key { address, .. } => phrase!("bench.set_key", address = address.to_string()),
+            Setting::OwnKey { address } => phrase!("preparing.set_own_key", address = address.to_string()),
             Setting::TextKeys { ric, count, file, mapping } => {
+                let file = if file.is_empty() { phrase!("preparing.your_key_file") } else { Phrase::verbatim(file) };
                 let keys = phrase!("bench.set_text_keys", ric, count, file);
                 match mapping {
                     IndexMapping::Modulo if count == 256 => keys,
@@ -126,6 +134,7 @@ impl Setting {
             Setting::Duplicates { seconds } => phrase!("bench.set_duplicates", minutes = seconds / 60),
             Setting::TimeRic { ric } => phrase!("bench.set_time_ric", ric),
             Setting::LockWord { word } => phrase!("bench.set_lock_word", word),
+            Setting::Password { word } => phrase!("preparing.set_password", word),
         }
     }
 }
@@ -141,7 +150,7 @@ mod tests {
     #[case(-31_536_000, "365 Tage nach")]
     fn a_wrong_clock_is_said_in_a_round_figure(#[case] seconds: i64, #[case] words: &str) {
         assert_eq!(
-            super::senders_clock(seconds).in_words(Language::German),
+            super::wrong_clock(super::Role::Sender, seconds).in_words(Language::German),
             format!("Die Uhr des Senders geht {words}.")
         );
     }

@@ -1,6 +1,6 @@
 //! One attempt at a test, with all that came into it from outside.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -8,6 +8,7 @@ use crate::bench::saved::first_release::OldEntry;
 use crate::bench::{Answer, Topic};
 use crate::result::ErrorKind;
 use crate::result::bench::Route;
+use crate::result::standing::Standing;
 use crate::support::phrase::Phrase;
 
 /// Running the test again with its journal brings it back to where it stopped.
@@ -26,6 +27,8 @@ pub(crate) struct Attempt {
     pub(crate) cause: Option<String>,
     /// How each message went out, by the position of its question in the journal.
     pub(crate) routes: BTreeMap<usize, Route>,
+    /// The positions of the messages that went out while the receiver could still take them for duplicates.
+    pub(crate) sent_too_soon: BTreeSet<usize>,
     /// The journal as release 0.1.0 saved it, until the first replay has converted it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) old_journal: Vec<OldEntry>,
@@ -42,7 +45,12 @@ pub(crate) enum Entry {
         answer: Option<Answer>,
         /// A later answer has a higher number. It can stand earlier in the journal.
         order: usize,
+        /// What was sent. If a correction makes the test send something else here, the answer no longer holds.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        about: Option<String>,
     },
+    /// What earlier tests had left in the devices when this one began.
+    Standing(Box<Standing>),
     /// The receiver was programmed as the test needs it, so nothing was asked.
     SettingsUnchanged,
     /// An adapter's reply, as a line of the adapter protocol.
@@ -78,6 +86,13 @@ impl Attempt {
 
     pub(crate) fn has_answer_from(&self, position: usize) -> bool {
         self.journal.iter().skip(position).any(|entry| entry.order().is_some())
+    }
+
+    /// Without an answer, a journal holds only what the devices were like when it began, which may be out of date.
+    pub(crate) fn forget_unanswered_start(&mut self) {
+        if !self.has_answer_from(0) {
+            self.journal.clear();
+        }
     }
 
     /// The position of the answer that was given last.
@@ -125,6 +140,7 @@ impl Attempt {
         if !keeps_the_rest {
             self.journal.truncate(position + 1);
         }
+        self.forget_unanswered_start();
         self.is_corrected = true;
         true
     }

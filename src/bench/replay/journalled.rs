@@ -53,11 +53,13 @@ impl Journalled {
     }
 }
 
-/// A sender keeps no state that the tests rely on, so only a receiver's requests count.
+/// A sender keeps no state that the tests rely on, so only a receiver's requests count. One that gets no `reset` is a
+/// real product behind a rig, which keeps its state by itself and must get no message twice.
 fn remember(requests: &mut Vec<Request>, request: &Request) {
     match request {
         Request::Hello { .. } | Request::Encrypt(_) => {}
         Request::Reset(_) => *requests = vec![request.clone()],
+        _ if requests.is_empty() => {}
         _ => requests.push(request.clone()),
     }
 }

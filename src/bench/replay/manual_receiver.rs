@@ -9,8 +9,11 @@ use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{Adapter, AdapterError, AdapterErrorKind};
 use crate::bench::questions::settings;
 use crate::bench::{Answer, Expected, Observing, Question, Sending, SettingLine, Topic, Turn, typed};
+use crate::result::Purpose;
+use crate::result::standing::Lock;
 use crate::run::environment::Delivery;
 use crate::run::play::LONGEST_SHORT_GAP_SECONDS;
+use crate::setup::Setup;
 use crate::standards::boskrypt::receiver::{Device, OnExpired, Reaction, Settings, Warning};
 use crate::suite::step::Outcome;
 
@@ -28,6 +31,8 @@ pub(crate) struct ReceiverMemory {
     messages: Vec<Sending>,
     /// When the last one arrived, in Unix seconds.
     last_arrival: i64,
+    /// When the one that is on its way has arrived, if its IV tells that.
+    stamped_arrival: Option<i64>,
     /// The wait that the test asks for before the next message.
     pub(crate) wait_seconds: Option<u32>,
     /// Where the making of the next message starts in the journal.
@@ -35,12 +40,13 @@ pub(crate) struct ReceiverMemory {
     /// The message that a real sender has just put on air, so that it needs no sending.
     pub(crate) on_air: Option<String>,
     must_accept_time: bool,
-    clock: typed::Clock,
+    pub(crate) clock: typed::Clock,
 }
 
 impl ReceiverMemory {
-    pub(crate) fn new(hello: Hello) -> ReceiverMemory {
-        ReceiverMemory { hello, ..ReceiverMemory::default() }
+    pub(crate) fn new(hello: Hello, setup: Option<&Setup>) -> ReceiverMemory {
+        let settings = setup.map(|setup| setup.settings(&hello, 0)).unwrap_or_default();
+        ReceiverMemory { hello, settings, ..ReceiverMemory::default() }
     }
 
     /// When the last message arrived, if the next one must follow it closely.
@@ -50,11 +56,12 @@ impl ReceiverMemory {
 
     fn turn(&self, delivery: &Delivery, count: usize) -> Turn {
         let steps = self.messages.iter().filter(|sent| matches!(sent.turn, Turn::Step { .. })).count();
-        // Beside the time telegrams, only the probes of a clock may get any reaction.
-        if delivery.expect == Outcome::Any && self.settings.time_ric.is_some_and(|ric| ric != delivery.to.ric) {
-            Turn::ClockProbe { number: self.messages.len() - steps + 1 }
-        } else {
-            Turn::Step { number: steps + 1, count }
+        let probe = delivery.sent.text.strip_prefix("Uhrprobe ").and_then(|number| number.parse().ok());
+        let extras = self.messages.iter().filter(|sent| matches!(sent.turn, Turn::Extra { .. })).count();
+        match (probe, delivery.purpose) {
+            (Some(number), _) => Turn::ClockProbe { number },
+            (None, Some(purpose)) => Turn::Extra { number: extras + 1, purpose },
+            (None, None) => Turn::Step { number: steps + 1, count },
         }
     }
 
@@ -73,6 +80,10 @@ impl ReceiverMemory {
         };
         let (usual, as_likely) = match delivery.expect {
             _ if matches!(turn, Turn::ClockProbe { .. }) => (rings_with(&sent.text), Some(expired)),
+            // This alarm finds out whether the receiver is locked.
+            _ if delivery.purpose == Some(Purpose::Unlock) && !sent.text.starts_with("ENTSPERR=") => {
+                (rings_with(&sent.text), Some(Reaction::default()))
+            }
             // Nobody knows what a right device makes of a wrong message.
             _ if delivery.follows_senders_fault => (rings_with(&sent.text), Some(Reaction::default())),
             // Without its keys, the device shows the ciphertext.
@@ -126,8 +137,13 @@ impl Replay {
         let memory = self.receiver.get_or_insert_default();
         memory.settings = settings.clone();
         memory.clock = typed::Clock::default();
+        // With a setup, a test changes nothing but the mode.
+        let wanted = match self.setup.as_deref() {
+            Some(setup) => settings::of_setup(&Setup { mode: settings.mode, ..setup.clone() }, &memory.hello),
+            None => settings::list(settings, &memory.hello, self.last_clock, &self.key_file_path),
+        };
         let mut lines = Vec::new();
-        for setting in settings::list(settings, &memory.hello, self.last_clock, &self.key_file_path) {
+        for setting in wanted {
             lines.push(SettingLine { is_changed: !self.receiver_state.settings.contains(&setting), setting });
         }
         match self.journal.get(self.position) {
@@ -141,9 +157,14 @@ impl Replay {
         Ok(())
     }
 
-    /// Until when the receiver may take `text` for a duplicate of a message outside this pass.
+    /// Until when the receiver may take `text` for a duplicate, unless that is what the test is about.
     pub(crate) fn suppressed_until(&self, text: &str) -> Option<i64> {
-        let memory = self.receiver.as_ref().filter(|memory| memory.messages.iter().all(|sent| sent.text != text))?;
+        let memory = self.receiver.as_ref()?;
+        let is_meant = self.observes_afterwards && memory.messages.iter().any(|sent| sent.text == text);
+        // Test 8 goes on from the lock of test 7, so its own command need not work.
+        if is_meant || (text.starts_with("SPERR=") && self.standing.receiver.lock != Lock::Open) {
+            return None;
+        }
         let until = self.receiver_state.texts.get(text)?.saturating_add(memory.settings.duplicate_seconds.into());
         Some(until).filter(|until| *until > crate::bench::now())
     }
@@ -167,6 +188,7 @@ impl Replay {
             suppressed_until,
         };
         memory.messages.push(sending.clone());
+        memory.stamped_arrival = delivery.arrived;
         // Making a wrong message again could hide the sender's fault.
         let making_position = memory.making_position.take().filter(|_| !delivery.follows_senders_fault);
         if memory.on_air.take().as_ref() == Some(&sending.message) {
@@ -181,21 +203,38 @@ impl Replay {
     }
 
     fn observe(&mut self, received: &str) -> Result<Reaction, AdapterError> {
-        let arrival = self.last_clock;
+        let arrival = self.memory().stamped_arrival.unwrap_or(self.last_clock);
+        let is_too_soon = self.was_last_too_soon();
         let memory = self.memory();
         (memory.last_arrival, memory.wait_seconds) = (arrival, None);
         // The tester must never be asked about a message that has not gone out.
         let sent = memory.messages.last().filter(|sent| sent.message == received).cloned();
         let not_sent = || AdapterError::new(AdapterErrorKind::Declined, phrase!("adapter.not_by_hand", op = "receive"));
-        let Sending { turn, address, text, message, expected, latest, .. } = sent.ok_or_else(not_sent)?;
+        let Sending { turn, address, text, message, mut expected, latest, .. } = sent.ok_or_else(not_sent)?;
         if let Some(latest) = latest.filter(|latest| arrival > *latest) {
             self.ask(Question::MissedInterval { late_seconds: arrival - latest })?;
         }
+        // A right device may ignore it, unless the tester has cleared its memory.
+        let may_be_ignored = is_too_soon && !expected.is_open && expected.usual != Reaction::default();
+        if may_be_ignored {
+            expected.as_likely = Some(Reaction::default());
+        }
         let usual = expected.usual.clone();
         let is_afterwards = self.observes_afterwards && matches!(turn, Turn::Step { .. });
-        let observing =
-            Observing { turn, is_afterwards, usual_for_the_rest: Vec::new(), address, text, message, expected };
+        let observing = Observing {
+            turn,
+            is_afterwards,
+            usual_for_the_rest: Vec::new(),
+            clock_afterwards: None,
+            address,
+            text,
+            message,
+            expected,
+        };
         match self.look_up(Question::Observe(observing))? {
+            Ok(Answer::Reaction(reaction)) if may_be_ignored && !reaction.alarm && reaction != usual => {
+                Err(AdapterError::new(AdapterErrorKind::Declined, phrase!("bench.sent_too_soon")))
+            }
             Ok(Answer::Reaction(reaction)) => Ok(reaction),
             Ok(_) => Err(AdapterError::reply_of_other_kind()),
             // The usual reaction lets the pass go on to the next message. A pass with it never gives a result.
@@ -212,13 +251,14 @@ impl Replay {
 
     fn read_clock(&mut self) -> Result<i64, AdapterError> {
         let accept_new_time = std::mem::take(&mut self.memory().must_accept_time);
-        let last = self.memory().clock;
-        let Answer::Text(reading) = self.ask(Question::ReadClock { accept_new_time, expected: None, last })? else {
+        let Answer::Text(reading) = self.ask(Question::ReadClock { accept_new_time, expected: None })? else {
             return Err(AdapterError::reply_of_other_kind());
         };
         let memory = self.memory();
         memory.clock =
             typed::clock(&reading, &TimeZone::system(), memory.clock).ok_or_else(AdapterError::reply_of_other_kind)?;
-        Ok(memory.clock.time)
+        let time = memory.clock.time;
+        self.clock_readings.push((reading, time));
+        Ok(time)
     }
 }

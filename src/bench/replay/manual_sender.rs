@@ -28,7 +28,9 @@ impl Adapter for ManualSender {
 impl ManualSender {
     fn trigger(&self, request: &Encrypt) -> Result<Reply, AdapterError> {
         let replay = &mut *self.replay.get();
-        let gap_start = replay.receiver.as_ref().and_then(|receiver| receiver.start_of_short_gap());
+        // With a setup, the IVs give the times, so the paste is in no hurry.
+        let timed = replay.receiver.as_ref().filter(|_| replay.setup.is_none());
+        let gap_start = timed.and_then(|receiver| receiver.start_of_short_gap());
         let count = replay.planned_alarms;
         let alarm = Alarm {
             turn: Turn::Step { number: count.min(replay.triggered.len() + 1), count },
@@ -55,6 +57,7 @@ impl ManualSender {
             replay.triggered.push(Some(message.clone()));
         }
         if let Some(receiver) = &mut replay.receiver {
+            receiver.making_position = None;
             receiver.on_air = Some(message.clone());
         }
         Ok(Reply::Message { message })

@@ -10,6 +10,7 @@ pub(super) mod manual_receiver;
 pub(super) mod manual_sender;
 
 use std::cell::{RefCell, RefMut};
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::Duration;
@@ -18,7 +19,10 @@ use crate::adapter::AdapterError;
 use crate::bench::saved::ReceiverState;
 use crate::bench::saved::first_release::OldAnswers;
 use crate::bench::{Answer, GivenAnswer, Question, Topic};
+use crate::result::standing::Standing;
 use crate::run::environment::{Decision, Delivery, Environment};
+use crate::setup::Setup;
+use crate::standards::boskrypt::message::Codec;
 use journal::Entry;
 use manual_receiver::ReceiverMemory;
 
@@ -59,6 +63,7 @@ pub(super) struct OpenQuestion {
 pub(super) struct Replay {
     pub(super) reach: Reach,
     pub(super) journal: Vec<Entry>,
+    pub(super) sent_too_soon: BTreeSet<usize>,
     pub(super) old_answers: Option<OldAnswers>,
     /// Whether the tester is asked about the messages only after the last one has gone out.
     pub(super) observes_afterwards: bool,
@@ -67,6 +72,10 @@ pub(super) struct Replay {
     pub(super) planned_alarms: usize,
     pub(super) receiver_state: ReceiverState,
     pub(super) key_file_path: PathBuf,
+    /// It is `None` in a run without a setup.
+    pub(super) setup: Option<Rc<Setup>>,
+    /// What the test starts from, unless its journal says otherwise.
+    pub(super) standing: Standing,
     /// `None` if the receiver is a program.
     pub(super) receiver: Option<ReceiverMemory>,
 
@@ -76,6 +85,8 @@ pub(super) struct Replay {
     pub(super) skips_waits: Option<bool>,
     /// What a real sender has sent for each planned alarm so far. `None` stands for nothing.
     pub(super) triggered: Vec<Option<String>>,
+    /// Each reading of the receiver's clock as it was typed, with its time in Unix seconds.
+    pub(super) clock_readings: Vec<(String, i64)>,
     pub(super) given: Vec<GivenAnswer>,
     /// The question at which the pass has ended.
     pub(super) stopped_at: Option<OpenQuestion>,
@@ -115,18 +126,40 @@ impl Replay {
         })
     }
 
+    /// Whether the last answer was that to a message which went out too soon.
+    pub(super) fn was_last_too_soon(&self) -> bool {
+        self.given.last().is_some_and(|given| self.sent_too_soon.contains(&given.position))
+    }
+
+    /// The text of a message, and how far its timestamp is from the present.
+    fn what_is_sent(&self, question: &Question) -> Option<String> {
+        match question {
+            Question::Send(sending) if self.setup.is_some() => {
+                let stamp = Codec::STANDARD.peek_iv(&sending.message).map_or(0, |iv| iv.time - self.last_clock);
+                Some(format!("{} {stamp:+} s", sending.text))
+            }
+            Question::Trigger(alarm) if self.setup.is_some() => {
+                Some(format!("{} {:+} min", alarm.text, alarm.clock_offset_minutes))
+            }
+            _ => None,
+        }
+    }
+
     /// The journal's answer, or else the open question.
     pub(super) fn look_up(&mut self, question: Question) -> Result<Result<Answer, Box<OpenQuestion>>, AdapterError> {
         self.check_reach()?;
         let asked = Topic::of(&question).ok_or_else(AdapterError::reply_of_other_kind)?;
         let position = self.position;
+        let sent = self.what_is_sent(&question);
         let journalled = self.next(|entry| match entry {
-            Entry::Question { topic, answer, .. } if *topic == asked => Some(answer.clone()),
+            Entry::Question { topic, answer, about, .. } if *topic == asked && (about.is_none() || *about == sent) => {
+                Some(answer.clone())
+            }
             _ => None,
         });
         let answer = journalled.unwrap_or_else(|| {
             let answer = self.old_answers.as_mut().and_then(|old| old.answer(&question));
-            self.record(Entry::Question { topic: asked, answer: answer.clone(), order: position });
+            self.record(Entry::Question { topic: asked, answer: answer.clone(), order: position, about: sent });
             answer
         });
         let Some(answer) = answer else {
@@ -156,6 +189,18 @@ impl Environment for SharedReplay {
         replay.last_clock
     }
 
+    fn standing(&mut self) -> Option<Standing> {
+        let replay = &mut *self.get();
+        if replay.reach == Reach::Idle {
+            return None;
+        }
+        match replay.next(|entry| if let Entry::Standing(start) = entry { Some(start.within_reason()) } else { None }) {
+            Some(start) => replay.standing = start,
+            None => replay.record(Entry::Standing(Box::new(replay.standing.clone()))),
+        }
+        Some(replay.standing.clone())
+    }
+
     fn sleep(&mut self, duration: Duration) {
         let replay = self.get();
         let is_replayed = replay.position < replay.journal.len() || matches!(replay.reach, Reach::UpTo(_));
@@ -170,7 +215,8 @@ impl Environment for SharedReplay {
             old.pass("ready");
         }
         if let Some(receiver) = &mut replay.receiver {
-            receiver.making_position = Some(replay.position);
+            // The making of a time telegram begins with its text.
+            receiver.making_position.get_or_insert(replay.position);
         }
         Ok(())
     }

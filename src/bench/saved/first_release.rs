@@ -48,7 +48,7 @@ pub(crate) enum OldEntry {
 }
 
 pub(crate) fn convert(old: OldRun) -> SavedRun {
-    let mut run = SavedRun::new(old.arrangement);
+    let mut run = SavedRun { has_setup: false, ..SavedRun::new(old.arrangement) };
     (run.days, run.sender, run.receiver, run.tests) = (old.days, old.sender, old.receiver, old.tests);
     for test in run.tests.values_mut() {
         // The causes of these repeats were never asked for.

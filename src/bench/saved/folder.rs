@@ -8,6 +8,7 @@ use sha2::{Digest, Sha256};
 
 use super::SavedRun;
 use crate::bench::BenchError;
+use crate::report::sheet::SHEET_FILE;
 use crate::support::files;
 use crate::support::input::{self, FileError};
 use crate::support::phrase::Phrase;
@@ -86,6 +87,10 @@ impl Folder {
 
     pub(crate) fn write_key_file(&self, xml: &str) -> Result<(), BenchError> {
         replace(&self.key_file(), xml.as_bytes())
+    }
+
+    pub(crate) fn write_sheet(&self, pdf: &[u8]) -> Result<(), BenchError> {
+        replace(&self.path.join(SHEET_FILE), pdf)
     }
 
     /// Returns the path within the folder. It is named by its content, so that no photo replaces another.

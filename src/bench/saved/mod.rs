@@ -13,10 +13,12 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use crate::adapter::hello::Hello;
-use crate::bench::Setting;
+use crate::bench::checking::Checking;
 use crate::bench::replay::journal::Attempt;
 use crate::bench::signal::SavedSignal;
+use crate::bench::{Rics, Setting};
 use crate::result::bench::BenchFacts;
+use crate::result::standing::Standing;
 use crate::result::{CaseResult, CaseVerdict};
 use crate::run::case_run;
 use crate::standards::boskrypt::address::Address;
@@ -35,7 +37,10 @@ pub(crate) struct Arrangement {
     pub(crate) sender: Option<String>,
     pub(crate) receiver: Option<String>,
     pub(crate) seed: u64,
+    /// The test RIC, unless it is that of Part 3.
     pub(crate) ric: Option<Address>,
+    /// A digest of the setup that `--setup` gave.
+    pub(crate) setup: Option<String>,
 }
 
 impl Arrangement {
@@ -45,7 +50,8 @@ impl Arrangement {
             (self.sender != other.sender, "--sender"),
             (self.receiver != other.receiver, "--receiver"),
             (self.seed != other.seed, "--seed"),
-            (self.ric != other.ric, "`ric` (--details)"),
+            (other.ric.is_some() && self.ric != other.ric, "`ric` (--details)"),
+            (self.setup != other.setup, "--setup"),
         ];
         differences.into_iter().find_map(|(differs, option)| differs.then_some(option))
     }
@@ -82,6 +88,20 @@ pub(crate) struct SavedRun {
     pub(super) receiver_state: ReceiverState,
     /// Release 0.2.0 saved none of the following.
     pub(super) signal: Option<SavedSignal>,
+    /// Whether one programming serves all tests. In a run that an earlier release began, each test has its own.
+    #[serde(default)]
+    pub(super) has_setup: bool,
+    #[serde(default)]
+    pub(super) rics: Rics,
+    #[serde(default)]
+    pub(super) checking: Checking,
+    #[serde(default)]
+    pub(super) standing: Standing,
+    /// Whether the last alarm needed the real sender's clock turned.
+    #[serde(default)]
+    pub(super) is_senders_clock_turned: bool,
+    /// The test whose passes keep that up to date. It is the last that has sent, unless the tester has stepped in since.
+    pub(super) standing_of: Option<String>,
     #[serde(default)]
     pub(super) facts: BenchFacts,
     /// Whether the tester has said that the software is new, and the details still state the old version.
@@ -201,6 +221,12 @@ impl SavedRun {
             draft: Vec::new(),
             receiver_state: ReceiverState::default(),
             signal: None,
+            has_setup: true,
+            rics: Rics::default(),
+            checking: Checking::default(),
+            standing: Standing::default(),
+            is_senders_clock_turned: false,
+            standing_of: None,
             facts: BenchFacts::default(),
             awaits_new_version: false,
             captions: BTreeMap::new(),
@@ -243,7 +269,8 @@ impl SavedRun {
 
     /// Lets the questions belong to `attempt`, and keeps the one before if the tester has begun it.
     pub(super) fn switch_to(&mut self, attempt: Attempt) {
-        if let Some(before) = self.unfinished.replace(attempt).filter(Attempt::has_begun) {
+        if let Some(mut before) = self.unfinished.replace(attempt).filter(Attempt::has_begun) {
+            before.forget_unanswered_start();
             self.paused.push(before);
         }
     }

@@ -6,7 +6,7 @@ use crate::support::phrase::Phrase;
 
 pub(super) struct Form<'a> {
     console: &'a mut Console,
-    bench: &'a mut Bench,
+    pub(super) bench: &'a mut Bench,
     is_saved: bool,
     /// The lines that were typed before, and have not been used in this pass.
     earlier: Vec<TypedLine>,

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::keyboard::{self, Console, Detour, POLL_INTERVAL, Waiting};
-use crate::bench::{Answer, Bench, Sending};
+use crate::bench::{Answer, Bench};
 
 /// When the input has ended, nobody is there to say that nothing was sent, so the wait for the monitor ends too.
 const WAIT_WITHOUT_KEYBOARD: Duration = Duration::from_secs(30);
@@ -12,7 +12,7 @@ const SHORTEST_MESSAGE: usize = 24;
 
 /// Shows the ciphertext, which is made when the tester is ready for it.
 pub(super) fn show_sent(console: &Console, bench: &Bench) {
-    let Some(Sending { address, message, .. }) = bench.last_sent() else {
+    let Some((address, message)) = bench.last_sent() else {
         return;
     };
     let (address, file) = (address.to_string(), bench.signal_file().display().to_string());

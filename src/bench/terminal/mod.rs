@@ -154,9 +154,7 @@ impl Terminal<'_> {
         if self.bench.devices().is_none() {
             return Ok(());
         }
-        let tested = self.bench.tested();
-        let devices =
-            form::fill(&mut self.console, self.bench, false, |form| interview::ask(form, tested, self.details))?;
+        let devices = form::fill(&mut self.console, self.bench, false, |form| interview::ask(form, self.details))?;
         self.bench.set_devices(devices)?;
         self.finished.clear();
         (self.is_result_shown, self.heading, self.just_reviewed, self.interrupted) = (false, None, None, None);

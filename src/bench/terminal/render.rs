@@ -3,7 +3,7 @@
 use super::form::{self, Form};
 use super::keyboard::{Console, Detour};
 use super::{interview, messages, observation};
-use crate::bench::step::{Fact, Input, SettingRow, Step};
+use crate::bench::step::{Download, Fact, Input, SettingRow, SignalField, SignalForm, Step};
 use crate::bench::{Answer, Bench, words};
 use crate::result::details::Details;
 use crate::support::phrase::Phrase;
@@ -24,6 +24,7 @@ pub(super) fn ask(
         console.write(2, &format!("{}:", step.heading));
     }
     show(console, step);
+    show_downloads(console, bench, step)?;
 
     let yes_or_no = |is_yes: bool| if is_yes { Answer::Yes } else { Answer::No };
     Ok(Some(match &step.input {
@@ -34,7 +35,13 @@ pub(super) fn ask(
             console.await_enter(if is_instruction { phrase!("prompt.done") } else { question })?;
             Answer::Done
         }
-        Input::Choice if step.offers(&Answer::Yes) => yes_or_no(console.confirm(question)?),
+        Input::Choice if step.offers(&Answer::Yes) => {
+            let is_yes = console.confirm(question)?;
+            if let Some(form) = step.signal.as_ref().filter(|_| is_yes) {
+                change_signal(console, bench, form)?;
+            }
+            yes_or_no(is_yes)
+        }
         Input::Choice => choose(console, step, question)?,
         Input::Confirmation => match console.confirm(question) {
             Err(Detour::Back) => Answer::No,
@@ -47,8 +54,7 @@ pub(super) fn ask(
             Answer::Reaction(form::fill(console, bench, true, |form| observation::ask(form, &question, observing))?)
         }
         Input::Devices => {
-            let tested = bench.tested();
-            let ask = |form: &mut Form| interview::take_from_details_or_ask(form, tested, details);
+            let ask = |form: &mut Form| interview::take_from_details_or_ask(form, details);
             let devices = form::fill(console, bench, true, ask)?;
             if let Err(error) = bench.set_devices(devices) {
                 bench.set_draft(Vec::new())?;
@@ -75,9 +81,39 @@ fn choose(console: &mut Console, step: &Step, question: Phrase) -> Result<Answer
     })
 }
 
+fn change_signal(console: &mut Console, bench: &mut Bench, form: &SignalForm) -> Result<(), Detour> {
+    if !console.confirm(phrase!("preparing.change_signal"))? {
+        return Ok(());
+    }
+    for SignalField { knob, label, value, options } in &form.fields {
+        let choices = options.iter().map(|(_, words)| Phrase::verbatim(words)).collect::<Vec<_>>();
+        let usual = options.iter().position(|(option, _)| option == value).unwrap_or(0);
+        let ask = |form: &mut Form| interview::choose(form, label, Phrase::verbatim(label), choices.clone(), usual);
+        let chosen = form::fill(console, bench, false, ask)?;
+        bench.set_signal(*knob, options[chosen].0)?;
+    }
+    Ok(())
+}
+
+fn show_downloads(console: &Console, bench: &Bench, step: &Step) -> Result<(), Detour> {
+    if !step.downloads.is_empty() {
+        bench.write_sheet()?;
+    }
+    for Download { label, path } in &step.downloads {
+        console.say(2, &phrase!("preparing.file", label, path = bench.folder().join(path).display().to_string()));
+    }
+    Ok(())
+}
+
 fn show(console: &Console, step: &Step) {
     for note in step.hints.iter().chain(&step.warnings) {
         console.write(2, note);
+    }
+    for item in &step.checklist {
+        console.write(2, &format!("- {item}"));
+    }
+    if let Some(form) = step.signal.as_ref().filter(|form| form.is_open) {
+        console.write(2, &form.summary);
     }
     show_settings(console, &step.settings);
     let facts: Vec<&Fact> = step.facts.iter().filter(|fact| !fact.is_of_sending).collect();

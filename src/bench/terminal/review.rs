@@ -16,6 +16,7 @@ pub(super) fn particulars(state: &TestState, language: Language) -> String {
         lines.push(format!("  {}", advice.in_words(language)));
     }
     lines.extend(state.result.iter().flat_map(|result| &result.reason).map(|why| explain::reason(why, language)));
+    lines.extend(state.notes.iter().map(|note| note.in_words(language)));
     lines.join("\n").lines().map(|line| format!("    {}\n", crate::support::text::visible(line))).collect()
 }
 

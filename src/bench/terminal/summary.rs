@@ -37,9 +37,6 @@ pub(crate) fn closing_words(bench: &Bench, result: &RunResult, folder: &Path, la
         if case.was_reached() {
             text += &review::particulars(&state, language);
         }
-        for note in &case.notes {
-            text += &format!("    {}", line(note.phrase()));
-        }
     }
     text += "\n";
     for name in &result.unmet_requirements {

@@ -5,10 +5,9 @@ use std::collections::BTreeMap;
 use super::http::Refusal;
 use super::workbench::Workbench;
 use crate::adapter::hello::Feature;
-use crate::bench::{Devices, Question, Tested};
+use crate::bench::{Devices, Question, Rics, Tested};
 use crate::result::details::field::Field;
 use crate::result::details::{Details, TESTED};
-use crate::standards::boskrypt::address::Address;
 use crate::standards::boskrypt::receiver::Mode;
 use crate::support::input;
 use crate::support::phrase::Phrase;
@@ -21,13 +20,15 @@ pub(super) struct Forms {
     source: String,
     pub(super) details: Details,
     tested: Tested,
+    /// Whether the tester can choose the RICs, and no test has used them yet.
+    pub(super) takes_rics: bool,
 }
 
 impl Forms {
     /// The text of each field. For what the devices can do, an empty field shows what holds in its place.
     pub(super) fn fields(&self) -> BTreeMap<String, String> {
         let mut details = self.details.clone();
-        details.fill_in_devices(Devices { sender: None, receiver: None }.stated());
+        details.fill_in_devices(Devices::default().stated());
         details.devices.insert(TESTED, name_of(&self.tested));
         details.fields().into_iter().map(|field| (field.to_string(), details.get(field))).collect()
     }
@@ -37,7 +38,8 @@ impl Forms {
         let mut stated = of_run.map(Devices::stated).unwrap_or_default();
         stated.retain(|entry, _| ["name", "sender_name"].contains(entry));
         stated.append(&mut self.details.stated_devices());
-        Devices::new(self.tested, &stated)
+        let devices = Devices::new(self.tested, &stated);
+        Devices { rics: of_run.filter(|_| !self.takes_rics).map_or(devices.rics, |devices| devices.rics), ..devices }
     }
 
     /// Whether the form says something else than the run. An earlier release may have stored the same in another way.
@@ -63,7 +65,8 @@ impl Workbench<'_> {
         let choices = self.can_be_tested();
         let is_stated = |tested: &&Tested| details.devices.get(TESTED) == Some(&name_of(tested));
         let tested = choices.iter().find(is_stated).or(choices.first()).copied().unwrap_or(Tested::Receiver);
-        Ok(Forms { source, details, tested })
+        let takes_rics = self.bench.as_ref().map_or(!self.workplace.has_setup(), |bench| bench.takes_rics());
+        Ok(Forms { source, details, tested, takes_rics })
     }
 
     /// The page shows a slip in the file, and the next answer shows a failure of the bench.
@@ -94,8 +97,8 @@ impl Workbench<'_> {
     /// Saves all of the fields, or none.
     pub(super) fn set_fields(&mut self, typed: &BTreeMap<String, String>) -> Result<(), Refusal> {
         let mut forms = self.readable_forms()?;
-        let ric = |details: &Details| details.ric.unwrap_or(Address::TEST);
-        let earlier_ric = ric(&forms.details);
+        let rics = |details: &Details| Rics::new(&details.stated_devices());
+        let earlier_rics = rics(&forms.details);
         for (name, text) in typed {
             let field: Field = name.parse()?;
             // A path from the page would let a request put any picture on this computer into the report.
@@ -105,7 +108,9 @@ impl Workbench<'_> {
             forms.details.set(field, text)?;
         }
         forms.details.check_period()?;
-        if self.bench.is_some() && ric(&forms.details) != earlier_ric {
+        // Going back to the RICs of the run is always allowed.
+        let fixed = self.bench.as_ref().filter(|bench| !bench.takes_rics()).and_then(|bench| bench.devices());
+        if fixed.is_some_and(|devices| ![earlier_rics, devices.rics].contains(&rics(&forms.details))) {
             return Err(phrase!("web.ric_is_fixed").into());
         }
         if self.bench.is_some() {

@@ -37,6 +37,8 @@ use crate::standards::boskrypt::address::Address;
 pub(crate) trait Workplace {
     fn folder(&self) -> &Path;
     fn details_file(&self) -> &Path;
+    /// Whether the options give the programming, with its RICs.
+    fn has_setup(&self) -> bool;
     /// What the options leave the tester to choose from. The first is the most likely.
     fn can_be_tested(&self) -> Vec<Tested>;
     /// Opens the run that is saved in the folder, if there is one.

@@ -9,7 +9,8 @@ use serde::Deserialize;
 use super::http::{Refusal, Request, Response};
 use super::workbench::{Move, Remote, Workbench};
 use super::{assets, photos, report, state};
-use crate::bench::{Answer, KEY_FILE, Knob};
+use crate::bench::{Answer, Bench, KEY_FILE, Knob};
+use crate::report::sheet::SHEET_FILE;
 use crate::report::test_report::PDF_FILE;
 
 #[derive(Deserialize)]
@@ -69,7 +70,8 @@ fn get(request: &Request, remote: &Remote) -> Result<Response, Refusal> {
             remote.call(move |workbench| photos::show(workbench.bench()?, &name))
         }
         ["signal.wav"] => remote.call(|workbench| file(&workbench.bench()?.signal_file(), "audio/wav")),
-        [KEY_FILE] => remote.call(|workbench| file(&workbench.bench()?.folder().join(KEY_FILE), "application/xml")),
+        [KEY_FILE] => remote.call(|workbench| of_programming(workbench.bench()?, KEY_FILE, "application/xml")),
+        [SHEET_FILE] => remote.call(|workbench| of_programming(workbench.bench()?, SHEET_FILE, "application/pdf")),
         [PDF_FILE] => remote.call(|workbench| workbench.pdf()),
         _ => assets::file(&request.path).ok_or_else(Refusal::not_found),
     }
@@ -142,6 +144,11 @@ fn change(
 
 fn test_number(text: &str) -> Result<u8, Refusal> {
     text.parse().map_err(|_| Refusal::not_found())
+}
+
+fn of_programming(bench: &Bench, name: &str, media_type: &'static str) -> Result<Response, Refusal> {
+    bench.write_sheet()?;
+    file(&bench.folder().join(name), media_type)
 }
 
 fn file(path: &Path, media_type: &'static str) -> Result<Response, Refusal> {

@@ -22,6 +22,7 @@ pub(super) struct State {
     details_error: Option<String>,
     device_fields: Vec<DeviceField>,
     can_be_tested: Vec<Tested>,
+    takes_rics: bool,
     run: Option<Run>,
 }
 
@@ -97,6 +98,7 @@ pub(super) fn of(workbench: &mut Workbench, language: Language) -> State {
             .iter()
             .flat_map(|forms| device_form::fields(&forms.details.stated_devices(), language))
             .collect(),
+        takes_rics: forms.as_ref().is_ok_and(|forms| forms.takes_rics),
         details_error: forms.err(),
         can_be_tested: workbench.can_be_tested(),
         run,
@@ -143,7 +145,7 @@ fn row(bench: &Bench, state: TestState, language: Language) -> Test {
             None => "open",
         },
         deviations,
-        notes: result.iter().flat_map(|result| &result.notes).map(|note| note.phrase().in_words(language)).collect(),
+        notes: state.notes.iter().filter(|_| result.is_some()).map(|note| note.in_words(language)).collect(),
         reason: result.and_then(|result| result.reason).map(|reason| explain::reason(&reason, language)),
         cause_of_failure: state.cause_of_failure,
         earlier_attempts: state.earlier_attempts,

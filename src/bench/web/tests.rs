@@ -15,6 +15,9 @@ impl Workplace for OneRun {
     fn details_file(&self) -> &Path {
         Path::new("no such details.toml")
     }
+    fn has_setup(&self) -> bool {
+        false
+    }
     fn can_be_tested(&self) -> Vec<Tested> {
         vec![Tested::Receiver]
     }

@@ -14,6 +14,7 @@ use crate::driver::RunRequest;
 use crate::result::bench::{Signal, Way};
 use crate::result::{ProductKind, RunResult};
 use crate::run::participants::{Party, Side};
+use crate::setup::Setup;
 use crate::standards::boskrypt::address::Address;
 use crate::standards::pocsag::codewords::Impairment;
 use crate::suite::case::Case;
@@ -58,6 +59,7 @@ pub(in crate::cli) struct Options<'a> {
     pub(in crate::cli) receiver: Option<&'a str>,
     pub(in crate::cli) request: RunRequest,
     pub(in crate::cli) ric: Option<Address>,
+    pub(in crate::cli) setup: Option<Setup>,
     /// How long to wait for an adapter's reply.
     pub(in crate::cli) timeout: Duration,
     pub(in crate::cli) air: &'a air::Args,
@@ -78,7 +80,7 @@ impl Transmitter for Air {
     }
 }
 
-fn in_users_words(why: Phrase) -> anyhow::Error {
+pub(in crate::cli) fn in_users_words(why: Phrase) -> anyhow::Error {
     anyhow!(why.in_words(Language::of_user()))
 }
 
@@ -89,7 +91,7 @@ pub(super) fn refuse_folder_in_use(folder: &Path) -> anyhow::Result<()> {
 
 /// Starts or resumes the run in the output folder, and moves an earlier run's reports out of the way.
 ///
-/// `tests` must have the address of `options.ric` already. `way` is what the front end does with a signal.
+/// `way` is what the front end does with a signal.
 pub(in crate::cli) fn open(options: &Options, tests: Vec<Case>, way: Way) -> anyhow::Result<Bench> {
     let mut adapters = Vec::new();
     for (command, side) in [(options.sender, Side::Sending), (options.receiver, Side::Receiving)] {
@@ -106,9 +108,11 @@ pub(in crate::cli) fn open(options: &Options, tests: Vec<Case>, way: Way) -> any
             receiver: options.receiver.map(str::to_owned),
             seed: options.request.options.seed,
             ric: options.ric.filter(|&address| address != Address::TEST),
+            setup: None,
         },
         adapters,
         tests,
+        setup: options.setup.clone(),
         request: options.request.clone(),
         transmitter: Box::new(Air(options.air.clone(), way)),
         signal: options.air.signal(),

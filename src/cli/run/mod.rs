@@ -127,7 +127,7 @@ impl Inputs<'_> {
         check_requirement_names(&args.require)?;
         let mut cases = cases?;
         let setup = args.target.read_setup()?;
-        if let Some(address) = store.details.ric.filter(|_| setup.is_none()) {
+        if let Some(address) = store.details.ric.filter(|_| setup.is_none() && !args.is_at_bench()) {
             cases.iter_mut().for_each(|case| case.readdress(address));
         }
         Ok(Inputs {
@@ -151,7 +151,8 @@ pub(super) fn execute(args: &Args) -> Outcome {
     // The bench keeps its folder locked until the reports are written.
     let mut at_bench = None;
     let mut result = if args.is_at_bench() {
-        let bench = at_bench.insert(bench::open(&args.bench_options(store.details.ric), cases.clone(), Way::File)?);
+        let bench =
+            at_bench.insert(bench::open(&args.bench_options(store.details.ric, setup), cases.clone(), Way::File)?);
         terminal::converse(bench, &store.details);
         store.add_observations(bench)?;
         bench.result()
@@ -232,13 +233,14 @@ impl Args {
         RunRequest { options, depth, filters: self.filter.clone(), required: self.require.clone() }
     }
 
-    fn bench_options(&self, ric: Option<Address>) -> bench::Options<'_> {
+    fn bench_options(&self, ric: Option<Address>, setup: Option<Setup>) -> bench::Options<'_> {
         bench::Options {
             out: &self.out,
             sender: self.sender.as_deref(),
             receiver: self.receiver.as_deref(),
             request: self.request(),
             ric,
+            setup,
             timeout: self.target.timeout,
             air: &self.air,
             monitor: &self.monitor,

@@ -6,9 +6,9 @@ use std::str::FromStr;
 use std::sync::LazyLock;
 
 use super::as_typed::{self, Day, TestNumber};
-use super::{Contact, Details, Equipment, TESTED};
+use super::{ADDRESS_KEYS, Contact, Details, Equipment, FURTHER_RICS, TESTED};
 use crate::adapter::declarations::entry::{ENTRIES, Input, Stated};
-use crate::standards::boskrypt::address::{Address, Sub};
+use crate::standards::boskrypt::address::{Address, MAX_RIC, Sub};
 use crate::standards::boskrypt::receiver::Mode;
 use crate::support::phrase::Phrase;
 
@@ -18,7 +18,7 @@ const MOST_EQUIPMENT: usize = 1000;
 /// The names of the fields in `[devices]`.
 static DEVICES: LazyLock<Vec<&str>> = LazyLock::new(|| {
     let entries = ENTRIES.iter().filter(|entry| entry.is_in_file()).map(|entry| entry.name.as_str());
-    std::iter::once(TESTED).chain(entries).collect()
+    std::iter::once(TESTED).chain(entries).chain(FURTHER_RICS).chain([ADDRESS_KEYS]).collect()
 });
 
 /// The part of the file that a heading starts.
@@ -202,8 +202,13 @@ impl Details {
             Slot::Testers(slot) | Slot::Captions(slot) => *slot = items,
             Slot::Photos(slot) => *slot = items.iter().map(|path| as_typed::photo_path(path)).collect(),
             Slot::Devices(stated) => {
-                let entry = ENTRIES.iter().find(|entry| entry.name == field.name);
-                let input = entry.map_or(Input::OneOf(&["receiver", "sender", "both"]), |entry| entry.input());
+                let input = match ENTRIES.iter().find(|entry| entry.name == field.name) {
+                    Some(entry) => entry.input(),
+                    None if field.name == TESTED => Input::OneOf(&["receiver", "sender", "both"]),
+                    // The twelve tests need the test RIC and the time RIC, and the default setup has ten keys.
+                    None if field.name == ADDRESS_KEYS => Input::Number(2..=10),
+                    None => Input::Number(1..=MAX_RIC as usize),
+                };
                 stated.insert(field.name, input.checked(&text)?);
                 stated.retain(|_, value| !value.is_empty());
             }

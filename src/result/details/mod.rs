@@ -26,7 +26,7 @@ use as_typed::{Day, TestNumber, one_or_many};
 use serde::{Deserialize, Serialize};
 pub(crate) use slip::Slip;
 
-use crate::adapter::declarations::entry::{ENTRIES, Stated, yes_or_no};
+use crate::adapter::declarations::entry::{Stated, yes_or_no};
 use crate::adapter::hello::Feature;
 use crate::standards::boskrypt::address::Address;
 use crate::standards::boskrypt::receiver::Mode;
@@ -37,6 +37,12 @@ use crate::support::wording::Language;
 const FORMAT: u32 = 1;
 /// The entry of `[devices]` that says which sides are real devices.
 pub(crate) const TESTED: &str = "tested";
+/// The entries of `[devices]` with the RICs that a bench run programs beside `ric`.
+pub(crate) const FURTHER_RICS: [&str; 3] = ["second_ric", "time_ric", "text_ric"];
+/// The entry of `[devices]` that says how many keys it programs besides those of the text RIC.
+pub(crate) const ADDRESS_KEYS: &str = "address_keys";
+/// The name under which the field `ric` stands among what is stated about the devices.
+pub(crate) const FIRST_ADDRESS: &str = "ric";
 /// The declaration that the file states as its `mode`.
 pub(crate) const CRYPTO_ONLY: &str = Feature::CryptoOnly.name();
 
@@ -177,7 +183,8 @@ impl Details {
     /// All that the file says about what the real devices can do.
     pub(crate) fn stated_devices(&self) -> Stated {
         let mode = self.mode.map(|mode| (CRYPTO_ONLY, yes_or_no(mode == Mode::CryptoOnly)));
-        self.devices.clone().into_iter().chain(mode).collect()
+        let first = self.ric.map(|address| (FIRST_ADDRESS, address.to_string()));
+        self.devices.clone().into_iter().chain(mode).chain(first).collect()
     }
 
     /// Takes from `stated` each entry that the file lacks.
@@ -185,9 +192,8 @@ impl Details {
         if stated.get(CRYPTO_ONLY) == Some(&yes_or_no(true)) {
             self.mode.get_or_insert(Mode::CryptoOnly);
         }
-        stated.retain(|name, text| {
-            !text.is_empty() && ENTRIES.iter().any(|entry| entry.name == *name && entry.is_in_file())
-        });
+        self.ric = self.ric.or_else(|| stated.get(FIRST_ADDRESS)?.parse().ok());
+        stated.retain(|name, text| !text.is_empty() && field::Section::Devices.field(name).is_some());
         stated.append(&mut self.devices);
         self.devices = stated;
     }

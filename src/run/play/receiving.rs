@@ -183,10 +183,11 @@ impl TrialRunner<'_, '_> {
         step: &Transmission<Outcome>,
         sent: &Composed,
     ) -> Result<(Reaction, Option<Blame>), AdapterError> {
+        self.drop_untimed_gap(step.expect, sent);
         self.await_delivery(step.to, step.expect, sent, None)?;
         self.follow_real_time();
-        self.close_gap();
-        let now = self.state.now;
+        let now = self.stamped_arrival(step.expect, sent).unwrap_or(self.state.now);
+        self.close_gap(now);
         self.deliveries = Some(Deliveries { first: self.deliveries.map_or(now, |earlier| earlier.first), last: now });
         self.note_message(&sent.text, step.expect);
         let Reply::Reaction(reaction) = self.call(Role::Receiver, &receive_request(step.to, sent))? else {

@@ -32,6 +32,8 @@ pub(super) struct Produced {
     pub(super) request: Encrypt,
     /// The latest time that the sender's clock should have shown, in Unix seconds.
     pub(super) time: i64,
+    /// How long it has taken over the message.
+    pub(super) elapsed_seconds: i64,
     pub(super) message: Option<String>,
     pub(super) blame: Option<Blame>,
 }
@@ -86,7 +88,7 @@ impl TrialRunner<'_, '_> {
         if let Some(message) = message.as_ref().filter(|_| blame.is_none() && request.random.is_none()) {
             self.chosen_ivs.extend(Codec::STANDARD.peek_iv(message).map(|iv| (order.key, iv)));
         }
-        Ok(Produced { request, time: latest, message, blame })
+        Ok(Produced { request, time: latest, elapsed_seconds: latest - earliest, message, blame })
     }
 
     pub(super) fn burst(&mut self, burst: &Burst) -> Result<(), AdapterError> {
@@ -217,7 +219,9 @@ impl TrialRunner<'_, '_> {
                         event.message = Some(message);
                     }
                 }
-                Some(stamp) if offset_seconds == 0 => self.follow_senders_clock(stamp, produced.time),
+                Some(stamp) if offset_seconds == 0 => {
+                    self.follow_senders_clock(stamp - produced.time, produced.elapsed_seconds, send.expect)
+                }
                 Some(stamp) if self.sender_has_own_clock() && self.held.is_none() => {
                     self.shift_receiver_clock(stamp - offset_seconds)?
                 }

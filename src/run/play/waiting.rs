@@ -73,6 +73,8 @@ impl TrialRunner<'_, '_> {
             0..=u32::MAX
         } else if seconds <= LONGEST_SHORT_GAP_SECONDS {
             1..=LONGEST_SHORT_GAP_SECONDS
+        } else if self.held.is_some() {
+            self.hold_as_part_3_does(since, seconds)?..=u32::MAX
         } else {
             self.hold_until(since + i64::from(seconds))?;
             seconds..=u32::MAX
@@ -82,7 +84,7 @@ impl TrialRunner<'_, '_> {
     }
 
     /// Waits until `end`, unless the environment decides to go on early.
-    fn hold_until(&mut self, end: i64) -> Result<(), AdapterError> {
+    pub(super) fn hold_until(&mut self, end: i64) -> Result<(), AdapterError> {
         loop {
             self.follow_real_time();
             let seconds_left = end - self.state.now;
@@ -93,9 +95,9 @@ impl TrialRunner<'_, '_> {
     }
 
     /// Records the time that really passed between two messages, which is what the test report states.
-    pub(super) fn close_gap(&mut self) {
+    pub(super) fn close_gap(&mut self, arrival: i64) {
         if let Some(Gap { since, allowed_seconds }) = self.open_gap.take() {
-            let seconds = u32::try_from(self.state.now - since).unwrap_or(0);
+            let seconds = u32::try_from(arrival - since).unwrap_or(0);
             self.tally.events.push(Event::Waited { seconds, skipped: false });
             if !allowed_seconds.contains(&seconds) {
                 self.tally.notes.insert(Note::TimingDeviated);
@@ -133,8 +135,10 @@ impl TrialRunner<'_, '_> {
 
     /// A message is stamped when it is made, so it must not be made before the receiver is ready for it.
     pub(super) fn await_ready(&mut self) -> Result<(), AdapterError> {
-        // A sender that works in real time makes its message only when it is told to.
-        if self.parties.is_real_time(Role::Receiver) && !self.parties.is_real_time(Role::Sender) {
+        // A sender that works in real time makes its message only when it is told to. With a setup, it may not be the
+        // only one that sends.
+        let is_made_here = !self.parties.is_real_time(Role::Sender) || self.parties.has_setup();
+        if self.parties.is_real_time(Role::Receiver) && is_made_here {
             self.parties.participants.await_ready()?;
         }
         self.follow_real_time();
@@ -172,7 +176,8 @@ impl TrialRunner<'_, '_> {
         // The runner's time is that of the receiver's clock if it holds a setup.
         let real_time = |time: i64| time - self.held.as_ref().map_or(0, Held::offset_seconds);
         let (earliest, latest) = (earliest.map(real_time), deadlines.into_iter().min().map(real_time));
-        let delivery = Delivery { to, sent, expect, purpose, follows_senders_fault: self.was_misled, earliest, latest };
+        let (follows_senders_fault, arrived) = (self.was_misled, self.stamped_arrival(expect, sent).map(real_time));
+        let delivery = Delivery { to, sent, expect, purpose, follows_senders_fault, earliest, latest, arrived };
         self.parties.participants.await_delivery(&delivery)
     }
 

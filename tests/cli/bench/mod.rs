@@ -1,6 +1,7 @@
 mod first_release;
 mod limits;
 mod monitor;
+mod programming;
 mod resuming;
 mod slips;
 mod tester;
@@ -64,8 +65,8 @@ fn a_run_is_interrupted_resumed_corrected_and_repeated_and_ends_with_photos() {
     ran.exits(3).says("the same command resumes it").says("3 passed");
     assert!(script.next().is_none() && tester.screen.contains("missing.jpg: cannot be read"));
     assert!(folder.protocol().contains("Gesamtergebnis: unvollständig"));
-    // The message of test 2 went out once, though an answer about it was taken back.
-    assert_eq!(tester.screen.split("\nTest 3 of").next().unwrap().matches("Or play").count(), 2);
+    // After the check and test 1, the message of test 2 went out once, though an answer about it was taken back.
+    assert_eq!(tester.screen.split("\nTest 3 of").next().unwrap().matches("Or play").count(), 3);
 
     tester.screen.clear();
     std::fs::remove_file(folder.path("my photo.jpg")).unwrap();
@@ -119,7 +120,7 @@ fn a_wait_that_part_3_asks_for_is_left_early_only_on_record() {
     tester
         .operate(&folder, options, |screen| is_at(screen, 5, "go on early").then(|| refusals.next()).flatten())
         .exits(0);
-    assert_eq!(tester.screen.matches("go on early").count(), 4);
+    assert_eq!(tester.screen.matches("go on early").count(), 3);
     assert!(folder.protocol().split("Seite 1 von").next().unwrap().contains("weicht von Teil 3 ab in Test 5"));
 }
 
@@ -128,30 +129,26 @@ fn a_wait_that_has_passed_is_no_deviation() {
     let folder = Folder::new();
     let mut tester = Tester::new(&folder, "");
     let options = "--receiver manual --filter iop/05";
-    for _ in 0..2 {
-        let mut resumed_wait = folder.path("iop-results/bench.json").exists();
-        tester.operate(&folder, options, |screen| {
-            let is_wait = screen.lines().nth_back(1).is_some_and(|question| question.contains("Wait 4 min"));
-            (is_wait && !std::mem::take(&mut resumed_wait)).then_some("EOF")
-        });
-        // Five minutes pass, as the journal sees it.
-        let mut saved: serde_json::Value = serde_json::from_str(&folder.read("iop-results/bench.json")).unwrap();
-        let journal = saved["unfinished"]["journal"].as_array_mut().unwrap();
-        for time in journal.iter_mut().filter_map(|entry| entry.get_mut("clock")) {
-            *time = (time.as_i64().unwrap() - 300).into();
-        }
-        folder.write("iop-results/bench.json", saved.to_string());
+    // A reading of the clock would not move into the past with the journal.
+    tester.declarations = vec![("read its date", "n")];
+    tester.operate(&folder, options, |screen| is_at(screen, 5, "Wait 4 min").then_some("EOF"));
+    // Five minutes pass, as the journal sees it.
+    let mut saved: serde_json::Value = serde_json::from_str(&folder.read("iop-results/bench.json")).unwrap();
+    let journal = saved["unfinished"]["journal"].as_array_mut().unwrap();
+    for time in journal.iter_mut().filter_map(|entry| entry.get_mut("clock")) {
+        *time = (time.as_i64().unwrap() - 300).into();
     }
+    folder.write("iop-results/bench.json", saved.to_string());
     tester.operate(&folder, options, |_| None).exits(0);
+    // Part 3 has no wait before the third alarm.
     assert!(!tester.screen.contains("go on early") && !folder.protocol().contains("weicht von Teil 3 ab"));
-    assert_eq!(folder.protocol().matches("Wartezeit").count(), 2);
 }
 
 #[test]
 fn the_last_answer_about_a_device_can_be_taken_back() {
     let folder = Folder::new();
     folder
-        .run_with_input("run --receiver manual", "<\nP\n\nn\nn\nn\ny\n<\nn\n2\n\n\n\n\n\n")
+        .run_with_input("run --receiver manual", "<\nP\n\nn\nn\nn\ny\n<\nn\n2\n\n\n\n\n\n\n")
         .exits(3)
         .says("nothing to take back");
     assert_eq!(folder.result()["products"][0]["hello"]["on_expired"], json!(["silent"]));

@@ -109,7 +109,7 @@ fn any_test_can_be_chosen_and_photos_can_be_added_at_the_end() {
     let folder = Folder::new();
     folder.write("photo.jpg", crate::support::phone_photo());
     let mut script =
-        [(1, "Done?", ">6"), (1, "writes the test report", "p6"), (6, "photo", "photo.jpg")].into_iter().peekable();
+        [(1, "Ready", ">6"), (1, "writes the test report", "p6"), (6, "photo", "photo.jpg")].into_iter().peekable();
     let mut tester = Tester::new(&folder, "");
     tester
         .operate(&folder, "--receiver manual --filter iop/0[16]", |screen| {

@@ -28,7 +28,7 @@ const NOT_SO: &str = "really what happened";
 #[case::typo(2, "charset-ascii", &[(2, "show exactly", "!\"#$%&"), (2, NOT_SO, "<")])]
 #[case::warning(5, "expiry-past-only", &[(5, "Any warning", "d"), (5, NOT_SO, "n")])]
 #[case::duplicate(4, "duplicates-by-ciphertext", &[(4, "a new text", "<"), (4, "Did it ring", "y"), (4, NOT_SO, "n")])]
-#[case::clock(9, "", &[(9, "local time", "gestern"), (9, "local time", "1.1.14 0:00"), (9, "local time", "04.03.16 01:02"), (9, NOT_SO, "n")])]
+#[case::clock(9, "", &[(9, "local time", "gestern"), (9, "local time", "1.2.2025 10:00"), (9, NOT_SO, "n"), (9, "local time", "TRUTH"), (9, "local time", "1.1.14 0:00"), (9, "local time", "04.03.16 01:02"), (9, NOT_SO, "n")])]
 fn a_slip_at_the_receiver_is_read_back(#[case] test: u8, #[case] fault: &str, #[case] script: &[Line]) {
     let options = format!("--receiver manual --filter iop/{test:02}");
     let folder = Folder::new();
@@ -78,7 +78,7 @@ fn test_4_sends_all_four_messages_before_it_asks() {
     let folder = Folder::new();
     let mut tester = Tester::new(&folder, "");
     run_with(&folder, &mut tester, "--receiver manual --filter iop/04", &[]).exits(0);
-    assert_eq!(tester.screen.split("Did it ring").next().unwrap().matches("Send this to").count(), 4);
+    assert_eq!(tester.screen.split("Did it ring").next().unwrap().matches("Send this to").count(), 1 + 4);
     assert_eq!(tester.screen.matches("Does it show a new text?").count(), 3);
 }
 
@@ -100,7 +100,7 @@ fn a_siren_is_asked_only_whether_it_was_driven(#[case] fault: &str, #[case] exit
     tester.declarations = vec![("siren controller", "y")];
     run_with(&folder, &mut tester, "--receiver manual", &[]).exits(exit);
     assert!(!tester.screen.contains("exactly this") && !tester.screen.contains("Any warning"));
-    assert_eq!(case(&folder.result(), "iop/01")["legs"][0]["events"][1]["reaction"]["display"], json!(null));
+    assert_eq!(case(&folder.result(), "iop/01")["legs"][0]["events"][0]["reaction"]["display"], json!(null));
     folder.run("verify iop-results").exits(0);
 }
 
@@ -113,11 +113,9 @@ fn a_crypto_only_device_stays_in_its_mode_except_for_the_cut_messages() {
     let test_10 = tester.screen.split("\nTest ").find(|part| part.starts_with("10 of")).unwrap();
     assert_eq!([tester.screen.as_str(), test_10].map(|text| text.matches("mixed mode").count()), [1, 1]);
     let result = folder.result();
-    let modes = ["iop/09", "iop/10", "iop/11"].map(|id| case(&result, id)["legs"][0]["events"][0]["mode"].clone());
-    assert_eq!(
-        json!([modes, result["details"]["mode"]]),
-        json!([["crypto_only", "mixed", "crypto_only"], "crypto_only"])
-    );
+    assert_eq!(case(&result, "iop/10")["legs"][0]["events"][0]["mode"], "mixed");
+    // The mode is changed for test 10, and back after it.
+    assert_eq!(json!([result["bench"]["programmings"], result["details"]["mode"]]), json!([3, "crypto_only"]));
     folder.run("verify iop-results").exits(0);
 }
 
@@ -125,7 +123,7 @@ fn a_crypto_only_device_stays_in_its_mode_except_for_the_cut_messages() {
 fn a_german_run_is_german_to_its_last_line() {
     let folder = Folder::new();
     let devices = "Muster\n\nn\nn\nn\nn\n\n\n\n\n\n\n";
-    folder.write("typed", format!("{devices}\n\nj\nn\nabc\n\nj\n\n\nfehlt.jpg\n\nn\n\n"));
+    folder.write("typed", format!("{devices}\n\n\nj\n\nj\nn\nabc\n\nj\n\n\nfehlt.jpg\n\nn\n\n"));
     let mut command = folder.command("run --receiver manual --filter iop/0[17]");
     command.env("LC_ALL", "de_DE.UTF-8").stdin(std::fs::File::open(folder.path("typed")).unwrap());
     let screen = Ran::from(command.output().unwrap())

@@ -20,6 +20,11 @@ pub(super) struct Tester {
     settings: Value,
     /// How far the receiver's clock is set from the right time, in seconds.
     clock_offset: i64,
+    /// How far each device's clock is wrong all along, in seconds.
+    pub(super) receivers_error: i64,
+    pub(super) senders_error: i64,
+    /// The time up to which the receiver's clock has been advanced.
+    last_tick: i64,
     /// The answers about the device that differ from those for the reference, by some words of their questions.
     pub(super) declarations: Vec<(&'static str, &'static str)>,
     /// The file to which the monitor's lines go, if they are not pasted.
@@ -37,6 +42,10 @@ fn after<'a>(screen: &'a str, label: &str) -> Option<&'a str> {
 fn address(text: &str) -> (u32, &str) {
     let (ric, sub) = text.split_once('-').unwrap();
     (ric.parse().unwrap(), &sub[..1])
+}
+
+fn text_ric(text: &str) -> u32 {
+    after(text, "text RIC ").unwrap().split(',').next().unwrap().parse().unwrap()
 }
 
 fn now() -> i64 {
@@ -58,8 +67,11 @@ impl Tester {
             reactions: Vec::new(),
             asked_about: 0,
             first_of_test: 0,
-            settings: json!({"op": "reset", "mode": "mixed", "on_expired": "warn"}),
+            settings: json!({"op": "reset", "mode": "mixed", "on_expired": "warn", "keys": []}),
             clock_offset: 0,
+            receivers_error: 0,
+            senders_error: 0,
+            last_tick: now(),
             declarations: Vec::new(),
             monitor_log: None,
             monitor_line: String::new(),
@@ -68,6 +80,12 @@ impl Tester {
     }
 
     fn ask_device(&mut self, mut request: Value) -> Value {
+        // The clock of the adapter stands still by itself.
+        let seconds = now() - self.last_tick;
+        self.last_tick += seconds;
+        if seconds > 0 && request["op"] != "reset" {
+            self.ask_device(json!({"op": "advance", "seconds": seconds}));
+        }
         request["id"] = 1.into();
         writeln!(self.device.stdin.as_mut().unwrap(), "{request}").unwrap();
         let mut reply = String::new();
@@ -76,7 +94,8 @@ impl Tester {
     }
 
     /// Answers every prompt of a run. `interfere` sees the screen first, and may answer instead; "EOF" walks away.
-    /// In its answer, "LINE" stands for the monitor's line for a new alarm, and "LAST" for the line before.
+    /// In its answer, "LINE" stands for the monitor's line for a new alarm, "LAST" for the line before, and
+    /// "TRUTH" for what the tester would say anyway.
     pub(super) fn operate(
         &mut self,
         folder: &Folder,
@@ -107,9 +126,9 @@ impl Tester {
                 continue;
             }
             let answer = match interfere(&self.screen) {
+                Some("TRUTH") | None => self.answer(&prompt),
                 Some(answer) if answer.contains("LINE") => answer.replace("LINE", self.trigger(&prompt).trim_end()),
                 Some(answer) => answer.replace("LAST", self.monitor_line.trim_end()),
-                None => self.answer(&prompt),
             };
             self.screen += &format!("{answer}\n");
             keyboard = keyboard.filter(|_| answer != "EOF");
@@ -134,6 +153,12 @@ impl Tester {
         if let Some((number, _)) = after(prompt, "do at message ").and_then(|turn| turn.split_once(" of ")) {
             self.asked_about = self.first_of_test + number.parse::<usize>().unwrap() - 1;
         }
+        if prompt.contains("clear its memory")
+            && let Some(time) = self.ask_device(json!({"op": "clock"})).get("time")
+        {
+            self.settings["time"] = time.clone();
+            self.ask_device(self.settings.clone());
+        }
         if prompt.contains("Accept the new time") {
             self.ask_device(json!({"op": "confirm"}));
         }
@@ -143,14 +168,13 @@ impl Tester {
         let single = prompt.lines().filter_map(|line| line.trim().split_once(" with the key "));
         let mut keys: Vec<Value> =
             single.map(|(to, key)| json!({"ric": address(to).0, "sub": address(to).1, "key": key})).collect();
-        if let Some(file) = after(prompt, "Text RIC ").and_then(|line| after(line, " keys in ")) {
-            let xml = folder.read(file);
-            keys.extend(
-                xml.split(" Key=\"")
-                    .skip(1)
-                    .enumerate()
-                    .map(|(index, rest)| json!({"ric": 1008, "sub": "E", "index": index, "key": rest[..64]})),
-            );
+        if let Some((ric, rest)) = after(prompt, "Text RIC ").and_then(|line| line.split_once(" with the ")) {
+            let (ric, count) = (ric.parse::<u32>().unwrap(), rest.split(' ').next().unwrap().parse().unwrap());
+            let xml = folder.read(after(prompt, "Key file to import: ").unwrap());
+            let of_text_ric =
+                xml.split('<').filter(|element| element.contains("\"E\"")).filter_map(|it| after(it, " Key=\""));
+            let entry = |(index, key): (usize, &str)| json!({"ric": ric, "sub": "E", "index": index, "key": key[..64]});
+            keys.extend(of_text_ric.take(count).enumerate().map(entry));
         }
         if !keys.is_empty() {
             self.settings["keys"] = keys.into();
@@ -162,7 +186,7 @@ impl Tester {
         }
         let number = |label| after(prompt, label).map(|rest| rest.split(' ').next().unwrap().parse::<u32>().unwrap());
         let changes = [
-            ("time", Some(json!(now() + self.clock_offset))),
+            ("time", Some(json!(now() + self.clock_offset + self.receivers_error))),
             (
                 "mode",
                 after(prompt, "Mode: ")
@@ -200,10 +224,10 @@ impl Tester {
     fn trigger(&mut self, prompt: &str) -> String {
         let to = after(prompt, "Address:").unwrap();
         let ((ric, sub), index) = after(to, "key index ")
-            .map_or_else(|| (address(to), 0), |index| ((1008, "A"), index.parse::<u8>().unwrap()));
+            .map_or_else(|| (address(to), 0), |index| ((text_ric(to), "A"), index.parse::<u8>().unwrap()));
         let minutes: i64 = after(prompt, "Clock:").unwrap().split(' ').next().unwrap().parse().unwrap_or(0);
         let reply = self.ask_device(json!({
-            "op": "encrypt", "ric": ric, "sub": sub, "key": after(prompt, "Key:"), "key_index": index, "time": now() + 60 * minutes,
+            "op": "encrypt", "ric": ric, "sub": sub, "key": after(prompt, "Key:"), "key_index": index, "time": now() + 60 * minutes + self.senders_error,
             "text": after(prompt, "Text:").unwrap().replace("<CR><LF>", "\r\n"), "pad": prompt.contains("Padding:  on"),
         }));
         let message = reply["message"].as_str().unwrap();
@@ -230,6 +254,8 @@ impl Tester {
             self.trigger(prompt)
         } else if asks("Did it ring") || asks("siren driven") {
             yes_if(reaction["alarm"] == true)
+        } else if asks("receiver signalled") {
+            yes_if(reaction["alarm"] == true && reaction["display"].as_str().is_some_and(asks))
         } else if asks("a new text?") {
             yes_if(reaction["display"].is_string())
         } else if asks("show exactly this") || asks("begin with this") {
@@ -249,7 +275,7 @@ impl Tester {
             let time = self.ask_device(json!({"op": "clock"}))["time"].as_i64().unwrap();
             jiff::Timestamp::from_second(time + 3600).unwrap().strftime("%d.%m.%y %H:%M CET").to_string()
         } else if asks("[y/n]") {
-            yes_if(!["erase", "siren", "menu", "software", "repeated now"].into_iter().any(asks))
+            yes_if(!["erase", "siren", "menu", "software", "repeated now", "Try it again"].into_iter().any(asks))
         } else {
             String::new()
         }

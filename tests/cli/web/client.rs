@@ -65,9 +65,26 @@ impl Page {
     pub(super) fn at_first_message(folder: &Folder, options: &str) -> Page {
         let page = Page::open(folder, options);
         page.post("begin", json!({})).json();
-        page.choose_first();
+        page.prepare();
         assert_eq!(page.step()["kind"], "send");
         page
+    }
+
+    /// Confirms the programming, and goes through the check of the set-up without a transmit program or a monitor.
+    pub(super) fn prepare(&self) {
+        loop {
+            let step = self.step();
+            let choice = match step["kind"].as_str().unwrap() {
+                _ if !step["test"].is_null() => return,
+                "check_send" | "check_failed" => 1,
+                _ => 0,
+            };
+            self.answer(step["choices"][choice]["answer"].clone()).json();
+        }
+    }
+
+    pub(super) fn answer(&self, answer: Value) -> Reply {
+        self.post("answer", json!({ "prompt": self.step()["id"], "answer": answer }))
     }
 
     /// Presses Ctrl-C, and returns the exit code.

@@ -30,8 +30,20 @@ fn a_wrong_entry_is_explained_and_not_saved() {
     page.post("details", json!({ "devices.max_text": "80" })).is_refused(422, "from 120");
     assert_eq!(folder.read("new.toml"), saved);
 
-    page.post("begin", json!({})).json();
-    page.post("details", json!({ "ric": "4711-A" })).is_refused(422, "cannot be changed");
+    page.post("details", json!({ "devices.time_ric": "1234568" })).json();
+    page.post("begin", json!({})).is_refused(422, "given twice");
+}
+
+#[test]
+fn the_rics_can_be_changed_until_a_test_has_used_them() {
+    let folder = Folder::new();
+    let page = Page::at_first_message(&folder, "");
+    page.post("details", json!({ "ric": "4711-A" })).json();
+    assert_eq!(page.post("begin", json!({})).json()["run"]["step"]["kind"], "program");
+    page.prepare();
+    assert_eq!(page.step()["facts"][0]["shown"], "4711-A");
+    page.choose_first();
+    page.post("details", json!({ "ric": "4712-A" })).is_refused(422, "cannot be changed");
 }
 
 #[test]
@@ -50,7 +62,7 @@ fn the_devices_in_the_file_decide_what_is_asked() {
     let folder = Folder::new();
     folder.write("details.toml", "[devices]\ntested = sender\n");
     let page = Page::open(&folder, "");
-    assert_eq!(page.post("begin", json!({})).json()["run"]["step"]["kind"], "trigger");
+    assert_eq!(page.post("begin", json!({})).json()["run"]["step"]["heading"], "Program the sender");
 
     let changed = page.post("details", json!({ "devices.sender_max_text": "130" })).json();
     assert_eq!(changed["run"]["has_other_devices"], true);

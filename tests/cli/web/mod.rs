@@ -3,4 +3,6 @@
 mod client;
 mod forms;
 mod guards;
+mod pasting;
 mod saving;
+mod software;

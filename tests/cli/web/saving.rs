@@ -68,6 +68,7 @@ fn a_run_moves_to_the_terminal_and_back_but_is_never_in_both() {
     let page = Page::open(&folder, "");
     page.post("details", json!({ "ric": "4711-B", "place": "Musterstadt" })).json();
     page.post("begin", json!({})).json();
+    page.prepare();
     while page.step()["test"] == 1 {
         page.choose_first();
     }
@@ -105,7 +106,7 @@ fn the_pdf_follows_each_change_and_a_new_run_keeps_the_old_one() {
     let folder = Folder::new();
     let page = Page::at_first_message(&folder, "");
     assert_eq!(page.post("report", json!({})).json()["verdict"], "incomplete");
-    page.post("details", json!({ "place": "Musterstadt" })).json();
+    page.post("details", json!({ "place": "Musterstadt", "number": "Muster-7" })).json();
     let pdf = page.get("pruefprotokoll.pdf").body;
     folder.write("saved.pdf", &pdf);
     assert!(folder.pdf_text("saved.pdf").contains("Musterstadt"));
@@ -117,7 +118,8 @@ fn the_pdf_follows_each_change_and_a_new_run_keeps_the_old_one() {
     let kept = entries.find(|path| path.join("bench.json").exists()).unwrap();
     assert_eq!(std::fs::read_to_string(kept.join("bench.json")).unwrap(), saved);
     assert_eq!(std::fs::read(kept.join("pruefprotokoll.pdf")).unwrap(), pdf);
-    assert!(page.post("begin", json!({})).json()["run"].is_object());
+    let next = page.post("begin", json!({})).json();
+    assert!(next["run"].is_object() && next["details"]["number"] == "Muster-8");
 }
 
 #[cfg(unix)]

@@ -9,6 +9,7 @@
  * @property {string | null} details_error
  * @property {DeviceField[]} device_fields
  * @property {string[]} can_be_tested
+ * @property {boolean} takes_rics Whether the tester can still choose the RICs.
  * @property {Run | null} run
  */
 
@@ -44,7 +45,8 @@
  * @property {string[]} warnings
  * @property {Setting[]} settings
  * @property {Fact[]} facts
- * @property {{label: string, path: string} | null} download
+ * @property {string[]} checklist
+ * @property {{label: string, path: string}[]} downloads
  * @property {SignalForm | null} signal
  * @property {Pager | null} pager
  * @property {Countdown | null} countdown

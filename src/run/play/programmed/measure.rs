@@ -103,7 +103,8 @@ impl TrialRunner<'_, '_> {
             seconds if time % 60 == 0 => seconds.cast_signed() + self.state.now - asked_at,
             _ => 1 + self.state.now - asked_at,
         };
-        let least = time - self.state.now;
+        // A tester's reading stands for the middle of its minute.
+        let least = time - self.state.now - if self.is_by_hand() { COUNTING_SECONDS / 2 } else { 0 };
         Ok(self.clock_between(least, least + late_seconds, ClockMethod::Readout))
     }
 

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use super::super::TrialRunner;
+use super::by_hand::TURNING_SECONDS;
 use crate::adapter::AdapterError;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Reply, Request};
@@ -21,11 +22,9 @@ use crate::suite::step::Outcome;
 use crate::suite::transmission::Transmission;
 
 /// A receiver may count the age of a message in whole minutes.
-const COUNTING_SECONDS: i64 = 60;
+pub(super) const COUNTING_SECONDS: i64 = 60;
 /// A message takes a few seconds to go on air.
 const AIR_SECONDS: i64 = 5;
-/// A tester turns a sender's clock by whole minutes, and its error is known only to the time of a paste.
-const TURNING_SECONDS: i64 = 90;
 
 impl TrialRunner<'_, '_> {
     /// Sets the runner's time from the real one.
@@ -153,27 +152,6 @@ impl TrialRunner<'_, '_> {
         }
     }
 
-    /// The time that a sender is asked to stamp. A tester gets it on the true clock, and turns the sender's by as much.
-    pub(in crate::run::play) fn time_to_stamp(&mut self, offset_seconds: i64) -> Result<i64, AdapterError> {
-        if !self.parties.is_real_time(Role::Sender) || !self.parties.has_setup() {
-            return Ok(self.state.now + offset_seconds);
-        }
-        let wall_clock = self.parties.participants.wall_clock();
-        if offset_seconds == 0 {
-            return Ok(wall_clock);
-        }
-        let senders_clock = wall_clock + self.parties.programming().standing.sender.offset_seconds.unwrap_or(0);
-        if self.parties.position(Role::Receiver).is_none() {
-            // The reference has only pretended to wait.
-            self.state.skew_seconds = senders_clock - self.state.now;
-            self.call(
-                Role::Receiver,
-                &Request::Reset(Settings { time: senders_clock, ..self.state.settings.clone() }),
-            )?;
-        }
-        Ok(wall_clock + self.state.receiver_clock() - senders_clock + offset_seconds)
-    }
-
     /// The timestamps that are right for a sender whose clock should have shown `times`. Its error was measured, and
     /// is a finding of its own. Somebody may have corrected it since.
     pub(in crate::run::play) fn times_on_its_clock(
@@ -188,16 +166,6 @@ impl TrialRunner<'_, '_> {
         let is_known = measured.is_some() && !self.parties.is_real_time(Role::Sender);
         let tolerance = if is_known { OWN_CLOCK_TOLERANCE_SECONDS } else { TOLERATED_CLOCK_ERROR_SECONDS };
         times.start() + offset - tolerance..=times.end() + offset + tolerance
-    }
-
-    /// At the bench, each right message with the present time shows the sender's clock anew.
-    pub(in crate::run::play) fn follow_senders_clock(&mut self, stamp: i64, due: i64) {
-        if self.parties.is_real_time(Role::Sender) && self.parties.has_setup() {
-            let known = self.parties.programming().standing.sender.offset_seconds;
-            if known.is_none_or(|known| (stamp - due - known).abs() > TURNING_SECONDS) {
-                self.take_senders_clock(stamp - due, COUNTING_SECONDS);
-            }
-        }
     }
 
     /// In a pair, neither clock can be set. So the harness gives the sender's message the timestamp that the step needs.

@@ -79,7 +79,10 @@ impl TrialRunner<'_, '_> {
         let start = self.held().clock.seconds;
         let found = self.standing().found_clock.map_or(0, |found| found.seconds - start);
         let home = if found.abs() <= SAME_CLOCK_SECONDS { found } else { 0 };
-        let is_back = if self.parties.hello(Role::Receiver).has_clock_readout() {
+        let is_back = if self.is_by_hand() && self.state.skew_seconds.abs() > 2 * SAME_CLOCK_SECONDS {
+            // The test has just found the clock elsewhere, and a tester need not look again.
+            false
+        } else if self.parties.hello(Role::Receiver).has_clock_readout() {
             self.is_clock_at(home, home, UNMOVED_SECONDS)?
         } else {
             // Alarms cannot show a correction of a minute or two.

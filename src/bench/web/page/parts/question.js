@@ -49,7 +49,9 @@ export function openQuestion() {
       last = run;
 
       monitorError.textContent = run.monitor_error;
-      drawHeading(headingData(state, step.test, justFinished));
+      drawHeading(
+        headingData(state, step.test, justFinished) ?? (run.tests.some(isFinished) ? null : word("preparation")),
+      );
       // A failure stays in view while its own test asks about it.
       const failed = run.tests.find((test) => test.number === step.test && test.status === "fail");
       drawNews(failed ?? (justFinished === null ? null : testOf(state, justFinished)));
@@ -84,10 +86,10 @@ function headingData(state, number, justFinished) {
   };
 }
 
-/** @param {ReturnType<typeof headingData>} test */
+/** @param {ReturnType<typeof headingData> | string} test A text is the heading of a question outside the tests. */
 function headingOf(test) {
-  if (!test) {
-    return [title(word("screen_tests"))];
+  if (!test || typeof test === "string") {
+    return [title(test ?? word("screen_tests"))];
   }
   const { lastAnswered } = test;
   return [

@@ -2,7 +2,7 @@
 // question.
 
 import { answer, freshCiphertext } from "../actions.js";
-import { button, element, ignoreHeldEnter } from "../dom.js";
+import { button, element, ignoreHeldEnter, list } from "../dom.js";
 import { word } from "../words.js";
 import { drawCountdown } from "./countdown.js";
 import { confirmFirst } from "./dialogs.js";
@@ -22,8 +22,9 @@ export function drawStep(step) {
     ...step.hints.map((hint) => element("p", { class: "hint" }, hint)),
     ...step.warnings.map((warning) => element("p", { class: "box warn" }, warning)),
     step.countdown && drawCountdown(step.countdown),
+    list(step.checklist, { class: "checklist" }),
+    step.downloads.length > 0 && element("p", { class: "row" }, ...step.downloads.map(drawDownload)),
     step.settings.length > 0 && element("ul", { class: "settings" }, ...step.settings.map(drawSetting)),
-    step.download && element("p", {}, element("a", { href: step.download.path, download: true }, step.download.label)),
     step.facts.length > 0 && element("dl", { class: "facts" }, ...step.facts.map((fact) => drawFact(step, fact))),
     step.signal && drawSignalForm(step.signal),
   );
@@ -33,6 +34,15 @@ export function drawStep(step) {
     drawAnswers(step),
     element("div", { class: "step-body" }, content, step.pager && drawPager(step.pager)),
   ];
+}
+
+/**
+ * A PDF opens in a tab of its own, from which it can be printed.
+ * @param {{label: string, path: string}} download
+ */
+function drawDownload({ label, path }) {
+  const opening = path.endsWith(".pdf") ? { target: "_blank" } : { download: true };
+  return element("a", { href: path, class: "button small", ...opening }, label);
 }
 
 /** @param {Setting} setting */

@@ -18,7 +18,7 @@ export function devicesScreen() {
   const { run, details_file: file } = currentState();
   const intro = element("p", { class: "lead" }, word("devices_intro"));
   const screen = element("div", { class: "screen stack" }, title(word("devices_heading")), intro);
-  const form = group(screen, [setUpCard(), deviceCard("receiver"), deviceCard("sender")]);
+  const form = group(screen, [setUpCard(), deviceCard("receiver"), deviceCard("sender"), ricsCard()]);
   const apply = async () => {
     await settled();
     if (focusWrongField(screen)) {
@@ -62,6 +62,20 @@ function setUpCard() {
         input.checked = input.value === details?.[TESTED];
         input.disabled = !can_be_tested.includes(input.value);
       }
+    },
+  };
+}
+
+/** @returns {View} */
+function ricsCard() {
+  const paths = ["ric", "devices.second_ric", "devices.time_ric", "devices.text_ric", "devices.address_keys"];
+  const fields = group(element("div", { class: "fields three" }), paths.map(detailField));
+  const card = element("fieldset", { class: "card" }, element("legend", {}, word("rics")), fields.element);
+  return {
+    element: card,
+    update(state) {
+      card.hidden = !state.takes_rics;
+      fields.update(state);
     },
   };
 }
