@@ -81,7 +81,7 @@ enum Command {
     Smoke(smoke::Args),
     /// Look for crashes, hangs and wrong answers with generated inputs
     Fuzz(fuzz::Args),
-    /// Write a details file, a starter adapter or the report templates
+    /// Write a details file, a starter adapter, a setup or the report templates
     Init(init::Args),
     /// List the cases
     List(list::Args),

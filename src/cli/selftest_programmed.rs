@@ -2,13 +2,11 @@
 
 use super::{Exit, Outcome};
 use crate::adapter::faults::{Fault, conforming};
-use crate::adapter::hello::{Feature, Hello, Observable, Role};
+use crate::adapter::hello::{Observable, Role};
 use crate::adapter::reference::Blueprint;
 use crate::run::RunOptions;
 use crate::selftest::naming::Naming;
 use crate::selftest::programmed::{self, Fate, Finished, Rig};
-use crate::setup::Setup;
-use crate::standards::boskrypt::receiver::{Device, Mode, OnExpired};
 use crate::suite::case::Case;
 use crate::suite::depth::Depth;
 use crate::suite::{self, Filter};
@@ -26,7 +24,7 @@ pub(super) fn execute(depth: Depth, names: &Filter, filters: &[String], seed: u6
     for role in [Role::Sender, Role::Receiver] {
         let mut blueprint = Blueprint::reference();
         blueprint.hello.roles = vec![role.name().into()];
-        let product = Finished::new(blueprint, Rig { is_on_air: true, ..Rig::default() }, seed, |_, _| {});
+        let product = Finished::new(blueprint, Rig { is_on_air: true, ..Rig::default() }, seed);
         product.run(&quick, RunOptions { is_quick: true, ..options }, usize::MAX);
         let minutes = product.elapsed().as_secs_f64() / 60.0;
         output::line(format_args!("The quick depth on air, for a {}: {minutes:.1} minutes", role.name()))?;
@@ -34,23 +32,13 @@ pub(super) fn execute(depth: Depth, names: &Filter, filters: &[String], seed: u6
     Ok(if are_faults_sound && do_variants_pass { Exit::Pass } else { Exit::Fail })
 }
 
-/// A setup for the settings that the default one leaves out.
-fn second_setup(setup: &mut Setup, hello: &Hello) {
-    if hello.device() == Device::Siren && hello.has(Feature::Password) {
-        setup.password = Some("Sample password, 20+".into());
-    } else if hello.has(Feature::CryptoOnly) && hello.reactions_to_expiry().contains(&OnExpired::Discard) {
-        (setup.mode, setup.on_expired) = (Mode::CryptoOnly, OnExpired::Discard);
-    }
-}
-
 /// Gives whether nothing untrue was said of any fault.
 fn try_faults(names: &Filter, cases: &[Case], options: RunOptions) -> anyhow::Result<bool> {
     let faults = Fault::all().filter(|fault| fault.is_of_sender_or_receiver() && names.admits(fault.name()));
-    let fates =
-        parallel::map(faults.collect(), |fault| match programmed::try_fault(fault, cases, options, |_, _| {}) {
-            Fate::Passes => (fault, Fate::Passes, Some(programmed::try_fault(fault, cases, options, second_setup))),
-            fate => (fault, fate, None),
-        });
+    let fates = parallel::map(faults.collect(), |fault| match programmed::try_fault(fault, cases, options, false) {
+        Fate::Passes => (fault, Fate::Passes, Some(programmed::try_fault(fault, cases, options, true))),
+        fate => (fault, fate, None),
+    });
     let (mut caught, mut caught_later, mut misnamed) = (0usize, 0, 0);
     for (fault, first, second) in &fates {
         let name = fault.name();
@@ -85,6 +73,7 @@ fn try_variants(names: &Filter, cases: &[Case], quick: &[Case], options: RunOpti
     let rigs = [
         ("a slow clock", Rig { clock_offset_seconds: slow, ..Rig::default() }, cases),
         ("a fast clock", Rig { clock_offset_seconds: fast, ..Rig::default() }, quick),
+        ("a second setup", Rig { has_second_setup: true, ..Rig::default() }, cases),
         ("a slow clock on air", on_air(slow), quick),
         ("a fast clock on air", on_air(fast), quick),
         ("no warnings", Rig { observes: Some(vec![Observable::Display]), ..on_air(fast) }, quick),

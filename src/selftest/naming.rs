@@ -28,6 +28,9 @@ struct Answer {
     /// It is true too, but does not name the fault.
     #[serde(default)]
     also: bool,
+    /// It is true of what a run with a setup can see, and does not name the fault.
+    #[serde(default)]
+    with_setup: bool,
     /// It must be found in this role, and not just in any.
     role: Option<Role>,
     /// What must have been measured.
@@ -42,7 +45,13 @@ fn answers_for(fault: Fault) -> Vec<Answer> {
     let Fault::Codec(misreading) = fault else {
         return ANSWERS.get(fault.name()).cloned().unwrap_or_default();
     };
-    let answer = |role, also| Answer { name: misreading.name.into(), also, role: Some(role), values: BTreeMap::new() };
+    let answer = |role, also| Answer {
+        name: misreading.name.into(),
+        also,
+        with_setup: false,
+        role: Some(role),
+        values: BTreeMap::new(),
+    };
     vec![answer(Role::Sender, false), answer(Role::Decoder, misreading.sender_only), answer(Role::Receiver, true)]
 }
 
@@ -65,7 +74,8 @@ impl Answer {
 
 /// `result` is that of a product with exactly these faults.
 pub(super) fn judge(faults: &[Fault], result: &RunResult) -> Naming {
-    let answers: Vec<Vec<Answer>> = faults.iter().map(|&fault| answers_for(fault)).collect();
+    let mut answers: Vec<Vec<Answer>> = faults.iter().map(|&fault| answers_for(fault)).collect();
+    answers.iter_mut().for_each(|answers| answers.retain(|answer| !answer.with_setup || result.setup.is_some()));
     let mut wrong = Vec::new();
     for diagnosis in &result.diagnoses {
         // That a sequence fails, or that cases pass alone, is observed and needs no answer.
@@ -79,7 +89,7 @@ pub(super) fn judge(faults: &[Fault], result: &RunResult) -> Naming {
     let has_cases = |diagnosis: &&Diagnosis| !diagnosis.cases.is_empty() || !diagnosis.shared_cases.is_empty();
     let is_found = |answer: &Answer| result.diagnoses.iter().filter(has_cases).any(|diagnosis| answer.fits(diagnosis));
     let is_named = |answers: &Vec<Answer>| {
-        let mut needed = answers.iter().filter(|answer| !answer.also).peekable();
+        let mut needed = answers.iter().filter(|answer| !answer.also && !answer.with_setup).peekable();
         needed.peek().is_some() && needed.all(is_found)
     };
     if !wrong.is_empty() {

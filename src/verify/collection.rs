@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::submission::Submission;
 use super::{Outcome, Verification, record};
+use crate::report::pdf::MAX_FILE_BYTES;
 use crate::report::test_report::{PDF_FILE, RESULT_FILE};
 use crate::result::RunResult;
 use crate::support::phrase::Phrase;
@@ -13,7 +14,7 @@ use crate::support::{input, parallel};
 /// A file in which no contradiction was found.
 pub(crate) struct Report {
     pub(crate) path: PathBuf,
-    /// Only the IOP tests keep their exchanges, so that a large folder fits into the memory.
+    /// So that a large folder fits into the memory, only the IOP tests and the cases that read the time keep their exchanges.
     pub(crate) result: RunResult,
     /// It is empty if the file was checked in full.
     pub(crate) why_unchecked: Vec<Phrase>,
@@ -99,7 +100,7 @@ fn check(path: &Path, is_named: bool) -> Checked {
 
 fn is_meant_as_result(path: &Path) -> bool {
     path.ends_with(RESULT_FILE)
-        || input::read_file_within(path, 64 << 20).is_ok_and(|json| json.contains("\"tool_version\""))
+        || input::read_file_within(path, MAX_FILE_BYTES).is_ok_and(|json| json.contains("\"tool_version\""))
 }
 
 /// The test report then stands for both, and it has the details that the maker has handed in.

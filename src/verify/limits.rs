@@ -28,9 +28,7 @@ pub(super) fn check_file(bytes: &[u8]) -> Result<(), Phrase> {
 
 /// This comes before the JSON is parsed.
 pub(super) fn check_json(json: &[u8]) -> Result<(), Phrase> {
-    // Each value takes two bytes at least, so a short text need not be searched.
-    let is_long = json.len() > MAX_JSON_VALUES * 2;
-    let values = if is_long { json.iter().filter(|byte| matches!(byte, b',' | b'[' | b'{')).count() } else { 0 };
+    let values = json.iter().filter(|byte| matches!(byte, b',' | b'[' | b'{')).count();
     within(values, MAX_JSON_VALUES, phrase!("verify.unit_values"))
 }
 

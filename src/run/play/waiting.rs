@@ -41,7 +41,10 @@ impl TrialRunner<'_, '_> {
     pub(super) fn wait_past_expiry(&mut self) -> Result<(), AdapterError> {
         let Settings { expiry_seconds, duplicate_seconds, .. } = self.state.settings;
         // What comes next must not be taken for a copy either.
-        self.wait(expiry_seconds.unwrap_or(0).max(duplicate_seconds).saturating_add(60), false)
+        let seconds = expiry_seconds.unwrap_or(0).max(duplicate_seconds).saturating_add(60);
+        // With a setup, a written timestamp is moved by whole minutes to a clock that is not known exactly.
+        let doubt_seconds = if self.held.is_some() { 60 + self.doubt_seconds() } else { 0 };
+        self.wait(seconds.saturating_add(u32::try_from(doubt_seconds).unwrap_or(0)), false)
     }
 
     /// An optional wait lets a lock-out pass. Programming the receiver again with its own time ends that too.

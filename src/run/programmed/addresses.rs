@@ -177,7 +177,8 @@ impl<'a> Addresses<'a> {
         if let Some(NamedKey(named)) = step.key {
             let own = self.holder(step.to).and_then(|holder| self.written_key(holder, self.receiver.slot_of(index)));
             let key = self.named_key(named)?;
-            if own != Some(named) && held == Some(key) {
+            // A key that is meant to be another one must not turn out to be the right one.
+            if held == Some(key) && (own != Some(named) || step.expect == Outcome::AsReceived) {
                 return other_setup(phrase!("programmed.needs_different_keys"));
             }
             step.key = Some(NamedKey(key)).filter(|_| own != Some(named));

@@ -15,7 +15,7 @@ use crate::run::participants::{Pairing, Participants};
 use crate::run::trial_state::START;
 use crate::run::{RunOptions, applicability};
 use crate::setup::Setup;
-use crate::standards::boskrypt::receiver::{Device, Mode};
+use crate::standards::boskrypt::receiver::{Device, Mode, OnExpired};
 use crate::suite::case::{Case, PlannedStep, Trial};
 use crate::suite::step::{Outcome, Program, Step};
 use crate::suite::transmission::{Encoding, Source};
@@ -236,6 +236,9 @@ impl<'a> Fit<'a> {
         }
         if program.on_expired.is_some_and(|reaction| reaction != setup.settings(self.receiver, 0).on_expired) {
             return setting("on_expired", name_of(&program.on_expired));
+        }
+        if setup.on_expired == OnExpired::Discard && expects(&[Outcome::ExpiryNoticed]) {
+            return setting("on_expired", name_of(&OnExpired::Warn));
         }
         let is_about_age = expects(&[Outcome::Expired, Outcome::ExpiryNoticed])
             || traffic::messages(trial).any(|it| it.offset_seconds != 0);

@@ -50,28 +50,34 @@ pub(crate) fn renew_texts(trial: &mut Trial, serial: u32, secret: Option<&str>) 
     // Neighbours differ in all digits, so that no flipped bit turns one into the other.
     let number = format!("{:0DIGITS$}", u64::from(serial) * 7919 % 10u64.pow(DIGITS as u32));
     let may_change = |text: &str| !text.contains("SPERR=") && secret.is_none_or(|secret| !text.contains(secret));
+    let is_generated = trial.is_generated;
+    let numbered =
+        |text: &str| in_a_word(text, &number).or_else(|| before_its_count(text, &number).filter(|_| is_generated));
     let written: BTreeSet<String> = traffic::messages(trial).map(|message| message.text.written().to_owned()).collect();
-    let renewed: BTreeMap<&String, String> = written
-        .iter()
-        .filter(|text| may_change(text))
-        .filter_map(|text| Some((text, numbered(text, &number)?)))
-        .collect();
+    let renewed: BTreeMap<&String, String> =
+        written.iter().filter(|text| may_change(text)).filter_map(|text| Some((text, numbered(text)?))).collect();
     let new: BTreeSet<String> = renewed.values().cloned().collect();
     if new.len() < renewed.len() || are_chosen_for_their_hash(&written) {
         return BTreeSet::new();
     }
     for text in trial.steps.iter_mut().flat_map(|planned| traffic::texts_of(&mut planned.step)) {
-        if let Some(new) = numbered(text, &number).filter(|_| may_change(text)) {
+        if let Some(new) = numbered(text).filter(|_| may_change(text)) {
             *text = new;
         }
     }
     new
 }
 
-fn numbered(text: &str, number: &str) -> Option<String> {
+fn in_a_word(text: &str, number: &str) -> Option<String> {
     let is_word = |bytes: &[u8]| bytes[0].is_ascii_uppercase() && bytes[1..].iter().all(u8::is_ascii_lowercase);
     let at = text.as_bytes().windows(1 + DIGITS).position(is_word)? + 1;
     Some(format!("{}{number}{}", &text[..at], &text[at + DIGITS..]))
+}
+
+/// The generator counts its texts, and none of its alarms is about its length.
+fn before_its_count(text: &str, number: &str) -> Option<String> {
+    let at = text.find(|character: char| character.is_ascii_digit()).filter(|_| !traffic::is_like_a_telegram(text))?;
+    Some(format!("{}{number}{}", &text[..at], &text[at..]))
 }
 
 /// Whether a short trial has a hash with a zero byte, or two hashes that start alike.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::naming::{self, Naming};
 use super::{ENOUGH_FAILURES, ids_with};
 use crate::adapter::faults::{Fault, Variant};
-use crate::adapter::hello::{Hello, Observable, Role};
+use crate::adapter::hello::{Feature, Hello, Observable, Role};
 use crate::adapter::protocol::{Encrypt, Reply, Request};
 use crate::adapter::reference::{Blueprint, Implementation};
 use crate::adapter::{Adapter, AdapterError, AdapterErrorKind};
@@ -19,6 +19,7 @@ use crate::run::programmed::Programming;
 use crate::run::programmed::order::is_lock_final;
 use crate::run::{CaseResults, RunOptions, case_run, run_cases};
 use crate::setup::{Layout, Setup};
+use crate::standards::boskrypt::receiver::{Device, Mode, OnExpired};
 use crate::suite::case::Case;
 
 /// The default of `--max-wait`.
@@ -35,6 +36,8 @@ pub(crate) struct Rig {
     pub(crate) clock_offset_seconds: i64,
     pub(crate) observes: Option<Vec<Observable>>,
     pub(crate) wearer: Option<bool>,
+    /// Whether the product has the settings that the default setup leaves out.
+    pub(crate) has_second_setup: bool,
 }
 
 /// A product with its rig, and the time of their world. That time passes only when they take some.
@@ -49,20 +52,19 @@ struct World {
     /// Unix seconds.
     started: i64,
     elapsed: Duration,
+    /// The seconds that have passed, and of which the receiver has not been told yet.
+    untold_seconds: u32,
 }
 
 impl Finished {
-    /// The product is a sender and a receiver at most. It holds the sample setup, after `change`.
-    pub(crate) fn new(
-        mut blueprint: Blueprint,
-        rig: Rig,
-        seed: u64,
-        change: impl FnOnce(&mut Setup, &Hello),
-    ) -> Finished {
+    /// The product is a sender and a receiver at most. It holds the sample setup as far as it can.
+    pub(crate) fn new(mut blueprint: Blueprint, rig: Rig, seed: u64) -> Finished {
         blueprint.hello.roles.retain(|name| [Role::Sender, Role::Receiver].iter().any(|role| role.name() == name));
         let own = blueprint.hello.clone();
         let mut setup = Setup::sample_for(&Layout::for_receiver(&own), &own);
-        change(&mut setup, &own);
+        if rig.has_second_setup {
+            make_second(&mut setup, &own);
+        }
         let mut product = blueprint.build(seed);
         let started = product.now();
         product.skip_time(rig.clock_offset_seconds);
@@ -71,7 +73,8 @@ impl Finished {
         let real_time = rig.is_on_air.then_some(true).or(own.real_time);
         let hello =
             Hello { programmed: Some(true), real_time, observes: rig.observes.clone(), wearer: rig.wearer, ..own };
-        Finished(Rc::new(RefCell::new(World { product, hello, setup, rig, started, elapsed: Duration::ZERO })))
+        let world = World { product, hello, setup, rig, started, elapsed: Duration::ZERO, untold_seconds: 0 };
+        Finished(Rc::new(RefCell::new(world)))
     }
 
     pub(crate) fn elapsed(&self) -> Duration {
@@ -117,6 +120,14 @@ impl Finished {
     }
 }
 
+fn make_second(setup: &mut Setup, hello: &Hello) {
+    if hello.device() == Device::Siren && hello.has(Feature::Password) {
+        setup.password = Some("Sample password, 20+".into());
+    } else if hello.has(Feature::CryptoOnly) && hello.reactions_to_expiry().contains(&OnExpired::Discard) {
+        (setup.mode, setup.on_expired) = (Mode::CryptoOnly, OnExpired::Discard);
+    }
+}
+
 impl World {
     fn now(&self) -> i64 {
         self.started + self.elapsed.as_secs().cast_signed()
@@ -127,10 +138,16 @@ impl World {
         self.elapsed += duration;
         let seconds = self.now() - before;
         self.product.skip_time(seconds);
-        if seconds > 0 {
+        self.untold_seconds = self.untold_seconds.saturating_add(u32::try_from(seconds).unwrap_or(u32::MAX));
+    }
+
+    /// The wearer presses the button while the rig still listens. Anything else comes after that time.
+    fn ask(&mut self, request: &Request) -> Result<Reply, AdapterError> {
+        if *request != Request::Confirm && self.untold_seconds > 0 {
             // A sender alone refuses this.
-            _ = self.product.call(&Request::Advance { seconds: u32::try_from(seconds).unwrap_or(u32::MAX) });
+            _ = self.product.call(&Request::Advance { seconds: std::mem::take(&mut self.untold_seconds) });
         }
+        self.product.call(request)
     }
 
     /// The preamble of 576 bits, and batches of 544 bits. The address may stand as late as in the last frame.
@@ -146,7 +163,7 @@ impl World {
             return Ok(Reply::Refused { refused: "no key".into() });
         };
         let time = Some(self.now() + self.rig.clock_offset_seconds);
-        let reply = self.product.call(&Request::Encrypt(Encrypt { key: Some(key), time, ..request.clone() }))?;
+        let reply = self.ask(&Request::Encrypt(Encrypt { key: Some(key), time, ..request.clone() }))?;
         if let Reply::Message { message } = &reply {
             self.transmit(message);
         }
@@ -171,7 +188,7 @@ impl Adapter for Finished {
             }
             Request::Receive(received) => {
                 world.transmit(&received.message);
-                let mut reply = world.product.call(request)?;
+                let mut reply = world.ask(request)?;
                 if let Reply::Reaction(reaction) = &mut reply {
                     reaction.display.take_if(|_| !world.hello.observes(Observable::Display));
                     reaction.warnings.retain(|_| world.hello.observes(Observable::Warnings));
@@ -181,7 +198,7 @@ impl Adapter for Finished {
                 }
                 Ok(reply)
             }
-            _ => world.product.call(request),
+            _ => world.ask(request),
         }
     }
 }
@@ -211,8 +228,9 @@ pub(crate) enum Fate {
     Passes,
 }
 
-pub(crate) fn try_fault(fault: Fault, cases: &[Case], options: RunOptions, change: fn(&mut Setup, &Hello)) -> Fate {
-    let product = Finished::new(super::with_faults(&[fault]), Rig::default(), options.seed, change);
+pub(crate) fn try_fault(fault: Fault, cases: &[Case], options: RunOptions, has_second_setup: bool) -> Fate {
+    let rig = Rig { has_second_setup, ..Rig::default() };
+    let product = Finished::new(super::with_faults(&[fault]), rig, options.seed);
     let result = product.run(cases, options, ENOUGH_FAILURES);
     match ids_with(&result, &[CaseVerdict::Fail]).into_iter().next() {
         Some(id) => Fate::Caught(id, naming::judge(&[fault], &result)),
@@ -225,7 +243,7 @@ pub(crate) fn try_fault(fault: Fault, cases: &[Case], options: RunOptions, chang
 pub(crate) fn try_conforming(variant: &Variant, rig: &Rig, cases: &[Case], options: RunOptions) -> Option<Vec<String>> {
     let mut blueprint = Blueprint::reference();
     (variant.apply)(&mut blueprint);
-    let product = Finished::new(blueprint, rig.clone(), options.seed, |_, _| {});
+    let product = Finished::new(blueprint, rig.clone(), options.seed);
     let hello = Some(product.0.borrow().hello.clone()).filter(|hello| !hello.roles.is_empty())?;
     // After a lock that only a new programming ends, no second run is possible. So only that run has one.
     let mut first_cases = cases.to_vec();
@@ -236,7 +254,8 @@ pub(crate) fn try_conforming(variant: &Variant, rig: &Rig, cases: &[Case], optio
         let is_reached = |id: &String| result.case(id).is_some_and(|case| case.was_reached());
         failed.extend(ids_with(&result, &[CaseVerdict::Fail, CaseVerdict::Error]).into_iter().filter(is_reached));
         // Through a rig that sees everything and need not wait, each of the twelve tests can be played.
-        let must_be_complete = !rig.is_on_air && rig.observes.is_none() && rig.wearer.is_none();
+        let must_be_complete =
+            !rig.is_on_air && rig.observes.is_none() && rig.wearer.is_none() && !rig.has_second_setup;
         if must_be_complete
             && cases.iter().filter(|case| case.class.is_some()).count() == 12
             && result.iop != Verdict::Pass

@@ -3,11 +3,9 @@ use serde_json::Value;
 
 use super::*;
 use crate::adapter::faults::conforming;
-use crate::adapter::hello::Feature;
 use crate::driver::playback;
 use crate::result::{Event, ReasonKind};
 use crate::standards::boskrypt::Key;
-use crate::standards::boskrypt::receiver::{Mode, OnExpired};
 use crate::suite;
 
 fn cases(pattern: &str) -> Vec<Case> {
@@ -21,7 +19,7 @@ fn product(role: Role, variant: &str, rig: Rig) -> Finished {
         None => Fault::named(name).unwrap().apply(&mut blueprint),
     });
     blueprint.hello.roles = vec![role.name().into()];
-    Finished::new(blueprint, rig, 1, |_, _| {})
+    Finished::new(blueprint, rig, 1)
 }
 
 fn run(product: &Finished, pattern: &str) -> RunResult {
@@ -39,7 +37,7 @@ fn ids(result: &RunResult, verdict: CaseVerdict) -> Vec<String> {
 /// How far the product's own clock is from the time of its world.
 fn clock_error(product: &Finished) -> i64 {
     let world = product.0.borrow();
-    world.product.receiver.clock - world.now()
+    world.product.receiver.clock + i64::from(world.untold_seconds) - world.now()
 }
 
 #[rstest]
@@ -181,10 +179,7 @@ fn a_case_for_another_setup_names_the_setting_and_that_setup_reaches_it() {
     let reason = |id| left_out.case(id).unwrap().reason.clone().unwrap().text;
     assert_eq!(reason("receiver/plain/crypto-only"), "needs a setup with `mode` = crypto_only");
     assert_eq!(reason("receiver/expiry/reaction/discard"), "needs a setup with `on_expired` = discard");
-    let other = Finished::new(Blueprint::reference(), Rig::default(), 1, |setup, hello| {
-        assert!(hello.has(Feature::CryptoOnly));
-        (setup.mode, setup.on_expired) = (Mode::CryptoOnly, OnExpired::Discard);
-    });
+    let other = Finished::new(Blueprint::reference(), Rig { has_second_setup: true, ..Rig::default() }, 1);
     assert_eq!(run(&other, pattern).count(CaseVerdict::NotApplicable), 0);
 }
 
@@ -203,4 +198,17 @@ fn a_run_plays_back_to_the_same_result(
         [&stored, &playback::play_back(&stored, cases("iop/*"))].map(|result| serde_json::to_value(result).unwrap());
     let fields = |result: &Value| ["cases", "diagnoses", "setup", "verdict"].map(|name| result[name].clone());
     assert!(fields(&stored) == fields(&played));
+}
+
+#[rstest]
+#[case("time-lock-out", "receiver/time/*", false)]
+#[case("age-in-minutes", "receiver/expiry/replay", false)]
+#[case("one-index-key", "receiver/index/*", false)]
+#[case("", "receiver/expiry/*", true)]
+fn a_choice_of_the_maker_fails_nothing(#[case] variant: &str, #[case] pattern: &str, #[case] has_second_setup: bool) {
+    for clock_offset_seconds in [-240, -215, -190] {
+        let rig = Rig { clock_offset_seconds, has_second_setup, ..Rig::default() };
+        let result = run(&product(Role::Receiver, variant, rig), pattern);
+        assert_eq!((result.verdict, ids(&result, CaseVerdict::Fail)), (Verdict::Pass, Vec::new()));
+    }
 }

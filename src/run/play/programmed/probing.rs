@@ -11,7 +11,7 @@ use crate::run::tally::Tally;
 use crate::suite::step::{Outcome, Step};
 
 impl TrialParties<'_> {
-    /// Brings the receiver into the state in which a trial starts, and gives what its clock shows.
+    /// Brings the receiver into the state in which a trial starts, and gives the least that its clock shows.
     /// `None` if it stays locked, or cannot get the telegrams that are to follow.
     pub(crate) fn start_afresh(&mut self, is_for_telegrams: bool) -> Result<Option<i64>, AdapterError> {
         let can_start = self.fit().is_some_and(|fit| {
@@ -31,7 +31,7 @@ impl TrialParties<'_> {
             runner.let_time_pass(seconds.into())?;
             runner.standing().heard.clear();
         }
-        Ok(Some(runner.state.receiver_clock()))
+        Ok(Some(runner.state.receiver_clock() - runner.held().clock.margin_seconds))
     }
 
     /// Notes a text that is about to be sent. Gives false if the receiver may take it for a copy, and it is not meant

@@ -106,6 +106,7 @@ impl TrialRunner<'_, '_> {
         let time = whole_minutes(self.state.now + seconds);
         let [least, most] = AFTER_A_TELEGRAM_SECONDS.map(|after| time + after - self.state.now);
         self.command(purpose, to, control::time_telegram(time))?;
+        self.note_correction();
         let doubt = if may_be_there { self.doubt_seconds() } else { 0 };
         let (least, most) = if may_be_there { (least.min(-doubt), most.max(doubt)) } else { (least, most) };
         self.is_clock_at(least, most, UNMOVED_SECONDS)
