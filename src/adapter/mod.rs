@@ -76,6 +76,8 @@ pub(crate) enum AdapterErrorKind {
     Declined,
     /// The user pressed Ctrl-C, or the tester left the bench.
     Interrupted,
+    /// A failure did not repeat, on a line that may damage messages.
+    Line,
 }
 
 impl AdapterError {

@@ -3,7 +3,9 @@
 //! [`test`] greets the products, lets its caller run the cases, gives the verdicts and looks for the causes of
 //! failures. `playback` goes through the same function with recorded replies in place of a product, which is why
 //! `verify` can expect the very same result. `secrets` takes a user's keys out of a result before it is stored.
+//! The `journal` holds the finished cases of a run that is still going, so that it can be resumed.
 
+pub(crate) mod journal;
 pub(crate) mod playback;
 pub(crate) mod secrets;
 
@@ -116,6 +118,7 @@ pub(crate) fn conclude(participants: &Participants, results: CaseResults, reques
         build: Some(build::this().clone()),
         date: jiff::ZonedDateTime::now().date(),
         first_date: None,
+        resumptions: Vec::new(),
         seed: request.options.seed,
         strict: request.options.strict,
         depth: request.depth.into(),

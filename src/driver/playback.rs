@@ -17,13 +17,13 @@ use crate::result::{CaseResult, Depth, Note, ProductKind, RunResult};
 use crate::run::environment::{Decision, Environment};
 use crate::run::participants::{Participants, Party, Side};
 use crate::run::programmed::Programming;
-use crate::run::{self, CaseResults, RunOptions, case_run};
+use crate::run::{self, CaseResults, RunOptions, case_run, unchecked_line};
 use crate::suite::case::Case;
 use crate::suite::release::Release;
 
 /// The result that the runner gives for `cases`, the seed and the recordings of `stored`.
 ///
-/// Only what no runner can know is copied: the program, the days, the details, the commands that repeat a case, and a
+/// Only what no runner can know is copied: the program, the days, the resumptions, the details, the commands that repeat a case, and a
 /// tester's corrections, earlier attempts and reason to stop. `cases` must be selected as they were for the run.
 /// A user's own case can be played back only if no key had to be hidden in it.
 pub(crate) fn play_back(stored: &RunResult, mut cases: Vec<Case>) -> RunResult {
@@ -51,16 +51,17 @@ pub(crate) fn play_back(stored: &RunResult, mut cases: Vec<Case>) -> RunResult {
     let load_case = |case: &Case| tape.load(&stored.case(&case.id).map(CaseResult::recording).unwrap_or_default());
 
     let mut result = super::test(&mut participants, &mut cases, &request, |participants, cases| {
-        // A tester may take the tests in any order, and may leave before the first.
-        let results = if stored.is_from_bench() || stored.products.is_empty() {
+        // A tester may take the tests in any order, and may leave before the first. A resumed run has cases from
+        // several processes, so one that was not reached may stand before one that was.
+        let results = if stored.is_from_bench() || stored.products.is_empty() || !stored.resumptions.is_empty() {
             let mut results = Vec::new();
             for case in cases {
                 load_case(case);
                 let was_reached = stored.case(&case.id).is_some_and(CaseResult::was_reached);
-                results.push(if was_reached {
-                    case_run::run_case(participants, case, options)
-                } else {
-                    case_run::not_run(case)
+                results.push(match was_reached {
+                    false => case_run::not_run(case),
+                    true if stored.is_from_bench() => case_run::run_case(participants, case, options),
+                    true => unchecked_line::run_case(participants, case, options),
                 });
             }
             CaseResults { cases: results, stopped: stored.stopped_data.clone() }
@@ -74,7 +75,7 @@ pub(crate) fn play_back(stored: &RunResult, mut cases: Vec<Case>) -> RunResult {
     (result.date, result.first_date) = (stored.date, stored.first_date);
     (result.format, result.tool_version, result.build) =
         (stored.format, stored.tool_version.clone(), stored.build.clone());
-    result.details = stored.details.clone();
+    (result.details, result.resumptions) = (stored.details.clone(), stored.resumptions.clone());
     if let Some((played, stored)) = result.setup.as_mut().zip(stored.setup.as_ref()) {
         played.left = stored.left.clone();
     }

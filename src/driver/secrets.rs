@@ -1,11 +1,16 @@
-//! Keeps the passwords and lock words of a user's own cases out of the result, and thus out of every report.
+//! Keeps the passwords and lock words of a user's own cases and own setup out of the result, and thus out of every
+//! report. A setup is the user's own if any of its keys is not public.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 use serde_json::Value;
-use serde_json::value::to_raw_value;
+use serde_json::value::{RawValue, to_raw_value};
 
+use crate::result::setup::SetupRecord;
 use crate::result::{CaseResult, RunResult};
+use crate::setup::Layout;
+use crate::standards::boskrypt::{Decrypted, Key, decrypt};
 use crate::suite::case::{Case, Origin};
 use crate::suite::step::Step;
 use crate::support::redact;
@@ -19,33 +24,94 @@ const LOCK_WORD_CHARACTERS: usize = 16;
 /// The Base64 of the shortest message. With a published test key, anybody could decrypt it.
 const SHORTEST_MESSAGE_CHARACTERS: usize = 24;
 
-/// Hides the secrets of `cases` in the results of those that a user wrote.
-pub(crate) fn hide(result: &mut RunResult, cases: &[Case]) {
-    let own_cases = || cases.iter().filter(|case| case.origin == Origin::User);
-    let mut parts = HashSet::new();
-    for secret in own_cases().flat_map(programmed_secrets) {
-        let secret = folded(secret);
-        parts.extend(secret.windows(PART_CHARACTERS.min(secret.len())).map(<[char]>::to_vec));
+/// The secrets of the cases that a user wrote, and of a setup with the user's own keys.
+pub(crate) struct Secrets {
+    parts: HashSet<Vec<char>>,
+    /// For the id of each own case, whether it programs a secret.
+    own_cases: HashMap<String, bool>,
+    /// Every case may send the words of such a setup.
+    are_in_setup: bool,
+    /// The keys of that setup with which anybody could read a message.
+    public_keys: Vec<Key>,
+}
+
+impl Secrets {
+    pub(crate) fn of(cases: &[Case], setup: Option<&SetupRecord>) -> Secrets {
+        let setup = setup.filter(|setup| setup.has_own_keys());
+        // The lock word of the default setup is that of Part 3, and some test texts have the same letters.
+        let of_setup = setup.iter().flat_map(|setup| setup.lock_word.iter().chain(&setup.password));
+        let mut words: Vec<&String> = of_setup.filter(|word| *word != Layout::LOCK_WORD).collect();
+        let are_in_setup = !words.is_empty();
+        let mut own_cases = HashMap::new();
+        for case in cases.iter().filter(|case| case.origin == Origin::User) {
+            let of_case = programmed_secrets(case);
+            own_cases.insert(case.id.clone(), !of_case.is_empty());
+            words.extend(of_case);
+        }
+        let mut parts = HashSet::new();
+        for word in words.into_iter().map(|word| folded(word)).filter(|word| !word.is_empty()) {
+            parts.extend(word.windows(PART_CHARACTERS.min(word.len())).map(<[char]>::to_vec));
+        }
+        let public_keys = setup.filter(|_| are_in_setup).map(SetupRecord::public_keys).unwrap_or_default();
+        Secrets { parts, own_cases, are_in_setup, public_keys }
     }
-    let own_by_id: HashMap<&str, &Case> = own_cases().map(|case| (case.id.as_str(), case)).collect();
+
+    /// The result of a case as it may be stored.
+    pub(crate) fn hidden_in<'a>(&self, case: &'a CaseResult) -> Cow<'a, CaseResult> {
+        let programs_a_secret = self.own_cases.get(&case.id);
+        if programs_a_secret.is_none() && !self.are_in_setup {
+            return Cow::Borrowed(case);
+        }
+        let sends_a_lock_word = || case.exchanges.iter().any(|exchange| exchange.get().contains("SPERR="));
+        let hides_all_messages = programs_a_secret.is_some_and(|&programs| programs || sends_a_lock_word());
+        let hide = |text: &str| self.hidden_in_text(text, hides_all_messages);
+        let mut case = case.clone();
+        if programs_a_secret.is_some() {
+            case.requirement = hide(&case.requirement);
+        }
+        case.change_failure_texts(&hide);
+        case.transcripts.iter_mut().for_each(|transcript| transcript.change_texts(&hide));
+        case.exchanges.iter_mut().for_each(|exchange| hide_in_exchange(exchange, true, &hide));
+        Cow::Owned(case)
+    }
+
+    fn hidden_in_text(&self, text: &str, hides_all_messages: bool) -> String {
+        let has_a_part = |text: String| folded(&text).windows(PART_CHARACTERS).any(|part| self.parts.contains(part));
+        let gives_away = |message: &str| {
+            self.public_keys.iter().any(|key| match decrypt(key, message) {
+                Decrypted::Intact { text, .. } | Decrypted::Damaged { text, .. } => has_a_part(text),
+                Decrypted::Undecodable => false,
+            })
+        };
+        without_secrets(text, &self.parts, |message| hides_all_messages || gives_away(message))
+    }
+}
+
+/// Hides the secrets of `cases` and of the result's setup.
+pub(crate) fn hide(result: &mut RunResult, cases: &[Case]) {
+    let secrets = Secrets::of(cases, result.setup.as_ref());
     for stored in &mut result.cases {
-        if let Some(case) = own_by_id.get(stored.id.as_str()) {
-            let sends_a_lock_word = stored.exchanges.iter().any(|exchange| exchange.get().contains("SPERR="));
-            let hides_messages = sends_a_lock_word || !programmed_secrets(case).is_empty();
-            hide_in_case(stored, &|text| without_secrets(text, &parts, hides_messages));
+        if let Cow::Owned(hidden) = secrets.hidden_in(stored) {
+            *stored = hidden;
         }
     }
     // A diagnosis tries a failed case again.
-    if result.cases.iter().any(|stored| stored.failed_checks > 0 && own_by_id.contains_key(stored.id.as_str())) {
-        let hide = |text: &str| without_secrets(&redact::keys(text), &parts, true);
-        for exchange in &mut result.probes.exchanges {
-            let mut value = serde_json::from_str(exchange.get()).unwrap_or(Value::from(HIDDEN));
-            // The request may hold the user's keys too, and playback does without it.
-            if let Some(fields) = value.as_object_mut() {
-                fields.remove("request");
-            }
-            hide_in_json(&mut value, &hide);
-            *exchange = to_raw_value(&value).expect("an exchange is plain data");
+    let has_tried_own_case =
+        result.cases.iter().any(|stored| stored.failed_checks > 0 && secrets.own_cases.contains_key(&stored.id));
+    if has_tried_own_case || secrets.are_in_setup {
+        let hide = |text: &str| secrets.hidden_in_text(&redact::keys(text), has_tried_own_case);
+        // A request may hold the user's keys too, and playback does without it.
+        result.probes.exchanges.iter_mut().for_each(|exchange| hide_in_exchange(exchange, false, &hide));
+    }
+    if let Some(setup) = result.setup.as_mut().filter(|_| secrets.are_in_setup) {
+        let hide = |text: &str| secrets.hidden_in_text(text, false);
+        setup.lock_word.iter_mut().chain(&mut setup.password).for_each(|word| *word = hide(word));
+        result.cases.iter_mut().flat_map(|case| &mut case.diagnosis).for_each(|heading| *heading = hide(heading));
+        for diagnosis in &mut result.diagnoses {
+            diagnosis.change_texts(&hide);
+            let steps =
+                diagnosis.example.iter_mut().flat_map(|example| example.steps.iter_mut().chain(&mut example.passes));
+            steps.for_each(|step| step.change_texts(&hide));
         }
     }
 }
@@ -64,14 +130,13 @@ fn folded(text: &str) -> Vec<char> {
     text.chars().map(|character| character.to_ascii_lowercase()).collect()
 }
 
-fn hide_in_case(case: &mut CaseResult, hide: &impl Fn(&str) -> String) {
-    case.requirement = hide(&case.requirement);
-    case.change_failure_texts(hide);
-    for exchange in &mut case.exchanges {
-        let mut value = serde_json::from_str(exchange.get()).unwrap_or(Value::from(HIDDEN));
-        hide_in_json(&mut value, hide);
-        *exchange = to_raw_value(&value).expect("an exchange is plain data");
+fn hide_in_exchange(exchange: &mut Box<RawValue>, keeps_request: bool, hide: &impl Fn(&str) -> String) {
+    let mut value = serde_json::from_str(exchange.get()).unwrap_or(Value::from(HIDDEN));
+    if let Some(fields) = value.as_object_mut().filter(|_| !keeps_request) {
+        fields.remove("request");
     }
+    hide_in_json(&mut value, hide);
+    *exchange = to_raw_value(&value).expect("an exchange is plain data");
 }
 
 fn hide_in_json(value: &mut Value, hide: &impl Fn(&str) -> String) {
@@ -89,7 +154,7 @@ fn hide_in_json(value: &mut Value, hide: &impl Fn(&str) -> String) {
     }
 }
 
-fn without_secrets(text: &str, parts: &HashSet<Vec<char>>, hides_messages: bool) -> String {
+fn without_secrets(text: &str, parts: &HashSet<Vec<char>>, hides_message: impl Fn(&str) -> bool) -> String {
     let characters = folded(text);
     let mut is_secret = vec![false; characters.len()];
     for start in 0..characters.len() {
@@ -105,8 +170,8 @@ fn without_secrets(text: &str, parts: &HashSet<Vec<char>>, hides_messages: bool)
     }
     let is_base64 = |character: &char| character.is_ascii_alphanumeric() || "+/".contains(*character);
     let mut start = 0;
-    for run in characters.chunk_by(|a, b| is_base64(a) && is_base64(b)) {
-        if hides_messages && run.len() >= SHORTEST_MESSAGE_CHARACTERS {
+    for run in Vec::from_iter(text.chars()).chunk_by(|a, b| is_base64(a) && is_base64(b)) {
+        if run.len() >= SHORTEST_MESSAGE_CHARACTERS && hides_message(&String::from_iter(run)) {
             is_secret[start..start + run.len()].fill(true);
         }
         start += run.len();
@@ -137,6 +202,17 @@ mod tests {
     #[case("Alarm am Tor", "Alarm am Tor")]
     fn secrets_are_hidden_also_in_part(#[case] text: &str, #[case] wanted: &str) {
         let parts = folded("Tor-Süd 4711/Nord 0815").windows(PART_CHARACTERS).map(<[char]>::to_vec).collect();
-        assert_eq!(without_secrets(text, &parts, true), wanted);
+        assert_eq!(without_secrets(text, &parts, |_| true), wanted);
+    }
+
+    #[test]
+    fn a_message_is_hidden_if_a_public_key_opens_it_to_a_secret() {
+        let parts = folded("unvollständiger").windows(PART_CHARACTERS).map(<[char]>::to_vec).collect();
+        let mut secrets = Secrets { parts, public_keys: vec![Key::TEST], ..Secrets::of(&[], None) };
+        // It says "3. Testsendung unvollständiger Empfang".
+        let message = "gMb8B79tUxQ4nM1hukiL44HMH0np/Ali0JVwoKl6w8WDhLHEg6JrEUNub87SKJo7VPU=";
+        assert_eq!(secrets.hidden_in_text(message, false), message);
+        secrets.public_keys.push(Key::TEST_10);
+        assert_eq!(secrets.hidden_in_text(message, false), "<secret>=");
     }
 }

@@ -11,6 +11,7 @@ use crate::adapter::{serve, wire};
 use crate::bench::saved::SavedRun;
 use crate::bench::typed;
 use crate::diagnosis::inspect::{Arrival, Inspector, Status};
+use crate::driver::journal::Journal;
 use crate::report::typeset::layout::Mark;
 use crate::report::typeset::{markup, pages};
 use crate::result::RunResult;
@@ -185,6 +186,7 @@ pub fn user_files(data: &[u8]) {
     }
     errors.extend(RunResult::parse("file", &source).err());
     errors.extend(SavedRun::parse("file", &source).err());
+    assert!(Journal::parse(data).ok().is_none_or(|journal| data[..journal.whole_bytes].ends_with(b"\n")));
     assert!(typed::clock(&source, &jiff::tz::TimeZone::UTC, Default::default()).is_none() || source.contains(':'));
     for message in errors.iter().map(ToString::to_string) {
         assert_eq!(redact::keys(&message), message);

@@ -21,6 +21,7 @@ pub(crate) mod pace;
 pub(crate) mod pdf;
 pub(crate) mod picture;
 mod requirements;
+mod resumed;
 pub(crate) mod sheet;
 pub(crate) mod stated;
 pub(crate) mod story;

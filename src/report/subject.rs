@@ -135,6 +135,7 @@ pub(crate) fn departures(result: &RunResult) -> Vec<Phrase> {
     if result.stopped.is_some() {
         departures.push(phrase!("report.stopped"));
     }
+    departures.extend(super::resumed::statements(result));
     if !result.filters.is_empty() {
         departures.push(phrase!("report.filtered"));
     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::resumption::Resumption;
 use super::{CaseResult, Class, Event, Level, RunResult, verdict};
 use crate::support::phrase::Phrase;
 
@@ -33,6 +34,12 @@ pub(crate) fn contradictions(result: &RunResult) -> Vec<Phrase> {
         } else if !has_its_class(case) {
             found.push(phrase!("verify.wrong_class", id));
         }
+    }
+    let fits = |resumption: &Resumption| {
+        resumption.kept_cases <= ids.len() && resumption.broken_off.iter().all(|attempt| ids.contains(&attempt.id))
+    };
+    if !result.resumptions.iter().all(fits) {
+        found.push(phrase!("line.wrong_resumption"));
     }
     found
 }

@@ -15,6 +15,7 @@ pub(crate) mod details;
 mod diagnosis;
 mod names;
 pub(crate) mod recording;
+pub(crate) mod resumption;
 pub(crate) mod setup;
 pub(crate) mod standing;
 mod texts;
@@ -57,9 +58,11 @@ pub(crate) struct RunResult {
     pub(crate) build: Option<Build>,
     /// Only the day is stored, so that a repeated run gives the same file.
     pub(crate) date: Date,
-    /// The first day, if a bench run took several days.
+    /// The first day, if a bench run or a resumed run took several days.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) first_date: Option<Date>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) resumptions: Vec<resumption::Resumption>,
     pub(crate) seed: u64,
     pub(crate) strict: bool,
     #[serde(default)]

@@ -169,6 +169,7 @@ stored_enum! {
         InvalidReply = "nonsense",
         Declined = "declined",
         Interrupted = "interrupted",
+        Line = "line",
     }
 }
 
@@ -325,6 +326,7 @@ impl From<ErrorKind> for adapter::AdapterErrorKind {
             ErrorKind::InvalidReply => Self::InvalidReply,
             ErrorKind::Declined => Self::Declined,
             ErrorKind::Interrupted => Self::Interrupted,
+            ErrorKind::Line => Self::Line,
         }
     }
 }

@@ -61,18 +61,27 @@ impl SetupRecord {
         }
     }
 
+    fn key_names(&self) -> impl Iterator<Item = &String> {
+        self.keys.values().chain(self.index_keys.values().flat_map(BTreeMap::values))
+    }
+
+    pub(crate) fn has_own_keys(&self) -> bool {
+        self.key_names().any(|name| public_key(name).is_none())
+    }
+
+    pub(crate) fn public_keys(&self) -> Vec<Key> {
+        self.key_names().filter_map(|name| public_key(name)).collect()
+    }
+
     /// The setup again. `None` if it had keys that are not public.
     pub(crate) fn setup(&self) -> Option<Setup> {
-        let key = |name: &String| -> Option<Key> {
-            NamedKey::try_from(name.clone()).ok().map(|named| named.0).filter(|&key| setup::public_name(key).is_some())
-        };
         let mut keys = Vec::new();
         for (&Address { ric, sub }, name) in &self.keys {
-            keys.push(KeyEntry { ric, sub, index: None, key: key(name)? });
+            keys.push(KeyEntry { ric, sub, index: None, key: public_key(name)? });
         }
         for (&ric, names) in &self.index_keys {
             for (&index, name) in names {
-                keys.push(KeyEntry { ric, sub: Sub::E, index: Some(index), key: key(name)? });
+                keys.push(KeyEntry { ric, sub: Sub::E, index: Some(index), key: public_key(name)? });
             }
         }
         Some(Setup {
@@ -94,4 +103,8 @@ impl SetupRecord {
             keys,
         })
     }
+}
+
+fn public_key(name: &str) -> Option<Key> {
+    NamedKey::try_from(name.to_owned()).ok().map(|named| named.0).filter(|&key| setup::public_name(key).is_some())
 }

@@ -1,6 +1,6 @@
 //! Changes the texts that a result quotes, so that the English sentences and their data stay in step.
 
-use super::{CaseResult, Diagnosis, Failure, Reason};
+use super::{CaseResult, Diagnosis, Event, Failure, Reason, Transcript};
 
 impl CaseResult {
     /// Applies `change` to each text in the reason and the failures.
@@ -25,6 +25,26 @@ impl Diagnosis {
         if let Some(example) = &mut self.example {
             example.failure.iter_mut().for_each(|failure| failure.change_texts(change));
             example.error.iter_mut().for_each(|error| error.change_texts(change));
+        }
+    }
+}
+
+impl Transcript {
+    /// Applies `change` to each text that was programmed, sent or shown.
+    pub(crate) fn change_texts(&mut self, change: &impl Fn(&str) -> String) {
+        for event in &mut self.events {
+            let texts = match event {
+                Event::Programmed { lock_word, .. } => vec![lock_word.as_mut()],
+                Event::Probe(sent) => {
+                    vec![Some(&mut sent.text), Some(&mut sent.message), sent.reaction.display.as_mut()]
+                }
+                Event::Message(sent) => {
+                    let display = sent.reaction.as_mut().and_then(|reaction| reaction.display.as_mut());
+                    vec![Some(&mut sent.text), sent.message.as_mut(), sent.starts_with.as_mut(), display]
+                }
+                _ => Vec::new(),
+            };
+            texts.into_iter().flatten().for_each(|text| *text = change(text));
         }
     }
 }

@@ -4,7 +4,7 @@
 //! trials that a product's declaration does not cover, and `adapt` changes the others to suit its limits. Then `play`
 //! turns each step into a request. For that it keeps the time and the programming in a `trial_state`, and lets
 //! `compose` make the message. Last, a function of `judge` compares the reply with what the step expects, and the
-//! `tally` counts the outcome.
+//! `tally` counts the outcome. On an `unchecked_line`, a case that fails is played again.
 //!
 //! A written step says itself what it expects. Other trials are generated: `sequences` makes them from tables of
 //! events and states while a case is fitted, and the `oracle` works out what their steps must yield.
@@ -32,6 +32,7 @@ pub(crate) mod recorder;
 pub(crate) mod sequences;
 pub(crate) mod tally;
 pub(crate) mod trial_state;
+pub(crate) mod unchecked_line;
 
 use participants::Participants;
 
@@ -76,18 +77,18 @@ impl CaseResults {
 }
 
 /// Runs `cases` in order. The parties must have been greeted.
-/// `before_case` is called with the number of finished cases and the case that comes next.
+/// `before_case` is called with the results so far and the case that comes next.
 pub(crate) fn run_cases(
     participants: &mut Participants,
     cases: &[Case],
     options: RunOptions,
-    mut before_case: impl FnMut(usize, &Case),
+    mut before_case: impl FnMut(&[CaseResult], &Case),
 ) -> CaseResults {
     let mut done = Vec::with_capacity(cases.len());
     let mut errors_in_a_row = 0;
     for case in cases {
-        before_case(done.len(), case);
-        let result = case_run::run_case(participants, case, options);
+        before_case(&done, case);
+        let result = unchecked_line::run_case(participants, case, options);
         let error = result.error();
         match error {
             None if result.verdict == CaseVerdict::NotApplicable => {}

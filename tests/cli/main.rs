@@ -21,6 +21,8 @@ mod matrix;
 mod monitor_prompt;
 mod output_folder;
 mod own_suites;
+#[cfg(unix)]
+mod resume;
 mod schemas;
 #[cfg(unix)]
 mod serial;

@@ -96,6 +96,8 @@ pub(crate) const TABLE: &[Declaration] = &[
     .only(Needs(Feature::Password))
     .listed(Listed::Tried { case: "siren/longest-password", size: Hello::max_password }),
     Declaration::field("alert2_nonces", ALERT2, Kind::Names(&["token", "time"])).listed(Listed::IfDeclared),
+    // The port of a line without a checksum. `serial` adds it.
+    Declaration::field("unchecked_line", BOTH, Kind::Text),
 ];
 
 /// The reply to `hello`. Roles and features stay text, because later versions may add some.
@@ -150,4 +152,6 @@ pub(crate) struct Hello {
     pub(crate) observes: Option<Vec<Observable>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) wearer: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) unchecked_line: Option<String>,
 }

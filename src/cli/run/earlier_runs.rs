@@ -73,6 +73,14 @@ pub(super) fn clear(folder: &Path, resumes_bench_run: bool) -> anyhow::Result<Cl
     move_away(folder, names, kept_in)
 }
 
+/// Takes away the reports of a run that goes on now. Its journal stays.
+pub(super) fn clear_for_resuming(folder: &Path) -> anyhow::Result<Cleared> {
+    let mut names = own_files_in(folder);
+    names.retain(|name| name != Path::new(JOURNAL_FILE));
+    let kept_in = (!names.is_empty()).then(|| folder.join(UNFINISHED_FOLDER));
+    move_away(folder, names, kept_in)
+}
+
 /// For a command that cannot start: a CI job must not publish the reports of a finished run as its own.
 /// An unfinished run claims no pass, and stays where it can be resumed.
 pub(super) fn withdraw_finished_run(folder: &Path) {

@@ -6,6 +6,8 @@ mod gate;
 pub(super) mod lock;
 mod progress;
 mod repeat;
+mod resume;
+mod same_run;
 mod shown_keys;
 pub(super) mod store;
 
@@ -15,6 +17,7 @@ use anyhow::bail;
 use gate::GateFile;
 use lock::FolderLock;
 use progress::RunProgress;
+use resume::JournalFile;
 use store::{Store, StoreOptions};
 
 use super::target::{self, Target};
@@ -22,13 +25,15 @@ use super::{Exit, Outcome, air};
 use crate::adapter::hello;
 use crate::bench::MANUAL;
 use crate::bench::terminal;
+use crate::driver::secrets::Secrets;
 use crate::driver::{self, RunRequest};
 use crate::report::terminal::Summary;
 use crate::result::bench::Way;
+use crate::result::setup::SetupRecord;
 use crate::result::verdict::{self, RunStatus};
 use crate::result::{Role, RunResult};
 use crate::run::participants::{Participants, Party, Side};
-use crate::run::{self, RunOptions, programmed};
+use crate::run::{self, CaseResults, RunOptions, programmed};
 use crate::setup::Setup;
 use crate::standards::boskrypt::address::Address;
 use crate::suite::depth::Depth;
@@ -48,6 +53,7 @@ Examples:
   boskrypt-iop run --sender ./els --receiver ./pager    two products against each other
   boskrypt-iop run --receiver manual                    a real pager, with a tester at the bench
   boskrypt-iop run --setup setup.toml -- ./rig          a finished product, programmed once
+  boskrypt-iop run --resume -- ./adapter                go on after a time-out or a kill
   boskrypt-iop run --baseline baseline.toml -- ./adapter
   boskrypt-iop run --filter 'iop/*' --details details.toml -- ./adapter")]
 pub(super) struct Args {
@@ -60,6 +66,9 @@ pub(super) struct Args {
     /// Where result.json, junit.xml, summary.md and pruefprotokoll.pdf go
     #[arg(long, value_name = "DIR", default_value = "iop-results")]
     out: PathBuf,
+    /// Go on with the unfinished run in --out, and play only its cases without a verdict. Give the same options as then
+    #[arg(long)]
+    resume: bool,
     /// Run only the cases whose id matches; may be repeated
     #[arg(long, value_name = "GLOB")]
     filter: Vec<String>,
@@ -142,10 +151,21 @@ impl Inputs<'_> {
 
 pub(super) fn execute(args: &Args) -> Outcome {
     bench::refuse_folder_in_use(&args.out)?;
-    let Inputs { mut store, parties, setup, mut cases, gate_file } =
-        Inputs::read(args).inspect_err(|_| earlier_runs::withdraw_finished_run(&args.out))?;
+    let inputs = Inputs::read(args).inspect_err(|_| {
+        if !args.resume {
+            earlier_runs::withdraw_finished_run(&args.out);
+        }
+    })?;
     let _lock = FolderLock::take(&args.out)?;
-    store.clear_folder(args.is_at_bench() && args.out.join(crate::bench::SAVED_RUN).exists())?;
+    let head = same_run::head(args, &inputs);
+    let Inputs { mut store, parties, setup, mut cases, gate_file } = inputs;
+    // A bench run has a saved run of its own, and always goes on from there.
+    let resumes = args.resume && !args.is_at_bench();
+    let secrets = Secrets::of(&cases, setup.as_ref().map(SetupRecord::of).as_ref());
+    let mut journal = JournalFile::new(&args.out, head, secrets, resumes)?;
+    if !resumes {
+        store.clear_folder(args.is_at_bench() && args.out.join(crate::bench::SAVED_RUN).exists())?;
+    }
 
     target::catch_interrupts();
     // The bench keeps its folder locked until the reports are written.
@@ -157,7 +177,10 @@ pub(super) fn execute(args: &Args) -> Outcome {
         store.add_observations(bench)?;
         bench.result()
     } else {
-        test(target::with_setup(parties, setup), &mut cases, &args.request())
+        match test(target::with_setup(parties, setup), &mut cases, &args.request(), &mut journal, &mut store)? {
+            Some(result) => result,
+            None => return Ok(Exit::NoVerdict),
+        }
     };
     for case in
         result.cases.iter_mut().filter(|case| case.was_reached() && (case.failed_checks > 0 || case.is_unfinished()))
@@ -167,6 +190,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
 
     let (gate, baseline_update) = gate_file.map(|file| file.apply(&result)).unzip();
     let closing_words = store.save(&mut result, &cases, gate.as_ref());
+    let closing_words = journal.close(&result, closing_words);
     let language = Language::of_user();
     match &at_bench {
         Some(bench) if language == Language::German && gate.is_none() && closing_words.is_ok() => {
@@ -199,16 +223,46 @@ pub(super) fn execute(args: &Args) -> Outcome {
     })
 }
 
-fn test(mut participants: Participants, cases: &mut Vec<Case>, request: &RunRequest) -> RunResult {
-    let mut shown_progress = None;
-    driver::test(&mut participants, cases, request, |participants, cases| {
+/// Returns `None` if a run is to be resumed and its product does not answer. The folder is then as it was.
+fn test(
+    mut participants: Participants,
+    cases: &mut Vec<Case>,
+    request: &RunRequest,
+    journal: &mut JournalFile,
+    store: &mut Store,
+) -> anyhow::Result<Option<RunResult>> {
+    let (mut shown_progress, mut refusal) = (None, None);
+    let mut result = driver::test(&mut participants, cases, request, |participants, cases| {
         target::warn_of_declarations(participants);
+        let open = match journal.begin(participants.parties.iter().map(Party::product).collect(), cases, store) {
+            Ok(open) => open,
+            Err(error) => {
+                refusal = Some(error);
+                return CaseResults::stop(Vec::new(), cases, phrase!("reason.interrupted"));
+            }
+        };
         // The line of progress stays on the screen until the diagnosis is done.
-        let progress = shown_progress.insert(RunProgress::announce(participants, cases, request));
-        let results = run::run_cases(participants, cases, request.options, |done, _| progress.before_case(done, cases));
+        let progress = shown_progress.insert(RunProgress::announce(participants, &open, request));
+        let played = run::run_cases(participants, &open, request.options, |done, _| {
+            journal.keep_up(done);
+            progress.before_case(done.len(), &open);
+        });
         progress.before_diagnosis();
-        results
-    })
+        journal.complete(played, cases)
+    });
+    if let Some(error) = refusal {
+        return Err(error);
+    }
+    if journal.is_resumed() && shown_progress.is_none() {
+        let why = result.stopped.unwrap_or_default();
+        output::error(&format!(
+            "{why}
+The run stays as it is, and can still be resumed."
+        ));
+        return Ok(None);
+    }
+    journal.state_in(&mut result);
+    Ok(Some(result))
 }
 
 fn check_requirement_names(names: &[String]) -> anyhow::Result<()> {

@@ -34,7 +34,7 @@ fn words_for(id: &str, typed: impl Iterator<Item = String>) -> Vec<String> {
                 words.extend(options.by_ref());
             }
             "--filter" | "--out" | "--baseline" => _ = options.next(),
-            "--update-baseline" => {}
+            "--update-baseline" | "--resume" => {}
             _ if ["--filter=", "--out=", "--baseline="].iter().any(|option| word.starts_with(option)) => {}
             _ => words.push(word),
         }
@@ -48,7 +48,8 @@ mod tests {
 
     #[test]
     fn every_option_is_kept_but_the_selection_the_folder_and_the_baseline() {
-        let typed = "run --filter iop/* --details d.toml --out=x --baseline b --update-baseline --strict -- a --out y";
+        let typed =
+            "run --filter iop/* --details d.toml --out=x --baseline b --update-baseline --resume --strict -- a --out y";
         assert_eq!(
             words_for("iop/05", typed.split(' ').map(String::from)).join(" "),
             "run --filter iop/05 --out iop-repeat --details d.toml --strict -- a --out y"

@@ -65,6 +65,12 @@ impl<'a> Store<'a> {
         Ok(())
     }
 
+    /// Like `clear_folder`, for a run that goes on from its journal.
+    pub(super) fn clear_for_resuming(&mut self) -> anyhow::Result<()> {
+        self.cleared = earlier_runs::clear_for_resuming(self.folder)?;
+        Ok(())
+    }
+
     /// Takes over what the tester has added to the tests of a bench run.
     pub(super) fn add_observations(&mut self, bench: &Bench) -> anyhow::Result<()> {
         bench.complete(&mut self.details);

@@ -25,7 +25,8 @@ pub(crate) fn of(result: &RunResult) -> RunResult {
         test.photos = (1..=test.photos.len()).map(|position| photo_path(number.0, position)).collect();
     }
     for hello in copy.products.iter_mut().filter_map(|product| product.hello.as_mut()) {
-        let texts = [&mut hello.name, &mut hello.vendor, &mut hello.version].into_iter().flatten();
+        let texts =
+            [&mut hello.name, &mut hello.vendor, &mut hello.version, &mut hello.unchecked_line].into_iter().flatten();
         texts.for_each(|text| *text = hide(text));
     }
     if let Some(facts) = &mut copy.bench {

@@ -58,3 +58,36 @@ fn a_request_at_which_the_device_restarts_is_not_sent_again() {
     folder.run(&format!("run --filter iop/01 {ON_THE_PORT}")).exits(3).says("restarted before it answered `receive`");
     assert_eq!(acted_on.lock().unwrap().iter().filter(|request| request["op"] == "receive").count(), 1);
 }
+
+/// The line drops four bytes from the messages of the `receive` requests with these numbers.
+fn drops_bytes_in(requests: &'static [usize]) -> super::firmware::Damage {
+    let mut count = 0;
+    Box::new(move |line| {
+        if String::from_utf8_lossy(line).contains(r#""op":"receive""#) {
+            count += 1;
+            if requests.contains(&count) {
+                line.drain(line.len() - 12..line.len() - 8);
+            }
+        }
+    })
+}
+
+#[rstest]
+fn without_frames_a_failure_that_does_not_repeat_is_no_verdict(#[values(&[1], &[1, 2])] damaged: &'static [usize]) {
+    let folder = Folder::new();
+    Firmware { damage: drops_bytes_in(damaged), ..Firmware::new(false) }.plug_into(&folder);
+    folder.run(&format!("run --filter iop/01 {ON_THE_PORT}")).exits(3).says("The serial line on port has no checksum");
+    assert_eq!(folder.result()["cases"][0]["reason"]["breakdown"], "line");
+    folder.run("verify iop-results").exits(0);
+    folder.run(&format!("run --filter iop/01 --resume {ON_THE_PORT}")).exits(0);
+    folder.run("verify iop-results").exits(0);
+}
+
+#[test]
+fn without_frames_a_faulty_product_still_fails() {
+    let folder = Folder::new();
+    let product = "--fault charset-no-sharp-s";
+    Firmware { product, damage: drops_bytes_in(&[1]), ..Firmware::new(false) }.plug_into(&folder);
+    folder.run(&format!("run --filter iop/02 {ON_THE_PORT}")).exits(1).says("[charset-no-sharp-s]");
+    folder.run("verify iop-results").exits(0);
+}

@@ -1,0 +1,89 @@
+//! The journal of a run, from which it can be resumed even after a kill.
+//!
+//! It has one line of JSON for its head, and one more for each case that comes to an end and each time that the run is
+//! resumed. Lines are only ever added, so a kill or a full disk can spoil only the last one.
+
+use std::borrow::Cow;
+use std::collections::{BTreeMap, HashMap};
+
+use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
+
+use crate::result::resumption::{BrokenAttempt, Resumption};
+use crate::result::{Build, CaseResult, CaseVerdict, Product, verdict};
+
+pub(crate) const FORMAT: u32 = 1;
+
+/// What must be the same when the run goes on.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Head {
+    /// It comes first, and so tells a journal from the files of others.
+    #[serde(rename = "boskrypt_iop_journal")]
+    pub(crate) format: u32,
+    pub(crate) tool_version: String,
+    pub(crate) build: Build,
+    pub(crate) date: Date,
+    pub(crate) strict: bool,
+    /// The command line without keys, to remind the user of it.
+    pub(crate) command: String,
+    /// A digest of each option that decides what is tested, by the words that name it to the user.
+    pub(crate) options: BTreeMap<String, String>,
+    pub(crate) products: Vec<Product>,
+}
+
+/// A line after the head.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[allow(clippy::large_enum_variant, reason = "nearly every entry is a case")]
+pub(crate) enum Entry<'a> {
+    Case(Cow<'a, CaseResult>),
+    Resumed(Resumption),
+}
+
+/// What a journal says of its run.
+pub(crate) struct Journal {
+    pub(crate) head: Head,
+    /// The cases that have a verdict, by their ids. A failure is one, even if the adapter broke down after it.
+    pub(crate) kept: HashMap<String, CaseResult>,
+    pub(crate) resumptions: Vec<Resumption>,
+    /// The attempts without a verdict since the last resumption.
+    pub(crate) broken_off: Vec<BrokenAttempt>,
+    /// The length of its whole lines. What follows them was being written when the run ended.
+    pub(crate) whole_bytes: usize,
+}
+
+impl Journal {
+    /// The error is the number of a line that cannot be read. Skipping it might lose a failure.
+    pub(crate) fn parse(bytes: &[u8]) -> Result<Journal, usize> {
+        let whole_bytes = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
+        let mut lines = bytes[..whole_bytes].split_inclusive(|&byte| byte == b'\n');
+        let head = lines.next().and_then(|line| serde_json::from_slice::<Head>(line).ok());
+        let head = head.filter(|head| head.format == FORMAT).ok_or(1_usize)?;
+        let mut journal =
+            Journal { head, kept: HashMap::new(), resumptions: Vec::new(), broken_off: Vec::new(), whole_bytes };
+        for (line, number) in lines.zip(2_usize..) {
+            journal.add(serde_json::from_slice(line).map_err(|_| number)?);
+        }
+        Ok(journal)
+    }
+
+    fn add(&mut self, entry: Entry) {
+        match entry {
+            Entry::Case(case) if verdict::of_case(&case, self.head.strict) == CaseVerdict::Error => {
+                self.broken_off.extend(case.error().map(|error| BrokenAttempt { id: case.id.clone(), error }));
+            }
+            Entry::Case(case) => _ = self.kept.entry(case.id.clone()).or_insert(case.into_owned()),
+            Entry::Resumed(resumption) => {
+                self.broken_off.clear();
+                self.resumptions.push(resumption);
+            }
+        }
+    }
+}
+
+/// The head or an entry, with its line feed.
+pub(crate) fn to_line(entry: &impl Serialize) -> Vec<u8> {
+    let mut line = serde_json::to_vec(entry).expect("a journal is plain data");
+    line.push(b'\n');
+    line
+}
