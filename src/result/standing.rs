@@ -62,6 +62,9 @@ pub(crate) struct ReceiverStanding {
     /// Whether it obeys a lock command that it has just had. `None` until that is tried.
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) obeys_copies: Option<bool>,
+    /// Whether it was seen to obey a time telegram that it had just had.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) obeys_copied_telegrams: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) lock_out: LockOut,
     /// Until this certain time it may ignore telegrams (Notes 20).

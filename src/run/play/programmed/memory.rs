@@ -11,6 +11,7 @@ use crate::run::oracle::clock::LOCK_OUT_SECONDS;
 use crate::run::programmed::fit::FORGETTING_SECONDS;
 use crate::run::programmed::fresh::digest;
 use crate::run::programmed::order::is_lock_final;
+use crate::standards::boskrypt::control;
 
 /// Each case records the texts that were heard. Where waiting costs nothing, a wait keeps that list short.
 const MOST_TEXTS_KEPT: usize = 32;
@@ -56,6 +57,9 @@ impl TrialRunner<'_, '_> {
         let recent = |text: &&String| heard.get(&digest(text)).is_some_and(|&until| until > now);
         let mut copies: Vec<&String> = texts.iter().filter(recent).collect();
         copies.retain(|text| !(is_locked && text.starts_with("SPERR=")));
+        if self.standing().obeys_copied_telegrams {
+            copies.retain(|text| control::parse_time(text).is_none());
+        }
         if self.lives_in_real_time() && copies.iter().any(|text| is_lock_command(text)) && self.obeys_copies()? {
             copies.retain(|text| !is_lock_command(text));
         }

@@ -4,7 +4,8 @@
 //! clock, and lets the receiver forget the texts that cannot be made new (`memory`). After the trial, `undo` ends a lock
 //! and sets the clock back. All of them send their messages as a `probe`, which counts as no check.
 //!
-//! `steps` has what differs while the steps of a trial are played, `by_hand` what differs at the bench, and `probing` serves the diagnosis.
+//! `steps` has what differs while the steps of a trial are played, `by_hand` what differs at the bench, and `probing`
+//! serves the diagnosis.
 
 mod by_hand;
 mod first_alarm;

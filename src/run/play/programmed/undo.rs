@@ -6,7 +6,7 @@ use super::super::TrialRunner;
 use crate::adapter::AdapterError;
 use crate::adapter::hello::Role;
 use crate::result::Purpose;
-use crate::result::standing::{ClockMethod, Lock, LockOut};
+use crate::result::standing::{ClockMethod, ClockOffset, Lock, LockOut};
 use crate::run::programmed::{SAME_CLOCK_SECONDS, shows_expiry, whole_minutes};
 use crate::standards::boskrypt::control;
 
@@ -145,10 +145,15 @@ impl TrialRunner<'_, '_> {
         let may_be_locked_out = self.standing().locked_out_until > self.certain_time();
         let before = self.held().clock;
         let towards_the_truth = if before.seconds > 0 { -TRIAL_CORRECTION_SECONDS } else { TRIAL_CORRECTION_SECONDS };
-        let lock_out = if self.correct_clock(Purpose::LockOut, towards_the_truth, false)? {
-            let moved = self.held().clock;
-            let is_back = self.correct_clock(Purpose::LockOut, before.seconds - moved.seconds, false)?;
-            if is_back { LockOut::Absent } else { LockOut::Present }
+        self.follow_real_time();
+        let (time, started) = (whole_minutes(self.state.now + towards_the_truth), self.certain_time());
+        let lock_out = if self.correct_clock(Purpose::LockOut, time - self.state.now, false)? {
+            if self.return_to(before)? {
+                self.try_copied_telegram(time, started)?;
+                LockOut::Absent
+            } else {
+                LockOut::Present
+            }
         } else if may_be_locked_out {
             LockOut::Unclear
         } else {
@@ -158,6 +163,25 @@ impl TrialRunner<'_, '_> {
         self.standing().lock_out = lock_out;
         if self.standing().clock.is_none() {
             self.measure_clock()?;
+        }
+        Ok(())
+    }
+
+    fn return_to(&mut self, clock: ClockOffset) -> Result<bool, AdapterError> {
+        let seconds = clock.seconds - self.held().clock.seconds;
+        self.correct_clock(Purpose::LockOut, seconds, false)
+    }
+
+    /// Sends the telegram for `time` again, which was first sent at the certain time `sent_at`. A receiver that obeys it
+    /// spares the run a wait whenever two trials have a telegram for the same minute.
+    fn try_copied_telegram(&mut self, time: i64, sent_at: i64) -> Result<(), AdapterError> {
+        self.follow_real_time();
+        let (before, seconds) = (self.held().clock, time - self.state.now);
+        let is_telling = seconds.abs() > SAME_CLOCK_SECONDS + self.doubt_seconds();
+        if is_telling && self.correct_clock(Purpose::LockOut, seconds, false)? {
+            let was_a_copy = self.certain_time() - sent_at < self.held().setup.duplicate_seconds.into();
+            self.standing().obeys_copied_telegrams = was_a_copy;
+            self.return_to(before)?;
         }
         Ok(())
     }
