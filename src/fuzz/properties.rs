@@ -19,6 +19,8 @@ use crate::result::baseline::Baseline;
 use crate::result::details::Details;
 use crate::run::oracle::plan;
 use crate::run::trial_state::START;
+use crate::setup::Setup;
+use crate::setup::file::{KEY_FILE, SETUP_FILE};
 use crate::standards::alert2::mant;
 use crate::standards::alert2::node::{self, Node, NonceMode};
 use crate::standards::alert2::steps::USUAL_KEY;
@@ -290,6 +292,27 @@ pub fn serial_line(data: &[u8]) {
     }
 }
 
+/// A setup and its key file, with a NUL between them, are refused without showing a key, or read back as written.
+pub fn setup_file(data: &[u8]) {
+    let mut files = data.splitn(2, |byte| *byte == 0);
+    let (settings, keys) = (files.next().unwrap_or_default(), files.next().unwrap_or_default());
+    // A path could name any file of this machine.
+    if settings.iter().any(|byte| b"/\\:".contains(byte)) {
+        return;
+    }
+    let folder = tempfile::tempdir().expect("there is a temporary folder");
+    let read = |settings: &[u8], keys: &[u8]| {
+        for (name, content) in [(SETUP_FILE, settings), (KEY_FILE, keys)] {
+            std::fs::write(folder.path().join(name), content).expect("the temporary folder can be written");
+        }
+        Setup::read(&folder.path().join(SETUP_FILE)).map_err(|why| why.english())
+    };
+    match read(settings, keys) {
+        Ok(setup) => assert_eq!(read(setup.to_toml().as_bytes(), setup.key_file_xml().as_bytes()), Ok(setup)),
+        Err(message) => assert_eq!(redact::keys(&message), message),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use rand::rngs::ChaCha8Rng;
@@ -315,6 +338,7 @@ mod tests {
     #[case::adapter_reply("adapter_reply", adapter_reply)]
     #[case::serial_line("serial_line", serial_line)]
     #[case::user_files("user_files", user_files)]
+    #[case::setup_file("setup_file", setup_file)]
     #[case::key_file("key_file", key_file)]
     #[case::monitor_log("monitor_log", monitor_log)]
     #[case::alert2_frame("alert2_frame", alert2_frame)]
