@@ -258,10 +258,11 @@ pub fn page_markup(data: &[u8]) {
     let Ok(document) = markup::parse(&source, &[("logo".to_owned(), 1.5)].into()) else {
         return;
     };
+    let Some(pages) = pages::paginate(&document, &|_, character| (character, 0.6)) else {
+        return;
+    };
     let mut drawn = String::new();
-    for (top, mark) in
-        pages::paginate(&document, &|_, character| (character, 0.6)).iter().flatten().flat_map(|page| &page.marks)
-    {
+    for (top, mark) in pages.iter().flat_map(|page| &page.marks) {
         if let Mark::Text { baseline, run } = mark {
             assert!((top + baseline + run.x).is_finite());
             drawn += &run.text;
