@@ -2,6 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
@@ -22,19 +23,40 @@ pub(crate) struct TooLong;
 
 pub(super) type Line = Result<String, TooLong>;
 
-/// Reads the lines in a thread, so that the wait for the next one can have a deadline. An error is the last item.
-pub(super) fn in_background(input: impl Read + Send + 'static) -> Receiver<io::Result<Line>> {
-    const LINES_AHEAD: usize = 1024;
-    let (sender, lines) = mpsc::sync_channel(LINES_AHEAD);
-    std::thread::spawn(move || {
-        let pass_on = || {
-            let mut reader = LineReader::new(input)?;
-            while reader.next_line()?.is_some_and(|line| sender.send(Ok(line)).is_ok()) {}
-            Ok(())
-        };
-        pass_on().or_else(|error| sender.send(Err(error)))
-    });
-    lines
+/// The lines of a running monitor. A thread reads them, so that the wait for the next one can have a deadline.
+pub(super) struct LiveLines {
+    /// Lines that came together stay together, so that a busy machine cannot make a pause between them.
+    bunches: Receiver<io::Result<Vec<Line>>>,
+    ready: std::vec::IntoIter<Line>,
+}
+
+impl LiveLines {
+    pub(super) fn new(input: impl Read + Send + 'static) -> LiveLines {
+        const BUNCHES_AHEAD: usize = 4;
+        let (sender, bunches) = mpsc::sync_channel(BUNCHES_AHEAD);
+        std::thread::spawn(move || {
+            let pass_on = || {
+                let (mut reader, mut bunch) = (LineReader::new(input)?, Vec::new());
+                while let Some(line) = reader.next_line()? {
+                    bunch.push(line);
+                    if reader.is_drained() && sender.send(Ok(std::mem::take(&mut bunch))).is_err() {
+                        break;
+                    }
+                }
+                Ok(())
+            };
+            pass_on().or_else(|error| sender.send(Err(error)))
+        });
+        LiveLines { bunches, ready: Vec::new().into_iter() }
+    }
+
+    /// Gives `None` at the end of the input, and if no line comes within `patience`.
+    pub(super) fn next_line(&mut self, patience: impl FnOnce() -> Duration) -> io::Result<Option<Line>> {
+        if self.ready.as_slice().is_empty() {
+            self.ready = self.bunches.recv_timeout(patience()).ok().transpose()?.unwrap_or_default().into_iter();
+        }
+        Ok(self.ready.next())
+    }
 }
 
 impl<'a> LineReader<'a> {
@@ -45,6 +67,11 @@ impl<'a> LineReader<'a> {
             None => Box::new(input),
         };
         Ok(LineReader { input: BufReader::with_capacity(1 << 16, input), follows_cr: false })
+    }
+
+    /// Whether the next line may have to be waited for.
+    fn is_drained(&self) -> bool {
+        !self.input.buffer().iter().skip(1).any(|byte| matches!(byte, b'\n' | b'\r'))
     }
 
     pub(crate) fn next_line(&mut self) -> io::Result<Option<Line>> {

@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 use std::io::{self, Read};
-use std::sync::mpsc::Receiver;
 use std::time::Duration;
 
 use super::layout::{self, Alphabet, Layout, Page};
-use super::lines::{self, Line, LineReader, MAX_LINE_BYTES, TooLong};
+use super::lines::{Line, LineReader, LiveLines, MAX_LINE_BYTES, TooLong};
 use super::{LINE_BREAK, batches, colours, controls, guess};
 use crate::standards::boskrypt::armor;
 
@@ -30,7 +29,7 @@ pub(crate) struct Log<'a> {
 
 enum Source<'a> {
     File(LineReader<'a>),
-    Live(Receiver<io::Result<Line>>),
+    Live(LiveLines),
 }
 
 impl<'a> Log<'a> {
@@ -41,7 +40,7 @@ impl<'a> Log<'a> {
 
     /// Reads a running monitor. A page is given out as soon as it is too late for a line that continues it.
     pub(crate) fn live(input: impl Read + Send + 'static) -> Log<'a> {
-        Log { source: Source::Live(lines::in_background(input)), lines_read: 0, held: None }
+        Log { source: Source::Live(LiveLines::new(input)), lines_read: 0, held: None }
     }
 
     /// Whether the next page may have to be waited for, so that it is time to show what there is.
@@ -66,15 +65,14 @@ impl<'a> Log<'a> {
 
     /// Gives `None` at the end of the input, and when the held page has waited long enough.
     fn next_line(&mut self) -> io::Result<Option<Line>> {
-        let received = match (&mut self.source, &self.held) {
-            (Source::File(lines), _) => return lines.next_line(),
-            (Source::Live(lines), None) => lines.recv().ok(),
-            (Source::Live(lines), Some((held, _))) => {
-                let awaits_batch = held.page.as_ref().is_ok_and(Page::may_go_on);
-                lines.recv_timeout(if awaits_batch { batches::LONGEST_PAUSE } else { PAUSE_WITHIN_PAGE }).ok()
-            }
-        };
-        received.transpose()
+        match &mut self.source {
+            Source::File(lines) => lines.next_line(),
+            Source::Live(lines) => lines.next_line(|| match &self.held {
+                None => Duration::MAX,
+                Some((held, _)) if held.page.as_ref().is_ok_and(Page::may_go_on) => batches::LONGEST_PAUSE,
+                Some(_) => PAUSE_WITHIN_PAGE,
+            }),
+        }
     }
 
     /// Returns the page before this line, if the line shows that it is complete.
