@@ -1,4 +1,4 @@
-//! A monitor program that asks on the terminal, as `sudo` does.
+//! A monitor program or an adapter that asks on the terminal, as `sudo` does.
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -13,7 +13,9 @@ use crate::support::{BINARY, Folder};
 const READS: &str = "printf Password: >/dev/tty; read word </dev/tty";
 const HIDES_INPUT: &str = "stty -echo </dev/tty | cat";
 
-/// A bench run with a terminal of its own.
+const LISTENS: &[&str] = &["run", "--sender", "manual", "--filter", "iop/01", "--monitor", "sh asks.sh"];
+
+/// A run with a terminal of its own.
 struct Terminal {
     keyboard_and_screen: File,
     screen: String,
@@ -21,16 +23,15 @@ struct Terminal {
 }
 
 impl Terminal {
-    fn start(folder: &Folder, monitor_script: &str) -> Terminal {
-        folder.write("listen.sh", monitor_script);
+    fn start(folder: &Folder, arguments: &[&str], script: &str) -> Terminal {
+        folder.write("asks.sh", script);
         let ours = pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
         pty::unlockpt(&ours).unwrap();
         let name = pty::ptsname(&ours, Vec::new()).unwrap();
         let theirs = rustix::fs::open(name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap();
         let stream = || theirs.try_clone().unwrap();
         let mut command = Command::new("setsid");
-        command.args(["--ctty", "timeout", "--foreground", "300", BINARY]);
-        command.args(["run", "--sender", "manual", "--filter", "iop/01", "--monitor", "sh listen.sh"]);
+        command.args(["--ctty", "timeout", "--foreground", "300", BINARY]).args(arguments);
         command.current_dir(folder.path("")).env("LC_ALL", "C").env_remove("LANGUAGE");
         let run = command.stdin(stream()).stdout(stream()).stderr(stream()).spawn().unwrap();
         Terminal { keyboard_and_screen: ours.into(), screen: String::new(), run }
@@ -64,14 +65,14 @@ impl Drop for Terminal {
 #[rstest]
 fn a_monitor_that_asks_is_reported(#[values(READS, HIDES_INPUT)] script: &str) {
     let folder = Folder::new();
-    let mut terminal = Terminal::start(&folder, script);
+    let mut terminal = Terminal::start(&folder, LISTENS, script);
     assert!(terminal.shows("has stopped, because it asks on the terminal"), "{}", terminal.screen);
 }
 
 #[test]
 fn a_password_for_a_late_prompt_is_stored_nowhere() {
     let folder = Folder::new();
-    let mut terminal = Terminal::start(&folder, &format!("until [ -e ask ]; do sleep 0.1; done; {READS}"));
+    let mut terminal = Terminal::start(&folder, LISTENS, &format!("until [ -e ask ]; do sleep 0.1; done; {READS}"));
     assert!(terminal.shows("  > "), "{}", terminal.screen);
     folder.write("ask", "");
     assert!(terminal.shows("Do not type a password here"), "{}", terminal.screen);
@@ -83,4 +84,11 @@ fn a_password_for_a_late_prompt_is_stored_nowhere() {
     for file in files.iter().filter(|file| file.is_file()) {
         assert!(!String::from_utf8_lossy(&std::fs::read(file).unwrap()).contains("hunter2"), "{}", file.display());
     }
+}
+
+#[test]
+fn an_adapter_that_asks_is_reported() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::start(&folder, &["smoke", "--timeout", "200", "--", "sh", "asks.sh"], READS);
+    assert!(terminal.shows("the adapter was ended, because it asks on the terminal"), "{}", terminal.screen);
 }

@@ -12,6 +12,7 @@ use rustix::io::Errno;
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
 
 use super::{Output, Pipes};
+use crate::support::output;
 
 /// A child and all that it starts. Dropping it kills them.
 pub(crate) struct ProcessGroup {
@@ -27,12 +28,13 @@ impl ProcessGroup {
 
     /// The system stops the whole group when one of its processes asks on the terminal, because the terminal is ours.
     /// If that happens, `react` is called in another thread, and the group is killed.
-    pub(crate) fn when_stopped(&self, react: impl FnOnce() + Send + 'static) {
+    pub(crate) fn when_asking(&self, react: impl FnOnce() + Send + 'static) {
         let pid = Pid::from_child(&self.child);
         let events = WaitIdOptions::STOPPED | WaitIdOptions::EXITED | WaitIdOptions::NOWAIT;
         std::thread::spawn(move || {
             let event = rustix::io::retry_on_intr(|| rustix::process::waitid(WaitId::Pid(pid), events));
-            if event.is_ok_and(|status| status.is_some_and(|status| status.stopped())) {
+            let signal = event.ok().flatten().and_then(|status| status.stopping_signal());
+            if signal.is_some_and(|signal| [Signal::TTIN.as_raw(), Signal::TTOU.as_raw()].contains(&signal)) {
                 react();
                 let _ = rustix::process::kill_process_group(pid, Signal::KILL);
             }
@@ -75,6 +77,7 @@ impl ProcessTree {
         let Pipes { stdin: Some(stdin), stdout: Some(stdout), stderr: Some(stderr) } = pipes else {
             return Err(ErrorKind::BrokenPipe.into());
         };
+        group.when_asking(|| output::warning(&phrase!("monitor.adapter_asks_on_terminal").english()));
         rustix::io::ioctl_fionbio(&stdin, true)?;
         Ok((
             ProcessTree { group, stdin: Some(stdin), stdout, unsent: VecDeque::new(), spinner: Spinner::default() },

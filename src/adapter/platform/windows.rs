@@ -48,7 +48,7 @@ impl ProcessGroup {
     }
 
     /// Windows does not stop a process that asks on the console, so `react` is never called.
-    pub(crate) fn when_stopped(&self, _react: impl FnOnce() + Send + 'static) {}
+    pub(crate) fn when_asking(&self, _react: impl FnOnce() + Send + 'static) {}
 }
 
 impl Drop for ProcessGroup {

@@ -44,7 +44,7 @@ impl Program {
         let has_asked = Arc::new(AtomicBool::new(false));
         let (refuse_start, refusal) = mpsc::sync_channel(0);
         let (flag, why) = (Arc::clone(&has_asked), phrase!("monitor.asks_on_terminal", program = &program));
-        group.when_stopped(move || {
+        group.when_asking(move || {
             flag.store(true, Ordering::SeqCst);
             MAY_TYPE_PASSWORD.store(true, Ordering::SeqCst);
             // The monitor's own prompt has left its line open.
