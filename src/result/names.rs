@@ -154,6 +154,8 @@ stored_enum! {
         Clock = "clock",
         Unlock = "unlock",
         SetClockBack = "set_clock_back",
+        /// It takes the clock to the date that a further case is about.
+        Date = "date",
         /// It shows whether a lock command is obeyed twice within the duplicate period.
         LockCopies = "lock_check",
         /// It shows whether telegrams are ignored for an hour after a correction.

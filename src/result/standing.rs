@@ -23,13 +23,22 @@ impl Standing {
     /// A stored standing may be forged. This one has no number that would overflow the runner's arithmetic.
     pub(crate) fn within_reason(&self) -> Standing {
         let mut standing = self.clone();
-        let ReceiverStanding { lived_seconds, clock, found_clock, locked_out_until, remembers_until, heard, .. } =
-            &mut standing.receiver;
+        let ReceiverStanding {
+            lived_seconds,
+            clock,
+            found_clock,
+            home_seconds,
+            locked_out_until,
+            remembers_until,
+            heard,
+            ..
+        } = &mut standing.receiver;
         let of_clocks = [clock, found_clock].into_iter().flatten();
         let numbers =
             of_clocks.flat_map(|clock| [&mut clock.seconds, &mut clock.margin_seconds, &mut clock.measured_at]);
         let numbers = numbers.chain([lived_seconds, locked_out_until, remembers_until]).chain(heard.values_mut());
         numbers
+            .chain(home_seconds)
             .chain(&mut standing.sender.offset_seconds)
             .for_each(|number| *number = (*number).clamp(-(1 << 40), 1 << 40));
         standing
@@ -57,6 +66,9 @@ pub(crate) struct ReceiverStanding {
     pub(crate) clock: Option<ClockOffset>,
     /// The clock as it was found. It is set back to that.
     pub(crate) found_clock: Option<ClockOffset>,
+    /// The offset that it had before a trial took it to another date.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) home_seconds: Option<i64>,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) lock: Lock,
     /// Whether it obeys a lock command that it has just had. `None` until that is tried.

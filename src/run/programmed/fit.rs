@@ -1,6 +1,7 @@
 //! Rewriting the trials of a case for the setup.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use super::addresses::{Addresses, program_of};
 use super::order::{LOCK_TEST, UNLOCK_TEST, is_lock_final};
@@ -12,9 +13,9 @@ use crate::result::{Note, Reason, ReasonKind};
 use crate::run::adapt::{self, Plan};
 use crate::run::oracle::clock::LOCK_OUT_SECONDS;
 use crate::run::participants::{Pairing, Participants};
-use crate::run::trial_state::START;
 use crate::run::{RunOptions, applicability};
 use crate::setup::Setup;
+use crate::standards::boskrypt::iv::EPOCH;
 use crate::standards::boskrypt::receiver::{Device, Mode, OnExpired};
 use crate::suite::case::{Case, PlannedStep, Trial};
 use crate::suite::step::{Outcome, Program, Step};
@@ -32,6 +33,8 @@ const TIME_FOR_A_COPY_SECONDS: u32 = 30;
 pub(crate) const FORGETTING_SECONDS: u32 = 10;
 /// A simulated clock that cannot be read is not sent further ahead, so that the next run can still find it.
 const LONGEST_BLIND_WAIT_SECONDS: u32 = 4000;
+/// A telegram ends with the year 2099, and no message can be stamped before 2014. The ends leave room for the waits.
+const DATES_OF_TELEGRAMS: Range<i64> = EPOCH + 2 * LOCK_OUT_SECONDS..4_102_444_800 - 2 * LOCK_OUT_SECONDS;
 
 /// A setup, and the parties of one pass through a case.
 #[derive(Clone, Copy)]
@@ -217,8 +220,8 @@ impl<'a> Fit<'a> {
         let some = |name: &str| other_setup(phrase!("programmed.needs_some", name));
         let expects = |wanted: &[Outcome]| traffic::messages(trial).any(|message| wanted.contains(&message.expect));
 
-        if let Some(time) = program.time.filter(|time| (time.0 - START).abs() > PRESENT_SECONDS) {
-            return other_setup(phrase!("programmed.needs_date", time = time.0));
+        if let Some(time) = traffic::date_of(trial).filter(|&date| !self.can_go_to(date)) {
+            return other_setup(phrase!("programmed.needs_date", time));
         }
         if program.mode != setup.mode {
             let shows_ciphertext = expects(&[Outcome::Unlocked]) && self.receiver.has(Feature::LockErasesKeys);
@@ -237,8 +240,11 @@ impl<'a> Fit<'a> {
         if program.on_expired.is_some_and(|reaction| reaction != setup.settings(self.receiver, 0).on_expired) {
             return setting("on_expired", name_of(&program.on_expired));
         }
-        if setup.on_expired == OnExpired::Discard && expects(&[Outcome::ExpiryNoticed]) {
-            return setting("on_expired", name_of(&OnExpired::Warn));
+        let telling = self.receiver.reactions_to_expiry().iter().copied().find(|&it| it != OnExpired::Discard);
+        if let Some(reaction) =
+            telling.filter(|_| setup.on_expired == OnExpired::Discard && expects(&[Outcome::ExpiryNoticed]))
+        {
+            return setting("on_expired", name_of(&reaction));
         }
         let is_about_age = expects(&[Outcome::Expired, Outcome::ExpiryNoticed])
             || traffic::messages(trial).any(|it| it.offset_seconds != 0);
@@ -280,6 +286,18 @@ impl<'a> Fit<'a> {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Whether a telegram can take the clock to this date and back, without real waits of an hour.
+    fn can_go_to(&self, date: i64) -> bool {
+        let is_quickly_done = self.wait_limit().is_none()
+            || (!self.options.is_quick
+                && matches!(self.standing.receiver.lock_out, LockOut::Untried | LockOut::Absent));
+        DATES_OF_TELEGRAMS.contains(&date)
+            && is_quickly_done
+            && self.receiver.has_clock_readout()
+            && self.receiver.can_confirm()
+            && self.can_set_clock().is_ok()
     }
 
     /// Why the generated sequences cannot lock the receiver.
@@ -331,6 +349,7 @@ impl<'a> Fit<'a> {
         if matches!(trial.steps.get(1), Some(PlannedStep { step: Step::Wait { .. }, .. }))
             && case.class.is_none()
             && !trial.is_generated
+            && traffic::date_of(trial).is_none()
         {
             return other_setup(phrase!("programmed.needs_uptime"));
         }

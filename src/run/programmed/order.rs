@@ -57,11 +57,13 @@ fn phase_of(case: &Case, is_lock_final: bool) -> Phase {
         case.trials.iter().any(|trial| trial.sequences().is_some())
             || messages.any(|message| is_like_a_lock_command(message.text.written()))
     };
+    // Test 10 is played without its date.
+    let is_about_a_date = case.class.is_none() && case.trials.iter().any(|trial| traffic::date_of(trial).is_some());
     match case.number() {
         _ if Check::of(case).is_some() => Phase::Checks,
         LOCK_TEST | UNLOCK_TEST if is_lock_final => Phase::FinalLock,
         _ if roles.contains(&Role::Receiver) && sends_commands() => Phase::Lock,
-        _ if case.trials.iter().any(traffic::sends_telegram) => Phase::Clock,
+        _ if case.trials.iter().any(traffic::sends_telegram) || is_about_a_date => Phase::Clock,
         _ if roles.contains(&Role::Receiver) || roles.contains(&Role::Sender) => Phase::Harmless,
         _ => Phase::OtherRoles,
     }

@@ -1,5 +1,8 @@
 //! What the messages of a trial can do to a receiver beyond ringing.
 
+use super::addresses::program_of;
+use super::fit::PRESENT_SECONDS;
+use crate::run::trial_state::START;
 use crate::standards::boskrypt::control::{self, LockCommand};
 use crate::suite::case::Trial;
 use crate::suite::step::{Outcome, Step};
@@ -75,6 +78,16 @@ pub(crate) fn is_like_a_lock_command(text: &str) -> bool {
 
 pub(crate) fn sends_telegram(trial: &Trial) -> bool {
     messages(trial).any(|message| message.is_about_the_clock())
+}
+
+/// The date that a trial is about. A generated trial, or one near the usual start, can be played at any time.
+pub(crate) fn date_of(trial: &Trial) -> Option<i64> {
+    let time = program_of(&trial.steps.first()?.step)?.time?.0;
+    (!trial.is_generated && (time - START).abs() > PRESENT_SECONDS).then_some(time)
+}
+
+pub(crate) fn moves_clock(trial: &Trial) -> bool {
+    sends_telegram(trial) || date_of(trial).is_some()
 }
 
 /// Whether the trial locks a receiver that has this word.

@@ -212,3 +212,15 @@ fn a_choice_of_the_maker_fails_nothing(#[case] variant: &str, #[case] pattern: &
         assert_eq!((result.verdict, ids(&result, CaseVerdict::Fail)), (Verdict::Pass, Vec::new()));
     }
 }
+
+#[rstest]
+fn a_telegram_takes_the_clock_to_the_date_of_a_case_and_back(#[values(false, true)] is_on_air: bool) {
+    let verdict_of = |variant| {
+        let product = product(Role::Receiver, variant, Rig { is_on_air, ..Rig::default() });
+        let result = run(&product, "receiver/time/small-step-over-midnight");
+        (result.case("receiver/time/small-step-over-midnight").unwrap().verdict, clock_error(&product).abs() < 120)
+    };
+    assert_eq!(verdict_of(""), (CaseVerdict::Pass, true));
+    assert_eq!(verdict_of("time-keeps-date"), (CaseVerdict::Fail, true));
+    assert_eq!(verdict_of("time-ignored"), (CaseVerdict::NotApplicable, true));
+}

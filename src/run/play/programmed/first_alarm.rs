@@ -130,8 +130,11 @@ impl TrialRunner<'_, '_> {
             is_expired || (!probed.reaction.alarm && self.state.settings.on_expired != OnExpired::Warn);
         if let Some(limit) = setup.expiry_seconds.filter(|_| may_be_expired && self.standing().clock.is_none()) {
             let text = format!("Probealarm {}", self.next_serial());
-            let is_alive =
-                is_expired || self.probe(Purpose::FirstAlarm, setup.first_address(), text, None)?.reaction.alarm;
+            // These two ignore an unencrypted alarm, so its silence would tell nothing.
+            let is_alive = is_expired
+                || setup.mode == Mode::CryptoOnly
+                || setup.password.is_some()
+                || self.probe(Purpose::FirstAlarm, setup.first_address(), text, None)?.reaction.alarm;
             if let Some(offset) = self.search_fresh_offset(limit.into(), is_alive)? {
                 let clock = self.clock_between(offset, offset, ClockMethod::Unseen);
                 self.take_clock(clock);

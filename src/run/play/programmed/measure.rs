@@ -160,7 +160,7 @@ impl TrialRunner<'_, '_> {
     }
 
     /// Tries the places where a clock may be that is more than its limit off. `is_alive` says that the receiver was
-    /// seen to react, which makes a long search worth its while.
+    /// not seen to be dead, which makes a long search worth its while.
     pub(super) fn search_fresh_offset(&mut self, limit: i64, is_alive: bool) -> Result<Option<i64>, AdapterError> {
         let near = (1..=ZONE_SECONDS / limit + 1).flat_map(|steps| [steps * limit, -steps * limit]);
         let now = self.state.now;

@@ -1,13 +1,15 @@
 //! Playing a trial against products that are programmed once, so that no trial fails because of an earlier one.
 //!
 //! Where `reset` would stand, a runner without steps goes to work. It gets the `first_alarm` through, `measure`s the
-//! clock, and lets the receiver forget the texts that cannot be made new (`memory`). After the trial, `undo` ends a lock
-//! and sets the clock back. All of them send their messages as a `probe`, which counts as no check.
+//! clock, and lets the receiver forget the texts that cannot be made new (`memory`). `dates` takes the clock to a date
+//! that the trial is about. After the trial, `undo` ends a lock and sets the clock back. All of them send their
+//! messages as a `probe`, which counts as no check.
 //!
 //! `steps` has what differs while the steps of a trial are played, `by_hand` what differs at the bench, and `probing`
 //! serves the diagnosis.
 
 mod by_hand;
+mod dates;
 mod first_alarm;
 mod measure;
 mod memory;
@@ -65,7 +67,7 @@ pub(super) fn play(
     if !has_receiver {
         return TrialRunner::new(parties, trial, tally, text_seed, trial_seed).play_steps();
     }
-    let (trial, texts) = without_steps(parties, tally, Role::Receiver).prepare(trial)?;
+    let Some((trial, texts)) = without_steps(parties, tally, Role::Receiver).prepare(trial)? else { return Ok(()) };
     // The serial makes the drawn texts new too.
     let serial = parties.programming().standing.receiver.serial;
     let mut runner = TrialRunner::new(parties, &trial, tally, text_seed ^ u64::from(serial), trial_seed);
@@ -115,8 +117,7 @@ impl TrialParties<'_> {
     pub(crate) fn try_out_for(&mut self, case: &Case, tally: &mut Tally) -> Result<(), AdapterError> {
         let Some(fit) = self.fit() else { return Ok(()) };
         let standing = &fit.standing.receiver;
-        let may_set_clock =
-            case.trials.iter().any(|trial| trial.sequences().is_some() || traffic::sends_telegram(trial));
+        let may_set_clock = case.trials.iter().any(|trial| trial.sequences().is_some() || traffic::moves_clock(trial));
         let is_due = fit.has_receiver
             && self.conditions(Role::Receiver).pace == Pace::Running
             && (standing.lock_out, standing.lock) == (LockOut::Untried, Lock::Open)
@@ -205,12 +206,13 @@ impl TrialRunner<'_, '_> {
     }
 
     /// Gives the trial as it is played now, and those of its texts that could not be made new.
-    fn prepare(&mut self, fitted: &Trial) -> Result<(Trial, Vec<String>), AdapterError> {
-        let sends_telegram = traffic::sends_telegram(fitted);
+    /// `None` if the clock does not go to its date.
+    fn prepare(&mut self, fitted: &Trial) -> Result<Option<(Trial, Vec<String>)>, AdapterError> {
+        let moves_clock = traffic::moves_clock(fitted);
         let is_about_time = traffic::messages(fitted).any(|message| message.offset_seconds != 0)
             || fitted.steps.iter().any(|planned| matches!(planned.step, Step::Clock { .. }));
-        self.make_ready(sends_telegram || is_about_time)?;
-        if sends_telegram {
+        self.make_ready(moves_clock || is_about_time)?;
+        if moves_clock {
             self.await_end_of_lock_out()?;
         }
         let (setup, serial) = (Rc::clone(&self.held().setup), self.next_serial());
@@ -219,13 +221,20 @@ impl TrialRunner<'_, '_> {
         let may_renew = self.parties.test_number == 0 && setup.password.is_none();
         let new_texts =
             if may_renew { fresh::renew_texts(&mut renewed, serial, setup.lock_word.as_deref()) } else { [].into() };
+        if let Some(date) = traffic::date_of(fitted) {
+            self.await_forgetting(&fresh::unchanged_texts(&renewed, &new_texts))?;
+            if !self.go_to_date(date, fitted)? {
+                self.tally.leave_unobserved(phrase!("programmed.needs_date", time = date));
+                return self.undo(false).map(|()| None);
+            }
+        }
         // A wait moves the clock, and with it the texts of the telegrams.
         loop {
             let mut trial = renewed.clone();
             fresh::move_times(&mut trial, self.state.receiver_clock());
             let texts = fresh::unchanged_texts(&trial, &new_texts);
             if !self.await_forgetting(&texts)? {
-                return Ok((trial, texts));
+                return Ok(Some((trial, texts)));
             }
         }
     }

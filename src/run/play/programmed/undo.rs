@@ -28,6 +28,9 @@ impl TrialRunner<'_, '_> {
         if let Some(seconds) = self.held().modelled_skew_seconds.take() {
             self.state.skew_seconds = seconds;
         }
+        if self.standing().home_seconds.is_some() {
+            self.standing().clock = None;
+        }
         let is_locked = |runner: &mut Self| runner.standing().lock == Lock::Possible && !keeps_lock;
         let has_moved =
             |runner: &mut Self| runner.standing().clock.is_none() && runner.standing().found_clock.is_some();
@@ -45,6 +48,7 @@ impl TrialRunner<'_, '_> {
                 self.set_clock_back()?;
             }
         }
+        self.standing().home_seconds = None;
         if is_locked(self) {
             self.standing().lock = if self.tally.failed_checks > 0 { Lock::Final } else { Lock::Stuck };
         } else if has_moved(self) && self.standing().lock == Lock::Open {
@@ -77,8 +81,9 @@ impl TrialRunner<'_, '_> {
     fn set_clock_back(&mut self) -> Result<(), AdapterError> {
         // Aiming at the clock as it was found keeps the roundings of many telegrams from adding up.
         let start = self.held().clock.seconds;
-        let found = self.standing().found_clock.map_or(0, |found| found.seconds - start);
-        let home = if found.abs() <= SAME_CLOCK_SECONDS { found } else { 0 };
+        let before = self.standing().home_seconds.unwrap_or(start);
+        let found = self.standing().found_clock.map(|found| found.seconds);
+        let home = found.filter(|found| (found - before).abs() <= SAME_CLOCK_SECONDS).unwrap_or(before) - start;
         let is_back = if self.is_by_hand() && self.state.skew_seconds.abs() > 2 * SAME_CLOCK_SECONDS {
             // The test has just found the clock elsewhere, and a tester need not look again.
             false
@@ -90,14 +95,19 @@ impl TrialRunner<'_, '_> {
         };
         if !is_back {
             self.await_end_of_lock_out()?;
-            self.correct_clock(Purpose::SetClockBack, home, true)?;
+            self.correct_clock(Purpose::SetClockBack, home, before == start)?;
         }
         Ok(())
     }
 
     /// Sends a telegram for the runner's time plus `seconds`, and gives whether the clock is there afterwards.
     /// `may_be_there` says that it may have been there before, so that an ignored telegram would not show.
-    fn correct_clock(&mut self, purpose: Purpose, seconds: i64, may_be_there: bool) -> Result<bool, AdapterError> {
+    pub(super) fn correct_clock(
+        &mut self,
+        purpose: Purpose,
+        seconds: i64,
+        may_be_there: bool,
+    ) -> Result<bool, AdapterError> {
         let can_confirm = self.parties.hello(Role::Receiver).can_confirm();
         let Some(to) = self.held().setup.time_address().filter(|_| can_confirm) else {
             return self.is_clock_at(seconds, seconds, 0);
