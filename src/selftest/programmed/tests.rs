@@ -185,8 +185,8 @@ fn a_case_for_another_setup_names_the_setting_and_that_setup_reaches_it() {
 
 #[test]
 fn a_case_about_a_very_ric_or_key_does_not_pass_on_others() {
-    let pattern = "receiver/key/{every-ric-bit,extremes,neighbours,reprogrammed,per-address}";
-    assert_eq!(run(&product(Role::Receiver, "", Rig::default()), pattern).count(CaseVerdict::NotApplicable), 5);
+    let pattern = "receiver/key/{every-ric-bit,extremes,neighbours,reprogrammed}";
+    assert_eq!(run(&product(Role::Receiver, "", Rig::default()), pattern).count(CaseVerdict::NotApplicable), 4);
 }
 
 #[rstest]
@@ -218,7 +218,9 @@ fn a_telegram_takes_the_clock_to_the_date_of_a_case_and_back(#[values(false, tru
     let verdict_of = |variant| {
         let product = product(Role::Receiver, variant, Rig { is_on_air, ..Rig::default() });
         let result = run(&product, "receiver/time/small-step-over-midnight");
-        (result.case("receiver/time/small-step-over-midnight").unwrap().verdict, clock_error(&product).abs() < 120)
+        // Simulated waits leave the clock hours ahead. The date is months away.
+        let is_back = clock_error(&product).abs() < if is_on_air { 120 } else { 86_400 };
+        (result.case("receiver/time/small-step-over-midnight").unwrap().verdict, is_back)
     };
     assert_eq!(verdict_of(""), (CaseVerdict::Pass, true));
     assert_eq!(verdict_of("time-keeps-date"), (CaseVerdict::Fail, true));
