@@ -33,7 +33,7 @@
 
 {% if left_out_waits %}
 <h2>Ausgelassene Wartezeiten</h2>
-<p>Der Adapter gibt an, dass er jede Wartezeit wirklich abwartet. Diese Anforderungen wurden deshalb nicht oder nur zum Teil geprüft.</p>
+<p>Wartezeiten über der eingestellten Grenze wurden ausgelassen. Diese Anforderungen wurden deshalb nicht oder nur zum Teil geprüft.</p>
 <table widths="67 17 16" grid="" size="8">
   <tr heading=""><td>Anforderung</td><td>Längste Wartezeit</td><td>Geprüft</td></tr>
   {% for case in left_out_waits %}

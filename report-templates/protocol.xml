@@ -47,7 +47,11 @@
     {% else %}
       Es konnte kein Sender und kein Empfänger angesprochen werden.
     {% endif %}
-    {% if not at_bench %}
+    {% if setup %}Die Programmierung des Prüflings steht unter „Programmierung und Uhren“. Sie galt{% if modes_used | length > 1 %} bis auf den Betriebsmodus{% endif %} für alle Tests.{% endif %}
+    {% if not at_bench and (sender.is_programmed or receiver.is_programmed) %}
+      Die Prüfung lief über Adapter{% if receiver.kind %} und {{ pace }}{% else %}; der Sender lief mit seiner eigenen Uhr, der Referenzempfänger mit simulierter Zeit{% endif %}.
+      Was der Prüfling getan hat, hat sein Adapter gemeldet. Das Prüfprogramm hat es nicht selbst beobachtet.
+    {% elif not at_bench %}
       Die Prüfung lief über Software-Adapter und {{ pace }}. Funkstrecke, Tonsignal und die Anzeige eines Geräts hat das Prüfprogramm nicht beobachtet.
     {% else %}
       {% if sender.kind == "manual" %}Der Sender war ein reales Gerät; seine Geheimtexte stammen aus der Funkauswertung, die die prüfende Person aufgebaut hat.{% endif %}

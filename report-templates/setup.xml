@@ -99,7 +99,7 @@
     {% if details.mode or not receiver.reference_only %}
     <tr><td>Empfänger laut Angabe</td><td><e>{% if details.mode %}{{ words.modes[details.mode] }}{% else %}{{ words.missing }}{% endif %}</e></td></tr>
     {% endif %}
-    <tr><td>{% if receiver.reference_only %}Referenzempfänger{% else %}In den Einzeltests{% endif %}</td><td>{% for used in modes_used %}<e>{{ words.modes[used.mode] }}{% if modes_used | length > 1 %} in Test {{ used.tests | join(sep=", ") }}{% endif %}</e>{% if not loop.last %}<br/>{% endif %}{% else %}<e>entfällt, da kein Empfänger programmiert wurde</e>{% endfor %}</td></tr>
+    <tr><td>{% if receiver.reference_only %}Referenzempfänger{% else %}In den Einzeltests{% endif %}</td><td>{% for used in modes_used %}<e>{{ words.modes[used.mode] }}{% if modes_used | length > 1 %} in Test {{ used.tests | join(sep=", ") }}{% endif %}</e>{% if not loop.last %}<br/>{% endif %}{% else %}<e>entfällt, da kein Empfänger eine Meldung erhielt</e>{% endfor %}</td></tr>
   </table>
 </together>
 
@@ -109,7 +109,7 @@
     <tr><td>Testfrequenz</td><td><e>{{ details.frequency or words.missing }}</e></td></tr>
     <tr><td>Test RIC</td><td><e>{{ details.ric or test_address }}</e></td></tr>
     {% if addresses %}<tr><td>Im Prüflauf angesprochen</td><td><e>{{ addresses | join(sep=", ") }}</e></td></tr>{% endif %}
-    <tr><td>Testschlüssel aus Teil 3</td><td size="9"><e>{{ test_key }}</e></td></tr>
+    {% if not setup or setup.has_test_key %}<tr><td>Testschlüssel aus Teil 3</td><td size="9"><e>{{ test_key }}</e></td></tr>{% endif %}
     {% if routes %}<tr><td>Aussendung</td><td>{% for used in routes %}{% set route = used.route %}{% include "route.xml" %}{% if routes | length > 1 %} in Test {{ used.tests | join(sep=", ") }}{% endif %}{% if not loop.last %}<br/>{% endif %}{% endfor %}</td></tr>{% endif %}
     {% if bench %}
     <tr><td>Probe des Aufbaus</td><td>
@@ -119,3 +119,4 @@
     {% endif %}
   </table>
 </together>
+{% if setup %}{% include "programming.xml" %}{% endif %}

@@ -60,8 +60,8 @@
       </td></tr>
       <tr><td/><td>Gleiche Meldungen</td><td>{% if duplicates %}<b>{{ duplicates }}</b> lang unterdrücken{% else %}<b>Nicht unterdrücken</b>{% endif %}</td></tr>
       <tr><td/><td>Zeittelegramme</td><td>{% if time_ric %}Auf RIC <e>{{ time_ric }}</e>, Unteradresse D, verschlüsselt annehmen{% else %}<b>Ausgeschaltet</b>{% endif %}</td></tr>
-      <tr><td/><td>Sperrwort</td><td>{% if lock_word %}<e>{{ lock_word }}</e><br/>Das Gerät darf zu Beginn nicht gesperrt sein. Entfällt, wenn es keine Sperre hat.{% else %}<b>Keines</b>{% endif %}</td></tr>
-      {% if is_siren %}<tr><td/><td>Sirenenpasswort</td><td>{% if password %}<e>{{ password }}</e>{% else %}<b>Keines</b>{% endif %}</td></tr>{% endif %}
+      <tr><td/><td>Sperrwort</td><td>{% if lock_word %}{% if has_own_keys %}<e>lock_word</e> aus Ihrem Setup{% else %}<e>{{ lock_word }}</e>{% endif %}<br/>Das Gerät darf zu Beginn nicht gesperrt sein. Entfällt, wenn es keine Sperre hat.{% else %}<b>Keines</b>{% endif %}</td></tr>
+      {% if is_siren %}<tr><td/><td>Sirenenpasswort</td><td>{% if password and has_own_keys %}<e>password</e> aus Ihrem Setup{% elif password %}<e>{{ password }}</e>{% else %}<b>Keines</b>{% endif %}</td></tr>{% endif %}
       <tr><td/><td>Uhr</td><td>Datum und Uhrzeit richtig stellen, wenn das möglich ist</td></tr>
     </table>
   </together>

@@ -11,12 +11,14 @@
       {% if index_keys %}
       <tr><td>Schlüsselanzahl</td><td><e>{{ index_keys }}, laut Angabe zum Empfänger</e></td></tr>
       <tr><td>Zuordnung</td><td><e>{% if index_map %}laut Angabe {{ index_map }}{% elif index_keys == 256 %}vollständig, jeder Index hat seinen Schlüssel{% else %}verkürzt, Index modulo {{ index_keys }}{% endif %}</e></td></tr>
+      {% elif setup and setup.index_keys %}
+      <tr><td>Schlüsselanzahl</td><td><e>{{ setup.index_keys }} in der Programmierung des Senders</e></td></tr>
       {% else %}
       <tr><td>Schlüsselanzahl</td><td><e>256 beim Referenzempfänger, ohne Projektion{% if sender.kind != "manual" and not sender.is_programmed %}; der Sender erhielt je Meldung den Schlüssel zum Index{% endif %}</e></td></tr>
       {% endif %}
     {% endif %}
     <tr><td>Ergebnis</td><td {% if test.status == "fail" %}colour="red"{% endif %}>
-      <b>{{ words.status[test.status] }}</b>{% if test.status == "filtered" %}: {{ words.reasons.filtered }}{% elif test.reason %}: {{ words.reasons[test.reason] }}{% endif %}
+      <b>{{ words.status[test.status] }}</b>{% if test.status == "filtered" %}: {{ words.reasons.filtered }}{% elif test.reason %}: {{ words.reasons[test.reason] }}{% endif %}{% if test.reason_in_full %} ({{ test.reason_in_full }}){% endif %}
       {% if test.legs and receiver.kind == "manual" %}<br/>Von der prüfenden Person am Gerät beobachtet.{% elif test.legs and sender.kind == "manual" %}<br/>Von der prüfenden Person am Gerät beobachtet: die Geheimtexte des Senders.{% endif %}
     </td></tr>
     {% if test.legs and not (display_observed and warnings_observed) %}
@@ -52,8 +54,18 @@
     <td>Erwartet</td>
     <td>Beobachtet ({% if not leg.receiver_under_test %}Referenz{% else %}Prüfling{% endif %})</td>
   </tr>
+  {% set is_held = setup and leg.receiver_under_test %}
+  {% set is_simulated = receiver.kind != "manual" and not (leg.receiver_under_test and in_real_time) %}
+  {% if is_held and test.number in ["4", "5", "11"] %}
+  <tr><td span="3" colour="muted">
+    Unterdrückung gleicher Meldungen <e>{{ setup.duplicate_seconds | duration }}</e>
+    {%- if test.number == "5" and setup.expiry_seconds %}, Frist <e>{{ setup.expiry_seconds | duration }}</e>, danach <e>{{ words.on_expired[setup.on_expired] }}</e>{% endif %}
+  </td></tr>
+  {% endif %}
   {% for event in leg.events %}
-    {% if event.event == "programmed" and test.number in ["4", "5", "9", "10", "11"] %}
+    {% if event.event == "programmed" and is_held %}
+    <tr><td span="3" colour="muted">Betriebsmodus umgestellt auf <e>{{ words.modes[event.mode] }}</e></td></tr>
+    {% elif event.event == "programmed" and test.number in ["4", "5", "9", "10", "11"] %}
     <tr><td span="3" colour="muted">
       {% if receiver.kind != "manual" %}Empfängeruhr gestellt auf <e>{{ event.time | time }}</e>, {% endif %}Unterdrückung gleicher Meldungen <e>{{ event.duplicate_seconds | duration }}</e>
       {%- if test.number == "5" %}, Frist <e>{{ event.expiry_seconds | duration }}</e>, danach <e>{{ words.on_expired[event.on_expired] }}</e>{% endif %}
@@ -61,16 +73,29 @@
     {% elif event.event == "programmed" and event.lock_word %}
     <tr><td span="3" colour="muted">Sperrwort <e>{{ event.lock_word }}</e> programmiert</td></tr>
     {% elif event.event == "waited" %}
-    <tr><td span="3" colour="muted" size="7">Wartezeit {{ event.seconds | duration }}{% if event.skipped %}, übersprungen; Teil 3 verlangt sie nicht{% elif receiver.kind != "manual" and not (leg.receiver_under_test and in_real_time) %}, simuliert{% endif %}</td></tr>
+    <tr><td span="3" colour="muted" size="7">Wartezeit {{ event.seconds | duration }}{% if event.skipped %}, übersprungen; Teil 3 verlangt sie nicht{% elif is_simulated %}, simuliert{% endif %}</td></tr>
+    {% elif event.event == "paused" %}
+    <tr><td span="3" colour="muted" size="7">Pause von {{ event.seconds | duration }}, damit frühere Meldungen nicht nachwirken{% if is_simulated %}, simuliert{% endif %}</td></tr>
+    {% elif event.event == "confirmed" %}
+    <tr><td span="3" colour="muted" size="7">{% if receiver.kind == "manual" %}Die prüfende Person wurde aufgefordert, die neue Zeit am Gerät zu bestätigen.{% else %}Der Adapter hat die neue Zeit bestätigt.{% endif %}</td></tr>
+    {% elif event.event == "clock_measured" %}
+    <tr><td span="3" colour="muted">Uhr des {{ words.roles[event.role] }}s: {{ event.text }}</td></tr>
+    {% elif event.event == "probe" %}
+    <tr>
+      <td size="7"><e>{{ event.text }}</e>{% if event.purpose == "clock" and event.time %}<br/>Zeitstempel <e>{{ event.time | time(seconds=1) }}</e>{% endif %}{% if leg.sender_under_test %}<br/>vom Prüfprogramm erzeugt{% endif %}</td>
+      <td size="7">{{ words.purposes[event.purpose] }}</td>
+      <td size="7">{% include "reaction.xml" %}</td>
+    </tr>
     {% elif event.event == "message" %}
     <tr>
       <td {% if event.fault and event.fault[0] == "sender" %}fill="fail"{% endif %}>
         <e>{{ event.text }}</e>
         {% if event.is_ours and leg.sender_under_test and not leg.has_only_our_messages %}<br/>vom Prüfprogramm erzeugt{% endif %}
         {% if test.number == "12" %}<br/>Index <e>{{ event.key_index }}</e>{% endif %}
-        {% if event.offset %}<br/>Zeitversatz <e>{% if event.offset > 0 %}+{% endif %}{{ event.offset | duration }}</e>{% endif %}
+        {% if event.real_offset and (event.offset or test.number == "5") %}<br/>Zeitversatz <e>{{ event.real_offset }}</e> zur {% if is_held %}gemessenen {% endif %}Empfängeruhr
+        {% elif event.offset %}<br/>Zeitversatz {% if at_bench or setup %}laut Plan {% endif %}<e>{% if event.offset > 0 %}+{% endif %}{{ event.offset | duration }}</e>{% endif %}
         {% if event.message and (test.number in ["4", "10", "11"] or event.fault) %}
-          <br/>Geheimtext{% if event.recomputed %} <b>neu berechnet</b> (in der vorliegenden Fassung von Teil 3 fehlerhaft){% elif event.given %} nach Teil 3{% endif %}, {{ event.message_length }} Zeichen{% if event.cut %}, um {{ event.cut }} gekürzt gesendet{% endif %}{% if event.attempts > 1 and leg.sender_under_test %}, bei der {{ event.attempts }}. Auslösung des Senders entstanden{% endif %}:
+          <br/>Geheimtext{% if event.recomputed %} <b>neu berechnet</b> (in der vorliegenden Fassung von Teil 3 fehlerhaft){% elif event.given %} nach Teil 3{% endif %}, {{ event.message_length }} Zeichen{% if event.cut and event.is_printed_cut %} nach der Kürzung um {{ event.cut }}{% elif event.cut %}, {% if not event.is_ours %}vom Prüfprogramm {% endif %}um {{ event.cut }} gekürzt gesendet{% endif %}{% if event.attempts > 1 and leg.sender_under_test %}, nach {{ event.attempts - 1 }} {% if event.attempts > 2 %}Auslösungen{% else %}Auslösung{% endif %} ohne {% if test.number == "11" %}neue Länge{% else %}neuen Geheimtext{% endif %}{% endif %}:
           <br/><e>{{ event.message }}</e>
         {% endif %}
         {% if event.fault and event.fault[0] == "sender" %}<br/><b colour="red">Abweichung: {{ words.aspects[event.fault[1]] }}</b>{% endif %}
@@ -89,12 +114,12 @@
     </tr>
     {% elif event.event == "clock_probed" %}
     <tr>
-      <td span="2" align="right">{% if not event.wanted %}Uhrzeit nicht bewertet{% else %}Uhr {% if event.unchanged %}läuft unverändert weiter{% else %}gestellt{% endif %}: <e>{{ event.wanted | time }}</e>{% endif %}</td>
+      <td span="2" align="right">{% if not event.wanted %}Uhrzeit nicht bewertet{% else %}Uhr soll {% if event.unchanged %}unverändert weiterlaufen{% else %}gestellt sein{% endif %}: <e>{{ event.wanted | time }}</e>{% endif %}</td>
       <td {% if not event.passed %}fill="fail"{% endif %}>Nicht abgelesen. Die Fristprüfung passt {% if event.found %}zu <e>{{ event.found | time }}</e>{% else %}zu keiner der geprüften Uhrzeiten{% endif %}{% if not event.passed %}<br/><b colour="red">Abweichung: {{ words.aspects.clock }}</b>{% endif %}</td>
     </tr>
     {% elif event.event == "clock" %}
     <tr>
-      <td span="2" align="right">{% if not event.wanted %}Uhrzeit nicht bewertet{% else %}Uhr {% if event.unchanged %}läuft unverändert weiter{% else %}gestellt{% endif %}: <e>{{ event.wanted | time }}</e>{% endif %}</td>
+      <td span="2" align="right">{% if not event.wanted %}Uhrzeit nicht bewertet{% else %}Uhr soll {% if event.unchanged %}unverändert weiterlaufen{% else %}gestellt sein{% endif %}: <e>{{ event.wanted | time }}</e>{% endif %}</td>
       <td {% if not event.passed %}fill="fail"{% endif %}>{% if event.as_read %}abgelesen: <e>{{ event.as_read }}</e><br/>entspricht <e>{{ event.got | time }}</e>{% else %}<e>{{ event.got | time(seconds=1) }}</e>{% endif %}{% if not event.passed %}<br/><b colour="red">Abweichung: {{ words.aspects.clock }}</b>{% endif %}</td>
     </tr>
     {% endif %}

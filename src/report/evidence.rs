@@ -13,7 +13,7 @@ pub(super) const TEST_WITH_RADIO_LOG: u8 = 4;
 /// Part 3 test 10 stamps its ciphertexts 1 April 2018, 00:00 UTC.
 const TIME_OF_TEST_10: i64 = 1_522_540_800;
 
-fn hello_of(result: &RunResult, role: Role) -> Option<&Hello> {
+pub(super) fn hello_of(result: &RunResult, role: Role) -> Option<&Hello> {
     result.product(role)?.hello.as_ref()
 }
 

@@ -19,7 +19,7 @@ const TEMPLATE: &str = include_str!("../../report-templates/sheet.xml");
 /// A user's key file may be that of a whole county, and nobody types that.
 const MOST_ROWS: usize = 40;
 
-/// The sheet as a PDF. It prints only the keys that are public.
+/// The sheet as a PDF. It prints only the keys that are public, and no lock word or password that goes with others.
 pub(crate) fn render(setup: &Setup, device: Device) -> anyhow::Result<Vec<u8>> {
     let markup = Tera::one_off(TEMPLATE, &tera::Context::from_serialize(&view(setup, device))?, true)?;
     Layout::new(&markup, None, Pictures::new())?.draw()?.into_pdf(jiff::ZonedDateTime::now().date(), &[])

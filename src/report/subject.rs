@@ -94,6 +94,12 @@ pub(crate) fn kind_of_test(result: &RunResult) -> Phrase {
         (true, true) => phrase!("report.both_devices"),
         (true, false) => phrase!("report.sending_device"),
         (false, true) => phrase!("report.receiving_device"),
+        (false, false) if result.setup.is_some() => {
+            let is_sender_alone = result.product(Role::Receiver).is_none()
+                && evidence::hello_of(result, Role::Sender).is_some_and(|hello| hello.is_programmed());
+            let pace = if is_sender_alone { phrase!("evidence.senders_clock") } else { Pace::of(result).phrase() };
+            phrase!("evidence.as_programmed", pace)
+        }
         (false, false) => phrase!("report.adapters", pace = Pace::of(result).phrase()),
     }
 }

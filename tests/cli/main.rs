@@ -32,6 +32,7 @@ mod signal;
 mod stored_formats;
 mod support;
 mod test_report;
+mod test_report_setup;
 mod vectors;
 mod verify;
 mod web;

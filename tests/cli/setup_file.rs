@@ -50,16 +50,25 @@ fn options_that_contradict_each_other_write_nothing(#[case] options: &str, #[cas
 }
 
 #[test]
-fn the_sheet_of_an_edited_setup_has_its_values_and_none_of_its_own_keys() {
+fn the_sheet_of_an_edited_setup_has_its_values_however_it_was_saved() {
     let folder = Folder::new();
     folder.run("init --setup").exits(0);
-    folder.write("keys.xml", folder.read("keys.xml").replace(TEST_KEY, SECRET_KEY));
-    let edited = folder.read("setup.toml").replace("1800", "600").replace("abcdefg", "<b>&ä((");
+    let edited = folder.read("setup.toml").replace("1800", "600").replace("abcdefg", "<b>&ä{{");
     for (bytes, number) in as_saved(&edited).iter().zip(1..) {
         folder.write("setup.toml", bytes);
         folder.run(&format!("init --sheet setup.toml --out {number}.pdf")).exits(0);
         let sheet = folder.pdf_text(&format!("{number}.pdf"));
-        assert!(["10 min", "<b>&ä((hijklmnop", "Ihr eigener Schlüssel"].iter().all(|it| sheet.contains(it)), "{sheet}");
-        assert_no_secret(&sheet.replace(' ', ""));
+        assert!(sheet.contains("10 min") && sheet.contains("<b>&ä{{hijklmnop"), "{sheet}");
     }
+}
+
+#[test]
+fn the_sheet_has_neither_a_user_s_own_key_nor_the_lock_word_that_goes_with_it() {
+    let folder = Folder::new();
+    folder.run("init --setup --out own").exits(0);
+    folder.write("own/keys.xml", folder.read("own/keys.xml").replace(TEST_KEY, SECRET_KEY));
+    folder.run("init --sheet own/setup.toml").exits(0);
+    let sheet = folder.pdf_text("programmierblatt.pdf");
+    assert!(sheet.contains("Ihr eigener Schlüssel") && !sheet.contains("abcdefghijklmnop"), "{sheet}");
+    assert_no_secret(&sheet.replace(' ', ""));
 }

@@ -35,12 +35,13 @@ macro_rules! built_in {
     ($($name:literal),+) => { [$(($name, include_str!(concat!("../../../report-templates/", $name)))),+] };
 }
 
-const FILES: [(&str, &str); 14] = built_in!(
+const FILES: [(&str, &str); 15] = built_in!(
     "protocol.xml",
     "adapter.xml",
     "case.xml",
     "diagnosis.xml",
     "setup.xml",
+    "programming.xml",
     "limits.xml",
     "size.xml",
     "test.xml",

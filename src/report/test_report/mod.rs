@@ -2,9 +2,12 @@
 
 mod bench_view;
 mod diagnosis_view;
+mod event_view;
 mod limits_view;
 pub(crate) mod manifest;
 pub(crate) mod public_copy;
+mod readings;
+mod setup_view;
 pub(crate) mod short_record;
 mod test_view;
 mod view;

@@ -6,14 +6,15 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
-use super::{bench_view, diagnosis_view, limits_view, test_view};
+use super::{bench_view, diagnosis_view, limits_view, readings, setup_view, test_view};
 use crate::adapter::hello::{Feature, Observable};
 use crate::report::blocks::blocks;
-use crate::report::evidence::{self, is_by_hand};
+use crate::report::evidence;
 use crate::report::not_tested;
 use crate::report::pace::Pace;
 use crate::report::stated::{self, is_reference_only, receiving_product, test_id, tests_where};
 use crate::report::{requirements, subject, words};
+use crate::result::standing::ClockMethod;
 use crate::result::{
     CaseResult, CaseVerdict, Class, Event, IOP_TESTS, Mode, Note, Product, ProductKind, Role, RunResult, Transcript,
     Verdict,
@@ -79,10 +80,11 @@ fn run_view(result: &RunResult) -> Value {
         "pace": german(pace.phrase()),
         "modes_used": modes_used(result),
         "addresses": addresses,
-        "test_address": Address::TEST,
+        "setup": setup_view::of(result),
+        "test_address": result.setup.as_ref().map_or(Address::TEST, |setup| setup.first_address),
         "test_key": Key::TEST.to_hex(),
         "test_10_key": Key::TEST_10.to_hex(),
-        "readings": readings_that_applied(result),
+        "readings": readings::that_applied(result),
     })
 }
 
@@ -97,8 +99,12 @@ fn products_view(result: &RunResult) -> Value {
         "is_siren": evidence::is_siren(result),
         "display_observed": evidence::was_observed(result, Observable::Display),
         "warnings_observed": evidence::was_observed(result, Observable::Warnings),
-        "clock_was_read": receivers_events(result).any(|event| matches!(event, Event::Clock { .. })),
-        "clock_was_probed": receivers_events(result).any(|event| matches!(event, Event::ClockProbed { .. })),
+        "clock_was_read": receivers_events(result).any(|event| {
+            matches!(event, Event::Clock { .. } | Event::ClockMeasured { method: ClockMethod::Readout, .. })
+        }),
+        "clock_was_probed": receivers_events(result).any(|event| {
+            matches!(event, Event::ClockProbed { .. } | Event::ClockMeasured { method: ClockMethod::Expiry, .. })
+        }),
         "decoder_only": receiver.is_none() && result.product(Role::Decoder).is_some(),
         "index_keys": receiver.filter(|hello| hello.has(Feature::FastText)).map(|hello| hello.index_keys()),
         "index_map": receiver.and_then(limits_view::index_map),
@@ -117,7 +123,7 @@ fn receivers_events(result: &RunResult) -> impl Iterator<Item = &Event> {
 fn has_messages_of_ours(test: &CaseResult) -> bool {
     test.transcripts.iter().flat_map(|transcript| &transcript.events).any(|event| match event {
         Event::Message(sent) => sent.given,
-        other => matches!(other, Event::ClockProbed { .. }),
+        other => matches!(other, Event::ClockProbed { .. } | Event::Probe(_)),
     })
 }
 
@@ -160,7 +166,7 @@ fn side_view(result: &RunResult, product: Option<&Product>) -> Value {
     json!({
         "kind": product.map(|product| product.kind),
         "reference_only": is_reference_only(result, product),
-        "is_programmed": hello.is_some_and(|hello| hello.is_programmed()),
+        "is_programmed": has_adapter && hello.is_some_and(|hello| hello.is_programmed()),
         "device": hello.map(|hello| hello.device()),
         "adapter": hello.filter(|_| has_adapter).map(|hello| json!({"name": stated::declared_text(&hello.name), "version": stated::declared_text(&hello.version)})),
     })
@@ -173,9 +179,12 @@ fn modes_used(result: &RunResult) -> Vec<Value> {
         let transcripts = result.case(&test_id(number)).into_iter().flat_map(|test| &test.transcripts);
         // The reference's mode matters only if no product received.
         let relevant = transcripts.filter(|one| one.receiver_under_test || result.product(Role::Receiver).is_none());
+        let mut current = result.setup.as_ref().map(|setup| setup.mode);
         for event in relevant.flat_map(|transcript| &transcript.events) {
-            if let Event::Programmed { mode, .. } = event {
-                tests_by_mode.entry(*mode).or_default().insert(number);
+            match (event, current) {
+                (Event::Programmed { mode, .. }, _) => current = Some(*mode),
+                (Event::Message(_), Some(mode)) => _ = tests_by_mode.entry(mode).or_default().insert(number),
+                _ => {}
             }
         }
     }
@@ -192,49 +201,6 @@ fn case_view(case: &CaseResult) -> Value {
         "at_fault": case.at_fault,
         "left_out_wait_seconds": case.left_out_wait_seconds,
     })
-}
-
-/// The names of the readings in `wording.toml`. Where a run had other waits or tolerances, it gets another text.
-fn readings_that_applied(result: &RunResult) -> BTreeSet<&str> {
-    /// A device need not take a second correction within an hour (Part 1 C1).
-    const SPACING_SECONDS: u32 = 61 * 60;
-    let test_9 = result.case(&test_id(9)).into_iter().flat_map(|test| &test.transcripts);
-    let mut waits = Vec::new();
-    for event in test_9.flat_map(|transcript| &transcript.events) {
-        if let Event::Waited { seconds, skipped, .. } = *event {
-            waits.push(!skipped && seconds >= SPACING_SECONDS);
-        }
-    }
-    let receiver = result.product(Role::Receiver).and_then(|product| product.hello.as_ref());
-    let is_device = |role| is_by_hand(result, role);
-    let tests_with_printed_vectors = tests_where(result, |test| {
-        test.transcripts.iter().flat_map(Transcript::messages).any(evidence::is_from_part_3)
-    });
-
-    let ran = result.cases.iter().filter(|case| case.checks > 0 && case.is_boskrypt());
-    let mut names = BTreeSet::new();
-    for name in ran.flat_map(|case| &case.readings) {
-        names.insert(match name.as_str() {
-            "test-9-spacing" if waits.is_empty() => continue,
-            "test-9-spacing" if waits.contains(&false) => "test-9-spacing (verkürzt)",
-            "test-9-spacing" if !is_device(Role::Receiver) && !Pace::of(result).is_real() => {
-                "test-9-spacing (simuliert)"
-            }
-            "test-9-zone" if receiver.is_some_and(|hello| !hello.has_clock_readout()) => "test-9-zone (ohne Anzeige)",
-            "test-9-zone" if is_device(Role::Receiver) => "test-9-zone (am Gerät)",
-            "printed-vectors" if result.is_from_bench() && tests_with_printed_vectors.is_empty() => continue,
-            "cut-messages" if !evidence::was_observed(result, Observable::Display) => continue,
-            "expiry-boundary" if result.is_from_bench() => "expiry-boundary (am Gerät)",
-            "expiry-boundary" if receiver.is_some_and(|hello| hello.expiry_limits.is_some()) => {
-                "expiry-boundary (feste Fristen)"
-            }
-            "short-index" if receiver.is_some_and(|hello| hello.index_map.is_some()) => "short-index (laut Angabe)",
-            "key-file-refusal" if result.format == 1 => "key-file-refusal (Version 0.1.0)",
-            "test-11-lengths" if is_device(Role::Sender) => "test-11-lengths (am Gerät)",
-            name => name,
-        });
-    }
-    names
 }
 
 fn count_by_verdict(cases: &[&CaseResult]) -> Value {
