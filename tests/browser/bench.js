@@ -28,6 +28,8 @@ function launchBrowser() {
 export class Bench {
   /** Whatever the page must never do: throw, break its content policy, or ask another host. */
   problems = [];
+  /** Further variables for the program. */
+  environment = {};
 
   static async start(test, locale, ...options) {
     const bench = new Bench();
@@ -60,7 +62,7 @@ export class Bench {
   async launch() {
     this.program = spawn("boskrypt-iop", ["bench", "--no-open", ...this.options], {
       cwd: this.folder,
-      env: { ...process.env, TZ: TIME_ZONE },
+      env: { ...process.env, ...this.environment, TZ: TIME_ZONE },
       stdio: ["ignore", "pipe", "inherit"],
     });
     this.exited = once(this.program, "exit");

@@ -1,91 +1,77 @@
-// A simulated pager. It hears POCSAG through multimon-ng, and its firmware is the reference adapter.
+// A simulated pager or siren controller. It knows only its programming, its own clock and what it hears.
 
-import assert from "node:assert/strict";
-import { execFileSync, spawn } from "node:child_process";
-import { createInterface } from "node:readline";
-
-/** multimon-ng reads mono samples of 16 bits at this rate. */
-const SAMPLE_RATE = 22050;
-const CONTROLS = { NUL: "", LF: "\n", CR: "\r" };
+import { pageInSound } from "./air.js";
+import { Firmware, keysOf } from "./firmware.js";
+import { REAL_WORLD } from "./world.js";
 
 export class Pager {
-  #program = spawn("boskrypt-iop", ["adapter"], { stdio: ["pipe", "pipe", "inherit"] });
-  #replies = createInterface(this.#program.stdout)[Symbol.asyncIterator]();
-  #lastRequest = Date.now();
+  #firmware;
+  #world;
+  #lastRequest;
+  #rics = [];
   baud = 1200;
-  /** What it did with each message of the test in progress. */
+  programmings = 0;
+  /** What a tester has seen it do with each message. */
   reactions = [];
+  /** Each message that it has ever heard, with its reaction and the time on its clock. */
+  heard = [];
 
-  constructor(test) {
-    test.after(() => this.#program.stdin.end());
-    this.ready = this.#ask({ op: "hello", protocol: 1 });
+  constructor(test, { firmware = [], world = REAL_WORLD, clockAheadSeconds = 0, isSiren = false } = {}) {
+    this.#firmware = new Firmware(test, isSiren ? ["--variant", "siren", ...firmware] : firmware);
+    this.#world = world;
+    Object.assign(this, { clockAheadSeconds, isSiren });
   }
 
-  async #ask(request) {
-    this.#program.stdin.write(`${JSON.stringify({ id: 1, ...request })}\n`);
-    const reply = JSON.parse((await this.#replies.next()).value);
-    assert.equal(reply.error, undefined);
-    return reply;
-  }
-
-  /** The adapter's clock stands still by itself. */
+  /** The firmware's clock stands still by itself. */
   async #call(request) {
-    await this.ready;
-    const seconds = Math.floor((Date.now() - this.#lastRequest) / 1000);
-    this.#lastRequest += seconds * 1000;
+    const [before, now] = [this.#lastRequest, this.#world.now()];
+    this.#lastRequest = now;
     if (request.op !== "reset") {
-      await this.#ask({ op: "advance", seconds });
+      await this.#firmware.ask({ op: "advance", seconds: now - before });
     }
-    return this.#ask(request);
+    return this.#firmware.ask(request);
   }
 
   /** Takes the settings from the German text of the page, as a tester would. */
   async program(text, keyFile) {
-    const keys = [...text.matchAll(/RIC (\d+)-([A-D]) mit diesem Schlüssel:\s+(\w{64})/g)].map(([, ric, sub, key]) => ({
-      ric: Number(ric),
-      sub,
-      key,
-    }));
-    const textRic = text.match(/Text-RIC (\d+)/)?.[1];
-    for (const [index, key] of (keyFile?.match(/\b[0-9A-F]{64}\b/gi) ?? []).entries()) {
-      keys.push({ ric: Number(textRic), sub: "E", index, key });
-    }
-    const clock = text.match(/Uhr: (\d\d)\.(\d\d)\.(\d{4}) .*\((\d\d:\d\d) UTC\)/);
-    const time = clock ? Date.parse(`${clock[3]}-${clock[2]}-${clock[1]}T${clock[4]}Z`) : Date.now();
+    const keys = keysOf(text, keyFile);
+    this.#rics = keys.map(({ ric }) => ric);
+    this.programmings += 1;
     await this.#call({
       op: "reset",
-      time: Math.floor(time / 1000),
+      time: this.#world.now() + this.clockAheadSeconds,
       mode: "mixed",
       keys,
       expiry_seconds: 60 * text.match(/Nach (\d+) min/)[1],
-      on_expired: "warn",
+      on_expired: this.isSiren ? "discard" : "warn",
       duplicate_seconds: 60 * text.match(/Gleiche Meldungen (\d+) min/)[1],
       time_ric: Number(text.match(/Zeit-RIC: (\d+)/)?.[1]) || undefined,
       lock_word: text.match(/Sperrwort: (\S+)/)?.[1],
     });
   }
 
-  /** Returns the one page that is in the signal, whose samples are from -1 to 1. */
-  async hear({ samples, rate }) {
-    const length = Math.floor((samples.length * SAMPLE_RATE) / rate);
-    const raw = Int16Array.from({ length }, (_, at) => 30000 * samples[Math.floor((at * rate) / SAMPLE_RATE)]);
-    const options = ["-q", "-c", "-a", `POCSAG${this.baud}`, "-f", "alpha", "-t", "raw", "-"];
-    const heard = execFileSync("multimon-ng", options, { input: Buffer.from(raw.buffer), encoding: "utf8" });
-    const pages = [...heard.matchAll(/Address: +(\d+) +Function: (\d) +Alpha: +(.*)/g)];
-    assert.equal(pages.length, 1, heard);
-    const [, ric, functionBits, text] = pages[0];
-    const message = text.replace(/<(NUL|LF|CR)>/g, (_, name) => CONTROLS[name]);
-    return this.receive({ ric: Number(ric), sub: "ABCD"[functionBits], message });
+  /** Returns the page that is in the signal of a sound card. */
+  hear(sound) {
+    return this.receive(pageInSound(sound, this.baud));
   }
 
   async receive(page) {
-    const reaction = await this.#call({ op: "receive", ...page });
-    this.reactions.push({ display: null, warnings: [], ...reaction });
+    const { ric, sub, message } = page;
+    const { time } = await this.#call({ op: "clock" });
+    const did = this.#rics.includes(ric) ? await this.#call({ op: "receive", ric, sub, message }) : { alarm: false };
+    // Of a siren controller, one sees only the siren.
+    const { display = null, warnings = [] } = this.isSiren ? {} : did;
+    this.reactions.push({ alarm: did.alarm, display, warnings });
+    this.heard.push({ message, time, reaction: { ...this.reactions.at(-1) } });
     return page;
   }
 
   confirmTime() {
     return this.#call({ op: "confirm" });
+  }
+
+  async secondsAhead() {
+    return (await this.#call({ op: "clock" })).time - this.#lastRequest;
   }
 
   /** The clock as its display shows it, such as 24.12.2026 18:30. */

@@ -114,13 +114,18 @@ export class Tester {
     }
   }
 
-  async #program() {
+  /** The text with the settings, and the key file. */
+  async readProgramming() {
     const text = await this.page.locator(".settings").innerText();
     const link = this.page.getByRole("link", { name: "Schlüsseldatei zum Einlesen" });
     const keyFile = await link.evaluate(async ({ href }) => (await fetch(href)).text());
     // One click saves the key file, and one opens the sheet.
     this.actions += 2;
-    this.#programming = [text, keyFile.match(/SubRic="E".*/g)?.join()];
+    return [text, keyFile];
+  }
+
+  async #program() {
+    this.#programming = await this.readProgramming();
     await this.pager.program(...this.#programming);
     await this.click("Der Empfänger ist eingestellt");
   }
@@ -180,7 +185,7 @@ export class Tester {
   async #observeTelegram() {
     const asks = this.pager.reactions.at(-1).warnings.includes("confirm_time");
     if (asks) {
-      await this.#confirmTime();
+      await this.confirmTime();
     }
     const reaction = asks ? "Nur Rückfrage, bestätigt" : "Kein Alarm, keine Rückfrage";
     const both = `${reaction}; die Uhr zeigt ${await this.pager.clock()}`;
@@ -189,7 +194,7 @@ export class Tester {
   }
 
   /** The pager takes one confirmation for each question. */
-  async #confirmTime() {
+  async confirmTime() {
     const reaction = this.pager.reactions.at(-1);
     if (!reaction.isConfirmed) {
       reaction.isConfirmed = true;
@@ -215,10 +220,10 @@ export class Tester {
 
   async #readClock() {
     if ((await this.page.locator(".step").innerText()).includes("neue Zeit am Gerät bestätigen")) {
-      await this.#confirmTime();
+      await this.confirmTime();
     }
     const reading = await this.pager.clock();
     const isOffered = (await this.page.getByRole("button", { name: `Er zeigt ${reading}` }).count()) > 0;
-    await (isOffered ? this.click("Er zeigt") : this.enter(reading));
+    await (isOffered ? this.click(`Er zeigt ${reading}`) : this.enter(reading));
   }
 }
