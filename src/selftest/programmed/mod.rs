@@ -89,6 +89,8 @@ impl Finished {
 
     /// `setup` is what the run takes the product to hold.
     fn run_with(&self, setup: Setup, cases: &[Case], options: RunOptions, most_failures: usize) -> RunResult {
+        // No two runs start in the same second.
+        self.0.borrow_mut().pass(Duration::from_secs(1));
         let mut participants =
             Participants::new(vec![Party::new(self.clone(), ProductKind::Reference, Side::Both)], self.clone());
         let is_on_air = self.0.borrow().rig.is_on_air;
