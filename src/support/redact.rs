@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use serde_json::Value;
+
 use crate::standards::boskrypt::Key;
 
 /// Half a key, in hex digits. Shorter runs occur in honest texts.
@@ -110,6 +112,21 @@ pub(crate) fn key_fragments(text: &str) -> String {
         }
     }
     hide(&hidden, |digits| digits >= SHORTEST_FRAGMENT, |_| false).into_owned()
+}
+
+/// Applies `hide` to each text in `value`, and returns whether that changed any.
+pub(crate) fn in_json(value: &mut Value, hide: &impl Fn(&str) -> String) -> bool {
+    let children: Vec<&mut Value> = match value {
+        Value::String(text) => {
+            let hidden = hide(text);
+            let original = std::mem::replace(text, hidden);
+            return original != *text;
+        }
+        Value::Array(items) => items.iter_mut().collect(),
+        Value::Object(fields) => fields.values_mut().collect(),
+        _ => Vec::new(),
+    };
+    children.into_iter().fold(false, |has_hidden, child| in_json(child, hide) | has_hidden)
 }
 
 /// How many hex digits after `before` still belong to a backslash escape.

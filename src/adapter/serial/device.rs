@@ -10,15 +10,11 @@ use super::checked::{CheckedLine, Outcome};
 use super::connection::{Arrival, Connection};
 use super::heard::Heard;
 use super::{LineSettings, SerialError, plain};
-use crate::adapter::protocol::Request;
-use crate::adapter::wire;
 
 /// The field of `hello` with which a firmware offers the checked line, as the glue writes it.
 const OFFER: &[u8] = b"\"line_frames\":1";
 /// A device that answers `power_cycle` first begins its restart within this time.
 const RESTART_DELAY: Duration = Duration::from_millis(500);
-/// Our own `hello` after a `power_cycle` gets that request's `id` plus this, which no request of a run reaches.
-const OWN_IDS: u64 = 1_000_000_000;
 
 /// The fields of a request that decide how to wait for its reply.
 #[derive(Deserialize)]
@@ -61,9 +57,12 @@ impl SerialDevice {
     }
 
     fn exchange(&mut self, heading: &Heading, request: &str) -> Result<Vec<u8>, SerialError> {
-        let patience = self.connection.settings.timeout + Duration::from_secs(heading.seconds.into());
+        let (started, wait) = (Instant::now(), Duration::from_secs(heading.seconds.into()));
+        let patience = self.connection.settings.timeout + wait;
         let outcome = match &mut self.checked {
             Some(line) => line.ask(&mut self.connection, request, patience)?,
+            None if !wait.is_zero() => plain::ask_to_wait(&mut self.connection, heading.id, request, wait)?
+                .map_or(Outcome::NoAnswer, Outcome::Answered),
             None => {
                 let may_restart = heading.op == "power_cycle";
                 match plain::ask(&mut self.connection, heading.id, request, patience, may_restart)? {
@@ -78,7 +77,10 @@ impl SerialDevice {
             Outcome::Restarted => {
                 Err(SerialError::Restarted { port: self.connection.path.clone(), op: heading.op.clone() })
             }
-            Outcome::NoAnswer => Err(self.connection.no_reply(&heading.op, patience)),
+            Outcome::NoAnswer => {
+                let waited = Duration::from_secs(started.elapsed().as_secs()).max(self.connection.settings.timeout);
+                Err(self.connection.no_reply(&heading.op, patience.min(waited)))
+            }
         }
     }
 
@@ -127,8 +129,8 @@ impl SerialDevice {
         if self.checked.is_some() {
             self.open_checked_line(&heading.op)?;
         } else {
-            let (id, timeout) = (heading.id.saturating_add(OWN_IDS), self.connection.settings.timeout);
-            plain::greet(&mut self.connection, id, &wire::to_line(id, &Request::HELLO), timeout)?
+            let ((id, hello), timeout) = (plain::own_hello(heading.id), self.connection.settings.timeout);
+            plain::greet(&mut self.connection, id, &hello, timeout)?
                 .ok_or_else(|| self.connection.no_reply("hello", timeout))?;
         }
         Ok(reply)

@@ -9,6 +9,8 @@ use serde::de::IgnoredAny;
 
 use super::SerialError;
 use super::connection::{Arrival, Connection};
+use crate::adapter::protocol::Request;
+use crate::adapter::wire;
 
 /// Many boards restart when their port is opened, and miss what is sent while they boot.
 const HELLO_INTERVAL: Duration = Duration::from_secs(1);
@@ -67,6 +69,44 @@ pub(super) fn ask(
             }
         }
     }
+}
+
+/// Like `ask`, for a request at which the device may really wait for so long, which can be days.
+///
+/// A device answers in order. So if it answers a later `hello` first, the request or its reply is lost.
+pub(super) fn ask_to_wait(
+    connection: &mut Connection,
+    id: u64,
+    request: &str,
+    wait: Duration,
+) -> Result<Option<Vec<u8>>, SerialError> {
+    /// They pile up in the buffer of a device that waits.
+    const MOST_HELLOS: usize = 3;
+    let timeout = connection.settings.timeout;
+    if let Some(reply) = ask(connection, id, request, timeout, false)? {
+        return Ok(Some(reply));
+    }
+    let (deadline, (own_id, hello)) = (Instant::now() + wait, own_hello(id));
+    for count in 1..=MOST_HELLOS {
+        let arrived = connection.send(format!("\n{hello}\n").as_bytes())?;
+        let end = if count < MOST_HELLOS { deadline.min(arrived + HELLO_INTERVAL) } else { deadline };
+        while let Arrival::Line(line) = connection.receive(end)? {
+            match (classify(&line, id), classify(&line, own_id)) {
+                // The line feed ends what an overflow may have left of a `hello`.
+                (Line::Reply(reply), _) => return connection.send(b"\n").map(|_| Some(reply.to_vec())),
+                (_, Line::Reply(_)) => return Ok(None),
+                (Line::Echo, _) => {}
+                (Line::Other, _) => connection.skip(&line),
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// A `hello` of our own after the request with this `id`, with an `id` that no request of a run reaches.
+pub(super) fn own_hello(id: u64) -> (u64, String) {
+    let own_id = id.saturating_add(1_000_000_000);
+    (own_id, wire::to_line(own_id, &Request::HELLO))
 }
 
 /// Sends `hello` until it is answered. Returns `None` if that takes longer than `patience`.

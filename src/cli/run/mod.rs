@@ -1,4 +1,8 @@
 //! `run`: the main job.
+//!
+//! The inputs are read first, and the output folder gets its `lock`. Only then are the `earlier_runs` moved away. The
+//! cases are played at the `bench` or `unattended`, where `resume` keeps a journal of them, and `same_run` decides
+//! whether an earlier journal may go on. In the end the `gate` compares the result, and `store` writes the files.
 
 pub(super) mod bench;
 mod earlier_runs;
@@ -10,13 +14,13 @@ mod resume;
 mod same_run;
 mod shown_keys;
 pub(super) mod store;
+mod unattended;
 
 use std::path::PathBuf;
 
 use anyhow::bail;
 use gate::GateFile;
 use lock::FolderLock;
-use progress::RunProgress;
 use resume::JournalFile;
 use store::{Store, StoreOptions};
 
@@ -25,15 +29,15 @@ use super::{Exit, Outcome, air};
 use crate::adapter::hello;
 use crate::bench::MANUAL;
 use crate::bench::terminal;
+use crate::driver::RunRequest;
 use crate::driver::secrets::Secrets;
-use crate::driver::{self, RunRequest};
 use crate::report::terminal::Summary;
+use crate::result::Role;
 use crate::result::bench::Way;
 use crate::result::setup::SetupRecord;
 use crate::result::verdict::{self, RunStatus};
-use crate::result::{Role, RunResult};
-use crate::run::participants::{Participants, Party, Side};
-use crate::run::{self, CaseResults, RunOptions, programmed};
+use crate::run::participants::{Party, Side};
+use crate::run::{RunOptions, programmed};
 use crate::setup::Setup;
 use crate::standards::boskrypt::address::Address;
 use crate::suite::depth::Depth;
@@ -177,7 +181,13 @@ pub(super) fn execute(args: &Args) -> Outcome {
         store.add_observations(bench)?;
         bench.result()
     } else {
-        match test(target::with_setup(parties, setup), &mut cases, &args.request(), &mut journal, &mut store)? {
+        match unattended::test(
+            target::with_setup(parties, setup),
+            &mut cases,
+            &args.request(),
+            &mut journal,
+            &mut store,
+        )? {
             Some(result) => result,
             None => return Ok(Exit::NoVerdict),
         }
@@ -221,48 +231,6 @@ pub(super) fn execute(args: &Args) -> Outcome {
         RunStatus::Unfinished => Exit::NoVerdict,
         RunStatus::NothingTested => Exit::Usage,
     })
-}
-
-/// Returns `None` if a run is to be resumed and its product does not answer. The folder is then as it was.
-fn test(
-    mut participants: Participants,
-    cases: &mut Vec<Case>,
-    request: &RunRequest,
-    journal: &mut JournalFile,
-    store: &mut Store,
-) -> anyhow::Result<Option<RunResult>> {
-    let (mut shown_progress, mut refusal) = (None, None);
-    let mut result = driver::test(&mut participants, cases, request, |participants, cases| {
-        target::warn_of_declarations(participants);
-        let open = match journal.begin(participants.parties.iter().map(Party::product).collect(), cases, store) {
-            Ok(open) => open,
-            Err(error) => {
-                refusal = Some(error);
-                return CaseResults::stop(Vec::new(), cases, phrase!("reason.interrupted"));
-            }
-        };
-        // The line of progress stays on the screen until the diagnosis is done.
-        let progress = shown_progress.insert(RunProgress::announce(participants, &open, request));
-        let played = run::run_cases(participants, &open, request.options, |done, _| {
-            journal.keep_up(done);
-            progress.before_case(done.len(), &open);
-        });
-        progress.before_diagnosis();
-        journal.complete(played, cases)
-    });
-    if let Some(error) = refusal {
-        return Err(error);
-    }
-    if journal.is_resumed() && shown_progress.is_none() {
-        let why = result.stopped.unwrap_or_default();
-        output::error(&format!(
-            "{why}
-The run stays as it is, and can still be resumed."
-        ));
-        return Ok(None);
-    }
-    journal.state_in(&mut result);
-    Ok(Some(result))
 }
 
 fn check_requirement_names(names: &[String]) -> anyhow::Result<()> {

@@ -93,25 +93,11 @@ impl WithoutKeys {
         let mut fields: Map<String, Value> = serde_json::from_str(line).ok()?;
         let mut has_hidden = false;
         for (_, value) in fields.iter_mut().filter(|(name, _)| !HEX_FIELDS.contains(&name.as_str())) {
-            has_hidden |= hide_in_json(value, &is_harmless);
+            has_hidden |= redact::in_json(value, &|text| redact::keys_unless(text, is_harmless).into_owned());
         }
         let id = fields.get("id")?.as_f64()? as u64;
         has_hidden.then(|| (id, Value::Object(fields).to_string()))
     }
-}
-
-fn hide_in_json(value: &mut Value, is_harmless: &impl Fn(&str) -> bool) -> bool {
-    let children: Vec<&mut Value> = match value {
-        Value::String(text) => {
-            let Cow::Owned(hidden) = redact::keys_unless(text, is_harmless) else { return false };
-            *text = hidden;
-            return true;
-        }
-        Value::Array(items) => items.iter_mut().collect(),
-        Value::Object(fields) => fields.values_mut().collect(),
-        _ => Vec::new(),
-    };
-    children.into_iter().fold(false, |has_hidden, child| hide_in_json(child, is_harmless) | has_hidden)
 }
 
 impl Adapter for WithoutKeys {

@@ -114,21 +114,7 @@ fn hidden_reply(reply: &RawValue) -> Option<Box<RawValue>> {
     };
     let mut has_hidden = false;
     for (_, value) in fields.iter_mut().filter(|(name, _)| !JUDGED_FIELDS.contains(&name.as_str())) {
-        has_hidden |= hide_in_json(value);
+        has_hidden |= redact::in_json(value, &hide);
     }
     if has_hidden { to_raw_value(&fields).ok() } else { None }
-}
-
-fn hide_in_json(value: &mut Value) -> bool {
-    let children: Vec<&mut Value> = match value {
-        Value::String(text) => {
-            let hidden = hide(text);
-            let original = std::mem::replace(text, hidden);
-            return original != *text;
-        }
-        Value::Array(items) => items.iter_mut().collect(),
-        Value::Object(fields) => fields.values_mut().collect(),
-        _ => Vec::new(),
-    };
-    children.into_iter().fold(false, |has_hidden, child| hide_in_json(child) | has_hidden)
 }

@@ -142,6 +142,17 @@ fn a_device_may_really_wait_in_advance() {
     assert_eq!(finish(adapter).exits(0).stdout, "{\"id\":2}\n");
 }
 
+#[test]
+fn a_lost_advance_is_not_waited_out() {
+    let (folder, mut board) = (Folder::new(), Board::new());
+    let adapter = board.connect(&folder, "--timeout 0.1", &[r#"{"id":2,"op":"advance","seconds":86400}"#]);
+    board.read_request();
+    let hello: serde_json::Value = serde_json::from_str(&board.read_request()).unwrap();
+    assert_eq!(hello["op"], "hello");
+    board.print(format!("{{\"id\":{}}}\n", hello["id"]));
+    finish(adapter).exits(3).says("no reply to `advance`");
+}
+
 #[rstest]
 #[case(HELLO, b"", &["is silent: no reply to `hello`", "115200 baud"])]
 #[case(CLOCK, b"", &["is silent: no reply to `clock`", "may have crashed"])]
