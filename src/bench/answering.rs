@@ -220,6 +220,7 @@ impl Bench {
         if let Some((_, ahead_seconds)) =
             explain::measured_clocks(&after).nth(explain::measured_clocks(&before).count())
             && matches!(self.state.prompt.question, Question::ReadClock { .. })
+            && self.state.run.standing.receiver.found_clock.is_none()
             && ahead_seconds.abs() > TOLERATED_CLOCK_ERROR_SECONDS
         {
             concerns.push(Concern::OddClock { ahead_seconds });

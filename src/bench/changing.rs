@@ -93,17 +93,21 @@ impl Bench {
     /// Declares what the real devices can do. A test that would go another way with that must be made again.
     pub(crate) fn set_devices(&mut self, devices: Devices) -> Result<(), BenchError> {
         devices.check().map_err(BenchError::Refused)?;
-        let Devices { sender, receiver, rics } = devices;
+        let Devices { sender, receiver, rics, has_fixed_clock } = devices;
         receiver.iter().try_for_each(|hello| self.check_given_setup(hello)).map_err(BenchError::Refused)?;
         let rics = if self.takes_rics() { rics } else { self.state.run.rics };
         let outcome = self.change(|bench| {
             let run = &bench.state.run;
-            if (&run.sender, &run.receiver, run.rics) == (&sender, &receiver, rics) {
+            if (&run.sender, &run.receiver, run.rics, run.has_fixed_clock)
+                == (&sender, &receiver, rics, has_fixed_clock)
+            {
                 return Ok(());
             }
             let courses_before: Vec<_> = bench.tests.clone().iter().map(|test| bench.course_of(test)).collect();
             let run = &mut bench.state.run;
-            let is_only_renamed = run.is_same_but_for_names(&sender, &receiver);
+            let is_only_renamed =
+                run.is_same_but_for_names(&sender, &receiver) && run.has_fixed_clock == has_fixed_clock;
+            run.has_fixed_clock = has_fixed_clock;
             (run.sender, run.receiver, run.rics, run.arrangement.ric) = (sender, receiver, rics, rics.first);
             run.draft.clear();
             bench.greet();
@@ -122,7 +126,10 @@ impl Bench {
     fn course_of(&mut self, test: &Case) -> Option<String> {
         let attempt = self.correctable(test)?.clone();
         let (result, _) = self.play(test, &attempt, Reach::UpTo(usize::MAX));
-        serde_json::to_string(&result).ok()
+        // With a setup, the result does not show the settings under which the receiver has earned it.
+        let setup = self.setup().filter(|_| self.tested().has_receiver());
+        let settings = setup.map(|it| (it.mode, it.expiry_seconds, it.on_expired, it.duplicate_seconds));
+        serde_json::to_string(&(result, settings)).ok()
     }
 
     fn reopen_changed_tests(&mut self, courses_before: &[Option<String>]) {

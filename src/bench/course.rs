@@ -9,7 +9,7 @@ use super::replay::{OpenQuestion, Reach, Replay};
 use super::saved::first_release::OldAnswers;
 use super::{Bench, BenchError, Prompt, Question, Series};
 use crate::adapter::declarations::entry::Stated;
-use crate::adapter::hello::{Hello, Role};
+use crate::adapter::hello::{Feature, Hello, Role};
 use crate::driver;
 use crate::result::{CaseResult, CaseVerdict, ErrorKind, Note, ProductKind};
 use crate::run::participants::{Party, Side};
@@ -27,10 +27,12 @@ pub(super) const FRESH_SECONDS: i64 = 60;
 impl Bench {
     /// Makes the parties for the real devices as they are declared now, and greets all parties.
     pub(super) fn greet(&mut self) {
+        let turns_clock = self.may_turn_clock() && !self.state.run.has_fixed_clock;
         let (run, parties) = (&self.state.run, &mut self.participants.parties);
         parties.retain(|party| party.kind != ProductKind::Manual);
         if run.arrangement.has_real_sender() {
-            let hello = run.sender.clone().unwrap_or_else(|| Hello::stated(Role::Sender, &Stated::new()));
+            let mut hello = run.sender.clone().unwrap_or_else(|| Hello::stated(Role::Sender, &Stated::new()));
+            hello.features.extend(turns_clock.then(|| Feature::SetTime.name().into()));
             parties.insert(0, Party::by_hand(ManualSender { replay: self.replay.clone(), hello }, Side::Sending));
         }
         if run.arrangement.has_real_receiver() {
@@ -169,7 +171,7 @@ impl Bench {
             self.finish(test, attempt, result);
             return Ok(None);
         };
-        if self.is_disturbed(&attempt, &open.question) {
+        if self.is_disturbed(&attempt, &open) {
             self.give_up(test, attempt);
             return Ok(None);
         }
@@ -199,10 +201,17 @@ impl Bench {
     }
 
     /// Whether the attempt needs the real receiver as it left it, although another test has used it since.
-    fn is_disturbed(&self, attempt: &Attempt, next: &Question) -> bool {
-        let used_by = &self.state.run.receiver_state.used_by;
-        let is_from_memory = matches!(next, Question::Observe(_) | Question::ReadClock { .. });
-        attempt.has_answer_from(0) && !is_from_memory && used_by.as_ref().is_some_and(|id| *id != attempt.id)
+    fn is_disturbed(&self, attempt: &Attempt, next: &OpenQuestion) -> bool {
+        let is_from_memory = match next.question {
+            Question::Observe(_) => true,
+            Question::ReadClock { .. } => attempt.has_answer_from(next.position),
+            _ => false,
+        };
+        attempt.has_answer_from(0) && !is_from_memory && self.has_other_test_come_between(attempt)
+    }
+
+    pub(super) fn has_other_test_come_between(&self, attempt: &Attempt) -> bool {
+        self.state.run.receiver_state.used_by.as_ref().is_some_and(|id| *id != attempt.id)
     }
 
     fn play_live(&mut self, test: &Case, attempt: &mut Attempt) -> (CaseResult, Replay) {

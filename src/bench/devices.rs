@@ -3,8 +3,9 @@
 use serde::Serialize;
 
 use super::Rics;
-use crate::adapter::declarations::entry::{Entry, IndexMapping, Stated};
+use crate::adapter::declarations::entry::{Entry, IndexMapping, Stated, yes_or_no};
 use crate::adapter::hello::{Feature, Hello, Role};
+use crate::result::details::CLOCK_TURNS;
 use crate::support::phrase::Phrase;
 
 /// Which of the two sides are real devices that the tester works.
@@ -32,6 +33,8 @@ pub(crate) struct Devices {
     pub(crate) sender: Option<Hello>,
     pub(crate) receiver: Option<Hello>,
     pub(crate) rics: Rics,
+    /// Whether the sender's clock cannot be turned. If it is tested alone, the reference's clock is then turned instead.
+    pub(crate) has_fixed_clock: bool,
 }
 
 impl Devices {
@@ -42,12 +45,14 @@ impl Devices {
         if let (Some(sender), Some(_)) = (&mut sender, &receiver) {
             sender.features.push(Feature::SetTime.name().into());
         }
-        Devices { sender, receiver, rics: Rics::new(stated) }
+        let has_fixed_clock = stated.get(CLOCK_TURNS) == Some(&yes_or_no(false));
+        Devices { sender, receiver, rics: Rics::new(stated), has_fixed_clock }
     }
 
     /// The text of every entry. Those of a side that is no real device show the defaults.
     pub(crate) fn stated(&self) -> Stated {
         let mut stated = self.rics.stated();
+        stated.insert(CLOCK_TURNS, yes_or_no(!self.has_fixed_clock));
         for (role, hello) in [(Role::Sender, &self.sender), (Role::Receiver, &self.receiver)] {
             let hello = hello.clone().unwrap_or_default();
             stated.extend(Entry::all_of(role).map(|entry| (entry.name.as_str(), entry.text(&hello))));

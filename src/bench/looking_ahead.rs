@@ -21,7 +21,7 @@ impl Bench {
                 let mut trial = attempt.clone();
                 trial.fill(open.position, Answer::Reaction(observing.expected.usual.clone()));
                 let (_, replay) = self.play(test, &trial, Reach::UpTo(usize::MAX));
-                let is_last = !attempt.has_answer_from(open.position);
+                let is_last = !attempt.has_answer_from(open.position) && !self.has_other_test_come_between(attempt);
                 let next =
                     replay.stopped_at.filter(|next| is_last && matches!(next.question, Question::ReadClock { .. }));
                 trial.journal = replay.journal;

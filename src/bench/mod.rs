@@ -261,8 +261,8 @@ impl Bench {
     }
 
     pub(crate) fn devices(&self) -> Option<Devices> {
-        let SavedRun { sender, receiver, rics, .. } = &self.state.run;
-        let devices = Devices { sender: sender.clone(), receiver: receiver.clone(), rics: *rics };
+        let SavedRun { ref sender, ref receiver, rics, has_fixed_clock, .. } = self.state.run;
+        let devices = Devices { sender: sender.clone(), receiver: receiver.clone(), rics, has_fixed_clock };
         (sender.is_some() || receiver.is_some()).then_some(devices)
     }
 

@@ -92,6 +92,11 @@ impl Bench {
         self.state.run.has_setup && self.given_setup.is_none() && !self.state.run.has_tested()
     }
 
+    /// Whether it is the tester's choice to turn the sender's clock in test 5. In a pair, there is no other way.
+    pub(super) fn may_turn_clock(&self) -> bool {
+        self.state.run.has_setup && self.state.run.arrangement.receiver.is_none()
+    }
+
     pub(super) fn has_own_keys(&self) -> bool {
         self.given_setup.as_ref().is_some_and(Setup::has_own_keys)
     }

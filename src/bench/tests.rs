@@ -258,6 +258,7 @@ fn an_observation_in_a_finished_test_is_corrected_without_sending_again() {
     page.fail_observation();
     page.go_to_test(1);
     // Test 1 begins by ending the lock.
+    page.go_on_until(|prompt| matches!(prompt.question, Question::Send(_)));
     assert!(matches!(page.question(), Question::Send(sending) if sending.text.starts_with("ENTSPERR=")));
     page.go_to_observation();
     assert_eq!((page.verdict(7), page.messages_sent()), (Some(CaseVerdict::Fail), 4));
@@ -282,6 +283,16 @@ fn a_test_that_was_left_for_another_starts_anew_and_keeps_its_failure_on_record(
     page.go_to_test(7);
     assert_eq!(page.state(7).earlier_attempts, [CaseVerdict::Fail]);
     assert_eq!(page.question(), Question::SoftwareChanged { declared: None });
+}
+
+#[test]
+fn a_clock_that_another_test_has_set_back_is_not_read_for_test_9() {
+    let mut page = Page::new(pager());
+    page.bench.start_test(9).unwrap();
+    page.go_on_until(|prompt| matches!(prompt.question, Question::ReadClock { expected: Some(_), .. }));
+    page.bench.start_test(2).unwrap();
+    page.go_to_test(9);
+    assert_eq!((page.question(), page.state(9).earlier_attempts), (Question::Cause, vec![CaseVerdict::Error]));
 }
 
 #[test]

@@ -124,11 +124,16 @@ pub(crate) fn measured_clocks(result: &CaseResult) -> impl Iterator<Item = (Role
     })
 }
 
-/// Why a test has no verdict. The runner would name a missing feature as the adapter protocol does.
+/// Why a test has no verdict. The runner would name a feature and a side as the adapter protocol does.
 pub(crate) fn reason(reason: &Reason, language: Language) -> String {
-    match reason.data.as_ref().and_then(|data| data.text_in("reason.feature", "feature")) {
-        Some("lock") => phrase!("explain.needs_lock").in_words(language),
-        Some("fast_text") => phrase!("explain.needs_fast_text").in_words(language),
-        _ => reason.in_words(language),
-    }
+    let Some(data) = &reason.data else {
+        return reason.in_words(language);
+    };
+    let why = match (data.text_in("reason.feature", "feature"), data.text_in("reason.of_party", "party")) {
+        (Some("lock"), _) => phrase!("explain.needs_lock"),
+        (Some("fast_text"), _) => phrase!("explain.needs_fast_text"),
+        (_, Some(side)) => data.clone().with("party", Phrase::new(format!("role.{side}"))),
+        _ => data.clone(),
+    };
+    phrase!("common.heading", words = why).in_words(language)
 }

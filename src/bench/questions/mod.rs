@@ -298,7 +298,7 @@ pub(crate) enum Concern {
     Doubtful {
         why: Phrase,
     },
-    /// The reading puts the receiver's clock so far off that a slip or another time zone is more likely.
+    /// The first reading puts the receiver's clock so far off that a slip or another time zone is more likely.
     OddClock {
         ahead_seconds: i64,
     },

@@ -80,6 +80,11 @@ impl Setting {
 pub(crate) fn of_setup(setup: &Setup, device: &Hello) -> Vec<Setting> {
     let file = if setup.has_own_keys() { "" } else { KEY_FILE };
     let mut all = list(&setup.settings(device, 0), device, 0, Path::new(file));
+    // The many keys must not push the other settings off the screen.
+    all.sort_by_key(|setting| match setting {
+        Setting::Key { address, .. } => 1 + usize::from(address.ric != setup.first_address().ric),
+        _ => 0,
+    });
     if setup.has_own_keys() {
         let used: Vec<Address> = setup.alarm_addresses().into_iter().take(2).chain(setup.time_address()).collect();
         let without_key = |setting| match setting {

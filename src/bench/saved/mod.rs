@@ -94,6 +94,8 @@ pub(crate) struct SavedRun {
     #[serde(default)]
     pub(super) rics: Rics,
     #[serde(default)]
+    pub(super) has_fixed_clock: bool,
+    #[serde(default)]
     pub(super) checking: Checking,
     #[serde(default)]
     pub(super) standing: Standing,
@@ -223,6 +225,7 @@ impl SavedRun {
             signal: None,
             has_setup: true,
             rics: Rics::default(),
+            has_fixed_clock: false,
             checking: Checking::default(),
             standing: Standing::default(),
             is_senders_clock_turned: false,

@@ -7,7 +7,7 @@ use crate::adapter::declarations::entry::{self, Entry, IndexMapping, Input, Stat
 use crate::adapter::hello::{Hello, Role};
 use crate::bench::{Devices, Rics};
 use crate::result::details::field::Section;
-use crate::result::details::{ADDRESS_KEYS, CRYPTO_ONLY, Details, FIRST_ADDRESS, FURTHER_RICS};
+use crate::result::details::{ADDRESS_KEYS, CLOCK_TURNS, CRYPTO_ONLY, Details, FIRST_ADDRESS, FURTHER_RICS};
 use crate::setup::Layout;
 use crate::support::phrase::Phrase;
 
@@ -48,6 +48,10 @@ pub(super) fn ask(form: &mut Form, details: &Details) -> Result<Devices, Detour>
                 stated.insert(&entry.name, ask_for(form, entry, &so_far)?);
             }
         }
+    }
+    if form.bench.may_turn_clock() {
+        let turns = usually(form, CLOCK_TURNS, phrase!("preparing.clock_turns_question"), true)?;
+        stated.insert(CLOCK_TURNS, entry::yes_or_no(turns));
     }
     if form.bench.takes_rics() {
         ask_for_rics(form, &mut stated)?;

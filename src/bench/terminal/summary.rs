@@ -93,6 +93,7 @@ fn describe(diagnosis: &Diagnosis) -> Phrase {
         Some(data) => (data.mistake, data.right),
         None => (Phrase::verbatim(&diagnosis.mistake), Phrase::verbatim(&diagnosis.right)),
     };
+    let [mistake, right] = [mistake, right].map(|phrase| words::with_line_ends(phrase, words::named_line_ends));
     let side = if diagnosis.role.sends() { phrase!("prompt.in_sender") } else { phrase!("prompt.in_receiver") };
     phrase!("prompt.mistake", side, mistake, right)
 }

@@ -6,6 +6,8 @@ use serde_json::{Value, json};
 use crate::adapter::declarations::Condition;
 use crate::adapter::declarations::entry::{Entry, Input, Stated};
 use crate::adapter::hello::{Hello, Role};
+use crate::bench::Tested;
+use crate::result::details::CLOCK_TURNS;
 use crate::support::wording::{self, Language};
 
 #[derive(Serialize)]
@@ -22,7 +24,7 @@ pub(super) struct DeviceField {
     is_asked: bool,
 }
 
-pub(super) fn fields(stated: &Stated, language: Language) -> Vec<DeviceField> {
+pub(super) fn fields(stated: &Stated, tested: Tested, language: Language) -> Vec<DeviceField> {
     let mut fields = Vec::new();
     for side in [Role::Receiver, Role::Sender] {
         let hello = Hello::stated(side, stated);
@@ -44,5 +46,14 @@ pub(super) fn fields(stated: &Stated, language: Language) -> Vec<DeviceField> {
             });
         }
     }
+    fields.push(DeviceField {
+        side: Role::Sender,
+        path: format!("devices.{CLOCK_TURNS}"),
+        label: phrase!("preparing.clock_turns").in_words(language),
+        hint: Some(phrase!("preparing.clock_turns_hint").in_words(language)),
+        kind: json!("tick"),
+        is_dependent: false,
+        is_asked: tested == Tested::Sender,
+    });
     fields
 }

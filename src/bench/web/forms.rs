@@ -19,7 +19,7 @@ pub(super) struct Forms {
     /// The text of the file, whose comments are kept.
     source: String,
     pub(super) details: Details,
-    tested: Tested,
+    pub(super) tested: Tested,
     /// Whether the tester can choose the RICs, and no test has used them yet.
     pub(super) takes_rics: bool,
 }

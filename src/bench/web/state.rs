@@ -96,7 +96,7 @@ pub(super) fn of(workbench: &mut Workbench, language: Language) -> State {
         details: forms.as_ref().ok().map(|forms| forms.fields()),
         device_fields: forms
             .iter()
-            .flat_map(|forms| device_form::fields(&forms.details.stated_devices(), language))
+            .flat_map(|forms| device_form::fields(&forms.details.stated_devices(), forms.tested, language))
             .collect(),
         takes_rics: forms.as_ref().is_ok_and(|forms| forms.takes_rics),
         details_error: forms.err(),

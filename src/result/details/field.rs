@@ -6,7 +6,7 @@ use std::str::FromStr;
 use std::sync::LazyLock;
 
 use super::as_typed::{self, Day, TestNumber};
-use super::{ADDRESS_KEYS, Contact, Details, Equipment, FURTHER_RICS, TESTED};
+use super::{ADDRESS_KEYS, CLOCK_TURNS, Contact, Details, Equipment, FURTHER_RICS, TESTED};
 use crate::adapter::declarations::entry::{ENTRIES, Input, Stated};
 use crate::standards::boskrypt::address::{Address, MAX_RIC, Sub};
 use crate::standards::boskrypt::receiver::Mode;
@@ -18,7 +18,7 @@ const MOST_EQUIPMENT: usize = 1000;
 /// The names of the fields in `[devices]`.
 static DEVICES: LazyLock<Vec<&str>> = LazyLock::new(|| {
     let entries = ENTRIES.iter().filter(|entry| entry.is_in_file()).map(|entry| entry.name.as_str());
-    std::iter::once(TESTED).chain(entries).chain(FURTHER_RICS).chain([ADDRESS_KEYS]).collect()
+    std::iter::once(TESTED).chain(entries).chain(FURTHER_RICS).chain([ADDRESS_KEYS, CLOCK_TURNS]).collect()
 });
 
 /// The part of the file that a heading starts.
@@ -205,6 +205,7 @@ impl Details {
                 let input = match ENTRIES.iter().find(|entry| entry.name == field.name) {
                     Some(entry) => entry.input(),
                     None if field.name == TESTED => Input::OneOf(&["receiver", "sender", "both"]),
+                    None if field.name == CLOCK_TURNS => Input::YesOrNo,
                     // The twelve tests need the test RIC and the time RIC, and the default setup has ten keys.
                     None if field.name == ADDRESS_KEYS => Input::Number(2..=10),
                     None => Input::Number(1..=MAX_RIC as usize),

@@ -41,6 +41,8 @@ pub(crate) const TESTED: &str = "tested";
 pub(crate) const FURTHER_RICS: [&str; 3] = ["second_ric", "time_ric", "text_ric"];
 /// The entry of `[devices]` that says how many keys it programs besides those of the text RIC.
 pub(crate) const ADDRESS_KEYS: &str = "address_keys";
+/// The entry of `[devices]` that says whether the clock of a sender that is tested alone can be turned for test 5.
+pub(crate) const CLOCK_TURNS: &str = "sender_clock_turns";
 /// The name under which the field `ric` stands among what is stated about the devices.
 pub(crate) const FIRST_ADDRESS: &str = "ric";
 /// The declaration that the file states as its `mode`.

@@ -48,7 +48,7 @@ fn a_piped_script_waits_for_the_monitor() {
     let text = "abcdefghijklmnopqrstuvwxyz0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ";
     let run = format!("run --sender manual --filter iop/01 --monitor 'IOP encode --key test {text}'");
     // This monitor hears one message only, so the check of the set-up is given up before it starts.
-    folder.run_with_input("run --sender manual --filter iop/01", "\n\nn\n\n\n\n-\n\nn\n").exits(3);
+    folder.run_with_input("run --sender manual --filter iop/01", "\n\nn\n\n\n\n\n-\n\nn\n").exits(3);
     folder.run_with_input(&run, "über Funk\n\n\n\n").exits(0).says("1 passed");
     assert!(folder.protocol().contains("Bemerkung über Funk"));
 }

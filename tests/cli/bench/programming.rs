@@ -1,7 +1,7 @@
 //! One programming, the check of the set-up, and clocks that are a few minutes off.
 
 use rstest::rstest;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::tester::Tester;
 use crate::support::{Folder, case};
@@ -34,6 +34,19 @@ fn a_right_device_with_a_wrong_clock_is_programmed_once_and_passes(
     assert_eq!(tester.screen.matches("Program the").count(), 1);
     assert!(senders_error != -200 || tester.screen.contains("The clock of the sender is 3 minutes slow."));
     assert!(!tester.screen.contains("\\n") && !tester.screen.contains("\\r"));
+    folder.run("verify iop-results").exits(0);
+}
+
+#[rstest]
+#[case("", json!(null))]
+#[case("n", json!(["receiver_clock_shifted"]))]
+fn a_sender_alone_departs_from_test_5_only_if_its_clock_is_fixed(#[case] turns: &'static str, #[case] notes: Value) {
+    let folder = Folder::new();
+    let mut tester = Tester::new(&folder, "");
+    (tester.declarations, tester.senders_error) = (vec![("clock be turned", turns)], 280);
+    tester.operate(&folder, "--sender manual --filter iop/0[56]", |_| None).exits(0).says("2 passed");
+    assert_eq!(tester.screen.contains("to the right time again"), turns.is_empty());
+    assert_eq!(case(&folder.result(), "iop/05")["notes"], notes);
     folder.run("verify iop-results").exits(0);
 }
 

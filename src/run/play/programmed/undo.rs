@@ -130,6 +130,9 @@ impl TrialRunner<'_, '_> {
         let (clock, is_there) = if hello.has_clock_readout() {
             let clock = self.read_out()?;
             self.state.skew_seconds = clock.seconds - self.held().clock.seconds;
+            if self.is_by_hand() {
+                self.note_measurement(Role::Receiver, clock);
+            }
             let slack = slack_seconds + clock.margin_seconds;
             (clock, (least - slack..=most + slack).contains(&self.state.skew_seconds))
         } else {
