@@ -1,10 +1,10 @@
 //! Fitting the cases to a product that is programmed once. `docs/as-programmed.md` explains this to users.
 //!
 //! No case is written twice. Before a case starts, `fit` rewrites each of its trials for the setup, or says which
-//! setting is in the way. It lets `addresses` map the RICs and keys, and `words` the lock word and the password.
-//! `tables` does the same for the generated sequences. When a trial is about to be played, `fresh` moves its times to
-//! the product's clock, and makes its texts new. `order` adds the checks of the first alarm and of the clock, and puts
-//! the cases that lock or set the clock last.
+//! setting is in the way. It lets `settings` compare the programming, `addresses` map the RICs and keys, and
+//! `words` the lock word and the password. `tables` does the same for the generated sequences. When a trial is about to
+//! be played, `fresh` moves its times to the product's clock, and makes its texts new. `order` adds the checks of the
+//! first alarm and of the clock, and puts the cases that lock or set the clock last.
 //!
 //! All of this only computes. What talks to the product between the trials is in `play::programmed`, and what is known
 //! of the product at any moment is a [`Standing`].
@@ -13,6 +13,7 @@ mod addresses;
 pub(crate) mod fit;
 pub(crate) mod fresh;
 pub(crate) mod order;
+mod settings;
 pub(crate) mod tables;
 pub(crate) mod traffic;
 pub(crate) mod words;

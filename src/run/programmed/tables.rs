@@ -4,9 +4,10 @@
 //! the setup gets into a step that `fuzz` might save.
 
 use super::addresses::program_of;
-use super::fit::{Fit, USUAL_LOCK_WORD};
+use super::fit::Fit;
 use super::order::is_lock_final;
 use super::other_setup;
+use super::settings::USUAL_LOCK_WORD;
 use super::traffic::{Message, is_like_a_lock_command, is_like_a_telegram};
 use crate::adapter::hello::{Feature, Hello, Role};
 use crate::result::Reason;
