@@ -53,12 +53,12 @@ fn options_that_contradict_each_other_write_nothing(#[case] options: &str, #[cas
 fn the_sheet_of_an_edited_setup_has_its_values_however_it_was_saved() {
     let folder = Folder::new();
     folder.run("init --setup").exits(0);
-    let edited = folder.read("setup.toml").replace("1800", "600").replace("abcdefg", "<b>&ä{{");
+    let edited = folder.read("setup.toml").replace("1800", "600").replace("abcdefg", "<b>&ä((");
     for (bytes, number) in as_saved(&edited).iter().zip(1..) {
         folder.write("setup.toml", bytes);
         folder.run(&format!("init --sheet setup.toml --out {number}.pdf")).exits(0);
         let sheet = folder.pdf_text(&format!("{number}.pdf"));
-        assert!(sheet.contains("10 min") && sheet.contains("<b>&ä{{hijklmnop"), "{sheet}");
+        assert!(sheet.contains("10 min") && sheet.contains("<b>&ä((hijklmnop"), "{sheet}");
     }
 }
 
