@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Stands between `boskrypt-iop serial` and a port, and damages some of the lines that pass in either direction.
+"""Stands between `boskrypt-iop serial` and a port, and damages lines in either direction.
 
 It prints the name of the port to use in place of the real one, and then one line for each damage.
 """
@@ -62,7 +62,11 @@ def main() -> None:
                 if chance.randrange(args.one_in) == 0:
                     damage = chance.choice(DAMAGES)
                     passed_on = damage(line, chance.randrange(len(line)))
-                    print(damage.__name__, "from the device" if side == device else "to the device", flush=True)
+                    print(
+                        damage.__name__,
+                        "from the device" if side == device else "to the device",
+                        flush=True,
+                    )
                 while passed_on:
                     passed_on = passed_on[os.write(other_side[side], passed_on) :]
 

@@ -4,6 +4,7 @@ use std::slice::from_ref;
 
 use serde_json::value::RawValue;
 
+use super::run::shown_keys;
 use super::target::{self, Target};
 use super::{Exit, Outcome};
 use crate::adapter::hello::Role;
@@ -49,6 +50,7 @@ pub(super) fn execute(args: &Args) -> Outcome {
         cases.retain(|case| !case.roles().contains(&Role::Receiver));
         cases.splice(..0, order::checks(&participants));
     }
+    participants.parties = shown_keys::hide_in_replies(participants.parties, &cases);
     let mut wrong = Vec::new();
     for case in cases {
         let CaseResults { cases: mut results, stopped } =

@@ -98,6 +98,7 @@ fn a_key_in_a_reply_appears_nowhere(#[case] change: &str) {
         assert_no_secret(&output);
     }
     folder.run("verify iop-results").exits(0);
+    assert_no_secret(&folder.run("smoke -- sh -c 'IOP adapter | sed -u -f change.sed'").says("<key>").all());
 }
 
 #[test]

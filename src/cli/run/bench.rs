@@ -110,7 +110,7 @@ pub(in crate::cli) fn open(options: &Options, tests: Vec<Case>, way: Way) -> any
             ric: options.ric.filter(|&address| address != Address::TEST),
             setup: None,
         },
-        adapters,
+        adapters: super::shown_keys::hide_in_replies(adapters, &tests),
         tests,
         setup: options.setup.clone(),
         request: options.request.clone(),

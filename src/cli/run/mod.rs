@@ -12,7 +12,7 @@ mod progress;
 mod repeat;
 mod resume;
 mod same_run;
-mod shown_keys;
+pub(super) mod shown_keys;
 pub(super) mod store;
 mod unattended;
 

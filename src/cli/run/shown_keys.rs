@@ -23,7 +23,7 @@ const HEX_FIELDS: [&str; 2] = ["frame", "payload"];
 const PART_DIGITS: usize = 8;
 
 /// The same parties, whose replies hold no key but those that the texts of `cases` spell out.
-pub(super) fn hide_in_replies(parties: Vec<Party>, cases: &[Case]) -> Vec<Party> {
+pub(in crate::cli) fn hide_in_replies(parties: Vec<Party>, cases: &[Case]) -> Vec<Party> {
     let steps = cases.iter().flat_map(|case| &case.trials).flat_map(|trial| &trial.steps);
     let written = Rc::new(Digits::of(steps.filter_map(|planned| shown_text(&planned.step))));
     let wrap = |inner| Box::new(WithoutKeys { inner, written: Rc::clone(&written), hidden_reply: None });
