@@ -23,7 +23,8 @@
     </td></tr>
     {% if test.legs and not (display_observed and warnings_observed) %}
     <tr><td>Nicht beobachtet</td><td>
-      {% if is_siren and not display_observed %}Der entschlüsselte Text. Bewertet ist nur, ob die Sirene angesteuert wurde.
+      {% if test.status == "not_applicable" %}Die Meldungen unten wurden gesendet. Was beobachtet wurde, reicht für kein Ergebnis.
+      {% elif is_siren and not display_observed %}Der entschlüsselte Text. Bewertet ist nur, ob die Sirene angesteuert wurde.
       {% elif warnings_observed %}Die Anzeige. Sie ist nicht bewertet.
       {% elif display_observed %}Die Warnungen des Empfängers. Sie sind nicht bewertet.
       {% else %}Anzeige und Warnungen. Bewertet ist nur der Alarm.{% endif %}
@@ -92,7 +93,7 @@
         <e>{{ event.text }}</e>
         {% if event.is_ours and leg.sender_under_test and not leg.has_only_our_messages %}<br/>vom Prüfprogramm erzeugt{% endif %}
         {% if test.number == "12" %}<br/>Index <e>{{ event.key_index }}</e>{% endif %}
-        {% if event.real_offset and (event.offset or test.number == "5") %}<br/>Zeitversatz <e>{{ event.real_offset }}</e> zur {% if is_held %}gemessenen {% endif %}Empfängeruhr
+        {% if event.real_offset and (event.offset or test.number == "5") %}<br/>Zeitversatz <e>{{ event.real_offset }}</e> zur {% if is_held and (clock_was_read or clock_was_probed) %}gemessenen {% elif is_held %}angenommenen {% endif %}Empfängeruhr
         {% elif event.offset %}<br/>Zeitversatz {% if at_bench or setup %}laut Plan {% endif %}<e>{% if event.offset > 0 %}+{% endif %}{{ event.offset | duration }}</e>{% endif %}
         {% if event.message and (test.number in ["4", "10", "11"] or event.fault) %}
           <br/>Geheimtext{% if event.recomputed %} <b>neu berechnet</b> (in der vorliegenden Fassung von Teil 3 fehlerhaft){% elif event.given %} nach Teil 3{% endif %}, {{ event.message_length }} Zeichen{% if event.cut and event.is_printed_cut %} nach der Kürzung um {{ event.cut }}{% elif event.cut %}, {% if not event.is_ours %}vom Prüfprogramm {% endif %}um {{ event.cut }} gekürzt gesendet{% endif %}{% if event.attempts > 1 and leg.sender_under_test %}, nach {{ event.attempts - 1 }} {% if event.attempts > 2 %}Auslösungen{% else %}Auslösung{% endif %} ohne {% if test.number == "11" %}neue Länge{% else %}neuen Geheimtext{% endif %}{% endif %}:
