@@ -199,7 +199,7 @@ impl Step {
         if expected.is_start_only {
             self.choice(phrase!("question.with_damaged"), with(Warning::Damaged));
         } else if expected.is_open && text.starts_with("#ZEIT") {
-            self.choice(phrase!("question.asks_for_time"), with(Warning::ConfirmTime));
+            self.usual_choice(phrase!("question.asks_for_time"), with(Warning::ConfirmTime));
         }
     }
 
