@@ -9,9 +9,11 @@ use super::message::Message;
 use crate::adapter::AdapterError;
 use crate::adapter::hello::{Feature, Hello, Role};
 use crate::adapter::protocol::Encrypt;
+use crate::diagnosis::mistakes::Cause;
 use crate::diagnosis::search::require;
 use crate::run::participants::{Pairing, Participants};
 use crate::run::play::TrialParties;
+use crate::run::programmed::traffic::{is_like_a_lock_command, is_like_a_telegram};
 use crate::run::programmed::{TOLERATED_CLOCK_ERROR_SECONDS, tables, words};
 use crate::run::trial_state::START;
 use crate::setup::{self, Layout, Setup};
@@ -93,6 +95,9 @@ impl Lab<'_> {
     pub(super) fn as_held(&mut self, message: &Message, written: &Settings) -> Option<Message> {
         let Some(setup) = self.setup_of_product() else { return Some(message.clone()) };
         require(message.bad.is_empty() || !self.participants.parties[self.at].hello.is_programmed())?;
+        // The runner undoes a command with right messages, which a product with a misreading would not obey.
+        let misreads = self.mistakes.iter().any(|mistake| matches!(mistake.cause, Cause::Codec(_)));
+        require(!misreads || !(is_like_a_telegram(&message.text) || is_like_a_lock_command(&message.text)))?;
         let key = match written.keys.iter().find(|entry| entry.key == message.key()) {
             Some(entry) => setup.key(place_of(setup, setup::address_of(entry))?, entry.index.unwrap_or(0))?,
             None => message.key(),

@@ -226,3 +226,11 @@ fn a_telegram_takes_the_clock_to_the_date_of_a_case_and_back(#[values(false, tru
     assert_eq!(verdict_of("time-keeps-date"), (CaseVerdict::Fail, true));
     assert_eq!(verdict_of("time-ignored"), (CaseVerdict::NotApplicable, true));
 }
+
+#[rstest]
+fn a_diagnosis_leaves_a_receiver_that_misreads_as_it_was(#[values("key-hex-text", "hash-reversed")] fault: &str) {
+    let product = product(Role::Receiver, fault, on_air(0));
+    let result = run(&product, "iop/0[1-6]");
+    assert_eq!((result.verdict, result.setup.unwrap().left), (Verdict::Fail, Vec::new()));
+    assert!(clock_error(&product).abs() < 120 && !product.0.borrow().product.receiver.locked);
+}
