@@ -17,6 +17,7 @@ use crate::suite::case::{Case, PlannedStep, Trial};
 use crate::suite::step::{Outcome, Program, Step};
 use crate::suite::transmission::{Encoding, Source};
 
+const EXPIRY_TEST: u8 = 5;
 /// A written time so near to `START` stands for the present. Any other is a date that its case is about.
 pub(super) const PRESENT_SECONDS: i64 = 12 * 3600;
 /// A message takes time on air, and the rig waits for the reaction. So a copy must come this long before the period ends.
@@ -213,6 +214,11 @@ impl<'a> Fit<'a> {
         {
             return other_setup(phrase!("programmed.needs_uptime"));
         }
+        // Part 3 test 5 sends its last alarm within two minutes, so the wait before it is worth no real time.
+        let last_wait = trial.steps.iter().rposition(|planned| matches!(planned.step, Step::Wait { .. }));
+        if let Some(last_wait) = last_wait.filter(|_| case.number() == EXPIRY_TEST && self.wait_limit().is_some()) {
+            trial.steps.remove(last_wait);
+        }
         let period = self.setup.duplicate_seconds;
         let latest_copy = period.saturating_sub(TIME_FOR_A_COPY_SECONDS).max(period / 2);
         let mut cut_seconds = 0;
@@ -246,6 +252,11 @@ impl<'a> Fit<'a> {
         self.options
             .longest_wait_seconds
             .filter(|_| self.has_receiver && self.receiver.waits_in_real_time() && !self.is_by_hand)
+    }
+
+    /// Whether the run must be short although each wait and each message takes its time.
+    pub(super) fn is_pressed_for_time(&self) -> bool {
+        self.options.is_quick && self.wait_limit().is_some()
     }
 
     /// Adds the trial unless a product that really waits would take too long over it.

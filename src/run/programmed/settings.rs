@@ -101,9 +101,8 @@ impl Fit<'_> {
 
     /// Whether a telegram can take the clock to this date and back, without real waits of an hour.
     fn can_go_to(&self, date: i64) -> bool {
-        let is_quickly_done = self.wait_limit().is_none()
-            || (!self.options.is_quick
-                && matches!(self.standing.receiver.lock_out, LockOut::Untried | LockOut::Absent));
+        let may_lock_out = matches!(self.standing.receiver.lock_out, LockOut::Present | LockOut::Unclear);
+        let is_quickly_done = self.wait_limit().is_none() || !(may_lock_out || self.is_pressed_for_time());
         DATES_OF_TELEGRAMS.contains(&date)
             && is_quickly_done
             && self.receiver.has_clock_readout()

@@ -81,6 +81,9 @@ pub(super) fn generate(wanted: &Sequences, needs: &[Need], fit: &Fit) -> Result<
     if state.is_fleeting {
         return other_setup(phrase!("programmed.needs_restart"));
     }
+    if !state.entered_by.is_empty() && fit.is_pressed_for_time() {
+        return other_setup(phrase!("programmed.too_slow_for_quick"));
+    }
     let entering = state.entered_by.clone();
     let written = state.start.iter().find_map(program_of).cloned().unwrap_or_default();
     for step in &mut state.start {
