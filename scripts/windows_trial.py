@@ -47,6 +47,17 @@ def hanging_adapter_runs() -> bool:
     return HEARTBEAT.stat().st_size > before
 
 
+def without_terminal(*arguments: str) -> subprocess.Popen[bytes]:
+    """The end of a terminal would end all its programs, and hide one that the harness has left."""
+    return subprocess.Popen(
+        ["wine", EXE, *arguments],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+
+
 class Console:
     """Runs the program in a terminal, where Wine turns a typed Ctrl-C into the event of Windows."""
 
@@ -148,21 +159,19 @@ class WindowsTrial(unittest.TestCase):
         self.assertFalse(hanging_adapter_runs())
 
     def test_a_hung_adapter_ends_when_the_harness_is_killed(self) -> None:
-        adapter = ["cmd", "/c", "hang.exe"]
-        with contextlib.closing(Console("smoke", "--timeout", "600", "--", *adapter)) as console:
+        with without_terminal("smoke", "--timeout", "600", "--", "cmd", "/c", "hang.exe") as smoke:
             wait_until("the adapter starts", HEARTBEAT.exists)
             self.assertTrue(hanging_adapter_runs())
-            console.process.kill()
-            console.process.wait(PATIENCE_SECONDS)
-            self.assertFalse(hanging_adapter_runs())
+            smoke.kill()
+        self.assertFalse(hanging_adapter_runs())
 
     def test_the_monitor_s_children_end_with_the_run(self) -> None:
         bench = ["run", "--sender", "manual", "--out", "bench", "--monitor", "cmd /c hang.exe"]
-        with contextlib.closing(Console(*bench)) as console:
+        # The run ends when its input is closed.
+        with without_terminal(*bench):
             wait_until("the monitor starts", HEARTBEAT.exists)
             self.assertTrue(hanging_adapter_runs())
-            console.press_ctrl_c()
-            self.assertFalse(hanging_adapter_runs())
+        self.assertFalse(hanging_adapter_runs())
 
     def test_a_batch_file_is_found_without_its_extension(self) -> None:
         # Gradle and Maven also ship a shell script with the bare name.
