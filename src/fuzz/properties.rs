@@ -222,9 +222,12 @@ pub fn monitor_log(data: &[u8]) {
     }
     let mut inspector = Inspector::new();
     for heard in pages {
-        let inspection = inspector.inspect(&heard, Arrival::Before(START));
         let is_intact = matches!(decrypt(&Key::TEST, &heard.message), Decrypted::Intact { .. });
-        assert_eq!(inspection.status == Status::Ok, is_intact);
+        assert_eq!(heard.is_intact(), is_intact);
+        // The search for a misreading costs far more than the reading, so only some inputs get it.
+        if is_intact || data.len().is_multiple_of(32) {
+            assert_eq!(inspector.inspect(&heard, Arrival::Before(START)).status == Status::Ok, is_intact);
+        }
         if heard.content == Content::Verified && heard.message.len().is_multiple_of(4) {
             let printed = format!("POCSAG1200: Address:    1008  Function: 0  Alpha:   {}<NUL>", heard.message);
             assert_eq!(Paste::read(&printed, &keys).pages[0].message, heard.message);
