@@ -7,6 +7,10 @@ use crate::result::{CaseResult, CaseVerdict, Failure, Product, ProductKind, Prof
 use crate::support::phrase::Phrase;
 use crate::support::wording::Language;
 
+pub(super) fn german(phrase: Phrase) -> String {
+    phrase.in_words(Language::German)
+}
+
 /// A label and its text.
 pub(super) type Particular = (Phrase, String);
 

@@ -49,7 +49,10 @@ pub(crate) fn estimate(participants: &Participants, case: &Case, options: RunOpt
     let mut estimate = Estimate::default();
     for pairing in participants.pairings(&case.roles()).unwrap_or_default() {
         let receiver = hello(pairing.receiving);
-        if case.trials.iter().any(|trial| trial.sequences().is_some()) {
+        let fit = Fit::of(participants, pairing, &reference, options);
+        // The few sequences of a quick run on air are soon generated, and the setup leaves many of them out.
+        let is_counted_exactly = fit.is_some_and(|fit| fit.is_pressed_for_time());
+        if !is_counted_exactly && case.trials.iter().any(|trial| trial.sequences().is_some()) {
             // A product that really waits gets no wait in these.
             let product = hello(pairing.sending.or(pairing.receiving));
             let wanted = case.trials.iter().filter_map(Trial::sequences);
@@ -57,7 +60,6 @@ pub(crate) fn estimate(participants: &Participants, case: &Case, options: RunOpt
                 wanted.map(|it| sequences::about_requests(it, &case.needs, product) as u64).sum::<u64>();
             continue;
         }
-        let fit = Fit::of(participants, pairing, &reference, options);
         let plan =
             fit.map_or_else(|| adapt::plan(case, hello(pairing.sending), receiver, options), |fit| fit.plan(case));
         if plan.left_out_wait_seconds.is_some() {

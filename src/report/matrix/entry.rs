@@ -7,10 +7,9 @@ use crate::adapter::reference;
 use crate::report::pace::Pace;
 use crate::report::subject::StandIn;
 use crate::report::templates::german_day;
+use crate::report::words::german;
 use crate::report::{not_tested, stated};
 use crate::result::{CaseResult, CaseVerdict, Class, Depth, Level, Product, Role, RunResult, Verdict, verdict};
-use crate::support::phrase::Phrase;
-use crate::support::wording::Language;
 use crate::support::{redact, text};
 
 /// One run in one cell. Entries sort by their day.
@@ -33,10 +32,6 @@ pub(super) struct Entry {
 pub(super) type Pair = (String, String);
 
 const BOTH: &[Role] = &[Role::Sender, Role::Receiver];
-
-pub(super) fn german(phrase: Phrase) -> String {
-    phrase.in_words(Language::German)
-}
 
 pub(super) fn entries(result: &RunResult, is_checked: bool) -> Vec<(Pair, Entry)> {
     let details = stated::completed(result, &result.details);

@@ -11,6 +11,7 @@ use serde_json::json;
 
 use super::templates::Templates;
 use super::{markdown, pdf};
+use crate::report::words::german;
 use crate::result::RunResult;
 
 /// As many receivers as a landscape page holds at a readable size. More go on further pages.
@@ -48,7 +49,7 @@ impl Matrix {
     pub(crate) fn mark_reused_numbers(&mut self) -> Vec<(String, Vec<String>)> {
         self.runs_by_number.retain(|_, runs| runs.len() > 1);
         for entry in self.cells.values_mut().flatten().filter(|entry| self.runs_by_number.contains_key(&entry.number)) {
-            entry.remarks.push(entry::german(phrase!("matrix.number_used_twice")));
+            entry.remarks.push(german(phrase!("matrix.number_used_twice")));
         }
         let files = |runs: &BTreeMap<String, String>| Vec::from_iter(BTreeSet::from_iter(runs.values().cloned()));
         self.runs_by_number.iter().map(|(number, runs)| (number.clone(), files(runs))).collect()

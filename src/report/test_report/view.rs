@@ -13,6 +13,7 @@ use crate::report::evidence;
 use crate::report::not_tested;
 use crate::report::pace::Pace;
 use crate::report::stated::{self, is_reference_only, receiving_product, test_id, tests_where};
+use crate::report::words::german;
 use crate::report::{requirements, subject, words};
 use crate::result::standing::ClockMethod;
 use crate::result::{
@@ -30,10 +31,6 @@ use crate::support::wording::Language;
 const MOST_ROWS: usize = 1000;
 const MOST_BLOCKS: usize = 100;
 const LONGEST_REQUIREMENT_CHARACTERS: usize = 400;
-
-fn german(phrase: Phrase) -> String {
-    phrase.in_words(Language::German)
-}
 
 fn all_in_german(phrases: Vec<Phrase>) -> Vec<String> {
     phrases.into_iter().map(german).collect()

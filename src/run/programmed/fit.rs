@@ -255,7 +255,7 @@ impl<'a> Fit<'a> {
     }
 
     /// Whether the run must be short although each wait and each message takes its time.
-    pub(super) fn is_pressed_for_time(&self) -> bool {
+    pub(crate) fn is_pressed_for_time(&self) -> bool {
         self.options.is_quick && self.wait_limit().is_some()
     }
 
