@@ -218,8 +218,8 @@ fn a_telegram_takes_the_clock_to_the_date_of_a_case_and_back(#[values(false, tru
     let verdict_of = |variant| {
         let product = product(Role::Receiver, variant, Rig { is_on_air, ..Rig::default() });
         let result = run(&product, "receiver/time/small-step-over-midnight");
-        // Simulated waits leave the clock hours ahead. The date is months away.
-        let is_back = clock_error(&product).abs() < if is_on_air { 120 } else { 86_400 };
+        // Simulated waits leave the clock days ahead. The date is eleven months away.
+        let is_back = clock_error(&product).abs() < if is_on_air { 120 } else { 100 * 86_400 };
         (result.case("receiver/time/small-step-over-midnight").unwrap().verdict, is_back)
     };
     assert_eq!(verdict_of(""), (CaseVerdict::Pass, true));

@@ -88,9 +88,12 @@ fn a_run_is_interrupted_resumed_corrected_and_repeated_and_ends_with_photos() {
             .all(|words| text.contains(words)),
         "{text}"
     );
-    for words in
-        ["Grund der Wiederholung: Antenne war lose", "abgelesen:", "bis zu 2 Minuten", "nicht jedes Mal abgewartet"]
-    {
+    for words in [
+        "Grund der Wiederholung: Antenne war lose",
+        "abgelesen:",
+        "von Hand abgelesen um zwei",
+        "nicht jedes Mal abgewartet",
+    ] {
         assert!(text.contains(words), "{words} in {text}");
     }
     assert!(!text.contains("liegen 61 Minuten") && !text.contains("auf die Minute verglichen"));
