@@ -24,6 +24,8 @@ use crate::suite::case::Case;
 
 /// The default of `--max-wait`.
 const LONGEST_WAIT_SECONDS: u32 = 300;
+/// When each world begins, so that no result depends on the day of the selftest: 2026-11-17 09:41:23 UTC.
+const BEGINNING: i64 = 1_794_908_483;
 /// A rig listens so long before it says that a pager has stayed silent.
 const SILENCE: Duration = Duration::from_secs(3);
 
@@ -49,9 +51,9 @@ struct World {
     hello: Hello,
     setup: Setup,
     rig: Rig,
-    /// Unix seconds.
-    started: i64,
     elapsed: Duration,
+    /// The waits that have passed for the product alone.
+    simulated_seconds: i64,
     /// The seconds that have passed, and of which the receiver has not been told yet.
     untold_seconds: u32,
 }
@@ -66,14 +68,15 @@ impl Finished {
             make_second(&mut setup, &own);
         }
         let mut product = blueprint.build(seed);
-        let started = product.now();
-        product.skip_time(rig.clock_offset_seconds);
+        let clock = BEGINNING + rig.clock_offset_seconds;
+        product.skip_time(clock - product.now());
         // A sender alone refuses this.
-        _ = product.call(&Request::Reset(setup.settings(&own, started + rig.clock_offset_seconds)));
+        _ = product.call(&Request::Reset(setup.settings(&own, clock)));
         let real_time = rig.is_on_air.then_some(true).or(own.real_time);
         let hello =
             Hello { programmed: Some(true), real_time, observes: rig.observes.clone(), wearer: rig.wearer, ..own };
-        let world = World { product, hello, setup, rig, started, elapsed: Duration::ZERO, untold_seconds: 0 };
+        let world =
+            World { product, hello, setup, rig, elapsed: Duration::ZERO, simulated_seconds: 0, untold_seconds: 0 };
         Finished(Rc::new(RefCell::new(world)))
     }
 
@@ -132,7 +135,7 @@ fn make_second(setup: &mut Setup, hello: &Hello) {
 
 impl World {
     fn now(&self) -> i64 {
-        self.started + self.elapsed.as_secs().cast_signed()
+        BEGINNING + self.elapsed.as_secs().cast_signed()
     }
 
     fn pass(&mut self, duration: Duration) {
@@ -187,6 +190,10 @@ impl Adapter for Finished {
             Request::Advance { seconds } if world.hello.waits_in_real_time() => {
                 world.pass(Duration::from_secs((*seconds).into()));
                 Ok(Reply::Done {})
+            }
+            Request::Advance { seconds } => {
+                world.simulated_seconds += i64::from(*seconds);
+                world.ask(request)
             }
             Request::Receive(received) => {
                 world.transmit(&received.message);

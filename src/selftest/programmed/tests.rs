@@ -34,10 +34,10 @@ fn ids(result: &RunResult, verdict: CaseVerdict) -> Vec<String> {
     ids_with(result, &[verdict])
 }
 
-/// How far the product's own clock is from the time of its world.
+/// How far the product's own clock is from the time of its world, with the waits that only it has lived through.
 fn clock_error(product: &Finished) -> i64 {
     let world = product.0.borrow();
-    world.product.receiver.clock + i64::from(world.untold_seconds) - world.now()
+    world.product.receiver.clock + i64::from(world.untold_seconds) - world.now() - world.simulated_seconds
 }
 
 #[rstest]
@@ -218,8 +218,7 @@ fn a_telegram_takes_the_clock_to_the_date_of_a_case_and_back(#[values(false, tru
     let verdict_of = |variant| {
         let product = product(Role::Receiver, variant, Rig { is_on_air, ..Rig::default() });
         let result = run(&product, "receiver/time/small-step-over-midnight");
-        // Simulated waits leave the clock days ahead. The date is eleven months away.
-        let is_back = clock_error(&product).abs() < if is_on_air { 120 } else { 100 * 86_400 };
+        let is_back = clock_error(&product).abs() < 120;
         (result.case("receiver/time/small-step-over-midnight").unwrap().verdict, is_back)
     };
     assert_eq!(verdict_of(""), (CaseVerdict::Pass, true));
