@@ -13,6 +13,8 @@ use super::schedule::Recipe;
 use crate::adapter::hello::{Hello, Role};
 use crate::adapter::{AdapterError, AdapterErrorKind, interrupt};
 use crate::diagnosis::shrink;
+use crate::driver::secrets::Secrets;
+use crate::result::setup::SetupRecord;
 use crate::result::{CaseResult, ErrorKind};
 use crate::run::oracle::plan;
 use crate::run::participants::{Pairing, Participants};
@@ -28,6 +30,7 @@ use crate::standards::boskrypt::control;
 use crate::suite::case::{Case, Origin, Trial};
 use crate::suite::step::{Encryption, Program, ProgrammedKey, Step};
 use crate::suite::values::Text;
+use crate::support::redact;
 
 /// A longer input would take minutes on air, and its clock would become too uncertain for the oracle.
 const MOST_STEPS: usize = 30;
@@ -99,6 +102,7 @@ impl Campaign {
             flaw_in(&result, candidate.len()).filter(|flaw| flaw.0 == symptom).map(|(_, at)| at)
         });
         let again = self.play(&mut steps, &hello).ok().flatten().unwrap_or(result);
+        let again = self.without_secrets(&again);
         let replay = match (again.failures.last(), &again.reason) {
             (Some(failure), _) => Replay::Failed(Box::new(failure.clone())),
             (None, Some(reason)) if again.is_unfinished() => Replay::Error(reason.text.clone()),
@@ -114,6 +118,14 @@ impl Campaign {
             hits: 1,
         });
         Ok(())
+    }
+
+    /// The product holds the user's keys and words, and may quote them.
+    fn without_secrets(&self, result: &CaseResult) -> CaseResult {
+        let setup = self.participants.programming.as_ref().map(|programming| SetupRecord::of(&programming.setup));
+        let mut result = Secrets::of(&[], setup.as_ref()).hidden_in(result).into_owned();
+        result.change_failure_texts(&|text| redact::keys(text).into_owned());
+        result
     }
 
     /// Writes the expectations into the steps, and plays them. `None` if they make no sense together.

@@ -95,6 +95,16 @@ fn smoke_sends_the_first_alarms() {
         .says("run --setup setup.toml");
 }
 
+#[cfg(unix)]
+#[test]
+fn a_finding_quotes_no_key_of_the_product() {
+    let folder = with_setup();
+    folder.write("receiver/input", Vec::from_iter((0..1500u32).map(|at| (at * at / 7) as u8)));
+    folder.write("change.sed", format!(r#"1,4!s/"display":"/&{SECRET_KEY} /"#));
+    let ran = folder.run("fuzz --setup setup.toml --corpus receiver -- sh -c 'IOP adapter | sed -u -f change.sed'");
+    assert_no_secret(&ran.exits(1).says("<key>").all());
+}
+
 #[test]
 fn fuzz_finds_a_fault_in_a_corpus_and_the_saved_case_fails_with_the_setup() {
     let folder = with_setup();

@@ -1,4 +1,4 @@
-//! A monitor program or an adapter that asks on the terminal, as `sudo` does.
+//! A monitor, a transmit program or an adapter that asks on the terminal, as `sudo` does.
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -91,4 +91,19 @@ fn an_adapter_that_asks_is_reported() {
     let folder = Folder::new();
     let mut terminal = Terminal::start(&folder, &["smoke", "--timeout", "200", "--", "sh", "asks.sh"], READS);
     assert!(terminal.shows("the adapter was ended, because it asks on the terminal"), "{}", terminal.screen);
+}
+
+#[test]
+fn a_transmit_program_gets_the_password_that_it_asks_for() {
+    let folder = Folder::new();
+    let arguments = ["run", "--receiver", "manual", "--filter", "iop/01", "--transmit", "sh asks.sh"];
+    // The question ends like ours, and waits a moment so that a read of ours would come first.
+    let script = r#"printf 'Password:\n  > ' >/dev/tty; sleep 1; read word </dev/tty; echo "got [$word]""#;
+    let mut terminal = Terminal::start(&folder, &arguments, script);
+    while terminal.shows("\n  > ") && !terminal.screen.contains("Password:") {
+        let is_yes_or_no = std::mem::take(&mut terminal.screen).contains("[y/n]");
+        terminal.type_in(if is_yes_or_no { "y\n" } else { "\n" });
+    }
+    terminal.type_in("hunter2\nanother line\n");
+    assert!(terminal.shows("got [hunter2]"), "{}", terminal.screen);
 }

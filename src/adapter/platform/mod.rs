@@ -15,9 +15,9 @@ mod unix;
 mod windows;
 
 #[cfg(unix)]
-pub(crate) use unix::{ProcessGroup, ProcessTree, kill_orphans};
+pub(crate) use unix::{ProcessGroup, ProcessTree, kill_orphans, may_have_input};
 #[cfg(windows)]
-pub(crate) use windows::{ProcessGroup, ProcessTree, kill_orphans};
+pub(crate) use windows::{ProcessGroup, ProcessTree, kill_orphans, may_have_input};
 
 /// What one look at a child's stdout found.
 #[derive(Debug, PartialEq, Eq)]

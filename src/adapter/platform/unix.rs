@@ -14,6 +14,12 @@ use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
 use super::{Output, Pipes};
 use crate::support::output;
 
+/// Waits so long for a line on our own stdin, or for its end. Nothing is read.
+pub(crate) fn may_have_input(wait: Duration) -> bool {
+    let stdin = io::stdin();
+    poll(&mut [PollFd::new(&stdin, PollFlags::IN)], Timespec::try_from(wait).ok().as_ref()).is_ok_and(|ready| ready > 0)
+}
+
 /// A child and all that it starts. Dropping it kills them.
 pub(crate) struct ProcessGroup {
     child: Child,

@@ -20,6 +20,11 @@ pub(super) fn batch_file(program: &OsStr) -> Option<PathBuf> {
     (extension.eq_ignore_ascii_case("bat") || extension.eq_ignore_ascii_case("cmd")).then_some(path)
 }
 
+/// A console cannot be asked whether a whole line is there, so only a read will tell.
+pub(crate) fn may_have_input(_: Duration) -> bool {
+    true
+}
+
 /// A child and all that it starts. Dropping it kills them, and so does the end of this process, however it comes.
 pub(crate) struct ProcessGroup {
     child: Box<dyn ChildWrapper>,

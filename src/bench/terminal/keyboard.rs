@@ -1,10 +1,10 @@
 //! The screen and the keyboard of a bench run, and the commands that work at every question.
 
 use std::io::{BufRead, IsTerminal};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use crate::adapter::interrupt;
+use crate::adapter::{interrupt, platform};
 use crate::bench::{BenchError, listener, typed};
 use crate::support::input::encoding;
 use crate::support::output;
@@ -43,6 +43,9 @@ pub(super) enum Waiting<'a> {
 
 pub(super) struct Console {
     pub(super) language: Language,
+    /// Asks the reading thread for one more line.
+    requests: Sender<()>,
+    is_reading: bool,
     lines: Receiver<Vec<u8>>,
     /// A line that has been looked at, but not taken.
     next: Option<String>,
@@ -52,12 +55,14 @@ pub(super) struct Console {
 
 impl Console {
     pub(super) fn new(language: Language) -> Console {
-        // A thread reads, so that Ctrl-C is noticed while a question is open. It stays one line ahead at most.
-        let (typed, lines) = mpsc::sync_channel(0);
+        // A thread reads, so that Ctrl-C is noticed while a question is open.
+        let ((requests, requested), (typed, lines)) = (mpsc::channel(), mpsc::channel());
         std::thread::spawn(move || {
-            std::io::stdin().lock().split(b'\n').map_while(Result::ok).try_for_each(|line| typed.send(line))
+            let input = std::io::stdin().lock().split(b'\n').map_while(Result::ok);
+            requested.into_iter().zip(input).try_for_each(|((), line)| typed.send(line))
         });
-        Console { language, lines, next: None, is_typed_live: std::io::stdin().is_terminal() }
+        let is_typed_live = std::io::stdin().is_terminal();
+        Console { language, requests, is_reading: false, lines, next: None, is_typed_live }
     }
 
     pub(super) fn words(&self, phrase: &Phrase) -> String {
@@ -90,7 +95,7 @@ impl Console {
             return Err(Detour::Quit);
         }
         if self.next.is_none() {
-            match self.lines.recv_timeout(POLL_INTERVAL) {
+            match self.await_line() {
                 Ok(_) if self.is_typed_live && listener::take_password_alert() => {
                     self.show_prompt(&phrase!("monitor.line_dropped"));
                 }
@@ -103,6 +108,19 @@ impl Console {
             }
         }
         Ok(self.next.as_deref().map_or(Waiting::Nothing, Waiting::Line))
+    }
+
+    /// No read stays open between the questions, where it would take the password that `--transmit` asks for.
+    fn await_line(&mut self) -> Result<Vec<u8>, RecvTimeoutError> {
+        if !self.is_reading {
+            if self.is_typed_live && !platform::may_have_input(POLL_INTERVAL) {
+                return Err(RecvTimeoutError::Timeout);
+            }
+            self.requests.send(()).map_err(|_| RecvTimeoutError::Disconnected)?;
+        }
+        let line = self.lines.recv_timeout(POLL_INTERVAL);
+        self.is_reading = line.is_err();
+        line
     }
 
     pub(super) fn read_raw_line(&mut self) -> Result<String, Detour> {
