@@ -44,7 +44,7 @@
 
 {% if readings %}
 <h2>Zugrunde gelegte Auslegungen</h2>
-<p>Wo die Norm schweigt oder sich widerspricht, stützen sich die durchgeführten Tests auf diese Auslegungen des Prüfprogramms.</p>
+<p>Wo die Norm schweigt oder sich widerspricht, stützen sich die durchgeführten Tests auf diese Auslegungen des Prüfprogramms. Links steht die Kennung, unter der seine Dokumentation sie begründet.</p>
 <table widths="30 70" size="8">
   {% for name in readings %}<tr><td><e>{{ name }}</e></td><td>{{ words.readings[name] or "Diese Auslegung ist dem Prüfprogramm in dieser Version nicht bekannt." }}</td></tr>{% endfor %}
 </table>

@@ -57,6 +57,7 @@
   </tr>
   {% set is_held = setup and leg.receiver_under_test %}
   {% set is_simulated = receiver.kind != "manual" and not (leg.receiver_under_test and in_real_time) %}
+  {% set has_stamped_gaps = setup and sender.kind == "manual" and not leg.receiver_under_test and test.number == "4" %}
   {% if is_held and test.number in ["4", "5", "11"] %}
   <tr><td span="3" colour="muted">
     Unterdrückung gleicher Meldungen <e>{{ setup.duplicate_seconds | duration }}</e>
@@ -74,7 +75,7 @@
     {% elif event.event == "programmed" and event.lock_word %}
     <tr><td span="3" colour="muted">Sperrwort <e>{{ event.lock_word }}</e> programmiert</td></tr>
     {% elif event.event == "waited" %}
-    <tr><td span="3" colour="muted" size="7">Wartezeit {{ event.seconds | duration }}{% if event.skipped %}, übersprungen; Teil 3 verlangt sie nicht{% elif is_simulated %}, simuliert{% endif %}</td></tr>
+    <tr><td span="3" colour="muted" size="7">Wartezeit {{ event.seconds | duration }}{% if event.skipped %}, übersprungen; Teil 3 verlangt sie nicht{% elif has_stamped_gaps %}, laut den Zeitstempeln{% elif is_simulated %}, simuliert{% endif %}</td></tr>
     {% elif event.event == "paused" %}
     <tr><td span="3" colour="muted" size="7">Pause von {{ event.seconds | duration }}, damit frühere Meldungen nicht nachwirken{% if is_simulated %}, simuliert{% endif %}</td></tr>
     {% elif event.event == "confirmed" %}
@@ -93,7 +94,7 @@
         <e>{{ event.text }}</e>
         {% if event.is_ours and leg.sender_under_test and not leg.has_only_our_messages %}<br/>vom Prüfprogramm erzeugt{% endif %}
         {% if test.number == "12" %}<br/>Index <e>{{ event.key_index }}</e>{% endif %}
-        {% if event.real_offset and (event.offset or test.number == "5") %}<br/>Zeitversatz <e>{{ event.real_offset }}</e> zur {% if is_held and (clock_was_read or clock_was_probed) %}gemessenen {% elif is_held %}angenommenen {% endif %}Empfängeruhr
+        {% if event.real_offset and (event.offset or test.number == "5") %}<br/>Zeitversatz <e>{{ event.real_offset }}</e> zur {% if is_held and setup.has_measured_receiver %}gemessenen {% elif is_held %}angenommenen {% endif %}Empfängeruhr
         {% elif event.offset %}<br/>Zeitversatz {% if at_bench or setup %}laut Plan {% endif %}<e>{% if event.offset > 0 %}+{% endif %}{{ event.offset | duration }}</e>{% endif %}
         {% if event.message and (test.number in ["4", "10", "11"] or event.fault) %}
           <br/>Geheimtext{% if event.recomputed %} <b>neu berechnet</b> (in der vorliegenden Fassung von Teil 3 fehlerhaft){% elif event.given %} nach Teil 3{% endif %}, {{ event.message_length }} Zeichen{% if event.cut and event.is_printed_cut %} nach der Kürzung um {{ event.cut }}{% elif event.cut %}, {% if not event.is_ours %}vom Prüfprogramm {% endif %}um {{ event.cut }} gekürzt gesendet{% endif %}{% if event.attempts > 1 and leg.sender_under_test %}, nach {{ event.attempts - 1 }} {% if event.attempts > 2 %}Auslösungen{% else %}Auslösung{% endif %} ohne {% if test.number == "11" %}neue Länge{% else %}neuen Geheimtext{% endif %}{% endif %}:

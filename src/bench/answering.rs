@@ -217,7 +217,7 @@ impl Bench {
                 None => Concern::FailsAgain,
             });
         }
-        if let Some((_, ahead_seconds)) =
+        if let Some((_, ahead_seconds, _)) =
             explain::measured_clocks(&after).nth(explain::measured_clocks(&before).count())
             && matches!(self.state.prompt.question, Question::ReadClock { .. })
             && self.state.run.standing.receiver.found_clock.is_none()

@@ -27,12 +27,15 @@ pub(super) const FRESH_SECONDS: i64 = 60;
 impl Bench {
     /// Makes the parties for the real devices as they are declared now, and greets all parties.
     pub(super) fn greet(&mut self) {
-        let turns_clock = self.may_turn_clock() && !self.state.run.has_fixed_clock;
+        let may_turn_clock = self.may_turn_clock();
         let (run, parties) = (&self.state.run, &mut self.participants.parties);
         parties.retain(|party| party.kind != ProductKind::Manual);
         if run.arrangement.has_real_sender() {
             let mut hello = run.sender.clone().unwrap_or_else(|| Hello::stated(Role::Sender, &Stated::new()));
-            hello.features.extend(turns_clock.then(|| Feature::SetTime.name().into()));
+            if may_turn_clock {
+                hello.features.retain(|name| name != Feature::SetTime.name());
+                hello.features.extend((!run.has_fixed_clock).then(|| Feature::SetTime.name().into()));
+            }
             parties.insert(0, Party::by_hand(ManualSender { replay: self.replay.clone(), hello }, Side::Sending));
         }
         if run.arrangement.has_real_receiver() {

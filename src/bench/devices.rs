@@ -33,7 +33,7 @@ pub(crate) struct Devices {
     pub(crate) sender: Option<Hello>,
     pub(crate) receiver: Option<Hello>,
     pub(crate) rics: Rics,
-    /// Whether the sender's clock cannot be turned. If it is tested alone, the reference's clock is then turned instead.
+    /// Whether the sender's clock cannot be turned. The bench then gives test 5 its offsets.
     pub(crate) has_fixed_clock: bool,
 }
 
@@ -41,7 +41,7 @@ impl Devices {
     pub(crate) fn new(tested: Tested, stated: &Stated) -> Devices {
         let receiver = tested.has_receiver().then(|| Hello::stated(Role::Receiver, stated));
         let mut sender = tested.has_sender().then(|| Hello::stated(Role::Sender, stated));
-        // With a real receiver too, only the sender's clock can give test 5 its offsets.
+        // In a pair without a setup, only the sender's clock can give test 5 its offsets.
         if let (Some(sender), Some(_)) = (&mut sender, &receiver) {
             sender.features.push(Feature::SetTime.name().into());
         }

@@ -5,6 +5,7 @@ use super::{Bench, Progress, Series, TestName, TestState};
 use crate::adapter::hello::Feature;
 use crate::adapter::interrupt;
 use crate::driver;
+use crate::report::evidence;
 use crate::result::bench::Software;
 use crate::result::details::Details;
 use crate::result::{CaseResult, CaseVerdict, Class, Failure, RunResult};
@@ -34,10 +35,9 @@ impl Bench {
         let name = self.name_of(test);
         TestState {
             progress,
-            // Part 3 wants a photo of each display ("Allgemeine Testparameter").
             lacks_photo: has_display
                 && saved.photos.is_empty()
-                && verdict.is_some_and(|verdict| verdict != CaseVerdict::NotApplicable),
+                && saved.result.as_ref().is_some_and(evidence::needs_photo),
             lacks_how_met: name.class == Class::B && verdict == Some(CaseVerdict::Pass) && saved.how_met.is_empty(),
             failures: saved
                 .result

@@ -94,7 +94,9 @@ impl Bench {
 
     /// Whether it is the tester's choice to turn the sender's clock in test 5. In a pair, there is no other way.
     pub(super) fn may_turn_clock(&self) -> bool {
-        self.state.run.has_setup && self.state.run.arrangement.receiver.is_none()
+        let arrangement = &self.state.run.arrangement;
+        let has_no_adapter = arrangement.receiver.is_none() || arrangement.has_real_receiver();
+        self.state.run.has_setup && arrangement.has_real_sender() && has_no_adapter
     }
 
     pub(super) fn has_own_keys(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use super::stated::test_id;
 use crate::adapter::hello::{Hello, Observable};
-use crate::result::{CaseResult, IOP_TESTS, MessageEvent, ProductKind, Role, RunResult};
+use crate::result::{CaseResult, CaseVerdict, IOP_TESTS, MessageEvent, ProductKind, Role, RunResult};
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::message::Codec;
 use crate::standards::boskrypt::receiver::Device;
@@ -38,18 +38,20 @@ pub(super) fn is_from_part_3(sent: &MessageEvent) -> bool {
     opened.is_some_and(|opened| opened.checks.is_intact() && opened.iv.time == TIME_OF_TEST_10)
 }
 
-/// Part 3 asks for a photo of each display ("Allgemeine Testparameter").
+/// Part 3 asks for a photo of each display ("Allgemeine Testparameter"). A clock that the tester has read is one too.
+pub(crate) fn needs_photo(test: &CaseResult) -> bool {
+    let transcripts = test.transcripts.iter().filter(|transcript| transcript.receiver_under_test);
+    let mut reactions =
+        transcripts.flat_map(|transcript| transcript.messages()).filter_map(|sent| sent.reaction.as_ref());
+    test.verdict != CaseVerdict::NotApplicable
+        && (!test.tester.clock_readings.is_empty() || reactions.any(|reaction| reaction.display.is_some()))
+}
+
 pub(crate) fn tests_without_photo(result: &RunResult) -> Vec<u8> {
-    let has_shown_a_text = |test: &CaseResult| {
-        let transcripts = test.transcripts.iter().filter(|transcript| transcript.receiver_under_test);
-        let mut reactions =
-            transcripts.flat_map(|transcript| transcript.messages()).filter_map(|sent| sent.reaction.as_ref());
-        reactions.any(|reaction| reaction.display.is_some())
-    };
     let mut numbers: Vec<u8> = (1..=IOP_TESTS as u8).collect();
     numbers.retain(|&number| {
         !is_siren(result)
-            && result.case(&test_id(number)).is_some_and(has_shown_a_text)
+            && result.case(&test_id(number)).is_some_and(needs_photo)
             && result.details.test(number).photos.is_empty()
     });
     numbers

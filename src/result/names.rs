@@ -143,6 +143,8 @@ stored_enum! {
         InputsLeftOut = "inputs_left_out",
         /// The harness changed the timestamp of a sender's message, because neither clock of a pair can be set.
         Restamped = "restamped",
+        /// The harness sent the messages with a time offset, because the clock of the pair's sender cannot be turned.
+        SentByHarness = "sent_by_harness",
     }
 }
 

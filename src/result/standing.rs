@@ -40,6 +40,7 @@ impl Standing {
         numbers
             .chain(home_seconds)
             .chain(&mut standing.sender.offset_seconds)
+            .chain(standing.sender.last_stamp.as_mut().map(|last| &mut last.first_seen_at))
             .for_each(|number| *number = (*number).clamp(-(1 << 40), 1 << 40));
         standing
     }
@@ -51,6 +52,16 @@ pub(crate) struct SenderStanding {
     pub(crate) first_alarm: FirstAlarm,
     /// How far its clock is ahead of the real time, as its IVs show.
     pub(crate) offset_seconds: Option<i64>,
+    /// It is kept at the bench, where no case looks whether the clock runs.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) last_stamp: Option<LastStamp>,
+}
+
+/// The timestamp of a sender's last message, and the real time when a message first had it. Both are Unix seconds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct LastStamp {
+    pub(crate) time: i64,
+    pub(crate) first_seen_at: i64,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -11,7 +11,9 @@ use super::trial_state::START;
 use super::{RunOptions, applicability, sequences};
 use crate::adapter::AdapterError;
 use crate::adapter::hello::{Feature, Role};
-use crate::result::{self, CaseResult, CaseVerdict, Class, Level, Note, Reason, ReasonKind, Transcript, verdict};
+use crate::result::{
+    self, CaseResult, CaseVerdict, Class, Event, Level, Note, Reason, ReasonKind, Transcript, verdict,
+};
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::control;
 use crate::suite::case::{Case, Need, Origin, Trial};
@@ -66,7 +68,8 @@ pub(crate) fn run_case(participants: &mut Participants, case: &Case, options: Ru
         result.level = Level::Should;
     }
     result.verdict = verdict::of_case(&result, options.strict);
-    let was_played = tally.unobserved.is_some() && result.reason == tally.unobserved;
+    let has_ignored_telegrams = participants.programming.is_some() && result.notes.contains(&Note::NoTimeTelegrams);
+    let was_played = has_ignored_telegrams || (tally.unobserved.is_some() && result.reason == tally.unobserved);
     if result.verdict != CaseVerdict::NotApplicable || was_played {
         result.transcripts = transcripts;
     }
@@ -139,6 +142,11 @@ impl CaseRun<'_> {
         {
             // The maker has its own way of setting the time. That is said once, at test 9.
             self.tally = Tally::default();
+            for event in self.transcripts.iter_mut().flat_map(|transcript| &mut transcript.events) {
+                if let Event::Clock { wanted, passed, .. } | Event::ClockProbed { wanted, passed, .. } = event {
+                    (*wanted, *passed) = (None, true);
+                }
+            }
             if self.case.class.is_some() {
                 self.tally.notes.insert(Note::NoTimeTelegrams);
             }

@@ -117,3 +117,11 @@ for (const [name, { faulty, ...setUp }] of Object.entries(SET_UPS)) {
     assert.deepEqual([result.iop, failed.sort()], ["fail", faulty.fails]);
   });
 }
+
+test("a sender whose clock stands still fails, though it is within ten minutes", async (t) => {
+  const setUp = { sender: { clockAheadSeconds: 0, doesClockStand: true } };
+  const { result } = await testAtBench(t, "standing-clock", setUp, { fails: [] });
+  const [first] = result.cases.flatMap(({ failures = [] }) => failures);
+  assert.equal(result.iop, "fail");
+  assert.match(first.got, /the same timestamp/);
+});

@@ -14,11 +14,13 @@ export class Sender {
   turnedSeconds = 0;
   /** Each message that it has sent. */
   sent = [];
+  #startedAt;
 
   /** Its signal goes through the file `wav`. */
-  constructor(test, { firmware = [], world, clockAheadSeconds, wav }) {
+  constructor(test, { firmware = [], world, clockAheadSeconds, doesClockStand = false, wav }) {
     this.#firmware = new Firmware(test, firmware);
-    Object.assign(this, { world, clockAheadSeconds, wav });
+    Object.assign(this, { world, clockAheadSeconds, doesClockStand, wav });
+    this.#startedAt = world.now();
   }
 
   program(text, keyFile) {
@@ -29,7 +31,8 @@ export class Sender {
   /** Gives the page as a monitor hears it. A fast text alarm has the sub-address E. */
   async trigger({ ric, sub, index, text }) {
     const { key } = this.#keys.find((entry) => entry.ric === ric && entry.sub === sub && (entry.index ?? 0) === index);
-    const time = this.world.now() + this.clockAheadSeconds + this.turnedSeconds;
+    const now = this.doesClockStand ? this.#startedAt : this.world.now();
+    const time = now + this.clockAheadSeconds + this.turnedSeconds;
     const order = { op: "encrypt", ric, sub, key, key_index: index, text, time, pad: true };
     const { message } = await this.#firmware.ask(order);
     this.sent.push(message);

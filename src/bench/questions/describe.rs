@@ -57,7 +57,7 @@ impl Step {
             Question::CheckFailed { trouble } => self.check_failed(*trouble, bench),
             Question::Send(sending) => self.send(sending, bench),
             Question::Trigger(alarm) => self.trigger(alarm, bench),
-            Question::Observe(observing) => self.observe(observing),
+            Question::Observe(observing) => self.observe(observing, bench),
             Question::SendAgain => {
                 self.heading(phrase!("question.send_again_heading"));
                 self.usual_choice(phrase!("question.send_again"), Answer::Yes);

@@ -51,6 +51,7 @@ fn of_sender(test: u8, aspect: Aspect, got: Phrase, wanted: Phrase, tolerance_se
         Aspect::Text => (phrase!("explain.other_text"), phrase!("explain.check_typing")),
         Aspect::IvReuse => (phrase!("explain.same_ciphertext"), phrase!("explain.check_new_alarm")),
         Aspect::Padding if test == 11 => (phrase!("explain.too_few_lengths"), phrase!("explain.check_padding")),
+        Aspect::Timestamp if got.kind == "seen.same_time" => (phrase!("explain.clock_stands"), of_maker),
         Aspect::Timestamp | Aspect::Clock => {
             let what =
                 clock_error_seconds(&got, &wanted, tolerance_seconds).map(|by| words::wrong_clock(Role::Sender, by));
@@ -84,6 +85,10 @@ fn of_receiver(test: u8, aspect: Aspect, got: Phrase, wanted: Phrase) -> Explana
     let what = match aspect {
         Aspect::Alarm if is_silent => phrase!("explain.no_alarm"),
         Aspect::Alarm => phrase!("explain.unwanted_alarm"),
+        Aspect::Warning if got.find("seen.warning").is_none() && wanted.find("seen.warning").is_some() => {
+            phrase!("explain.missing_warning")
+        }
+        Aspect::Warning if wanted.find("seen.warning").is_none() => phrase!("explain.unwanted_warning"),
         Aspect::Warning => phrase!("explain.wrong_warning"),
         Aspect::Clock => phrase!("explain.wrong_clock"),
         _ => phrase!("explain.wrong_display"),
@@ -92,7 +97,7 @@ fn of_receiver(test: u8, aspect: Aspect, got: Phrase, wanted: Phrase) -> Explana
         (5, _) => phrase!("explain.check_expiry"),
         (8, _) if is_silent => phrase!("explain.check_lock_word"),
         (9, _) => phrase!("explain.check_time_ric"),
-        (10, _) => phrase!("explain.check_mixed_mode"),
+        (10, _) if is_silent => phrase!("explain.check_mixed_mode"),
         (12, _) => phrase!("explain.check_text_keys"),
         _ if is_silent => phrase!("explain.check_reception"),
         (4 | 11, Aspect::Alarm) => phrase!("explain.check_duplicates"),
@@ -110,16 +115,23 @@ fn of_receiver(test: u8, aspect: Aspect, got: Phrase, wanted: Phrase) -> Explana
 /// The notes of a result, and each wrong clock that its test has measured.
 pub(crate) fn notes(result: &CaseResult) -> Vec<Phrase> {
     let mut notes: Vec<Phrase> = result.notes.iter().map(|note| note.phrase()).collect();
-    for (role, seconds) in measured_clocks(result).filter(|(_, seconds)| seconds.abs() >= NOTABLE_CLOCK_ERROR_SECONDS) {
-        notes.push(phrase!("explain.measured", clock = words::wrong_clock(role, seconds)));
+    for (role, seconds, margin_seconds) in measured_clocks(result) {
+        let is_certain = seconds.abs() >= NOTABLE_CLOCK_ERROR_SECONDS.max(2 * margin_seconds);
+        // A sender with a larger error fails, and its failure says so.
+        let is_allowed_for = !role.sends() || seconds.abs() < TOLERATED_CLOCK_ERROR_SECONDS;
+        if is_certain && is_allowed_for {
+            notes.push(phrase!("explain.measured", clock = words::wrong_clock(role, seconds)));
+        }
     }
     notes
 }
 
-/// Each clock that the test has measured, with the seconds by which it is ahead.
-pub(crate) fn measured_clocks(result: &CaseResult) -> impl Iterator<Item = (Role, i64)> {
+/// Each clock that the test has measured, with the seconds by which it is ahead and their margin.
+pub(crate) fn measured_clocks(result: &CaseResult) -> impl Iterator<Item = (Role, i64, i64)> {
     result.transcripts.iter().flat_map(|transcript| &transcript.events).filter_map(|event| match *event {
-        Event::ClockMeasured { role, offset_seconds, .. } => Some((role, offset_seconds)),
+        Event::ClockMeasured { role, offset_seconds, margin_seconds, .. } => {
+            Some((role, offset_seconds, margin_seconds))
+        }
         _ => None,
     })
 }

@@ -3,7 +3,7 @@
 use super::step::{Choice, Countdown, Input, Pager, Step};
 use super::words::{self, time_of_day};
 use super::{Alarm, Answer, Expected, ExpectedClock, Observing, Sending, Series, Turn};
-use crate::bench::Bench;
+use crate::bench::{Bench, Tested};
 use crate::result::Purpose;
 use crate::standards::boskrypt::address::{Address, Sub};
 use crate::standards::boskrypt::receiver::{Reaction, Warning};
@@ -51,12 +51,23 @@ impl Step {
                 Series::WithinPeriod => phrase!("question.series_within_period"),
             };
             self.hint(phrase!("question.all_first", limit));
+        } else if series == Series::Close {
+            self.hint(phrase!("question.series_close"));
         }
         if bench.takes_lines_at_once() {
             self.hint(match series {
                 Series::Close => phrase!("question.lines_at_once"),
                 Series::WithinPeriod => phrase!("question.many_lines_at_once"),
             });
+        }
+        self.end_of_series(bench);
+    }
+
+    /// A tester who triggers many alarms may go on beyond the period, and a right receiver then rings again.
+    fn end_of_series(&mut self, bench: &Bench) {
+        let is_open_ended = bench.prompt().test.as_ref().is_some_and(|test| test.series == Some(Series::WithinPeriod));
+        if let Some(setup) = bench.setup().filter(|_| is_open_ended && bench.tested() == Tested::Both) {
+            self.warning(phrase!("question.series_ends", seconds = setup.duplicate_seconds));
         }
     }
 
@@ -97,10 +108,11 @@ impl Step {
         if !bench.has_own_keys() {
             self.fact_to_copy(phrase!("question.key"), &alarm.key);
         }
-        self.fact(
-            phrase!("question.padding"),
-            if alarm.pad { phrase!("question.on") } else { phrase!("question.off") },
-        );
+        // With one programming, padding stays on. No other test is hurt by that.
+        if alarm.pad || bench.setup().is_none() {
+            let state = if alarm.pad { phrase!("question.on") } else { phrase!("question.off") };
+            self.fact(phrase!("question.padding"), state);
+        }
         let clock = match alarm.clock_offset_minutes {
             0 => phrase!("question.right_time"),
             minutes => phrase!("question.clock_offset", minutes = format!("{minutes:+}")),
@@ -117,7 +129,7 @@ impl Step {
         self.countdown = suppressed_until.or(latest).map(|_| Countdown { earliest: suppressed_until, latest });
     }
 
-    pub(super) fn observe(&mut self, observing: &Observing) {
+    pub(super) fn observe(&mut self, observing: &Observing, bench: &Bench) {
         let Observing { expected, text, .. } = observing;
         self.heading(phrase!("question.observe_heading", message = observing.turn.name()));
         self.input = Input::Reaction(Box::new(observing.clone()));
@@ -130,6 +142,7 @@ impl Step {
         self.purpose_hint(observing.turn);
         if observing.is_afterwards {
             self.hint(phrase!("question.afterwards"));
+            self.end_of_series(bench);
         }
         self.reactions(expected, text);
         if !observing.usual_for_the_rest.is_empty() {

@@ -53,7 +53,7 @@ pub(super) fn fields(stated: &Stated, tested: Tested, language: Language) -> Vec
         hint: Some(phrase!("preparing.clock_turns_hint").in_words(language)),
         kind: json!("tick"),
         is_dependent: false,
-        is_asked: tested == Tested::Sender,
+        is_asked: tested.has_sender(),
     });
     fields
 }

@@ -42,7 +42,7 @@ pub(super) fn that_applied(result: &RunResult) -> BTreeSet<&str> {
                 continue;
             }
             "cut-messages" if !evidence::was_observed(result, Observable::Display) => continue,
-            "unlock-word" if has_setup => "unlock-word (eine Programmierung)",
+            "unlock-word" if has_setup && receiver.is_some() => "unlock-word (eine Programmierung)",
             "expiry-boundary" if has_setup => "expiry-boundary (eigene Uhr)",
             "expiry-boundary" if result.is_from_bench() => "expiry-boundary (am Gerät)",
             "expiry-boundary" if receiver.is_some_and(|hello| hello.expiry_limits.is_some()) => {

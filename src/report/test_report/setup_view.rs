@@ -21,11 +21,7 @@ pub(super) fn of(result: &RunResult) -> Option<Value> {
     let has = |feature| product.is_some_and(|hello| hello.has(feature));
     let text_ric = setup.index_keys.iter().next().filter(|_| has(Feature::FastText));
     let first_key = setup.keys.get(&setup.first_address).map(String::as_str);
-    let mut clocks: Vec<Value> = Vec::new();
-    for event in result.cases.iter().flat_map(|case| &case.transcripts).flat_map(|transcript| &transcript.events) {
-        let clock = measured_clock(event);
-        clocks.extend(clock.filter(|clock| clocks.iter().all(|earlier| earlier["role"] != clock["role"])));
-    }
+    let clocks = [Role::Sender, Role::Receiver].map(|role| best_measurement(result, role));
     Some(json!({
         "first_address": setup.first_address,
         "has_test_key": first_key == crate::setup::public_name(Key::TEST),
@@ -42,9 +38,20 @@ pub(super) fn of(result: &RunResult) -> Option<Value> {
         "lock_word": setup.lock_word.as_ref().filter(|_| has(Feature::Lock)),
         "has_password": setup.password.is_some(),
         "has_wearer": receiver.is_none_or(|hello| hello.can_confirm()),
-        "clocks": clocks,
+        "clocks": Vec::from_iter(clocks.into_iter().flatten().filter_map(measured_clock)),
+        "has_measured_receiver": matches!(clocks[1], Some(Event::ClockMeasured { method, .. }) if *method != ClockMethod::Unseen),
         "left": setup.left.iter().map(|state| state.in_words(Language::German)).collect::<Vec<_>>(),
     }))
+}
+
+/// A receiver's clock as it was found, since tests set it. Of a sender's, the one that the time of a paste blurs least.
+fn best_measurement(result: &RunResult, of: Role) -> Option<&Event> {
+    let events = result.cases.iter().flat_map(|case| &case.transcripts).flat_map(|transcript| &transcript.events);
+    let measurements = events.filter_map(|event| match *event {
+        Event::ClockMeasured { role, margin_seconds, .. } if role == of => Some((event, margin_seconds)),
+        _ => None,
+    });
+    measurements.min_by_key(|&(_, margin_seconds)| if of.sends() { margin_seconds } else { 0 }).map(|(event, _)| event)
 }
 
 /// `None` for any other event.
@@ -54,7 +61,14 @@ pub(super) fn measured_clock(event: &Event) -> Option<Value> {
     };
     // Both clocks are read in whole seconds.
     let (offset, margin) = (signed(offset_seconds), margin_seconds.max(1));
-    let measured = |how: Phrase| phrase!("evidence.clock_measured", offset, margin, how);
+    let measured = |how: Phrase| {
+        let numbers = phrase!("evidence.clock_measured", offset, margin, how);
+        match offset_seconds {
+            _ if offset_seconds.abs() <= (2 * margin).max(60) => numbers,
+            ..0 => phrase!("evidence.clock_slow", numbers),
+            _ => phrase!("evidence.clock_fast", numbers),
+        }
+    };
     let text = match method {
         ClockMethod::Readout => measured(phrase!("evidence.by_readout")),
         ClockMethod::Expiry => measured(phrase!("evidence.by_expiry")),

@@ -4,6 +4,7 @@ use super::{TrialRunner, receive_request};
 use crate::adapter::AdapterError;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Reply, Request};
+use crate::result::standing::ClockMethod;
 use crate::result::{Aspect, Event};
 use crate::run::judge::{Mismatch, receiver};
 use crate::standards::boskrypt::address::{Address, Sub};
@@ -21,6 +22,8 @@ use crate::support::phrase::Phrase;
 pub(super) struct Search {
     /// Where the last telegram would have set the clock.
     telegram_skew_seconds: Option<i64>,
+    /// The same for an earlier telegram, if nobody has looked for the clock since.
+    unchecked_skew_seconds: Option<i64>,
     /// Whether a message has been seen to expire. Without that, a fresh one would prove nothing.
     has_seen_expiry: bool,
     probes: usize,
@@ -79,9 +82,14 @@ impl TrialRunner<'_, '_> {
             // With the check switched off, nothing shows the clock.
             return Ok(());
         };
-        let hello = self.parties.hello(Role::Receiver);
-        if !hello.shows_expiry(self.state.settings.on_expired) {
+        let is_other_limit = self.first_clock_method() == Some(ClockMethod::Unseen);
+        if is_other_limit || !self.parties.hello(Role::Receiver).shows_expiry(self.state.settings.on_expired) {
             self.tally.leave_unobserved(phrase!("programmed.receiver_clock_unseen"));
+            return Ok(());
+        }
+        if expect == ClockReading::Any && self.held.is_some() && self.is_at_bench() {
+            // A tester is spared the probes that nothing depends on.
+            self.clock_search.unchecked_skew_seconds = self.clock_search.telegram_skew_seconds;
             return Ok(());
         }
         self.follow_real_time();
@@ -89,7 +97,10 @@ impl TrialRunner<'_, '_> {
         let (asked_at, old_skew) = (self.state.now, self.state.skew_seconds);
         let wanted_skew = wanted.map(|time| time - asked_at);
         let mut candidates: Vec<i64> = Vec::new();
-        for skew in [wanted_skew, Some(old_skew), self.clock_search.telegram_skew_seconds].into_iter().flatten() {
+        let unchecked_skew = self.clock_search.unchecked_skew_seconds.take();
+        for skew in
+            [wanted_skew, unchecked_skew, Some(old_skew), self.clock_search.telegram_skew_seconds].into_iter().flatten()
+        {
             if !candidates.contains(&skew) {
                 candidates.push(skew);
             }
@@ -127,6 +138,8 @@ impl TrialRunner<'_, '_> {
         if !self.is_fresh(skew_seconds - inside_seconds)? || !self.is_fresh(skew_seconds + inside_seconds)? {
             return Ok(false);
         }
+        self.clock_search.has_seen_expiry |=
+            self.is_at_bench() && self.first_clock_method() == Some(ClockMethod::Expiry);
         if !self.clock_search.has_seen_expiry {
             self.clock_search.has_seen_expiry = !self.is_fresh(skew_seconds + limit_seconds + 2 * margin_seconds)?;
         }

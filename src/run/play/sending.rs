@@ -154,7 +154,7 @@ impl TrialRunner<'_, '_> {
         Ok(message.and_then(|message| Codec::STANDARD.peek_iv(&message)))
     }
 
-    fn sender_has_own_clock(&self) -> bool {
+    pub(super) fn sender_has_own_clock(&self) -> bool {
         !self.parties.hello(Role::Sender).has(Feature::SetTime)
     }
 
@@ -162,6 +162,9 @@ impl TrialRunner<'_, '_> {
         if send.new == Some(Novelty::Length) && self.was_misled && self.attempts >= ATTEMPTS_FOR_LENGTHS {
             // The step that used up the attempts has failed, and this one could only repeat that.
             return Ok(());
+        }
+        if send.offset_seconds != 0 && self.cannot_shift_stamps() {
+            return self.send_in_senders_place(send);
         }
         self.await_ready()?;
         let mut offset_seconds = i64::from(send.offset_seconds);
@@ -181,7 +184,10 @@ impl TrialRunner<'_, '_> {
             ..Encryption::new(Text::Literal(self.text_within_limits(&send.text)))
         };
         let attempts_before = self.attempts;
-        let produced = self.produce(&step, send.new)?;
+        let mut produced = self.produce(&step, send.new)?;
+        if offset_seconds == 0 {
+            produced.blame = self.follow_senders_clock(&produced, send.expect).or(produced.blame);
+        }
         let mut event = MessageEvent {
             text: produced.request.text.clone(),
             to: send.to,
@@ -219,10 +225,7 @@ impl TrialRunner<'_, '_> {
                         event.message = Some(message);
                     }
                 }
-                Some(stamp) if offset_seconds == 0 => {
-                    self.follow_senders_clock(stamp - produced.time, produced.elapsed_seconds, send.expect)
-                }
-                Some(stamp) if self.sender_has_own_clock() && self.held.is_none() => {
+                Some(stamp) if offset_seconds != 0 && self.sender_has_own_clock() && self.held.is_none() => {
                     self.shift_receiver_clock(stamp - offset_seconds)?
                 }
                 _ => {}
@@ -236,6 +239,14 @@ impl TrialRunner<'_, '_> {
         }
         self.tally.events.push(Event::Message(event));
         Ok(())
+    }
+
+    fn send_in_senders_place(&mut self, send: &Send) -> Result<(), AdapterError> {
+        self.tally.notes.insert(Note::SentByHarness);
+        let text = Text::Literal(self.text_within_limits(&send.text));
+        let mut step = Transmission { to: send.to, ..Transmission::new(text, send.expect) };
+        step.change_encoding(|encoding| encoding.offset_seconds = send.offset_seconds.into());
+        self.receive(&step)
     }
 
     /// Asks the sender until its message is new in the way that the step wants.

@@ -60,7 +60,12 @@ impl TrialRunner<'_, '_> {
         }
         if !self.parties.is_real_time(Role::Receiver) {
             self.advance(seconds)?;
-            self.tally.events.push(Event::Waited { seconds, skipped: false });
+            match self.deliveries.filter(|_| self.has_lone_sender_by_hand() && seconds <= LONGEST_SHORT_GAP_SECONDS) {
+                Some(seen) => {
+                    self.open_gap = Some(Gap { since: seen.last, allowed_seconds: 1..=LONGEST_SHORT_GAP_SECONDS })
+                }
+                None => self.tally.events.push(Event::Waited { seconds, skipped: false }),
+            }
             return Ok(());
         }
         let is_skipped = is_optional && self.parties.participants.decide(Decision::SkipWait { seconds })?;

@@ -51,6 +51,66 @@ fn a_sender_alone_departs_from_test_5_only_if_its_clock_is_fixed(#[case] turns: 
 }
 
 #[test]
+fn the_bench_sends_the_expired_alarms_of_a_pair_whose_clock_is_fixed() {
+    let folder = Folder::new();
+    let mut tester = Tester::new(&folder, "");
+    (tester.declarations, tester.senders_error) = (vec![("clock be turned", "n")], -200);
+    tester.operate(&folder, &format!("{PAIR} --filter iop/05"), |_| None).exits(0).says("1 passed");
+    assert!(case(&folder.result(), "iop/05")["notes"].to_string().contains("sent_by_harness"));
+    assert_eq!(folder.protocol().matches("vom Prüfprogramm erzeugt").count(), 2);
+    folder.run("verify iop-results").exits(0);
+}
+
+#[test]
+fn the_ten_minutes_of_a_sender_count_from_the_right_time() {
+    let folder = Folder::new();
+    let mut tester = Tester::new(&folder, "");
+    let options = "--sender manual --filter iop/0[12]";
+    tester.senders_error = -400;
+    tester.operate(&folder, options, |screen| screen.contains("Test 2 of").then_some("EOF")).exits(3);
+    tester.senders_error = -900;
+    tester.operate(&folder, options, |_| None).exits(1);
+    assert_eq!(["iop/01", "iop/02"].map(|id| case(&folder.result(), id)["verdict"].clone()), ["pass", "fail"]);
+    assert!(folder.protocol().contains("Uhr des Senders: geht nach, -15 min"));
+}
+
+#[test]
+fn the_gaps_of_a_sender_alone_come_from_its_timestamps() {
+    let folder = Folder::new();
+    let mut tester = Tester::new(&folder, "");
+    tester.seconds_between_alarms = 100;
+    tester.operate(&folder, "--sender manual --filter iop/04", |_| None).exits(0);
+    let result = folder.result();
+    let events = crate::support::items(&case(&result, "iop/04")["legs"][0]["events"]);
+    let gaps = Vec::from_iter(events.iter().filter_map(|event| event["seconds"].as_u64()));
+    assert!(gaps.len() == 3 && gaps.iter().all(|&seconds| seconds >= 100), "{gaps:?}");
+    assert_eq!(case(&result, "iop/04")["notes"], json!(["timing_deviated"]));
+    folder.run("verify iop-results").exits(0);
+}
+
+#[rstest]
+fn probes_state_no_clock_if_the_limit_is_not_that_of_the_sheet(#[values(300, 2400)] expiry_seconds: u32) {
+    let folder = Folder::new();
+    let mut tester = Tester::new(&folder, "");
+    (tester.declarations, tester.real_expiry_seconds) = (vec![("read its date", "n")], Some(expiry_seconds));
+    tester.operate(&folder, "--receiver manual --filter iop/09 --filter iop/10", |_| None);
+    let verdicts = ["iop/09", "iop/10"].map(|id| case(&folder.result(), id)["verdict"].clone());
+    assert_eq!(verdicts, ["not_applicable", "pass"]);
+    assert!(folder.protocol().contains("ließ sich nicht bestimmen"));
+    folder.run("verify iop-results").exits(0);
+}
+
+#[test]
+fn the_report_lists_the_telegrams_that_a_pager_with_a_menu_has_ignored() {
+    let folder = Folder::new();
+    let mut tester = Tester::new(&folder, "--fault time-ignored");
+    tester.declarations = vec![("menu", "y")];
+    tester.operate(&folder, "--receiver manual --filter iop/0[19]", |_| None).exits(0);
+    assert!(folder.protocol().contains("#ZEIT=1234010716") && !folder.protocol().contains("Abweichung:"));
+    folder.run("verify iop-results").exits(0);
+}
+
+#[test]
 fn the_tester_chooses_the_rics() {
     let folder = Folder::new();
     let mut tester = Tester::new(&folder, "");

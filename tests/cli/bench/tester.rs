@@ -23,6 +23,10 @@ pub(super) struct Tester {
     /// How far each device's clock is wrong all along, in seconds.
     pub(super) receivers_error: i64,
     pub(super) senders_error: i64,
+    /// The sender's timestamps move on by so much more with each alarm.
+    pub(super) seconds_between_alarms: i64,
+    /// The receiver's expiry limit, if it is not the one that it was told.
+    pub(super) real_expiry_seconds: Option<u32>,
     /// The time up to which the receiver's clock has been advanced.
     last_tick: i64,
     /// The answers about the device that differ from those for the reference, by some words of their questions.
@@ -71,6 +75,8 @@ impl Tester {
             clock_offset: 0,
             receivers_error: 0,
             senders_error: 0,
+            seconds_between_alarms: 0,
+            real_expiry_seconds: None,
             last_tick: now(),
             declarations: Vec::new(),
             monitor_log: None,
@@ -192,7 +198,7 @@ impl Tester {
                 after(prompt, "Mode: ")
                     .map(|mode| json!(if mode.starts_with("encrypted") { "crypto_only" } else { "mixed" })),
             ),
-            ("expiry_seconds", number("After ").map(|minutes| json!(60 * minutes))),
+            ("expiry_seconds", number("After ").map(|minutes| json!(self.real_expiry_seconds.unwrap_or(60 * minutes)))),
             ("duplicate_seconds", number("suppressed for ").map(|minutes| json!(60 * minutes))),
             ("time_ric", number("Time RIC: ").map(|ric| json!(ric))),
             ("lock_word", after(prompt, "Lock word: ").map(|word| json!(word))),
@@ -228,8 +234,9 @@ impl Tester {
         let minutes: i64 = after(prompt, "Clock:").unwrap().split(' ').next().unwrap().parse().unwrap_or(0);
         let reply = self.ask_device(json!({
             "op": "encrypt", "ric": ric, "sub": sub, "key": after(prompt, "Key:"), "key_index": index, "time": now() + 60 * minutes + self.senders_error,
-            "text": after(prompt, "Text:").unwrap().replace("<CR><LF>", "\r\n"), "pad": prompt.contains("Padding:  on"),
+            "text": after(prompt, "Text:").unwrap().replace("<CR><LF>", "\r\n"), "pad": !prompt.contains("Padding:  off"),
         }));
+        self.senders_error += self.seconds_between_alarms;
         let message = reply["message"].as_str().unwrap();
         self.deliver((ric, sub), message);
         self.monitor_line = format!(

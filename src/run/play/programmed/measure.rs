@@ -127,18 +127,34 @@ impl TrialRunner<'_, '_> {
         let behind = if self.is_by_hand() { None } else { self.edge(start, -1, limit)? };
         let half = RESOLUTION_SECONDS[usize::from(self.is_by_hand())] / 2;
         let usual_width = 2 * (limit - half)..=2 * (limit + COUNTING_SECONDS + half);
-        Ok(match (ahead, behind) {
+        let found = match (ahead, behind) {
             (Some(ahead), None) if self.is_by_hand() => {
                 let latest = start + ahead - limit;
-                self.clock_between(latest - COUNTING_SECONDS - half, latest + half, ClockMethod::Expiry)
+                let (least, most) = (latest - COUNTING_SECONDS - half, latest + half);
+                self.has_past_edge_between(least - limit, most - limit)?.then_some((least, most))
             }
             (Some(ahead), Some(behind)) if usual_width.contains(&(ahead + behind)) => {
                 let middle = start + (ahead - behind) / 2;
-                self.clock_between(middle - half, middle + half, ClockMethod::Expiry)
+                Some((middle - half, middle + half))
             }
+            _ => None,
+        };
+        Ok(match found {
+            Some((least, most)) => self.clock_between(least, most, ClockMethod::Expiry),
             // The expiry check is not as programmed. Its cases will show that, but it tells nothing of the clock.
-            _ => self.clock_between(start, start, ClockMethod::Unseen),
+            None => self.clock_between(start, start, ClockMethod::Unseen),
         })
+    }
+
+    /// One edge alone cannot tell a wrong clock from another limit. A tester's message may be a minute old on arrival.
+    fn has_past_edge_between(&mut self, least: i64, most: i64) -> Result<bool, AdapterError> {
+        Ok(self.is_alarm_fresh(most + COUNTING_SECONDS)? && !self.is_alarm_fresh(least - COUNTING_SECONDS)?)
+    }
+
+    /// How the clock was found at first. `None` without a setup, and before that.
+    pub(in crate::run::play) fn first_clock_method(&mut self) -> Option<ClockMethod> {
+        self.held.as_ref()?;
+        self.standing().found_clock.map(|clock| clock.method)
     }
 
     /// How far from the fresh offset `start` timestamps begin to expire, if they do so within twice the limit.

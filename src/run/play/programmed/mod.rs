@@ -215,7 +215,9 @@ impl TrialRunner<'_, '_> {
         if moves_clock {
             self.await_end_of_lock_out()?;
         }
-        let (setup, serial) = (Rc::clone(&self.held().setup), self.next_serial());
+        // A tester would miss the numbers of the clock probes that this skips.
+        let serial = if self.is_by_hand() { self.standing().serial } else { self.next_serial() };
+        let setup = Rc::clone(&self.held().setup);
         let mut renewed = fitted.clone();
         // Part 3 fixes the texts of its tests, and nothing but the password drives a siren that has one.
         let may_renew = self.parties.test_number == 0 && setup.password.is_none();

@@ -153,7 +153,8 @@ impl TrialRunner<'_, '_> {
     }
 
     /// The timestamps that are right for a sender whose clock should have shown `times`. Its error was measured, and
-    /// is a finding of its own. Somebody may have corrected it since.
+    /// is a finding of its own. Somebody may have corrected it since. At the bench there is no such finding, so the
+    /// tolerance counts from the right time, except where the tester turns the clock.
     pub(in crate::run::play) fn times_on_its_clock(
         &mut self,
         times: RangeInclusive<i64>,
@@ -162,8 +163,10 @@ impl TrialRunner<'_, '_> {
         let stamp = if let Reply::Message { message } = reply { Codec::STANDARD.peek_iv(message) } else { None };
         let error = stamp.map_or(0, |iv| iv.time - times.end());
         let measured = self.parties.programming().standing.sender.offset_seconds;
-        let offset = measured.filter(|offset| (error - offset).abs() < error.abs()).unwrap_or(0);
         let is_known = measured.is_some() && !self.parties.is_real_time(Role::Sender);
+        let is_turned = Message::of(&self.planned.step).is_some_and(|message| message.offset_seconds != 0);
+        let offset =
+            measured.filter(|offset| (is_known || is_turned) && (error - offset).abs() < error.abs()).unwrap_or(0);
         let tolerance = if is_known { OWN_CLOCK_TOLERANCE_SECONDS } else { TOLERATED_CLOCK_ERROR_SECONDS };
         times.start() + offset - tolerance..=times.end() + offset + tolerance
     }

@@ -136,7 +136,9 @@ impl TrialRunner<'_, '_> {
             let slack = slack_seconds + clock.margin_seconds;
             (clock, (least - slack..=most + slack).contains(&self.state.skew_seconds))
         } else {
+            let is_other_limit = self.first_clock_method() == Some(ClockMethod::Unseen);
             let is_there = match limit {
+                Some(_) if is_other_limit => self.is_alarm_fresh(least.midpoint(most))?,
                 Some(limit) => self.clock_is_off_by(least.midpoint(most), limit.into())?,
                 None => true,
             };
