@@ -108,7 +108,7 @@
   <table widths="28 72">
     <tr><td>Testfrequenz</td><td><e>{{ details.frequency or words.missing }}</e></td></tr>
     <tr><td>Test RIC</td><td><e>{{ details.ric or test_address }}</e></td></tr>
-    {% if addresses %}<tr><td>Im Prüflauf angesprochen</td><td><e>{{ addresses | join(sep=", ") }}</e></td></tr>{% endif %}
+    {% if addresses %}<tr><td>In den Einzeltests angesprochen</td><td><e>{{ addresses | join(sep=", ") }}</e></td></tr>{% endif %}
     {% if not setup or setup.has_test_key %}<tr><td>Testschlüssel aus Teil 3</td><td size="9"><e>{{ test_key }}</e></td></tr>{% endif %}
     {% if routes %}<tr><td>Aussendung</td><td>{% for used in routes %}{% set route = used.route %}{% include "route.xml" %}{% if routes | length > 1 %} in Test {{ used.tests | join(sep=", ") }}{% endif %}{% if not loop.last %}<br/>{% endif %}{% endfor %}</td></tr>{% endif %}
     {% if bench %}

@@ -55,8 +55,6 @@ class Match(Generic[Content]):
     answers: list[Content] = field(default_factory=list)
     # Whether an earlier request, which has had no answer, would explain them as well.
     may_be_late: bool = False
-    # Whether such a request got its answer only now.
-    has_late_answer: bool = False
     # Whether the request before was answered once more.
     has_repetition: bool = False
 
@@ -65,12 +63,15 @@ class Matcher:
     def __init__(self) -> None:
         self.unanswered: deque[Request] = deque(maxlen=REMEMBERED_REQUESTS)
         self.last_answered: Request | None = None
+        # The requests that got their answer only after their window.
+        self.answered_late: deque[Request] = deque(maxlen=REMEMBERED_REQUESTS)
 
     def take_late(self, heard: Heard[Content]) -> bool:
         """Whether this is the answer that an earlier request still lacks."""
         late = [request for request in self.unanswered if request.fits(heard)]
         if late and not heard.is_echo:
-            self.unanswered.remove(late[0])
+            self.unanswered.remove(late[-1])
+            self.answered_late.append(late[-1])
             return True
         return False
 
@@ -87,7 +88,7 @@ class Matcher:
                 if not found.may_be_late:
                     break
             elif self.take_late(heard):
-                found.has_late_answer = True
+                continue
             elif heard.is_echo or (self.last_answered and self.last_answered.fits(heard)):
                 found.has_repetition = True
             elif request.has_address_of(heard):

@@ -36,6 +36,14 @@ class RigError(Exception):
     """The rig cannot do its job, or cannot tell what the product did."""
 
 
+class LateReactionError(RigError):
+    """The pages with these messages were reported as silence, and then had a reaction."""
+
+    def __init__(self, why: str, messages: list[str]) -> None:
+        super().__init__(why)
+        self.messages = messages
+
+
 class Page(NamedTuple):
     address: Address
     message: str
@@ -172,14 +180,16 @@ class Receiver(Product):
             raise RigError("the transmitter cannot spoil the checksums of single characters")
         page = Page(Address(request["ric"], request["sub"]), request["message"])
         sent = Request(page.address, [self.text_of(page), page.message])
-        late = [heard for heard in self.hear(0) if self.matcher.take_late(heard)]
+        for heard in self.hear(0):
+            self.matcher.take_late(heard)
         self.transmit(*page)
         found = self.matcher.match(sent, self.hear(self.window_seconds))
-        if late or found.has_late_answer:
-            # The earlier reply cannot be taken back, so this one must say that it was wrong.
-            raise RigError(
+        if late := [earlier.texts[-1] for earlier in self.matcher.answered_late]:
+            self.matcher.answered_late.clear()
+            raise LateReactionError(
                 f"the reaction to an earlier page took more than {self.window_seconds:g} s, "
-                "and was reported as silence; raise --window and run again"
+                "and was reported as silence; raise --window and run again",
+                late,
             )
         if len(found.answers) > 1 or (found.has_repetition and not found.answers):
             raise RigError("one page had several reactions; raise --window, and stop other traffic")
@@ -237,6 +247,8 @@ def main(sender: Callable[..., Sender], receiver: Callable[..., Receiver]) -> No
         request = json.loads(line)
         try:
             reply = hello if request["op"] == "hello" else product.answer(request)
+        except LateReactionError as error:
+            reply = {"error": str(error), "withdraws": error.messages}
         except (OSError, RigError, subprocess.CalledProcessError) as error:
             reply = {"error": str(error)}
         sys.stdout.buffer.write(json.dumps({"id": request["id"], **reply}).encode() + b"\n")

@@ -37,15 +37,19 @@ pub(crate) fn line_text(line: &[u8]) -> Result<Option<&str>, AdapterError> {
     }
 }
 
+/// The field of an error reply, and the value of its cause, that lists the messages whose replies were wrong.
+pub(crate) const WITHDRAWS: &str = "withdraws";
+
 /// Reads the reply to `request`, which was sent with `id`.
 pub(crate) fn parse_reply(id: u64, request: &Request, line: &str) -> Result<Reply, AdapterError> {
     #[derive(Deserialize)]
     struct Envelope {
         id: Option<Value>,
         error: Option<Value>,
+        withdraws: Option<Value>,
     }
     let envelope = serde_json::from_str(line).ok().filter(|_| line.starts_with('{'));
-    let Some(Envelope { id: echoed, error }) = envelope else {
+    let Some(Envelope { id: echoed, error, withdraws }) = envelope else {
         return Err(invalid_reply(phrase!("adapter.not_json"), line, phrase!("adapter.use_json")));
     };
     // Some JSON libraries know floating-point numbers only.
@@ -54,7 +58,10 @@ pub(crate) fn parse_reply(id: u64, request: &Request, line: &str) -> Result<Repl
     }
     if let Some(error) = error {
         let why = error.as_str().map_or_else(|| error.to_string(), str::to_owned);
-        let cause = phrase!("adapter.declined", op = request.op(), why = text::shorten(&redact::keys(&why), 400));
+        let mut cause = phrase!("adapter.declined", op = request.op(), why = text::shorten(&redact::keys(&why), 400));
+        if let Some(messages) = withdraws.and_then(|list| serde_json::from_value::<Vec<String>>(list).ok()) {
+            cause = cause.with(WITHDRAWS, Vec::from_iter(messages.iter().map(|it| redact::keys(it).into_owned())));
+        }
         return Err(AdapterError::new(AdapterErrorKind::Declined, cause));
     }
     parse_body(request, line).map_err(|why| {

@@ -4,13 +4,16 @@
 //! resumed. Lines are only ever added, so a kill or a full disk can spoil only the last one.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashSet};
 
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
+use super::withdrawal;
+use crate::result::recording::Occurrence;
 use crate::result::resumption::{BrokenAttempt, Resumption};
-use crate::result::{Build, CaseResult, CaseVerdict, Product, verdict};
+use crate::result::standing::Standing;
+use crate::result::{Build, CaseResult, CaseVerdict, ErrorKind, Product, verdict};
 
 pub(crate) const FORMAT: u32 = 1;
 
@@ -44,7 +47,9 @@ pub(crate) enum Entry<'a> {
 pub(crate) struct Journal {
     pub(crate) head: Head,
     /// The cases that have a verdict, by their ids. A failure is one, even if the adapter broke down after it.
-    pub(crate) kept: HashMap<String, CaseResult>,
+    pub(crate) kept: BTreeMap<String, CaseResult>,
+    /// What the last case of a run with a setup started from.
+    pub(crate) last_standing: Option<Standing>,
     pub(crate) resumptions: Vec<Resumption>,
     /// The attempts without a verdict since the last resumption.
     pub(crate) broken_off: Vec<BrokenAttempt>,
@@ -59,8 +64,14 @@ impl Journal {
         let mut lines = bytes[..whole_bytes].split_inclusive(|&byte| byte == b'\n');
         let head = lines.next().and_then(|line| serde_json::from_slice::<Head>(line).ok());
         let head = head.filter(|head| head.format == FORMAT).ok_or(1_usize)?;
-        let mut journal =
-            Journal { head, kept: HashMap::new(), resumptions: Vec::new(), broken_off: Vec::new(), whole_bytes };
+        let mut journal = Journal {
+            head,
+            kept: BTreeMap::new(),
+            last_standing: None,
+            resumptions: Vec::new(),
+            broken_off: Vec::new(),
+            whole_bytes,
+        };
         for (line, number) in lines.zip(2_usize..) {
             journal.add(serde_json::from_slice(line).map_err(|_| number)?);
         }
@@ -69,14 +80,28 @@ impl Journal {
 
     fn add(&mut self, entry: Entry) {
         match entry {
-            Entry::Case(case) if verdict::of_case(&case, self.head.strict) == CaseVerdict::Error => {
-                self.broken_off.extend(case.error().map(|error| BrokenAttempt { id: case.id.clone(), error }));
-            }
-            Entry::Case(case) => _ = self.kept.entry(case.id.clone()).or_insert(case.into_owned()),
+            Entry::Case(case) => self.add_case(case.into_owned()),
             Entry::Resumed(resumption) => {
                 self.broken_off.clear();
                 self.resumptions.push(resumption);
             }
+        }
+    }
+
+    fn add_case(&mut self, case: CaseResult) {
+        if let Some(Occurrence::Standing(standing)) = case.environment.first() {
+            self.last_standing = Some(standing.within_reason());
+        }
+        let withdrawn = HashSet::from_iter(withdrawal::withdrawn_in(&case));
+        self.kept.retain(|id, earlier| {
+            let is_void = withdrawal::has_sent_any(earlier, &withdrawn);
+            self.broken_off.extend(is_void.then(|| BrokenAttempt { id: id.clone(), error: ErrorKind::Declined }));
+            !is_void
+        });
+        if !withdrawn.is_empty() || verdict::of_case(&case, self.head.strict) == CaseVerdict::Error {
+            self.broken_off.extend(case.error().map(|error| BrokenAttempt { id: case.id.clone(), error }));
+        } else {
+            self.kept.entry(case.id.clone()).or_insert(case);
         }
     }
 }

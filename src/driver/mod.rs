@@ -4,10 +4,12 @@
 //! failures. `playback` goes through the same function with recorded replies in place of a product, which is why
 //! `verify` can expect the very same result. `secrets` takes a user's keys out of a result before it is stored.
 //! The `journal` holds the finished cases of a run that is still going, so that it can be resumed.
+//! A `withdrawal` takes the verdict from a case whose reply has turned out to be wrong.
 
 pub(crate) mod journal;
 pub(crate) mod playback;
 pub(crate) mod secrets;
+mod withdrawal;
 
 use std::collections::HashMap;
 
@@ -55,7 +57,8 @@ pub(crate) fn test(
     if let Err(why) = greeted {
         return RunResult { greeting, ..conclude(participants, CaseResults::stop(Vec::new(), cases, why), request) };
     }
-    let results = conduct_in_order(participants, cases, conduct);
+    let mut results = conduct_in_order(participants, cases, conduct);
+    withdrawal::apply(&mut results.cases);
     let mut result = RunResult { greeting, ..conclude(participants, results, request) };
     // The probes of an earlier release are not kept, so its diagnosis cannot be played back.
     if request.options.rules != Release::current() {

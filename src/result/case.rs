@@ -68,6 +68,13 @@ pub(crate) struct CaseResult {
 }
 
 impl CaseResult {
+    /// Drops all that was concluded from the replies, and keeps their record.
+    pub(crate) fn lose_verdict(&mut self, reason: Reason) {
+        (self.verdict, self.reason, self.signature) = (CaseVerdict::Error, Some(reason), None);
+        (self.checks, self.failed_checks) = (0, 0);
+        (self.notes, self.at_fault, self.failures, self.transcripts) = Default::default();
+    }
+
     pub(crate) fn was_reached(&self) -> bool {
         self.reason.as_ref().is_none_or(|reason| reason.kind != ReasonKind::NotRun)
     }

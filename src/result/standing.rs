@@ -17,6 +17,9 @@ pub(crate) struct Standing {
     pub(crate) sender: SenderStanding,
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) receiver: ReceiverStanding,
+    /// Whether test 7 may leave its lock for test 8 to end. A resumed run may have only one of them to play.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) has_unlock_test: bool,
 }
 
 impl Standing {

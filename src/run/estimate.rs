@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::participants::Participants;
 use super::programmed::fit::Fit;
+use super::programmed::order::Check;
 use super::{RunOptions, adapt, sequences};
 use crate::adapter::hello::{Hello, Role};
 use crate::adapter::reference::Blueprint;
@@ -42,6 +43,17 @@ impl Estimate {
     }
 }
 
+/// Before its first trial, a run with a setup finds the clock, and lets the receiver forget what it had before.
+fn of_the_start(fit: &Fit) -> Estimate {
+    const PROBES_FOR_THE_CLOCK: u64 = 14;
+    let has_to_wait = fit.receiver.waits_in_real_time() && fit.receiver.is_programmed();
+    Estimate {
+        requests: if fit.receiver.has_clock_readout() { 0 } else { PROBES_FOR_THE_CLOCK },
+        waiting: Duration::from_secs(if has_to_wait { fit.setup.duplicate_seconds.into() } else { 0 }),
+        shortened_cases: 0,
+    }
+}
+
 pub(crate) fn estimate(participants: &Participants, case: &Case, options: RunOptions) -> Estimate {
     let reference = Blueprint::reference().hello;
     let hello =
@@ -50,6 +62,9 @@ pub(crate) fn estimate(participants: &Participants, case: &Case, options: RunOpt
     for pairing in participants.pairings(&case.roles()).unwrap_or_default() {
         let receiver = hello(pairing.receiving);
         let fit = Fit::of(participants, pairing, &reference, options);
+        if let Some(fit) = fit.filter(|fit| fit.has_receiver && Check::of(case) == Some(Check::Clock)) {
+            estimate = estimate + of_the_start(&fit);
+        }
         // The few sequences of a quick run on air are soon generated, and the setup leaves many of them out.
         let is_counted_exactly = fit.is_some_and(|fit| fit.is_pressed_for_time());
         if !is_counted_exactly && case.trials.iter().any(|trial| trial.sequences().is_some()) {

@@ -49,7 +49,7 @@ pub(crate) fn run_case(participants: &mut Participants, case: &Case, options: Ru
                 AdapterError::new(AdapterErrorKind::Line, cause.with_hint(phrase!("line.use_checksum")))
             }
         };
-        result = CaseResult { class: result.class, reason: Some(Reason::of_error(error)), ..case_run::not_run(case) };
+        result.lose_verdict(Reason::of_error(error));
     }
     CaseResult { exchanges: recording.exchanges, environment: recording.environment, ..result }
 }

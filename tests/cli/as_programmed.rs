@@ -124,3 +124,19 @@ fn fuzz_finds_a_fault_in_a_corpus_and_the_saved_case_fails_with_the_setup() {
     replay("--fault expiry-never").exits(1);
     replay("").exits(0);
 }
+
+#[cfg(unix)]
+#[test]
+fn one_damaged_reading_is_not_taken_for_the_clock() {
+    let folder = with_setup();
+    folder.write(
+        "line.sed",
+        "1s/{/{\"unchecked_line\":\"COM9\",/\n0,/\"time\":/s/\\(\"time\":[0-9]*\\)[0-9]\\{4\\}/\\1/\n",
+    );
+    let rig = "--receiver \"sh -c 'IOP adapter | sed -u -f line.sed'\"";
+    folder.run(&format!("run --setup setup.toml --filter iop/09 {rig}")).exits(0);
+    let result = folder.result();
+    let exchanges = items(&case(&result, "receiver/setup/first-alarm")["exchanges"]);
+    assert!(exchanges.iter().any(|it| it["reply"]["time"].as_i64().is_some_and(|time| time < 1_000_000)));
+    assert_eq!(case(&result, "receiver/setup/clock")["verdict"], "pass");
+}

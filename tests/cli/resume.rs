@@ -173,3 +173,32 @@ fn no_file_holds_a_key_or_the_lock_word_of_an_own_setup() {
     }
     assert!(folder.protocol().contains("SPERR=<secret>"));
 }
+
+/// A rig that takes back its reply to the first page when it gets the second, once.
+const LATE_RIG: &str = r#"
+while read -r request; do
+    if [ -e trouble ] && [ -z "${request##*'"op":"receive"'*}" ]; then
+        if [ -n "$first" ]; then
+            rm trouble
+            echo "${request%%,*},\"error\":\"late\",\"withdraws\":[\"$first\"]}" >&3
+            continue
+        fi
+        first=${request##*'"message":"'} && first=${first%%'"'*}
+    fi
+    printf '%s\n' "$request"
+done 3>&4 | "$1" adapter $(cat product)
+"#;
+
+#[rstest]
+#[case::a_pass("", 0)]
+#[case::a_failure("--fault counter-big-endian", 1)]
+fn a_reply_that_is_withdrawn_leaves_no_verdict(#[case] product: &str, #[case] code: i32) {
+    let folder = folder_with(product, "");
+    folder.write("adapter.sh", format!("exec 4>&1{LATE_RIG}"));
+    let command = format!("--filter iop/0[12] {COMMAND}");
+    folder.run(&format!("run {command}")).exits(3).says("taken back a reply");
+    assert_eq!(["iop/01", "iop/02"].map(|id| case(&folder.result(), id)["verdict"].clone()), ["error", "error"]);
+    folder.run("verify iop-results").exits(0);
+    folder.run(&format!("run --resume {command}")).exits(code).says("2 of 2 cases still to do");
+    folder.run("verify iop-results").exits(0);
+}

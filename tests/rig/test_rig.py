@@ -72,6 +72,13 @@ class Receiving(unittest.TestCase):
             self.pager.get("f", rings("f"), before=rings("c"))
         self.assertEqual(self.pager.get("g", rings("g"))["display"], "g")
 
+    def test_a_late_reaction_withdraws_the_last_silence_that_it_fits(self) -> None:
+        self.assertEqual([self.pager.get(text) for text in "abc"], [SILENCE] * 3)
+        for heard, message in ((rings("b"), "b/1"), (Reaction(True), "d/1")):
+            with self.assertRaises(rig.LateReactionError) as raised:
+                self.pager.get("d", before=heard)
+            self.assertEqual(raised.exception.messages, [message])
+
     def test_a_late_contact_of_a_relay_is_an_error(self) -> None:
         self.pager.get("a")
         self.assertRaisesRegex(RigError, "earlier", self.pager.get, "b", before=Reaction(True))

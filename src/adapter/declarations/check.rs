@@ -85,6 +85,7 @@ fn not_allowed(field: &str) -> Phrase {
         Some(Kind::Number { most: usize::MAX, .. }) => phrase!("hello.whole_number"),
         Some(Kind::Number { least, most, .. }) => phrase!("hello.number_between", least, most),
         Some(Kind::Seconds { least }) => phrase!("hello.list_of_seconds", least, most = LONGEST_SECONDS),
+        Some(Kind::Names(names)) if field == "observes" => phrase!("hello.list_beside_alarm", names = names.to_vec()),
         Some(Kind::Names(names)) => phrase!("hello.list_from", names = names.to_vec()),
         Some(Kind::IndexMap) => phrase!("hello.index_map"),
         None if field == "protocol" => phrase!("hello.whole_number"),

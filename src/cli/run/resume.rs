@@ -15,6 +15,7 @@ use crate::driver::journal::{self, Entry, Head, Journal};
 use crate::driver::secrets::Secrets;
 use crate::report::test_report::RESULT_FILE;
 use crate::result::resumption::Resumption;
+use crate::result::standing::Standing;
 use crate::result::{CaseResult, CaseVerdict, Product, RunResult};
 use crate::run::CaseResults;
 use crate::suite::case::Case;
@@ -75,6 +76,10 @@ impl JournalFile {
         let whole_bytes = earlier.whole_bytes;
         self.open(whole_bytes, &journal::to_line(&Entry::Resumed(resumption)));
         Ok(Cow::Owned(open))
+    }
+
+    pub(super) fn last_standing(&self) -> Option<&Standing> {
+        self.earlier.as_ref()?.last_standing.as_ref()
     }
 
     /// Writes those of `done` that it has not written yet.

@@ -7,6 +7,7 @@ use crate::cli::target;
 use crate::driver::{self, RunRequest};
 use crate::result::RunResult;
 use crate::run::participants::{Participants, Party};
+use crate::run::programmed::order;
 use crate::run::{self, CaseResults};
 use crate::suite::case::Case;
 use crate::support::output;
@@ -29,6 +30,9 @@ pub(super) fn test(
                 return CaseResults::stop(Vec::new(), cases, phrase!("reason.interrupted"));
             }
         };
+        if let Some(programming) = participants.programming.as_mut().filter(|_| journal.is_resumed()) {
+            order::resume(&mut programming.standing, journal.last_standing(), &open);
+        }
         // The line of progress stays on the screen until the diagnosis is done.
         let progress = shown_progress.insert(RunProgress::announce(participants, &open, request));
         let played = run::run_cases(participants, &open, request.options, |done, _| {

@@ -11,6 +11,7 @@ use crate::adapter::hello::{Feature, Hello, Role};
 use crate::adapter::protocol::Encrypt;
 use crate::diagnosis::mistakes::Cause;
 use crate::diagnosis::search::require;
+use crate::result::standing::ClockMethod;
 use crate::run::participants::{Pairing, Participants};
 use crate::run::play::TrialParties;
 use crate::run::programmed::traffic::{is_like_a_lock_command, is_like_a_telegram};
@@ -50,6 +51,13 @@ fn place_of(setup: &Setup, to: Address) -> Option<Address> {
 impl Lab<'_> {
     pub(in crate::diagnosis) fn has_setup(&self) -> bool {
         self.setup.is_some()
+    }
+
+    /// Whether ages count from a guess, because the receiver's clock could not be measured.
+    pub(in crate::diagnosis) fn is_clock_unseen(&self) -> bool {
+        let programming = self.participants.programming.as_ref().filter(|_| self.model.is_none());
+        let clock = programming.and_then(|it| it.standing.receiver.found_clock);
+        clock.is_some_and(|clock| clock.method == ClockMethod::Unseen)
     }
 
     /// The setup, unless the model is being probed, which takes any programming.

@@ -66,6 +66,15 @@ fn an_expired_age(lab: &mut Lab, limit: Option<u32>, direction: Direction) -> Op
 
 /// The age from which messages expire. It is `limit` if the product keeps that to the minute.
 fn measure(lab: &mut Lab, limit: Option<u32>, direction: Direction) -> Option<i64> {
+    if !lab.is_clock_unseen() {
+        return edge(lab, limit, direction);
+    }
+    // A clock that is off moves the two edges apart, just as two different limits would.
+    let past = edge(lab, limit, Direction::Past)?;
+    (edge(lab, limit, Direction::Future)? == past).then_some(past)
+}
+
+fn edge(lab: &mut Lab, limit: Option<u32>, direction: Direction) -> Option<i64> {
     let is_fresh = |lab: &mut Lab, age: i64| Some(!expires_at(lab, limit, direction as i64 * age)?);
     if let Some(limit) = limit.map(i64::from)
         && is_fresh(lab, limit - MARGIN_SECONDS)?

@@ -91,15 +91,21 @@ fn stays(lab: &mut Lab, clock: i64, target: i64) -> Option<bool> {
     Some(is_near(corrected(lab, clock, target)?, clock))
 }
 
+/// The clock of a product that holds a setup, before and after a telegram. No programming sets it, so `make` is told it.
+fn held_clocks(lab: &mut Lab, to: Address, make: impl FnOnce(i64) -> Message) -> Option<(i64, i64)> {
+    let keys = keys_of(to, &lab.hello);
+    let mut device = Device::with(lab, |settings| (settings.time_ric, settings.keys) = (Some(TIME_RIC.ric), keys))?;
+    let before = device.clock()?;
+    device.deliver(&make(before))?;
+    Some((before, device.clock()?))
+}
+
 fn moves_clock(lab: &mut Lab, make: impl FnOnce(&Message) -> Message) -> Option<bool> {
     let telegram = make(&telegram(lab, &control::time_telegram(TARGET)));
     if lab.has_setup() {
-        // Its clock is where it is, which is not near the time of the telegram.
-        let keys = keys_of(telegram.to, &lab.hello);
-        let mut device = Device::with(lab, |settings| (settings.time_ric, settings.keys) = (Some(TIME_RIC.ric), keys))?;
-        let before = device.clock().filter(|before| before.abs_diff(TARGET) > 86_400)?;
-        device.deliver(&telegram)?;
-        return Some(device.clock()?.abs_diff(before) > 3600);
+        let (before, after) = held_clocks(lab, telegram.to, |_| telegram.clone())?;
+        require(before.abs_diff(TARGET) > 86_400)?;
+        return Some(after.abs_diff(before) > 3600);
     }
     Some(!is_near(clock_after(lab, CLOCK, TIME_RIC.ric, &telegram)?, CLOCK))
 }
@@ -110,7 +116,23 @@ fn obeyed(lab: &mut Lab, make: impl Fn(&Message) -> Message, mistake: Misbehavio
     Some(mistake)
 }
 
+fn ignored_as_held(lab: &mut Lab) -> Option<Misbehaviour> {
+    // The address of the telegrams must be readable, or the mistake would lie in its key.
+    let keys = keys_of(TIME_RIC, &lab.hello);
+    let mut device = Device::with(lab, |settings| (settings.time_ric, settings.keys) = (Some(TIME_RIC.ric), keys))?;
+    require(!device.lab.hello.has(Feature::TimeMenu) && device.opens(TIME_RIC, 0, usual_key(TIME_RIC, 0))?)?;
+    let any = telegram(lab, "");
+    for seconds in [600, -600, 10 * 3600, -10 * 3600] {
+        let (before, after) = held_clocks(lab, TIME_RIC, |now| any.with_text(&control::time_telegram(now + seconds)))?;
+        require(is_near(before, after))?;
+    }
+    (!moves_clock(lab, Message::clone)?).then_some(Misbehaviour::TelegramIgnored)
+}
+
 fn ignored(lab: &mut Lab) -> Option<Misbehaviour> {
+    if lab.has_setup() {
+        return ignored_as_held(lab);
+    }
     let large = 10 * 3600;
     let is_ignored = stays(lab, CLOCK, TARGET)? && stays(lab, CLOCK, CLOCK + large)?;
     let is_ignored_backwards = stays(lab, TARGET, CLOCK)? && stays(lab, CLOCK + large, CLOCK)?;
@@ -131,7 +153,14 @@ fn ignored(lab: &mut Lab) -> Option<Misbehaviour> {
 fn offset(lab: &mut Lab) -> Option<Misbehaviour> {
     let mut errors = Vec::new();
     for target in [CLOCK + 9 * 3600 + 600, CLOCK + 11 * 3600 + 1200] {
-        errors.push(corrected(lab, CLOCK, target)? - target);
+        let clock = if lab.has_setup() {
+            let telegram = telegram(lab, &control::time_telegram(target));
+            // It comes from another day, so a larger error may be a date that has stayed.
+            Some(held_clocks(lab, TIME_RIC, |_| telegram)?.1).filter(|clock| clock.abs_diff(target) < 86_400)
+        } else {
+            corrected(lab, CLOCK, target)
+        };
+        errors.push(clock? - target);
     }
     require(!is_near(errors[0], 0) && is_near(errors[0], errors[1]))?;
     Some(Misbehaviour::TelegramOff { seconds: errors[0] })

@@ -211,7 +211,7 @@ impl<'a, 'b> TrialRunner<'a, 'b> {
         };
         let (mut state, mut held) = (TrialState::new(start, text_seed, trial_seed), None);
         if let Some(programming) = &parties.participants.programming {
-            let Standing { sender, receiver } = &programming.standing;
+            let Standing { sender, receiver, .. } = &programming.standing;
             held = is_held.then(|| programmed::Held::new(programming, start));
             // The reference follows the clock of the sender under test.
             state.now += match &held {

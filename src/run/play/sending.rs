@@ -10,7 +10,7 @@ use crate::result::{Aspect, Event, MessageEvent, Note};
 use crate::run::compose::{self, Composed};
 use crate::run::environment::Decision;
 use crate::run::judge::sender::{self, OWN_CLOCK_TOLERANCE_SECONDS, Order};
-use crate::run::judge::{Mismatch, ivs};
+use crate::run::judge::{Judgement, Mismatch, ivs};
 use crate::run::tally::Blame;
 use crate::standards::boskrypt::message::Codec;
 use crate::standards::boskrypt::{Iv, Key};
@@ -83,12 +83,23 @@ impl TrialRunner<'_, '_> {
             message: step.message.as_deref(),
         };
         let judgement = sender::judge(&order, &reply).map(|()| None);
-        let blame = self.check(Role::Sender, judgement, || describe(&request, key_from));
+        let blame = self.check_message(judgement, &request, key_from);
         let message = if let Reply::Message { message } = reply { Some(message) } else { None };
         if let Some(message) = message.as_ref().filter(|_| blame.is_none() && request.random.is_none()) {
             self.chosen_ivs.extend(Codec::STANDARD.peek_iv(message).map(|iv| (order.key, iv)));
         }
         Ok(Produced { request, time: latest, elapsed_seconds: latest - earliest, message, blame })
+    }
+
+    /// A programmed sender takes its key from its own store, so its failure names none.
+    pub(super) fn check_message(
+        &mut self,
+        judgement: Judgement,
+        request: &Encrypt,
+        key_from: KeyFrom,
+    ) -> Option<Blame> {
+        let key = request.key.filter(|_| !self.parties.hello(Role::Sender).is_programmed());
+        self.check(Role::Sender, judgement, || describe(&Encrypt { key, ..request.clone() }, key_from))
     }
 
     pub(super) fn burst(&mut self, burst: &Burst) -> Result<(), AdapterError> {
@@ -283,7 +294,7 @@ impl TrialRunner<'_, '_> {
                     return Ok(produced);
                 }
             };
-            produced.blame = self.check(Role::Sender, Err(mismatch), || describe(&produced.request, KeyFrom::Request));
+            produced.blame = self.check_message(Err(mismatch), &produced.request, KeyFrom::Request);
             return Ok(produced);
         }
     }

@@ -14,7 +14,7 @@ use crate::run::participants::{Pairing, Participants};
 use crate::run::{RunOptions, applicability};
 use crate::setup::Setup;
 use crate::suite::case::{Case, PlannedStep, Trial};
-use crate::suite::step::{Outcome, Program, Step};
+use crate::suite::step::{Encrypted, Outcome, Program, Step};
 use crate::suite::transmission::{Encoding, Source};
 
 const EXPIRY_TEST: u8 = 5;
@@ -94,7 +94,7 @@ impl<'a> Fit<'a> {
     }
 
     fn allows(&self, case: &Case) -> Result<(), Reason> {
-        let Standing { sender, receiver } = self.standing;
+        let Standing { sender, receiver, .. } = self.standing;
         let is_misread = (self.has_sender && sender.first_alarm == FirstAlarm::Misread)
             || (self.has_receiver && receiver.first_alarm == FirstAlarm::Misread);
         // Whether a command has worked, and whether it was undone, shows only by an alarm.
@@ -194,6 +194,9 @@ impl<'a> Fit<'a> {
             Step::Restart { .. } | Step::CompareStarts { .. } => other_setup(phrase!("programmed.needs_restart")),
             Step::Wait { seconds: LONGEST_BLIND_WAIT_SECONDS.., .. } if self.has_blind_clock() => {
                 other_setup(phrase!("programmed.needs_readout"))
+            }
+            Step::Encrypt(step) if step.expect == Encrypted::Unpadded && self.sender.is_programmed() => {
+                other_setup(phrase!("programmed.needs_padding_off"))
             }
             Step::Receive(step) if step.is_given() => other_setup(phrase!("programmed.needs_other_key")),
             Step::Receive(step) if self.receiver.is_programmed() => {

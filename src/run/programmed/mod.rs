@@ -23,7 +23,7 @@ use std::rc::Rc;
 use super::RunOptions;
 use super::participants::Participants;
 use crate::adapter::hello::{Hello, Role};
-use crate::result::standing::{Lock, Standing};
+use crate::result::standing::{ClockMethod, Lock, Standing};
 use crate::result::{Reason, ReasonKind};
 use crate::setup::Setup;
 use crate::support::phrase::Phrase;
@@ -45,8 +45,6 @@ pub(crate) struct Programming {
     pub(crate) explainer: Option<Explainer>,
     /// Those of the last case. They hold for the probes after it too.
     pub(super) options: RunOptions,
-    /// Whether test 7 may leave its lock for test 8 to end.
-    pub(super) has_unlock_test: bool,
     /// Why no further case can be run.
     pub(super) stopped: Option<Phrase>,
 }
@@ -61,7 +59,6 @@ impl Programming {
             standing: Standing::default(),
             explainer: None,
             options: RunOptions::default(),
-            has_unlock_test: false,
             stopped: None,
         }
     }
@@ -77,7 +74,10 @@ impl Programming {
         match (receiver.found_clock, receiver.clock) {
             (Some(_), None) => left.push(phrase!("programmed.left_clock_unknown")),
             (Some(found), Some(now)) if (now.seconds - found.seconds).abs() > SAME_CLOCK_SECONDS => {
-                left.push(phrase!("programmed.left_clock_off", seconds = whole_minutes(now.seconds)));
+                left.push(match now.method {
+                    ClockMethod::Unseen => phrase!("programmed.left_clock_unknown"),
+                    _ => phrase!("programmed.left_clock_off", seconds = whole_minutes(now.seconds)),
+                });
             }
             _ => {}
         }

@@ -2,6 +2,7 @@
 
 use super::traffic::{self, is_like_a_lock_command};
 use crate::adapter::hello::{Feature, Hello, Role};
+use crate::result::standing::Standing;
 use crate::run::participants::Participants;
 use crate::suite::case::{self, Case, Origin};
 
@@ -75,11 +76,27 @@ pub(crate) fn arrange(participants: &mut Participants, cases: &mut Vec<Case>) ->
     let receiver = participants.find(Role::Receiver).map(|at| &participants.parties[at].hello);
     let is_final = receiver.is_some_and(is_lock_final);
     if let Some(programming) = &mut participants.programming {
-        programming.has_unlock_test = cases.iter().any(|case| case.number() == UNLOCK_TEST);
+        programming.standing.has_unlock_test = has_unlock_test(cases);
     }
     let mut in_order = cases.clone();
     in_order.sort_by_cached_key(|case| phase_of(case, is_final));
     in_order
+}
+
+fn has_unlock_test(cases: &[Case]) -> bool {
+    cases.iter().any(|case| case.number() == UNLOCK_TEST)
+}
+
+/// Prepares a resumed run for its `open` cases. One of them may have been cut short with the clock in another year, so
+/// the first one takes the clock back to where the run found it, according to the `last` standing.
+pub(crate) fn resume(standing: &mut Standing, last: Option<&Standing>, open: &[Case]) {
+    standing.has_unlock_test = has_unlock_test(open);
+    let may_have_moved_clock = open.iter().any(|case| matches!(phase_of(case, false), Phase::Clock | Phase::Lock));
+    if let Some(Standing { receiver: last, .. }) = last.filter(|_| may_have_moved_clock) {
+        let receiver = &mut standing.receiver;
+        (receiver.found_clock, receiver.lived_seconds) = (last.found_clock, last.lived_seconds);
+        receiver.home_seconds = last.found_clock.map(|clock| clock.seconds);
+    }
 }
 
 /// Whether the run will leave the receiver in need of a new programming.

@@ -4,8 +4,11 @@ use serde_json::Value;
 use super::*;
 use crate::adapter::faults::conforming;
 use crate::driver::playback;
+use crate::result::recording::Occurrence;
 use crate::result::{Event, ReasonKind};
+use crate::run::programmed::order;
 use crate::standards::boskrypt::Key;
+use crate::standards::boskrypt::iv::EPOCH;
 use crate::suite;
 
 fn cases(pattern: &str) -> Vec<Case> {
@@ -232,4 +235,59 @@ fn a_diagnosis_leaves_a_receiver_that_misreads_as_it_was(#[values("key-hex-text"
     let result = run(&product, "iop/0[1-6]");
     assert_eq!((result.verdict, result.setup.unwrap().left), (Verdict::Fail, Vec::new()));
     assert!(clock_error(&product).abs() < 120 && !product.0.borrow().product.receiver.locked);
+}
+
+/// Plays the cases that `open` matches, as if the run that gave `earlier` were resumed.
+fn resume(product: &Finished, earlier: &RunResult, open: &str) {
+    let starts = earlier.cases.iter().filter_map(|case| case.environment.first());
+    let last = starts.rev().find_map(|it| if let Occurrence::Standing(it) = it { Some(&**it) } else { None });
+    let party = Party::new(product.clone(), ProductKind::Reference, Side::Both);
+    let mut participants = Participants::new(vec![party], product.clone());
+    participants.programming = Some(Programming::new(product.0.borrow().setup.clone()));
+    driver::test(&mut participants, &mut cases("iop/*"), &RunRequest::default(), |participants, _| {
+        order::resume(&mut participants.programming.as_mut().unwrap().standing, last, &cases(open));
+        run_cases(participants, &cases(open), RunOptions::default(), |_, _| {})
+    });
+}
+
+#[rstest]
+fn a_resumed_run_leaves_the_receiver_as_the_first_found_it(#[values("", "no-clock-readout")] variant: &str) {
+    let product = product(Role::Receiver, variant, on_air(-240));
+    let earlier = run(&product, "iop/01");
+    // A kill in test 9 leaves the clock here.
+    product.0.borrow_mut().product.receiver.clock = EPOCH;
+    resume(&product, &earlier, "iop/07");
+    assert!((clock_error(&product) + 240).abs() < 120, "{}", clock_error(&product));
+    assert!(!product.0.borrow().product.receiver.locked);
+}
+
+#[test]
+fn a_sender_need_not_leave_out_the_padding_that_its_sheet_orders() {
+    let result = run(&product(Role::Sender, "", Rig::default()), "sender/padding/can-be-off");
+    assert_eq!(ids(&result, CaseVerdict::NotApplicable), ["sender/padding/can-be-off"]);
+}
+
+#[test]
+fn a_failure_names_no_key_that_the_sender_was_not_given() {
+    let result = run(&product(Role::Sender, "sender-index-zero", Rig::default()), "iop/12");
+    let input = &result.case("iop/12").unwrap().failures[0].input;
+    assert!(input.split([' ', ',']).all(|word| word.len() != Key::TEST.to_hex().len()), "{input}");
+}
+
+#[rstest]
+fn a_mistake_with_telegrams_is_named(#[values("time-ignored", "time-as-local")] fault: &str) {
+    let fate = try_fault(Fault::named(fault).unwrap(), &cases("iop/09"), RunOptions::default(), false);
+    assert_eq!(fate, Fate::Caught("iop/09".into(), Naming::Right));
+}
+
+#[test]
+fn a_clock_that_cannot_be_found_gives_no_figure_and_no_verdict() {
+    let product = product(
+        Role::Receiver,
+        "no-clock-readout,expiry-past-only",
+        Rig { clock_offset_seconds: -240, ..Rig::default() },
+    );
+    let result = run(&product, "iop/0[59]");
+    assert_eq!(ids(&result, CaseVerdict::Fail), ["iop/05"]);
+    assert_eq!(Vec::from_iter(result.diagnoses.iter().map(|it| it.fault.as_deref())), [Some("only-past-expires")]);
 }

@@ -2,7 +2,7 @@
 //! clock is turned by hand.
 
 use super::super::TrialRunner;
-use super::super::sending::Produced;
+use super::super::sending::{KeyFrom, Produced};
 use super::steps::COUNTING_SECONDS;
 use crate::adapter::AdapterError;
 use crate::adapter::hello::Role;
@@ -113,13 +113,7 @@ impl TrialRunner<'_, '_> {
                 phrase!("seen.same_time", seconds = stood_seconds),
                 phrase!("seen.later_time"),
             );
-            return self.check(Role::Sender, Err(mismatch), || {
-                phrase!(
-                    "input.encrypt",
-                    text = &produced.request.text,
-                    address = produced.request.address().to_string()
-                )
-            });
+            return self.check_message(Err(mismatch), &produced.request, KeyFrom::Request);
         }
         let least_seconds = stamp - pasted_at;
         let possible = least_seconds - COUNTING_SECONDS..=least_seconds + taken_seconds + TURNING_SECONDS;

@@ -22,6 +22,8 @@ const USUAL_ERROR_SECONDS: i64 = 384;
 const RESOLUTION_SECONDS: [i64; 2] = [24, 96];
 /// A receiver that counts whole minutes takes a message for fresh up to a minute longer.
 const COUNTING_SECONDS: i64 = 60;
+/// Two damaged readings of the clock still leave two in a row that agree.
+const MOST_READINGS: usize = 6;
 /// A wrong zone, with summer time, is up to so far off.
 const ZONE_SECONDS: i64 = 2 * 3600;
 /// Where test 9 leaves a clock if the run is cut short: 1.1.2014, 3.4.2016 and 8.9.2016.
@@ -89,7 +91,21 @@ impl TrialRunner<'_, '_> {
         Ok(())
     }
 
+    /// Later trials count from this reading and set the clock back to it. So on a line that may damage it, two must agree.
     pub(super) fn read_out(&mut self) -> Result<ClockOffset, AdapterError> {
+        let mut clock = self.read_once()?;
+        let Some(port) = self.parties.hello(Role::Receiver).unchecked_line.clone() else { return Ok(clock) };
+        for _ in 1..MOST_READINGS {
+            let before = std::mem::replace(&mut clock, self.read_once()?);
+            if (clock.seconds - before.seconds).abs() <= clock.margin_seconds + before.margin_seconds + 1 {
+                return Ok(clock);
+            }
+        }
+        let cause = phrase!("line.readings_differ", port).with_hint(phrase!("line.use_checksum"));
+        Err(AdapterError::new(AdapterErrorKind::Line, cause))
+    }
+
+    fn read_once(&mut self) -> Result<ClockOffset, AdapterError> {
         self.follow_real_time();
         let asked_at = self.state.now;
         let Reply::Clock { time } = self.call(Role::Receiver, &Request::Clock)? else {

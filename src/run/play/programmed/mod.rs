@@ -247,7 +247,7 @@ impl TrialRunner<'_, '_> {
         if is_lock_final(self.parties.hello(Role::Receiver)) && traffic::locks(self.trial, setup.lock_word.as_deref()) {
             self.standing().lock = Lock::Final;
         }
-        let is_unlock_test_next = self.is_by_hand() || self.parties.programming().has_unlock_test;
+        let is_unlock_test_next = self.is_by_hand() || self.parties.programming().standing.has_unlock_test;
         self.undo(self.parties.test_number == LOCK_TEST && is_unlock_test_next)
     }
 }

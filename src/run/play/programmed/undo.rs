@@ -91,7 +91,7 @@ impl TrialRunner<'_, '_> {
             self.is_clock_at(home, home, UNMOVED_SECONDS)?
         } else {
             // Alarms cannot show a correction of a minute or two.
-            !self.held().has_set_clock && self.is_clock_at(0, 0, 0)?
+            !self.held().has_set_clock && home.abs() <= SAME_CLOCK_SECONDS && self.is_clock_at(0, 0, 0)?
         };
         if !is_back {
             self.await_end_of_lock_out()?;
