@@ -88,6 +88,9 @@ pub(crate) struct ReceiverStanding {
     /// Whether it obeys a lock command that it has just had. `None` until that is tried.
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) obeys_copies: Option<bool>,
+    /// Whether a case has seen its clock move.
+    #[serde(skip_serializing_if = "is_default")]
+    pub(crate) has_clock_moved: bool,
     /// Whether it was seen to obey a time telegram that it had just had.
     #[serde(skip_serializing_if = "is_default")]
     pub(crate) obeys_copied_telegrams: bool,

@@ -117,10 +117,11 @@ fn obeyed(lab: &mut Lab, make: impl Fn(&Message) -> Message, mistake: Misbehavio
 }
 
 fn ignored_as_held(lab: &mut Lab) -> Option<Misbehaviour> {
+    require(!lab.hello.has(Feature::TimeMenu) && !lab.has_obeyed_a_telegram())?;
     // The address of the telegrams must be readable, or the mistake would lie in its key.
     let keys = keys_of(TIME_RIC, &lab.hello);
     let mut device = Device::with(lab, |settings| (settings.time_ric, settings.keys) = (Some(TIME_RIC.ric), keys))?;
-    require(!device.lab.hello.has(Feature::TimeMenu) && device.opens(TIME_RIC, 0, usual_key(TIME_RIC, 0))?)?;
+    require(device.opens(TIME_RIC, 0, usual_key(TIME_RIC, 0))?)?;
     let any = telegram(lab, "");
     for seconds in [600, -600, 10 * 3600, -10 * 3600] {
         let (before, after) = held_clocks(lab, TIME_RIC, |now| any.with_text(&control::time_telegram(now + seconds)))?;

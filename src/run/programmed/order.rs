@@ -95,6 +95,7 @@ pub(crate) fn resume(standing: &mut Standing, last: Option<&Standing>, open: &[C
     if let Some(Standing { receiver: last, .. }) = last.filter(|_| may_have_moved_clock) {
         let receiver = &mut standing.receiver;
         (receiver.found_clock, receiver.lived_seconds) = (last.found_clock, last.lived_seconds);
+        receiver.has_clock_moved = last.has_clock_moved;
         receiver.home_seconds = last.found_clock.map(|clock| clock.seconds);
     }
 }

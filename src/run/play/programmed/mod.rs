@@ -244,6 +244,7 @@ impl TrialRunner<'_, '_> {
     /// Undoes what the steps have done.
     fn finish(&mut self) -> Result<(), AdapterError> {
         let setup = Rc::clone(&self.held().setup);
+        self.standing().has_clock_moved |= self.tally.has_clock_moved;
         if is_lock_final(self.parties.hello(Role::Receiver)) && traffic::locks(self.trial, setup.lock_word.as_deref()) {
             self.standing().lock = Lock::Final;
         }
