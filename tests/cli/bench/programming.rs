@@ -75,6 +75,15 @@ fn the_ten_minutes_of_a_sender_count_from_the_right_time() {
 }
 
 #[test]
+fn a_copy_that_is_pasted_late_does_not_make_a_slow_sender_fail() {
+    let folder = Folder::new();
+    let mut tester = Tester::new(&folder, "");
+    // The later alarms of a series look older by the time that their paste has taken.
+    (tester.senders_error, tester.seconds_between_alarms) = (-450, -60);
+    tester.operate(&folder, "--sender manual --filter iop/04", |_| None).exits(0);
+}
+
+#[test]
 fn the_gaps_of_a_sender_alone_come_from_its_timestamps() {
     let folder = Folder::new();
     let mut tester = Tester::new(&folder, "");

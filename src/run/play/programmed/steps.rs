@@ -154,7 +154,7 @@ impl TrialRunner<'_, '_> {
 
     /// The timestamps that are right for a sender whose clock should have shown `times`. Its error was measured, and
     /// is a finding of its own. Somebody may have corrected it since. At the bench there is no such finding, so the
-    /// tolerance counts from the right time, except where the tester turns the clock.
+    /// tolerance counts from the right time, except where the tester turns the clock, or pastes a copy with others.
     pub(in crate::run::play) fn times_on_its_clock(
         &mut self,
         times: RangeInclusive<i64>,
@@ -164,9 +164,10 @@ impl TrialRunner<'_, '_> {
         let error = stamp.map_or(0, |iv| iv.time - times.end());
         let measured = self.parties.programming().standing.sender.offset_seconds;
         let is_known = measured.is_some() && !self.parties.is_real_time(Role::Sender);
-        let is_turned = Message::of(&self.planned.step).is_some_and(|message| message.offset_seconds != 0);
-        let offset =
-            measured.filter(|offset| (is_known || is_turned) && (error - offset).abs() < error.abs()).unwrap_or(0);
+        let step = Message::of(&self.planned.step);
+        let follows_clock =
+            is_known || step.is_some_and(|it| it.offset_seconds != 0 || it.expect == Outcome::Duplicate);
+        let offset = measured.filter(|offset| follows_clock && (error - offset).abs() < error.abs()).unwrap_or(0);
         let tolerance = if is_known { OWN_CLOCK_TOLERANCE_SECONDS } else { TOLERATED_CLOCK_ERROR_SECONDS };
         times.start() + offset - tolerance..=times.end() + offset + tolerance
     }
