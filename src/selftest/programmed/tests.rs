@@ -291,3 +291,13 @@ fn a_clock_that_cannot_be_found_gives_no_figure_and_no_verdict() {
     assert_eq!(ids(&result, CaseVerdict::Fail), ["iop/05"]);
     assert_eq!(Vec::from_iter(result.diagnoses.iter().map(|it| it.fault.as_deref())), [Some("only-past-expires")]);
 }
+
+#[test]
+fn a_receiver_that_has_obeyed_a_telegram_is_not_said_to_ignore_them() {
+    let product = product(Role::Receiver, "time-ignored-after-wrap", Rig::default());
+    // The wrap of 32 bits of milliseconds then comes in the middle of test 9.
+    product.0.borrow_mut().ask(&Request::Advance { seconds: 4_294_967 - 13_000 }).unwrap();
+    let result = run(&product, "iop/09");
+    assert_eq!(ids(&result, CaseVerdict::Fail), ["iop/09"]);
+    assert!(result.diagnoses.iter().all(|it| it.fault.as_deref() != Some("telegram-ignored")));
+}
