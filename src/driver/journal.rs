@@ -93,16 +93,22 @@ impl Journal {
             self.last_standing = Some(standing.within_reason());
         }
         let withdrawn = HashSet::from_iter(withdrawal::withdrawn_in(&case));
-        self.kept.retain(|id, earlier| {
-            let is_void = withdrawal::has_sent_any(earlier, &withdrawn);
-            self.broken_off.extend(is_void.then(|| BrokenAttempt { id: id.clone(), error: ErrorKind::Declined }));
-            !is_void
-        });
+        if !withdrawn.is_empty() {
+            self.drop_cases_that_sent(&withdrawn);
+        }
         if !withdrawn.is_empty() || verdict::of_case(&case, self.head.strict) == CaseVerdict::Error {
             self.broken_off.extend(case.error().map(|error| BrokenAttempt { id: case.id.clone(), error }));
         } else {
             self.kept.entry(case.id.clone()).or_insert(case);
         }
+    }
+
+    fn drop_cases_that_sent(&mut self, messages: &HashSet<String>) {
+        self.kept.retain(|id, case| {
+            let is_void = withdrawal::has_sent_any(case, messages);
+            self.broken_off.extend(is_void.then(|| BrokenAttempt { id: id.clone(), error: ErrorKind::Declined }));
+            !is_void
+        });
     }
 }
 

@@ -32,7 +32,7 @@ pub(super) fn has_sent_any(case: &CaseResult, messages: &HashSet<String>) -> boo
     }
     let requests = case.exchanges.iter().filter_map(|exchange| Exchange::parse(exchange)?.request);
     let mut pages = requests.filter_map(|request| serde_json::from_str::<Page>(request.get()).ok());
-    !messages.is_empty() && pages.any(|page| messages.contains(&page.message))
+    pages.any(|page| messages.contains(&page.message))
 }
 
 /// Takes the verdict from each case that is concerned.

@@ -11,7 +11,7 @@ use crate::adapter::hello::{Feature, Hello, Role};
 use crate::adapter::protocol::Encrypt;
 use crate::diagnosis::mistakes::Cause;
 use crate::diagnosis::search::require;
-use crate::result::standing::{ClockMethod, ReceiverStanding};
+use crate::result::standing::{ClockMethod, Standing};
 use crate::run::participants::{Pairing, Participants};
 use crate::run::play::TrialParties;
 use crate::run::programmed::traffic::{is_like_a_lock_command, is_like_a_telegram};
@@ -53,19 +53,19 @@ impl Lab<'_> {
         self.setup.is_some()
     }
 
-    /// What the run has seen of the receiver, unless the model is being probed.
-    fn standing(&self) -> Option<&ReceiverStanding> {
-        Some(&self.participants.programming.as_ref().filter(|_| self.model.is_none())?.standing.receiver)
+    /// What the run has seen of the product, unless the model is being probed.
+    fn standing(&self) -> Option<&Standing> {
+        Some(&self.participants.programming.as_ref().filter(|_| self.model.is_none())?.standing)
     }
 
     /// Whether ages count from a guess, because the receiver's clock could not be measured.
     pub(in crate::diagnosis) fn is_clock_unseen(&self) -> bool {
-        self.standing().and_then(|it| it.found_clock).is_some_and(|clock| clock.method == ClockMethod::Unseen)
+        self.standing().and_then(|it| it.receiver.found_clock).is_some_and(|clock| clock.method == ClockMethod::Unseen)
     }
 
     /// Whether the receiver has obeyed a telegram earlier in the run, whatever it does now.
     pub(in crate::diagnosis) fn has_obeyed_a_telegram(&self) -> bool {
-        self.standing().is_some_and(|it| it.has_clock_moved)
+        self.standing().is_some_and(|it| it.receiver.has_clock_moved)
     }
 
     /// The setup, unless the model is being probed, which takes any programming.
@@ -158,8 +158,7 @@ impl Lab<'_> {
 
     /// The time that a sender's own clock should show. An error that Part 1 B7 allows for is no mistake.
     pub(in crate::diagnosis) fn senders_time(&mut self) -> i64 {
-        let programming = self.participants.programming.as_ref().filter(|_| self.model.is_none());
-        let offset = programming.and_then(|it| it.standing.sender.offset_seconds);
+        let offset = self.standing().and_then(|it| it.sender.offset_seconds);
         self.wall_clock() + offset.filter(|seconds| seconds.abs() < TOLERATED_CLOCK_ERROR_SECONDS).unwrap_or(0)
     }
 }

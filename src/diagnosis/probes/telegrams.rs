@@ -91,10 +91,15 @@ fn stays(lab: &mut Lab, clock: i64, target: i64) -> Option<bool> {
     Some(is_near(corrected(lab, clock, target)?, clock))
 }
 
+/// The receiver with the usual time RIC, and with a key for `to` alone.
+fn with_time_ric<'l, 'p>(lab: &'l mut Lab<'p>, to: Address) -> Option<Device<'l, 'p>> {
+    let keys = keys_of(to, &lab.hello);
+    Device::with(lab, |settings| (settings.time_ric, settings.keys) = (Some(TIME_RIC.ric), keys))
+}
+
 /// The clock of a product that holds a setup, before and after a telegram. No programming sets it, so `make` is told it.
 fn held_clocks(lab: &mut Lab, to: Address, make: impl FnOnce(i64) -> Message) -> Option<(i64, i64)> {
-    let keys = keys_of(to, &lab.hello);
-    let mut device = Device::with(lab, |settings| (settings.time_ric, settings.keys) = (Some(TIME_RIC.ric), keys))?;
+    let mut device = with_time_ric(lab, to)?;
     let before = device.clock()?;
     device.deliver(&make(before))?;
     Some((before, device.clock()?))
@@ -119,9 +124,7 @@ fn obeyed(lab: &mut Lab, make: impl Fn(&Message) -> Message, mistake: Misbehavio
 fn ignored_as_held(lab: &mut Lab) -> Option<Misbehaviour> {
     require(!lab.hello.has(Feature::TimeMenu) && !lab.has_obeyed_a_telegram())?;
     // The address of the telegrams must be readable, or the mistake would lie in its key.
-    let keys = keys_of(TIME_RIC, &lab.hello);
-    let mut device = Device::with(lab, |settings| (settings.time_ric, settings.keys) = (Some(TIME_RIC.ric), keys))?;
-    require(device.opens(TIME_RIC, 0, usual_key(TIME_RIC, 0))?)?;
+    require(with_time_ric(lab, TIME_RIC)?.opens(TIME_RIC, 0, usual_key(TIME_RIC, 0))?)?;
     let any = telegram(lab, "");
     for seconds in [600, -600, 10 * 3600, -10 * 3600] {
         let (before, after) = held_clocks(lab, TIME_RIC, |now| any.with_text(&control::time_telegram(now + seconds)))?;

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::super::TrialRunner;
+use super::steps::COUNTING_SECONDS;
 use crate::adapter::hello::Role;
 use crate::adapter::protocol::{Reply, Request};
 use crate::adapter::{AdapterError, AdapterErrorKind};
@@ -20,8 +21,6 @@ const WIDEST_MARGIN_SECONDS: [i64; 2] = [120, 300];
 const USUAL_ERROR_SECONDS: i64 = 384;
 /// The search ends at this width: for a program, and for a tester, whom each alarm costs a minute.
 const RESOLUTION_SECONDS: [i64; 2] = [24, 96];
-/// A receiver that counts whole minutes takes a message for fresh up to a minute longer.
-const COUNTING_SECONDS: i64 = 60;
 /// Two damaged readings of the clock still leave two in a row that agree.
 const MOST_READINGS: usize = 6;
 /// A wrong zone, with summer time, is up to so far off.

@@ -21,7 +21,7 @@ use crate::standards::boskrypt::{Iv, Key, control};
 use crate::suite::step::Outcome;
 use crate::suite::transmission::Transmission;
 
-/// A receiver may count the age of a message in whole minutes.
+/// A receiver may count the age of a message in whole minutes, and then takes it for fresh up to so much longer.
 pub(super) const COUNTING_SECONDS: i64 = 60;
 /// A message takes a few seconds to go on air.
 const AIR_SECONDS: i64 = 5;
