@@ -113,7 +113,7 @@
     {% if routes %}<tr><td>Aussendung</td><td>{% for used in routes %}{% set route = used.route %}{% include "route.xml" %}{% if routes | length > 1 %} in Test {{ used.tests | join(sep=", ") }}{% endif %}{% if not loop.last %}<br/>{% endif %}{% endfor %}</td></tr>{% endif %}
     {% if bench %}
     <tr><td>Probe des Aufbaus</td><td>
-      {% for check in bench.checks %}{% set route = check.route %}{% include "route.xml" %}<br/>{% if check.messages > 1 %}Die letzte von {{ check.messages }} Meldungen{% else %}Die Meldung{% endif %} kam {% if not check.arrived %}nicht {% endif %}an. Die Probe ist nicht bewertet.{% if not loop.last %}<br/>{% endif %}
+      {% for check in bench.checks %}{% set route = check.route %}{% include "route.xml" %}<br/>{% if check.messages > 1 %}Die letzte von {{ check.messages }} Meldungen{% else %}Die Meldung{% endif %} kam {% if not check.arrived %}nicht wie erwartet {% endif %}an. Die Probe ist nicht bewertet.{% if not loop.last %}<br/>{% endif %}
       {% else %}nicht durchgeführt{% endfor %}
     </td></tr>
     {% endif %}

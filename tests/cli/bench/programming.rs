@@ -182,6 +182,7 @@ fn a_sender_that_is_an_hour_off_is_told_so_before_and_after_the_test() {
     let (check, test) = tester.screen.split_once("\nTest 1 of").unwrap();
     assert!([check, test].iter().all(|part| part.contains("The clock of the sender is 1 hour fast.")));
     assert_eq!(case(&folder.result(), "iop/01")["tester"]["cause_of_failure"], "Ortszeit statt UTC");
+    assert!(folder.protocol().contains("Die Meldung kam nicht wie erwartet an."));
 }
 
 #[rstest]
