@@ -7,6 +7,15 @@ use crate::support::{Folder, SECRET_KEY, TEST_KEY, as_saved, assert_no_secret, i
 
 const KEY: &str = "4b220ba82db70c7065a2a9dbfa2388869e5f8f7fee56b35bd9920a31c8366621";
 
+/// A fixed time gives a fixed IV, so no CRC fits by chance in only some runs of a test.
+const SENT_AT: i64 = 1_768_476_153;
+
+fn sent_with(fault: &str, text: &str) -> Value {
+    let request =
+        json!({"id": 1, "op": "encrypt", "ric": 1, "sub": "A", "key": TEST_KEY, "text": text, "time": SENT_AT});
+    Folder::new().run_with_input(&format!("adapter --fault {fault}"), format!("{request}\n")).json()["message"].take()
+}
+
 fn faults(decoded: &Value) -> Vec<&str> {
     items(&decoded["diagnosis"]).iter().map(|mistake| mistake["fault"].as_str().unwrap()).collect()
 }
@@ -68,12 +77,22 @@ fn a_misreading_is_named_from_one_message(
     )]
     fault: &str,
 ) {
+    let (folder, text) = (Folder::new(), "Tür auf, Musterweg 5");
+    let message = sent_with(fault, text);
+    let decoded = folder.run(&format!("decode --json --key test --received {SENT_AT} {message}")).exits(1).json();
+    assert_eq!((faults(&decoded), &decoded["meant"]["text"]), (vec![fault], &json!(text)));
+}
+
+#[test]
+fn a_message_that_fits_two_misreadings_names_neither_as_the_mistake() {
+    // Both counters start alike, and this text ends within the first block.
+    let command = format!("decode --key test --received {SENT_AT} {}", sent_with("counter-before-iv", "Brand"));
     let folder = Folder::new();
-    let request =
-        json!({"id": 1, "op": "encrypt", "ric": 1, "sub": "A", "key": TEST_KEY, "text": "Tür auf, Musterweg 5"});
-    let message = &folder.run_with_input(&format!("adapter --fault {fault}"), format!("{request}\n")).json()["message"];
-    let decoded = folder.run(&format!("decode --json --key test {message}")).exits(1).json();
-    assert_eq!((faults(&decoded), &decoded["meant"]["text"]), (vec![fault], &request["text"]));
+    let decoded = folder.run(&format!("{command} --json")).exits(1).json();
+    let possible: Vec<&Value> = items(&decoded["possible"]).iter().map(|mistake| &mistake["fault"]).collect();
+    assert_eq!(possible, ["counter-before-iv", "counter-iv-right-aligned"]);
+    assert_eq!((faults(&decoded), &decoded["meant"]), (vec![], &json!({"text": "Brand", "time": SENT_AT})));
+    insta::assert_snapshot!(folder.run(&command).stdout);
 }
 
 #[test]

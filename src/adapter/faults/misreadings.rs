@@ -23,6 +23,12 @@ pub(crate) struct Misreading {
     pub(crate) sender_only: bool,
 }
 
+impl PartialEq for Misreading {
+    fn eq(&self, other: &Misreading) -> bool {
+        self.name == other.name
+    }
+}
+
 impl Misreading {
     /// What is done wrong. The words are in the catalogue's `faults.toml`.
     pub(crate) fn mistake(&self) -> Phrase {

@@ -7,7 +7,7 @@ use super::notes::Note;
 use crate::adapter::faults::misreadings::Misreading;
 use crate::diagnosis::inspect::reuse::Reuse;
 use crate::diagnosis::inspect::steps::Stages;
-use crate::diagnosis::inspect::{Arrival, Inspection, Status};
+use crate::diagnosis::inspect::{Arrival, Inspection, Meant, Status, Suspects};
 use crate::standards::boskrypt::address::Address;
 use crate::standards::boskrypt::message::Opened;
 use crate::standards::monitor::{Content, Heard, Remark};
@@ -42,18 +42,18 @@ impl Entry {
         self.heard.opened.as_ref().filter(|opened| opened.checks.crc && !self.heard.is_newer_cipher())
     }
 
-    fn age(&self, opened: &Opened) -> i64 {
+    fn age(&self, stamp: i64) -> i64 {
         let (Arrival::At(now) | Arrival::Before(now)) = self.arrival;
-        now - opened.iv.time
+        now - stamp
     }
 
-    fn timestamp(&self, opened: &Opened) -> String {
-        let age = self.age(opened);
+    fn timestamp(&self, stamp: i64) -> String {
+        let age = self.age(stamp);
         let units = [(365 * 86_400, "year"), (86_400, "day"), (3600, "hour"), (60, "minute")];
         let (size, unit) = units.into_iter().find(|(size, _)| age.abs() >= 2 * size).unwrap_or((1, "second"));
         format!(
             "{}, {} {}",
-            utc(opened.iv.time),
+            utc(stamp),
             counted((age.abs() / size) as usize, unit),
             if age < 0 { "ahead" } else { "old" }
         )
@@ -61,13 +61,23 @@ impl Entry {
 
     fn remarks(&self) -> Vec<(&'static str, String)> {
         let mut lines = Vec::new();
-        for misreading in &self.inspection.misreadings {
-            let stage = misreading.stage;
-            lines.push(("mistake", format!("{} [{}]", misreading.mistake().english(), misreading.name)));
-            lines.push(("right", format!("{} ({})", stage.right().english(), stage.clause())));
+        let Suspects { sure, possible } = &self.inspection.suspects;
+        for (label, misreadings) in [("mistake", sure), ("possible", possible)] {
+            for of_one_stage in misreadings.chunk_by(|one, next| one.stage == next.stage) {
+                let named = |one: &&Misreading| (label, format!("{} [{}]", one.mistake().english(), one.name));
+                lines.extend(of_one_stage.iter().map(named));
+                let stage = of_one_stage[0].stage;
+                lines.push(("right", format!("{} ({})", stage.right().english(), stage.clause())));
+            }
         }
-        if let Some(meant) = &self.inspection.meant {
-            lines.push(("meant", format!("{} at {}", meant.plaintext.text, self.timestamp(meant))));
+        if !possible.is_empty() {
+            let advice =
+                "this message fits each of the possible mistakes; a further or longer message may tell them apart";
+            lines.push(("note", advice.into()));
+        }
+        if let Some(Meant { text, time }) = &self.inspection.meant {
+            let parts: Vec<String> = text.iter().cloned().chain(time.map(|time| self.timestamp(time))).collect();
+            lines.extend((!parts.is_empty()).then(|| ("meant", parts.join(" at "))));
         }
         if self.inspection.is_time_implausible && self.inspection.meant.is_none() {
             lines.push((
@@ -91,7 +101,7 @@ impl Entry {
     }
 
     pub(super) fn in_full(&self) -> String {
-        let Inspection { status, text, misreadings, .. } = &self.inspection;
+        let Inspection { status, text, suspects, .. } = &self.inspection;
         let word = |holds| if holds { "holds" } else { "fails" };
         let checks = match self.heard.opened.as_ref().map(|opened| opened.checks) {
             _ if self.heard.content == Content::ToneOnly => "tone only".into(),
@@ -115,10 +125,13 @@ impl Entry {
             lines.push(("text", text.clone()));
         }
         if let Some(opened) = self.with_iv() {
-            lines.extend([("timestamp", self.timestamp(opened)), ("key index", opened.iv.key_index.to_string())]);
+            lines.extend([
+                ("timestamp", self.timestamp(opened.iv.time)),
+                ("key index", opened.iv.key_index.to_string()),
+            ]);
         }
         lines.extend(self.remarks());
-        let is_explained = !misreadings.is_empty()
+        let is_explained = !suspects.is_empty()
             || self.heard.is_garbled()
             || self.heard.is_newer_cipher()
             || self.heard.remarks.contains(&Remark::Silence);
@@ -143,7 +156,7 @@ impl Entry {
             (status, Some(case)) => format!("{} (case {case})", name_of(&status)),
             (_, None) => "no key".into(),
         };
-        let stamp = self.with_iv().map(|opened| format!("  [{}]", self.timestamp(opened))).unwrap_or_default();
+        let stamp = self.with_iv().map(|opened| format!("  [{}]", self.timestamp(opened.iv.time))).unwrap_or_default();
         let text = visible(self.inspection.text.as_ref().unwrap_or(&self.heard.message));
         let remarks: String =
             self.remarks().iter().map(|(label, text)| format!("    {label}: {}\n", visible(text))).collect();
@@ -156,6 +169,7 @@ impl Entry {
             let stage = misreading.stage;
             json!({"fault": misreading.name, "mistake": misreading.mistake().english(), "clause": stage.clause(), "right": stage.right().english()})
         };
+        let Suspects { sure, possible } = &self.inspection.suspects;
         let mut entry = json!({
             "format": 1,
             "line": self.line,
@@ -167,11 +181,12 @@ impl Entry {
             "case": self.case(),
             "text": self.inspection.text,
             "time": self.with_iv().map(|opened| opened.iv.time),
-            "age_seconds": self.with_iv().map(|opened| self.age(opened)),
+            "age_seconds": self.with_iv().map(|opened| self.age(opened.iv.time)),
             "key_index": self.with_iv().map(|opened| opened.iv.key_index),
             "implausible_time": self.inspection.is_time_implausible,
-            "diagnosis": self.inspection.misreadings.iter().map(mistake).collect::<Vec<_>>(),
-            "meant": self.inspection.meant.as_ref().map(|meant| json!({"text": meant.plaintext.text, "time": meant.iv.time})),
+            "diagnosis": sure.iter().map(mistake).collect::<Vec<_>>(),
+            "possible": (!possible.is_empty()).then(|| possible.iter().map(mistake).collect::<Vec<_>>()),
+            "meant": self.inspection.meant.as_ref().map(|meant| json!({"text": meant.text, "time": meant.time})),
             "iv_seen": self.reuse.map(|reuse| json!({"line": reuse.line, "same_message": reuse.is_same_message})),
             "notes": self.notes,
             "stages": self.stages,

@@ -149,7 +149,7 @@ impl Decoder<'_> {
         }
         let show = |entry: &Entry| if self.args.json { entry.to_json().to_string() } else { entry.in_full() };
         output::line(entries.iter().map(show).collect::<Vec<_>>().join("\n").trim_end_matches('\n'))?;
-        let is_right = |entry: &Entry| entry.inspection.status == Status::Ok && entry.inspection.misreadings.is_empty();
+        let is_right = |entry: &Entry| entry.inspection.status == Status::Ok && entry.inspection.suspects.is_empty();
         Ok(if entries.iter().all(is_right) { Exit::Pass } else { Exit::Fail })
     }
 

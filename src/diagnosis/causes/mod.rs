@@ -16,7 +16,7 @@ use attribution::{Attribution, Models};
 use groups::{Fate, Groups};
 
 use crate::adapter::hello::Role;
-use crate::diagnosis::codec::{explain, sample};
+use crate::diagnosis::codec::sample;
 use crate::diagnosis::lab::OpenFailures;
 use crate::diagnosis::mistakes::Mistake;
 use crate::diagnosis::probes::examination::{self, Examination};
@@ -143,7 +143,7 @@ fn examine_roles(participants: &mut Participants, failed: &[Failed], result: &Ru
         if takes_probes && result.stopped.is_none() {
             examinations.push(examination::examine(participants, at, role));
         } else if !takes_probes && role == Role::Sender {
-            examinations.push(Examination::of_codec(role, explain(&mut sample::recorded_samples(result))));
+            examinations.push(Examination::of_messages(sample::recorded_samples(result)));
         }
     }
     examinations

@@ -4,6 +4,7 @@
 //! retried with one, two and three misreadings of those stages, until it and all earlier ones hold. The witness of a
 //! sender is a `sample` of its messages. A decoder or receiver must be asked, so its witness is among the probes.
 
+pub(super) mod rivals;
 pub(super) mod sample;
 
 use crate::adapter::faults::misreadings::{self, Misreading};

@@ -4,7 +4,9 @@ use super::foundations::{self, Broken, Flaw, Footing};
 use super::read_codec::Prober;
 use super::{display, sent_codec, texts};
 use crate::adapter::hello::{Observable, Role};
-use crate::diagnosis::codec::{Check, Explanation, Witness, explain, sample};
+use crate::diagnosis::codec::rivals::{Suspects, with_rivals};
+use crate::diagnosis::codec::sample::{self, Sample};
+use crate::diagnosis::codec::{Check, Witness, explain};
 use crate::diagnosis::lab::{Lab, OpenFailures, Pass};
 use crate::diagnosis::mistakes::rule::Rule;
 use crate::diagnosis::mistakes::{Cause, Mistake};
@@ -23,9 +25,12 @@ pub(crate) struct Examination {
 }
 
 impl Examination {
-    /// For a party that takes no probes.
-    pub(crate) fn of_codec(role: Role, explanation: Explanation) -> Examination {
-        let mistakes = explanation.misreadings.into_iter().map(|found| Mistake { role, cause: Cause::Codec(found) });
+    /// For a sender that takes no probes. Its few messages may fit several misreadings, and then none of those is named.
+    pub(crate) fn of_messages(mut samples: Vec<Sample>) -> Examination {
+        let role = Role::Sender;
+        let found = explain(&mut samples).misreadings;
+        let sure = Suspects::of(&with_rivals(&mut samples, &found)).sure;
+        let mistakes = sure.into_iter().map(|misreading| Mistake { role, cause: Cause::Codec(misreading) });
         Examination { role, mistakes: mistakes.collect(), is_sound: false, broken: None }
     }
 
