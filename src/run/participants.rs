@@ -7,6 +7,7 @@ use super::conditions::{Conditions, Pace};
 use super::environment::{Decision, Delivery, Environment, Unattended};
 use super::programmed::Programming;
 use super::recorder::Recorder;
+use super::unchecked_line;
 use crate::adapter::hello::{Hello, Role};
 use crate::adapter::protocol::{Encrypt, Reply, Request};
 use crate::adapter::reference::Blueprint;
@@ -184,7 +185,7 @@ impl Participants {
         if reply.as_ref().is_err_and(|error| ends_the_process.contains(&error.kind)) {
             self.note_restart(at, name);
         }
-        reply
+        reply.map_err(|error| unchecked_line::named_in(error, &self.parties[at].hello))
     }
 
     fn note_restart(&mut self, at: usize, name: &str) {

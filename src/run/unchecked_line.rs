@@ -5,6 +5,7 @@
 
 use super::participants::Participants;
 use super::{RunOptions, case_run};
+use crate::adapter::hello::Hello;
 use crate::adapter::{AdapterError, AdapterErrorKind};
 use crate::result::{CaseResult, ErrorKind, Failure, Reason};
 use crate::suite::case::Case;
@@ -52,6 +53,17 @@ pub(crate) fn run_case(participants: &mut Participants, case: &Case, options: Ru
         result.lose_verdict(Reason::of_error(error));
     }
     CaseResult { exchanges: recording.exchanges, environment: recording.environment, ..result }
+}
+
+/// Adds the line to an error that a damaged message can cause, if `hello` declares an unchecked one.
+pub(super) fn named_in(error: AdapterError, hello: &Hello) -> AdapterError {
+    use AdapterErrorKind::{Declined, InvalidReply, Timeout};
+    match &hello.unchecked_line {
+        Some(port) if matches!(error.kind, Declined | InvalidReply | Timeout) => {
+            AdapterError { cause: error.cause.with_hint(phrase!("line.may_be_cause", port)), ..error }
+        }
+        _ => error,
+    }
 }
 
 /// What was got is not compared, since a sender's own randomness may go into it.

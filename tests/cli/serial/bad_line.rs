@@ -84,6 +84,17 @@ fn without_frames_a_failure_that_does_not_repeat_is_no_verdict(#[values(&[1], &[
 }
 
 #[test]
+fn without_frames_a_request_that_arrives_unreadable_names_the_line() {
+    let folder = Folder::new();
+    let damage = Box::new(|line: &mut Vec<u8>| {
+        *line = String::from_utf8_lossy(line).replace(r#""op":"receive""#, r#""op":"rece""#).into_bytes();
+    });
+    Firmware { damage, ..Firmware::new(false) }.plug_into(&folder);
+    folder.run(&format!("run --filter iop/01 {ON_THE_PORT}")).exits(3).says("The serial line on port has no checksum");
+    folder.run("verify iop-results").exits(0);
+}
+
+#[test]
 fn without_frames_a_faulty_product_still_fails() {
     let folder = Folder::new();
     let product = "--fault charset-no-sharp-s";
