@@ -15,6 +15,14 @@ const TESTED_FEATURES: [Feature; 8] = {
     [Lock, FastText, CryptoOnly, Password, KeyFile, PowerCycle, SetTime, FixedIv]
 };
 
+/// A run with a setup leaves cases out for these reasons too. Another setup would not help, so each is stated.
+const NOT_THE_SETUP: [&str; 4] = [
+    "programmed.after_misread_alarm",
+    "programmed.stayed_locked",
+    "programmed.needs_new_programming",
+    "programmed.too_slow_for_quick",
+];
+
 /// All of it, for the first page and for `verify`.
 pub(crate) fn of(result: &RunResult) -> Vec<Phrase> {
     let with_reason = |(why, numbers): (Phrase, Vec<u8>)| phrase!("report.gap_because", gap = tests(numbers), why);
@@ -35,7 +43,17 @@ pub(crate) fn of(result: &RunResult) -> Vec<Phrase> {
     let (other_setup, unobserved) = (with_reason(ReasonKind::Setup), with_reason(ReasonKind::NotObserved));
     gaps.extend(unobserved_parts(result));
     gaps.extend((unobserved > 0).then(|| phrase!("programmed.gap_unobserved", count = unobserved)));
-    gaps.extend((other_setup > 0).then(|| phrase!("programmed.gap_other_setup", count = other_setup)));
+    let mut by_the_setup = other_setup;
+    for why in NOT_THE_SETUP.map(Phrase::new) {
+        let has_this_reason = |case: &&CaseResult| {
+            case.reason.as_ref().is_some_and(|it| it.kind == ReasonKind::Setup && it.data.as_ref() == Some(&why))
+        };
+        let count = further().filter(has_this_reason).count();
+        by_the_setup -= count;
+        let gap = phrase!("programmed.gap_further", count);
+        gaps.extend((count > 0).then(|| phrase!("report.gap_because", gap, why)));
+    }
+    gaps.extend((by_the_setup > 0).then(|| phrase!("programmed.gap_other_setup", count = by_the_setup)));
     let count = further().filter(|case| case.notes.contains(&Note::InputsLeftOut) && case.reason.is_none()).count();
     gaps.extend((count > 0).then(|| phrase!("programmed.gap_inputs", count)));
     let count = further()

@@ -80,7 +80,7 @@ stored_enum! {
         Role = "role",
         Feature = "feature",
         Device = "device",
-        /// The case needs another programming than the setup.
+        /// The setup does not allow the case, or the state in which an earlier case has left the product.
         Setup = "setup",
         /// The rig cannot see what the case is about.
         NotObserved = "not_observed",

@@ -14,19 +14,16 @@ fn declaring(folder: &Folder, fields: &str, options: &str) -> crate::support::Ra
     folder.run(&format!("run {options} -- sh adapter.sh IOP"))
 }
 
-fn requests_to_the_product(result: &Value) -> usize {
-    let exchanges = items(&result["cases"]).iter().flat_map(|case| items(&case["exchanges"]));
-    exchanges.filter(|exchange| exchange["party"] != "reference").count()
-        + items(&result["greeting"]["exchanges"]).len()
-}
-
+#[cfg(unix)]
 #[rstest]
 fn the_quick_depth_has_all_twelve_tests_within_a_thousand_requests(#[values("", "--variant siren")] variant: &str) {
     let folder = Folder::new();
-    folder.run(&format!("run --depth quick -- IOP adapter {variant}")).exits(0).says("IOP:      pass");
-    let result = folder.result();
-    assert_eq!(result["depth"], "quick");
-    assert!(requests_to_the_product(&result) <= 1000, "{}", requests_to_the_product(&result));
+    // The cases of a result do not hold every request, so the requests are counted on their way to the adapter.
+    let adapter = format!("sh -c 'tee -a requests | IOP adapter {variant}'");
+    folder.run(&format!("run --depth quick -- {adapter}")).exits(0).says("IOP:      pass");
+    assert_eq!(folder.result()["depth"], "quick");
+    let requests = folder.read("requests").lines().count();
+    assert!(requests <= 1000, "{requests}");
     folder.run("verify iop-results/pruefprotokoll.pdf").exits(0);
 }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::addresses::{Addresses, program_of};
-use super::order::{LOCK_TEST, UNLOCK_TEST};
+use super::order::{LOCK_TEST, UNLOCK_TEST, is_lock_final};
 use super::traffic::{self, Message};
 use super::{other_setup, tables};
 use crate::adapter::hello::{Hello, Profile, Role};
@@ -103,7 +103,10 @@ impl<'a> Fit<'a> {
             return other_setup(phrase!("programmed.after_misread_alarm"));
         }
         if self.has_receiver && receiver.lock == Lock::Final && case.number() != UNLOCK_TEST {
-            return other_setup(phrase!("programmed.needs_new_programming"));
+            return other_setup(match is_lock_final(self.receiver) {
+                true => phrase!("programmed.needs_new_programming"),
+                false => phrase!("programmed.stayed_locked"),
+            });
         }
         if case.for_each_declared.is_some() {
             return other_setup(phrase!("programmed.needs_several"));

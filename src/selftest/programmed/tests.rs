@@ -4,12 +4,14 @@ use serde_json::Value;
 use super::*;
 use crate::adapter::faults::conforming;
 use crate::driver::playback;
+use crate::report::not_tested;
 use crate::result::recording::Occurrence;
 use crate::result::{Event, ReasonKind};
 use crate::run::programmed::order;
 use crate::standards::boskrypt::Key;
 use crate::standards::boskrypt::iv::EPOCH;
-use crate::suite;
+use crate::support::phrase::Phrase;
+use crate::{setup, suite};
 
 fn cases(pattern: &str) -> Vec<Case> {
     suite::load_selected(&[], &[pattern.into()]).unwrap()
@@ -126,6 +128,28 @@ fn a_wrong_key_stops_the_run_and_fails_nothing(#[case] role: Role, #[case] advic
     let result = product.run_with(other, &cases("iop/*"), RunOptions::default(), usize::MAX);
     assert_eq!((result.verdict, result.count(CaseVerdict::Fail)), (Verdict::Incomplete, 0));
     assert!(result.stopped.as_ref().unwrap().contains(advice), "{:?}", result.stopped);
+}
+
+#[rstest]
+fn a_wrong_key_on_any_address_for_alarms_fails(#[values(Role::Sender, Role::Receiver)] role: Role) {
+    let setup = product(role, "", Rig::default()).0.borrow().setup.clone();
+    let id = format!("{}/key/two-rics", role.name());
+    // The first address stops the run at its first alarm.
+    for address in &setup.alarm_addresses()[1..] {
+        let mut other = setup.clone();
+        other.keys.iter_mut().find(|entry| setup::address_of(entry) == *address).unwrap().key = Key([7; 32]);
+        let result = product(role, "", Rig::default()).run_with(other, &cases(&id), RunOptions::default(), usize::MAX);
+        assert_eq!(ids(&result, CaseVerdict::Fail), [id.as_str()], "{address}");
+    }
+}
+
+#[test]
+fn cases_that_a_failed_unlock_prevents_are_not_put_down_to_the_setup() {
+    let result =
+        run(&product(Role::Receiver, "unlock-ignored", Rig::default()), "{iop/0[78],receiver/lock/wrong-word}");
+    let gaps = Vec::from_iter(not_tested::of(&result).iter().map(Phrase::english));
+    let wanted = "1 further case (the receiver has stayed silent since a case that failed)";
+    assert!(gaps.iter().any(|gap| gap == wanted) && !gaps.concat().contains("programming"), "{gaps:?}");
 }
 
 #[rstest]
